@@ -1,0 +1,3 @@
+#' @keywords internal
+#' @useDynLib gwishart, .registration = TRUE
+"_PACKAGE"

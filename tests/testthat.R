@@ -1,0 +1,4 @@
+library(testthat)
+library(gwishart)
+
+test_check("gwishart")

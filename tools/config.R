@@ -1,0 +1,47 @@
+# Writes src/Makevars (or Makevars.win) from its template. There are three kinds of build:
+#
+#   developer  DEBUG is set, as by `make install` and devtools: incremental, keeps cargo's target
+#              folder, and regenerates R/extendr-wrappers.R
+#   offline    the crates are vendored, as by `make release`: two jobs, no network, and nothing
+#              written outside the build folder
+#   plain      otherwise: cargo fetches the crates named in Cargo.lock
+
+source("tools/msrv.R")
+
+developer <- !tolower(Sys.getenv("DEBUG")) %in% c("", "false", "0")
+offline <- file.exists("src/rust/vendor.tar.xz")
+windows <- .Platform$OS.type == "windows"
+
+rust_bin <- find_rust()
+if (windows) {
+  # The PATH of Rtools' shell is separated by colons, so C:/x is spelt /C/x.
+  rust_bin <- sub("^([A-Za-z]):", "/\\1", rust_bin)
+}
+
+settings <- c(
+  RUST_BIN = rust_bin,
+  DEVELOPER = tolower(developer),
+  OFFLINE = tolower(offline),
+  PROFILE = if (developer) "quick" else "release",
+  # Cargo optimises across crates only when the static library is the sole product.
+  COMMAND = if (developer) "build" else "rustc --lib --crate-type staticlib --locked",
+  FLAGS = if (offline) "--jobs 2 --offline --config rust/vendor-config.toml" else "",
+  # Leaves out the standard library's unused code and debugging information.
+  LINK_FLAGS = if (Sys.info()[["sysname"]] == "Linux") "-Wl,--gc-sections,--strip-debug" else "",
+  WINDOWS_TARGET = if (R.version$arch == "aarch64") {
+    "aarch64-pc-windows-gnullvm"
+  } else {
+    "x86_64-pc-windows-gnu"
+  }
+)
+
+makevars <- if (windows) "src/Makevars.win" else "src/Makevars"
+lines <- readLines(paste0(makevars, ".in"))
+for (name in names(settings)) {
+  lines <- gsub(paste0("@", name, "@"), settings[[name]], lines, fixed = TRUE)
+}
+
+# Binary mode keeps the line ends that make wants on Windows.
+connection <- file(makevars, "wb")
+writeLines(lines, connection)
+close(connection)
