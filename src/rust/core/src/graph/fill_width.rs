@@ -1,0 +1,170 @@
+//! Covers with few fill edges in each clique.
+//!
+//! Quadrature with N nodes costs Σ N^w(Q), for w(Q) fill edges in clique Q. The largest w(Q) is
+//! the fill width. Least fill is a poor guide to it: it gives 3 on a cycle, where a zigzag has 2.
+
+use super::order::Elimination;
+use super::{Cover, Graph};
+use rustc_hash::FxHashMap;
+use std::cmp::Reverse;
+
+/// The search keeps vertex sets in one word.
+const SEARCH_ORDER: usize = 64;
+/// About what one step of the search costs, in nodes of quadrature.
+const SEARCH_STEP: f64 = 20.0;
+
+/// Σ `nodes`^w(Q) over the maximal cliques.
+pub fn fill_cost(graph: &Graph, cover: &Cover, nodes: f64) -> f64 {
+    let width = |set: &[usize]| {
+        let missing = |(i, &u)| set[..i].iter().filter(|&&v| !graph.has_edge(u, v)).count();
+        set.iter().enumerate().map(missing).sum::<usize>()
+    };
+    let cliques = cover.cliques();
+    let widths = cliques.iter().map(|clique| width(&clique.vertices));
+    widths.map(|w| nodes.powi(w as i32)).sum()
+}
+
+/// A cover of low [`fill_cost`], if one is found whose cost is at most `limit`. The search spends
+/// a small share of the cost that it hopes to save.
+pub fn narrow_cover(graph: &Graph, nodes: f64, limit: f64) -> Option<Cover> {
+    let p = graph.order();
+    let widest = (limit.ln() / nodes.ln()).max(0.0) as usize;
+    let mut best: Option<Cover> = None;
+    let mut bound = limit;
+    let mut offer = |order: Vec<usize>| {
+        if order.len() == p {
+            let cover = Cover::new(graph, order);
+            let cost = fill_cost(graph, &cover, nodes);
+            if cost <= bound {
+                (best, bound) = (Some(cover), cost);
+            }
+        }
+        bound
+    };
+    let narrow = |cost: f64| cost < limit && cost <= p as f64 * nodes * nodes;
+    let max_degree = if p <= 4 * SEARCH_ORDER { 48 } else { 12 };
+    for rule in [Rule::Sweep, Rule::Narrowest, Rule::LeastFill] {
+        let cost = offer(greedy_order(graph, rule, max_degree, widest));
+        if narrow(cost) {
+            return best;
+        }
+    }
+    if p <= SEARCH_ORDER {
+        let cost = offer(Vec::new());
+        let beam = 0.1 * cost / (SEARCH_STEP * (p * p) as f64);
+        let most = if p <= 16 { 400.0 } else { 24.0 };
+        if beam >= 2.0 {
+            offer(beam_order(graph, nodes, cost, beam.min(most) as usize));
+        }
+    }
+    best
+}
+
+#[derive(Clone, Copy)]
+enum Rule {
+    /// Stay beside what has gone, and go on where that has waited longest.
+    Sweep,
+    /// Fewest fill edges in the next clique.
+    Narrowest,
+    /// Fewest new fill edges.
+    LeastFill,
+}
+
+/// Stops short of all vertices if every next clique would be wider than `widest`.
+fn greedy_order(graph: &Graph, rule: Rule, max_degree: usize, widest: usize) -> Vec<usize> {
+    Elimination::new(graph).greedy(max_degree, |state, v| {
+        let (width, new) = state.missing_pairs(v);
+        let touched = state.touched(v);
+        (width <= widest).then_some(match rule {
+            Rule::Sweep => (
+                width.max(2),
+                usize::from(touched == 0),
+                new,
+                Reverse(touched),
+            ),
+            Rule::Narrowest => (width, new, 0, Reverse(touched)),
+            Rule::LeastFill => (new, width, 0, Reverse(touched)),
+        })
+    })
+}
+
+fn members(mut set: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let v = (set != 0).then(|| set.trailing_zeros() as usize);
+        set &= set.wrapping_sub(1);
+        v
+    })
+}
+
+/// An order begun.
+struct Prefix {
+    order: Vec<usize>,
+    left: u64,
+    neighbours: Vec<u64>,
+    cost: f64,
+}
+
+/// Beam search over sets of eliminated vertices, which fix every later clique whatever their
+/// order. Exact while no step has more than `beam` sets. Empty if nothing beats `bound`.
+fn beam_order(graph: &Graph, nodes: f64, bound: f64, beam: usize) -> Vec<usize> {
+    let p = graph.order();
+    let mask = |v: usize| graph.neighbours(v).iter().fold(0u64, |m, &u| m | 1 << u);
+    let original: Vec<u64> = (0..p).map(mask).collect();
+    let width = |set: u64| {
+        let strangers = members(set).map(|u| (set & !original[u]).count_ones() - 1);
+        (strangers.sum::<u32>() / 2) as i32
+    };
+    let mut prefixes = vec![Prefix {
+        order: Vec::new(),
+        left: u64::MAX >> (64 - p),
+        neighbours: original.clone(),
+        cost: 0.0,
+    }];
+    let (mut best, mut bound) = (Vec::new(), bound);
+    while !prefixes.is_empty() {
+        // For each set left: the rank, the cost, and the prefix and vertex that lead to it.
+        let mut steps: FxHashMap<u64, (f64, f64, usize, usize)> = FxHashMap::default();
+        for (i, prefix) in prefixes.iter().enumerate() {
+            let finish = prefix.cost + nodes.powi(width(prefix.left));
+            if finish < bound {
+                bound = finish;
+                best = prefix
+                    .order
+                    .iter()
+                    .copied()
+                    .chain(members(prefix.left))
+                    .collect();
+            }
+            for v in members(prefix.left) {
+                let around = prefix.neighbours[v];
+                let cost = prefix.cost + nodes.powi(width(around | 1 << v));
+                // The separator comes again in a later clique.
+                let rank = cost + nodes.powi(width(around));
+                if rank < bound {
+                    let step = steps
+                        .entry(prefix.left ^ 1 << v)
+                        .or_insert((rank, cost, i, v));
+                    if cost < step.1 {
+                        *step = (rank, cost, i, v);
+                    }
+                }
+            }
+        }
+        let mut steps: Vec<_> = steps.into_iter().collect();
+        steps.sort_unstable_by(|a, b| a.1 .0.total_cmp(&b.1 .0).then(a.0.cmp(&b.0)));
+        let extend = |&(left, (_, cost, i, v)): &(u64, (f64, f64, usize, usize))| {
+            let mut neighbours = prefixes[i].neighbours.clone();
+            let around = neighbours[v];
+            members(around)
+                .for_each(|u| neighbours[u] = (neighbours[u] | around) & left & !(1 << u));
+            Prefix {
+                order: [&prefixes[i].order[..], &[v]].concat(),
+                left,
+                neighbours,
+                cost,
+            }
+        };
+        prefixes = steps.iter().take(beam).map(extend).collect();
+    }
+    best
+}

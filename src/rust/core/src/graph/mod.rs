@@ -1,0 +1,15 @@
+//! Combinatorics: graphs, orders, chordal covers and separators. No δ or D enters here.
+
+mod cover;
+mod fill_width;
+mod join;
+mod order;
+mod prime;
+mod simple;
+
+pub use cover::{Clique, Cover};
+pub use fill_width::{fill_cost, narrow_cover};
+pub use join::join_parts;
+pub use order::{max_cardinality_order, min_degree_order, min_fill_order, perfect_cover};
+pub use prime::{decompose, Decomposition};
+pub use simple::Graph;

@@ -1,0 +1,134 @@
+//! The methods that compute log C of a [`Piece`](crate::Piece), one module each.
+//!
+//! A deterministic method is a function `(piece, target, budget, executor) -> Attempt<Estimate>`.
+//! A sampler is a function `prepare(piece, tuning, executor)` that gives a [`Sampler`], having
+//! spent at most about `tuning` on making it efficient. Either refuses, with a reason, where it
+//! does not apply.
+//!
+//! **Work** is counted, never timed, so that results repeat. Its unit is about a nanosecond of one
+//! core with AVX2, and each method has a cost model that keeps to that.
+
+pub mod cholesky;
+pub mod clique_removal;
+pub mod growth;
+pub mod path;
+pub mod series;
+
+use crate::numeric::random::Stream;
+use crate::{Executor, Interrupted};
+
+/// How a value was found.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Method {
+    Complete,
+    ClosedForm,
+    Quadrature,
+    Series,
+    Laplace,
+    Cholesky,
+    Growth,
+    Path,
+    CliqueRemoval,
+}
+
+impl Method {
+    /// Those that a caller can ask for.
+    pub const FORCIBLE: [Self; 7] = [
+        Self::Quadrature,
+        Self::Cholesky,
+        Self::Growth,
+        Self::Path,
+        Self::Laplace,
+        Self::Series,
+        Self::CliqueRemoval,
+    ];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Complete => "complete",
+            Self::ClosedForm => "closed_form",
+            Self::Quadrature => "quadrature",
+            Self::Series => "series",
+            Self::Laplace => "laplace",
+            Self::Cholesky => "cholesky",
+            Self::Growth => "growth",
+            Self::Path => "path",
+            Self::CliqueRemoval => "clique_removal",
+        }
+    }
+
+    pub fn is_exact(self) -> bool {
+        self < Self::Laplace
+    }
+
+    pub fn is_sampled(self) -> bool {
+        self > Self::Laplace
+    }
+}
+
+/// What a method saw of its own accuracy. Fields that do not apply to it are `None` or empty.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Diagnostics {
+    /// Draws, particles or sweeps.
+    pub draws: Option<f64>,
+    /// The effective sample size.
+    pub ess: Option<f64>,
+    /// The tail shape of the weights.
+    pub pareto_k: Option<f64>,
+    /// Most nodes on one fill edge, or the terms of a series.
+    pub nodes: Option<usize>,
+    /// Most fill edges that are integrated over together.
+    pub fill_width: Option<usize>,
+    /// The fill of the cover that was used, if there was one.
+    pub fill_edges: Vec<(usize, usize)>,
+    /// Why the error is not to be trusted; `None` if it is.
+    pub doubt: Option<String>,
+}
+
+/// log C of a piece.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Estimate {
+    pub value: f64,
+    /// An upper estimate if deterministic, and one standard error if sampled.
+    pub error: f64,
+    /// The work that it took.
+    pub work: f64,
+    pub diagnostics: Diagnostics,
+}
+
+/// Why a method gave no estimate.
+#[derive(Debug, Clone, PartialEq)]
+pub enum Failure {
+    /// A clause for the user that says why, such as "it needs a diagonal `D`".
+    Refused(String),
+    Interrupted,
+}
+
+impl From<Interrupted> for Failure {
+    fn from(_: Interrupted) -> Self {
+        Self::Interrupted
+    }
+}
+
+pub type Attempt<T> = Result<T, Failure>;
+
+/// Refuses with a reason.
+pub fn refuse<T>(reason: impl Into<String>) -> Attempt<T> {
+    Err(Failure::Refused(reason.into()))
+}
+
+/// A sampler that is ready for one piece.
+pub trait Sampler: Send + Sync {
+    /// The work that preparing it took.
+    fn tuning_work(&self) -> f64;
+
+    /// The work of its smallest run with an honest error.
+    fn least_work(&self) -> f64;
+
+    /// Spends about `work`, and no less than [`Self::least_work`]. The number of draws is fixed
+    /// before any is seen, and the result depends on `work` and `stream` alone. Value and error
+    /// are finite, or it refuses. It reports its progress with [`Executor::advance`].
+    fn run(&self, work: f64, stream: Stream, executor: &Executor) -> Attempt<Estimate>;
+}
+
+pub type Prepared<'a> = Attempt<Box<dyn Sampler + 'a>>;

@@ -1,0 +1,107 @@
+//! Vectors as two AVX2 registers.
+//!
+//! Safety: `Avx2` is private, and is named only in `run`, which is called only once the processor
+//! is known to have AVX2 and FMA. Every intrinsic below is therefore supported when it runs.
+
+use super::{Kernel, Pack, Vector, LANES};
+use std::arch::x86_64::*;
+use std::mem::transmute;
+use std::ops::{Add, Div, Mul, Neg, Sub};
+
+/// Gives the kernel back if the processor lacks the instructions.
+#[inline]
+pub(super) fn run_if_supported<K: Kernel>(kernel: K) -> Result<K::Output, K> {
+    match is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma") {
+        true => Ok(unsafe { run(kernel) }),
+        false => Err(kernel),
+    }
+}
+
+#[target_feature(enable = "avx2,fma")]
+unsafe fn run<K: Kernel>(kernel: K) -> K::Output {
+    kernel.run::<Avx2>()
+}
+
+#[derive(Clone, Copy)]
+#[repr(C)]
+struct Avx2(__m256d, __m256d);
+
+/// Defines methods that apply one expression to each half of their arguments.
+macro_rules! halves {
+    ($($name:ident $(<$bits:ident>)? ($first:ident $(, $rest:ident)*) = $body:expr;)*) => {$(
+        #[inline(always)]
+        fn $name $(<const $bits: i32>)? (self $(, $rest: Self)*) -> Self {
+            unsafe {
+                Self(
+                    { let $first = self.0; $(let $rest = $rest.0;)* $body },
+                    { let $first = self.1; $(let $rest = $rest.1;)* $body },
+                )
+            }
+        }
+    )*};
+}
+
+macro_rules! operators {
+    ($($operator:ident $name:ident $intrinsic:ident;)*) => {$(
+        impl $operator for Avx2 {
+            type Output = Self;
+            halves! { $name(a, b) = $intrinsic(a, b); }
+        }
+    )*};
+}
+
+operators! {
+    Add add _mm256_add_pd;
+    Sub sub _mm256_sub_pd;
+    Mul mul _mm256_mul_pd;
+    Div div _mm256_div_pd;
+}
+
+impl Neg for Avx2 {
+    type Output = Self;
+    halves! { neg(a) = _mm256_xor_pd(a, _mm256_set1_pd(-0.0)); }
+}
+
+impl Vector for Avx2 {
+    #[inline(always)]
+    fn splat(x: f64) -> Self {
+        unsafe { Self(_mm256_set1_pd(x), _mm256_set1_pd(x)) }
+    }
+
+    #[inline(always)]
+    fn from_array(lanes: &[f64; LANES]) -> Self {
+        unsafe {
+            Self(
+                _mm256_loadu_pd(lanes.as_ptr()),
+                _mm256_loadu_pd(lanes.as_ptr().add(4)),
+            )
+        }
+    }
+
+    #[inline(always)]
+    fn pack(self) -> Pack {
+        unsafe { transmute::<Self, Pack>(self) }
+    }
+
+    #[inline(always)]
+    fn signs(self) -> u32 {
+        unsafe { (_mm256_movemask_pd(self.0) | (_mm256_movemask_pd(self.1) << 4)) as u32 }
+    }
+
+    halves! {
+        mul_add(a, b, c) = _mm256_fmadd_pd(a, b, c);
+        neg_mul_add(a, b, c) = _mm256_fnmadd_pd(a, b, c);
+        sqrt(a) = _mm256_sqrt_pd(a);
+        min(a, b) = _mm256_min_pd(a, b);
+        max(a, b) = _mm256_max_pd(a, b);
+        less(a, b) = _mm256_cmp_pd::<_CMP_LT_OQ>(a, b);
+        select(mask, yes, no) = _mm256_blendv_pd(no, yes, mask);
+        and(a, b) = _mm256_and_pd(a, b);
+        or(a, b) = _mm256_or_pd(a, b);
+        xor(a, b) = _mm256_xor_pd(a, b);
+        add_bits(a, b) =
+            _mm256_castsi256_pd(_mm256_add_epi64(_mm256_castpd_si256(a), _mm256_castpd_si256(b)));
+        shift_left<BITS>(a) = _mm256_castsi256_pd(_mm256_slli_epi64::<BITS>(_mm256_castpd_si256(a)));
+        shift_right<BITS>(a) = _mm256_castsi256_pd(_mm256_srli_epi64::<BITS>(_mm256_castpd_si256(a)));
+    }
+}

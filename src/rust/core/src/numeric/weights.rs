@@ -1,0 +1,133 @@
+//! Summaries of importance weights, and of independent unbiased estimates.
+
+/// The count, mean and spread of values that are given by their logarithms.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct LogMoments {
+    count: f64,
+    /// The mean is in units of exp(shift), and the squares in units of exp(2 shift).
+    shift: f64,
+    mean: f64,
+    squares: f64,
+}
+
+impl Default for LogMoments {
+    fn default() -> Self {
+        Self::from_parts(0.0, f64::NEG_INFINITY, 0.0, 0.0)
+    }
+}
+
+impl LogMoments {
+    /// From the mean of `count` values x / exp(shift), and their squared deviations added up.
+    pub fn from_parts(count: f64, shift: f64, mean: f64, squares: f64) -> Self {
+        Self {
+            count,
+            shift,
+            mean,
+            squares,
+        }
+    }
+
+    /// Adds one value; -∞ is a value of zero.
+    pub fn push(&mut self, log_value: f64) {
+        self.merge(&Self::from_parts(1.0, log_value, 1.0, 0.0));
+    }
+
+    pub fn merge(&mut self, other: &Self) {
+        let (count, shift) = (self.count + other.count, self.shift.max(other.shift));
+        if shift == f64::NEG_INFINITY || other.count == 0.0 {
+            self.count = count;
+            return;
+        }
+        let (a, b) = ((self.shift - shift).exp(), (other.shift - shift).exp());
+        let (gap, share) = (other.mean * b - self.mean * a, other.count / count);
+        let squares = self.squares * a * a + other.squares * b * b + gap * gap * self.count * share;
+        *self = Self::from_parts(count, shift, self.mean * a + gap * share, squares);
+    }
+
+    pub fn count(&self) -> f64 {
+        self.count
+    }
+
+    /// The logarithm of the mean; -∞ if every value is zero.
+    pub fn log_mean(&self) -> f64 {
+        self.shift + self.mean.ln()
+    }
+
+    /// The standard error of [`Self::log_mean`]; infinite without two values and one above zero.
+    pub fn error(&self) -> f64 {
+        match self.count > 1.0 && self.mean > 0.0 {
+            true => (self.squares / (self.count * (self.count - 1.0))).sqrt() / self.mean,
+            false => f64::INFINITY,
+        }
+    }
+
+    /// The effective sample size (Σw)² / Σw².
+    pub fn effective_size(&self) -> f64 {
+        match self.mean > 0.0 {
+            true => self.count / (1.0 + self.squares / (self.count * self.mean * self.mean)),
+            false => 0.0,
+        }
+    }
+}
+
+impl FromIterator<f64> for LogMoments {
+    fn from_iter<I: IntoIterator<Item = f64>>(log_values: I) -> Self {
+        let mut moments = Self::default();
+        log_values.into_iter().for_each(|x| moments.push(x));
+        moments
+    }
+}
+
+/// The shape k of a generalized Pareto law fitted to the excesses of the largest weights over the
+/// smallest of them (the estimator of Zhang and Stephens). Variance is finite for k < 1/2, and a
+/// mean of weights is not to be trusted above 0.7. `None` if the tail is too short or flat to fit.
+pub fn pareto_k(largest_log_weights: &[f64]) -> Option<f64> {
+    let mut sorted = largest_log_weights.to_vec();
+    sorted.sort_unstable_by(f64::total_cmp);
+    let (&least, &top) = (sorted.first()?, sorted.last()?);
+    let floor = (least - top).exp();
+    let excess: Vec<f64> = sorted[1..]
+        .iter()
+        .map(|w| (w - top).exp() - floor)
+        .collect();
+    let n = excess.len() as f64;
+    if n < 10.0 || !top.is_finite() || 1.0 - floor < 1e-9 {
+        return None;
+    }
+    let quartile = excess[excess.len() / 4].max(1e-300);
+    let shape = |theta: f64| excess.iter().map(|x| (-theta * x).ln_1p()).sum::<f64>() / n;
+    let grid = 20 + n.sqrt() as usize;
+    let profile = |j: usize| {
+        let spread = 1.0 - (grid as f64 / (j as f64 + 0.5)).sqrt();
+        let theta = 1.0 / (1.0 - floor) + spread / (3.0 * quartile);
+        let k = shape(theta);
+        (theta, n * ((-theta / k).ln() - k - 1.0))
+    };
+    let points: Vec<(f64, f64)> = (0..grid).map(profile).filter(|p| p.1.is_finite()).collect();
+    let peak = points.iter().fold(f64::NEG_INFINITY, |m, p| m.max(p.1));
+    let total: f64 = points.iter().map(|p| (p.1 - peak).exp()).sum();
+    let theta: f64 = points.iter().map(|p| p.0 * (p.1 - peak).exp()).sum();
+    Some(shape(theta / total)).filter(|k| k.is_finite())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn moments_survive_huge_and_zero_values() {
+        let logs = [0.0, 1.0, 2.0, 5.0].map(|x: f64| x.ln() + 1e4);
+        let moments: LogMoments = logs.into_iter().collect();
+        assert!((moments.log_mean() - 1e4 - 2f64.ln()).abs() < 1e-11);
+        assert!((moments.error() - (14.0f64 / 12.0).sqrt() / 2.0).abs() < 1e-11);
+        assert!((moments.effective_size() - 64.0 / 30.0).abs() < 1e-10);
+    }
+
+    #[test]
+    fn the_shape_of_pareto_quantiles_is_found() {
+        for k in [0.2, 0.5, 0.9] {
+            let logs: Vec<f64> = (0..500).map(|i| -k * (f64::from(i) + 0.5).ln()).collect();
+            assert!((pareto_k(&logs).unwrap() - k).abs() < 0.03);
+        }
+    }
+}

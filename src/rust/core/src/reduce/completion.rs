@@ -1,0 +1,60 @@
+//! The maximum-determinant completion, as a dense matrix.
+
+use crate::{Executor, Graph, Interrupted, Scale};
+use nalgebra::{DMatrix, DVector};
+
+/// Sweeps stop once no partial correlation off the edges moves by more than this.
+const TOLERANCE: f64 = 1e-6;
+/// They also stop after this many multiplications. An inexact completion only costs efficiency.
+const MOST_WORK: f64 = 2e8;
+const MOST_SWEEPS: usize = 2000;
+
+/// Block coordinate ascent on log |R|: given the rest, the best column v is R_·N R_NN⁻¹ D_Nv, with
+/// N the neighbours of v. Each step keeps R positive definite and equal to D on the edges.
+pub(super) fn max_determinant(
+    graph: &Graph,
+    start: &Scale,
+    executor: &Executor,
+) -> Result<DMatrix<f64>, Interrupted> {
+    let p = graph.order();
+    let mut r = start.block(&(0..p).collect::<Vec<_>>());
+    if start.is_identity() {
+        return Ok(r);
+    }
+    let cost =
+        |v: usize| (p * (graph.degree(v) + 2)) as f64 + (graph.degree(v) as f64).powi(3) / 3.0;
+    let sweeps = (MOST_WORK / (0..p).map(cost).sum::<f64>()) as usize;
+    let mut column = DVector::zeros(p);
+    for _ in 0..sweeps.clamp(4, MOST_SWEEPS) {
+        let mut moved: f64 = 0.0;
+        for v in (0..p).filter(|&v| graph.degree(v) < p - 1) {
+            executor.check()?;
+            let around = graph.neighbours(v);
+            let k = around.len();
+            let block = DMatrix::from_fn(k, k, |i, j| r[(around[i], around[j])]);
+            let Some(factor) = block.cholesky() else {
+                continue;
+            };
+            let known = DVector::from_fn(k, |i, _| r[(around[i], v)]);
+            let slopes = factor.solve(&known);
+            let residual = (1.0 - slopes.dot(&known)).max(f64::EPSILON);
+            column.fill(0.0);
+            for (&u, &slope) in around.iter().zip(&slopes) {
+                column.axpy(slope, &r.column(u), 1.0);
+            }
+            for &u in around.iter().chain([&v]) {
+                column[u] = r[(u, v)];
+            }
+            let mut change: f64 = 0.0;
+            for (u, &value) in column.iter().enumerate() {
+                change = change.max((value - r[(u, v)]).abs());
+                (r[(u, v)], r[(v, u)]) = (value, value);
+            }
+            moved = moved.max(change / residual);
+        }
+        if moved < TOLERANCE {
+            break;
+        }
+    }
+    Ok(r)
+}

@@ -1,0 +1,6 @@
+//! Exact reductions: scaling, completion, joins and closed forms.
+
+mod completion;
+mod piece;
+
+pub use piece::Piece;

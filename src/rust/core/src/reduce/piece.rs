@@ -1,0 +1,79 @@
+//! A graph that no reduction resolves, with its δ and D.
+
+use super::completion::max_determinant;
+use crate::method::{refuse, Attempt};
+use crate::{limits, Executor, Graph, Scale};
+use nalgebra::DMatrix;
+use std::sync::OnceLock;
+
+/// What a method works on: a connected graph that is not complete, and as a rule prime; δ; and a
+/// positive definite D with a unit diagonal.
+#[derive(Debug)]
+pub struct Piece {
+    graph: Graph,
+    delta: f64,
+    correlation: Scale,
+    completion: OnceLock<DMatrix<f64>>,
+}
+
+impl Piece {
+    /// `correlation` must be positive definite with a unit diagonal.
+    pub fn new(graph: Graph, delta: f64, correlation: Scale) -> Self {
+        let zero = graph.edges().all(|(u, v)| correlation.get(u, v) == 0.0);
+        Self {
+            correlation: if zero {
+                Scale::identity(graph.order())
+            } else {
+                correlation
+            },
+            graph,
+            delta,
+            completion: OnceLock::new(),
+        }
+    }
+
+    /// The same graph and D at another δ.
+    #[must_use]
+    pub fn with_delta(&self, delta: f64) -> Self {
+        Self {
+            graph: self.graph.clone(),
+            delta,
+            correlation: self.correlation.clone(),
+            completion: self.completion.clone(),
+        }
+    }
+
+    pub fn graph(&self) -> &Graph {
+        &self.graph
+    }
+
+    pub fn delta(&self) -> f64 {
+        self.delta
+    }
+
+    /// Its entries off the edges do not enter the constant.
+    pub fn correlation(&self) -> &Scale {
+        &self.correlation
+    }
+
+    /// Whether D is zero on every edge.
+    pub fn is_identity(&self) -> bool {
+        self.correlation.is_identity()
+    }
+
+    /// The maximum-determinant completion R: equal to D on the diagonal and the edges, positive
+    /// definite, and with R⁻¹ nearly zero elsewhere. Refuses above [`limits::DENSE_PIECE`] vertices.
+    pub fn completion(&self, executor: &Executor) -> Attempt<&DMatrix<f64>> {
+        if self.graph.order() > limits::DENSE_PIECE {
+            let most = limits::DENSE_PIECE;
+            return refuse(format!(
+                "the piece has more than the limit of {most} vertices"
+            ));
+        }
+        if let Some(completion) = self.completion.get() {
+            return Ok(completion);
+        }
+        let completion = max_determinant(&self.graph, &self.correlation, executor)?;
+        Ok(self.completion.get_or_init(|| completion))
+    }
+}

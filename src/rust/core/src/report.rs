@@ -1,0 +1,42 @@
+//! The result of a computation.
+
+use crate::{Diagnostics, Method};
+
+/// A signed sum of log constants, and what it is made of.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Report {
+    /// Σ multiplicity × value over the rows.
+    pub value: f64,
+    /// The deterministic bounds added up, plus the standard error of the sampled part. `None` if
+    /// a Laplace approximation went in.
+    pub error: Option<f64>,
+    /// Nothing was sampled or approximated.
+    pub exact: bool,
+    /// No diagnostic distrusts `error`. When false, the caller must warn whatever `error` says.
+    pub reliable: bool,
+    pub rows: Vec<Row>,
+}
+
+/// What a set of vertices is to its graph.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Role {
+    Prime,
+    Separator,
+}
+
+/// One prime piece or clique separator. Those that cancel between terms have no row.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Row {
+    /// The first term that has it.
+    pub term: usize,
+    pub role: Role,
+    /// In increasing order.
+    pub vertices: Vec<usize>,
+    /// How often `value` counts in the sum: negative for the separators of a single graph.
+    pub multiplicity: f64,
+    pub method: Method,
+    /// log C of the subgraph on `vertices`, with its block of D.
+    pub value: f64,
+    pub error: Option<f64>,
+    pub diagnostics: Diagnostics,
+}
