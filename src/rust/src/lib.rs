@@ -1,9 +1,21 @@
 //! The R binding of `gwishart-core`: conversion only.
+//!
+//! Each entry point is named `rs_*` and runs inside [`session::guard`], so it returns either its
+//! value or a [`failure::Failure`], which `native()` in R turns into a condition.
 
 use extendr_api::prelude::*;
 
+mod adjacency;
+mod convert;
+mod failure;
+mod rows;
 mod session;
+mod sums;
 
 extendr_module! {
     mod gwishart;
+    use adjacency;
+    use convert;
+    use session;
+    use sums;
 }

@@ -1,0 +1,130 @@
+#' Accuracy, methods and repeatability
+#'
+#' @description
+#' A graph is split at its clique separators into prime pieces. By default a piece is computed
+#' deterministically to 1e-9 where that is cheap, and is otherwise sampled, to a total standard
+#' error of 0.001, within a cap on the work of about a second. [gwish_details()] shows how each
+#' piece was computed and how well.
+#'
+#' @section What the error means:
+#' Errors are absolute errors of the logarithm, so 0.001 is 0.1% of the constant itself. The error
+#' is an upper estimate for a deterministic piece, one standard error for a sampled piece, and `NA`
+#' for the Laplace approximation. The total adds the deterministic errors to the standard error of
+#' the sum of the sampled pieces.
+#'
+#' @section The accuracy warning:
+#' A warning of class `gwish_accuracy` says that
+#'
+#' * the error is above `tol`, or above 0.05 if no `tol` was given; or
+#' * a diagnostic, such as the tail of the importance weights, distrusts the error estimate. The
+#'   true error may then be larger than it says.
+#'
+#' The value is still returned. The warning holds the errors reached in `$error`, and which values
+#' they belong to in `$index`. You can
+#'
+#' * raise `effort`: four times the work halves a standard error;
+#' * give a looser `tol`, if the error reached is good enough;
+#' * compare runs with different `seed`s, or different `method`s.
+#'
+#' @section Methods:
+#' `method = "auto"` chooses for each piece. `"exact"` allows only closed forms and quadrature, and
+#' gives an error where they cannot finish. The others force one method on every prime piece that
+#' is not complete, or say why it does not apply.
+#'
+#' | `method` | how it works | suits |
+#' |---|---|---|
+#' | `"quadrature"` | Fourier integral over the fill edges | cycles, wheels, strips, small graphs |
+#' | `"cholesky"` | importance sampling of the Cholesky factor | posteriors, dense graphs |
+#' | `"growth"` | particles, adding one vertex at a time | sparse graphs with a diagonal `D` |
+#' | `"path"` | path sampling in `delta` | large graphs at small `delta` |
+#' | `"laplace"` | Gaussian approximation, error of order `1 / delta` | a quick first look |
+#' | `"series"` | the series of Uhler, Lenkoski and Richards | one fill edge, weak correlations |
+#' | `"clique_removal"` | their Theorem 3.3, by sampling | small graphs, weak correlations |
+#'
+#' @section Repeatability:
+#' On one machine the same arguments give the same bits, whatever the threads or earlier calls.
+#' The cap counts work, not time. Constants neither use nor move R's random number stream: their
+#' samplers follow `seed`. So repeated calls repeat their sampling error; where errors should be
+#' independent, as between the steps of a Markov chain, vary `seed`.
+#'
+#' @section Options:
+#' * `gwishart.threads`: the default for `threads`, 2 if unset. Small jobs use one thread.
+#' * `gwishart.progress`: whether long work shows a progress bar; by default, in interactive
+#'   sessions. Long work can always be interrupted.
+#'
+#' @seealso [gwish_limits], [gwish_inputs]
+#' @name gwish_accuracy
+NULL
+
+# The error above which a call without `tol` warns.
+NOTABLE_ERROR <- 0.05
+
+misses_target <- function(error, tol) {
+  if (is.null(tol)) !is.na(error) & error > NOTABLE_ERROR else is.na(error) | error > tol
+}
+
+# One warning for all the inaccurate values among the `results` of `evaluate_sums()`.
+check_accuracy <- function(results, options, label = NULL) {
+  poor <- misses_target(results$error, options$tol) | !is.na(results$doubt)
+  if (!any(poor)) {
+    return(invisible())
+  }
+  poor <- which(poor)
+  worst <- poor[order(is.na(results$doubt[poor]), -results$error[poor])[1]]
+  which_one <- if (!is.null(label)) label(worst)
+  which_one <- if (!is.null(which_one)) sprintf(" for `%s`", which_one) else ""
+  others <- if (length(poor) > 1) {
+    sprintf(" In all, %d of the %d values fall short.", length(poor), length(results$error))
+  }
+  message <- accuracy_message(
+    results$error[worst], results$exact[worst], results$doubt[worst], options, which_one
+  )
+  warn(
+    paste0(message, others, " See `?gwish_accuracy`."),
+    class = "gwish_accuracy", data = list(error = results$error[poor], index = poor)
+  )
+}
+
+accuracy_message <- function(error, exact, doubt, options, which_one) {
+  if (!is.na(doubt)) {
+    return(sprintf(
+      "The error estimate%s, %s, may be too small%s. Raise `effort`, or try another `method`.",
+      which_one, format_error(error), if (nzchar(doubt)) paste0(": ", doubt) else ""
+    ))
+  }
+  if (is.na(error)) {
+    return(sprintf(
+      "The Laplace approximation%s has no error estimate to hold to `tol`. Use another `method`.",
+      which_one
+    ))
+  }
+  target <- if (is.null(options$tol)) NOTABLE_ERROR else options$tol
+  # A standard error falls with the square root of the work.
+  effort <- signif(1.5 * options$effort * (error / target)^2, 1)
+  advice <- if (exact) {
+    "Rounding or the cap on the work limits it: loosen `tol`, or raise `effort`."
+  } else if (effort <= 1e4) {
+    sprintf("Raise `effort` to about %g, or loosen `tol`.", effort)
+  } else {
+    "Sampling cannot get there in a reasonable time: loosen `tol`."
+  }
+  sprintf(
+    "The error reached%s is %s, above %s%g. %s",
+    which_one, format_error(error), if (is.null(options$tol)) "" else "`tol` = ", target, advice
+  )
+}
+
+# The values themselves, from their logarithms.
+exponentiate <- function(log_value) {
+  value <- exp(log_value)
+  lost <- which(value == Inf | value < .Machine$double.xmin)
+  if (length(lost) > 0) {
+    first <- log_value[[lost[1]]]
+    warn(
+      "exp(%g) %s double precision. Use `log = TRUE`.",
+      first, if (first > 0) "overflows" else "underflows",
+      class = "gwish_accuracy", data = list(index = unname(lost))
+    )
+  }
+  value
+}

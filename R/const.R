@@ -1,0 +1,116 @@
+#' The normalizing constant of a G-Wishart distribution
+#'
+#' @description
+#' `gwish_const()` computes, for any undirected graph \eqn{G},
+#' \deqn{C_G(\delta, D) = \int |K|^{(\delta - 2)/2} \exp\{-\mathrm{tr}(KD)/2\} \, dK,}{
+#'   C_G(delta, D) = integral of |K|^((delta - 2)/2) exp(-tr(KD)/2) dK,}
+#' over the positive definite matrices \eqn{K} with zeros where \eqn{G} has no edge.
+#'
+#' `gwish_integral()` computes the same integral as Uhler, Lenkoski and Richards write it,
+#' \deqn{I_G(\beta, D) = \int |K|^\beta \exp\{-\mathrm{tr}(KD)\} \, dK.}{
+#'   I_G(beta, D) = integral of |K|^beta exp(-tr(KD)) dK.}
+#' With \eqn{p} vertices and \eqn{|E|} edges,
+#' \eqn{C_G(\delta, D) = 2^{p\delta/2 + |E|} I_G((\delta - 2)/2, D)}{
+#'   C_G(delta, D) = 2^(p delta/2 + |E|) I_G((delta - 2)/2, D)}.
+#'
+#' @param g A graph: an adjacency matrix, an igraph object, or another of the forms in
+#'   [gwish_inputs]. Or a plain list of graphs.
+#' @param delta The degrees of freedom, BDgraph's `b`: any number above 0, up to 1e7. May be a
+#'   vector; with a list of graphs, one value or one for each graph.
+#' @param beta The exponent of the determinant, `(delta - 2) / 2`: above -1. May be a vector.
+#' @param D The symmetric, positive definite scale matrix, dense or sparse. `NULL` is the identity.
+#'   If both `D` and the graph have names, they are matched by name.
+#' @param ... For `gwish_integral()`, any of `tol`, `method`, `effort`, `seed` and `threads`. For
+#'   `gwish_const()` it must be empty.
+#' @param log Whether to return the logarithm. Constants soon overflow without it.
+#' @param tol The absolute error wanted in the logarithm. `NULL` asks for 1e-9 where a deterministic
+#'   method is cheap, and a standard error of 0.001 otherwise. A loose `tol` is quicker.
+#' @param method `"auto"`, `"exact"`, or one of `"quadrature"`, `"cholesky"`, `"growth"`, `"path"`,
+#'   `"laplace"`, `"series"` and `"clique_removal"`. See [gwish_accuracy].
+#' @param effort Multiplies the cap on the work, which is about a second for each value.
+#' @param seed A whole number that seeds the samplers. R's own random numbers are left alone.
+#' @param threads The most threads to use; `NULL` is `getOption("gwishart.threads", 2)`. The result
+#'   does not depend on it.
+#'
+#' @return A number, or a vector with one for each `delta` or graph. A value that misses its
+#'   accuracy comes with a [gwish_accuracy] warning. Bad input is an error of class `gwish_error`.
+#'
+#' @references Uhler, C., Lenkoski, A. and Richards, D. (2018). Exact formulas for the normalizing
+#'   constants of Wishart distributions for graphical models. *The Annals of Statistics* 46(1),
+#'   90-118. \doi{10.1214/17-AOS1543}
+#'
+#' @seealso [gwish_details()] for the error and the pieces, [gnorm()] for BDgraph's interface.
+#'
+#' @examples
+#' # The 4-cycle, the smallest graph that is not decomposable
+#' cycle <- matrix(0, 4, 4)
+#' cycle[cbind(c(1, 1, 2, 3), c(2, 3, 4, 4))] <- 1
+#' gwish_const(cycle)
+#' gwish_const(cycle, delta = c(1, 3, 10.5))
+#'
+#' # The posterior constant, given 50 flowers
+#' x <- scale(iris[101:150, 1:4], scale = FALSE)
+#' D <- diag(4) + crossprod(x)
+#' gwish_const(list(cycle = cycle, complete = matrix(1, 4, 4)), delta = 3 + 50, D = D)
+#'
+#' gwish_integral(cycle, beta = 0.5)
+#' @export
+gwish_const <- function(g, delta = 3, D = NULL, ..., log = TRUE, tol = NULL, method = "auto",
+                        effort = 1, seed = 1L, threads = NULL) {
+  options <- as_options(
+    ...,
+    tol = tol, method = method, effort = effort, seed = seed, threads = threads
+  )
+  check_flag(log, "log")
+  value <- log_constants(read_graphs(g), as_delta(delta), D, options)
+  if (log) value else exponentiate(value)
+}
+
+#' @rdname gwish_const
+#' @export
+gwish_integral <- function(g, beta = 0.5, D = NULL, ..., log = TRUE) {
+  options <- as_options(...)
+  check_flag(log, "log")
+  delta <- 2 * (as_delta(beta, "beta", above = -1, most = MAX_DELTA / 2 - 1) + 1)
+  graphs <- read_graphs(g)
+  value <- log_constants(graphs, delta, D, options, "beta")
+  each <- if (is.object(graphs)) list(graphs) else unname(graphs)
+  p <- vapply(each, function(graph) graph$p, 0)
+  edges <- vapply(each, function(graph) nrow(graph$edges), 0)
+  value <- value - (p * delta / 2 + edges) * base::log(2)
+  if (log) value else exponentiate(value)
+}
+
+# One `gwish_graph`, or a plain list of them with its names.
+read_graphs <- function(g) {
+  if (missing(g)) {
+    abort("`g` is missing. It must be a graph: see `?gwish_inputs`.")
+  }
+  if (is_graph_list(g)) stats::setNames(as_graphs(g), names(g)) else as_graph(g)
+}
+
+log_constants <- function(graphs, delta, D, options, delta_arg = "delta") {
+  if (is.object(graphs)) {
+    results <- evaluate_sums(
+      list(graphs), list(as_scale(D, graphs)), options, delta,
+      sum = seq_along(delta),
+      label = if (length(delta) > 1L) function(i) sprintf("%s[%d]", delta_arg, i)
+    )
+    return(results$value)
+  }
+  count <- if (length(graphs) == 1) length(delta) else length(graphs)
+  if (!length(delta) %in% c(1, count)) {
+    abort(
+      "`%s` must have one value, or one for each of the %d graphs, not %d.",
+      delta_arg, count, length(delta)
+    )
+  }
+  label <- function(i) list_label(graphs, min(i, length(graphs)))
+  scales <- as_scales(D, graphs, label)
+  results <- evaluate_sums(
+    graphs, scales$scales, options, delta,
+    sum = seq_len(count), graph = seq_along(graphs), scale = scales$index,
+    label = label, graph_label = label
+  )
+  stats::setNames(results$value, if (count == length(graphs)) names(graphs))
+}

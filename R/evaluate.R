@@ -1,0 +1,37 @@
+# Signed sums of log constants: the one call into Rust behind every constant, ratio and evidence.
+#
+# Term k adds sign[k] * log C(graphs[[graph[k]]], delta[k], scales[[scale[k]]]) to the sum numbered
+# sum[k]; the other vectors are recycled along `sum`. Pieces that the terms of a sum share cancel
+# uncomputed, and the sums are spread over the threads.
+#
+#   graphs, scales, options  from as_graph(), as_scale() and as_options()
+#   label                    NULL, or a function from a sum's number to what messages call it
+#   graph_label              the same for graphs
+#   rows                     whether to keep each sum's prime pieces and separators
+#   check                    whether to warn of poor accuracy; if not, call check_accuracy() later
+#
+# The result has one element for each sum in `value`, `error`, `exact`, `doubt` (NA, or why the
+# error is not to be trusted) and, if asked for, `rows`.
+evaluate_sums <- function(graphs, scales, options, delta, sum = 1L, sign = 1, graph = 1L,
+                          scale = 1L, label = NULL, graph_label = function(i) "g", rows = FALSE,
+                          check = TRUE) {
+  terms <- list(
+    as.integer(sum), as.double(sign), as.integer(graph), as.double(delta), as.integer(scale)
+  )
+  results <- rs_sums(graphs, scales, terms, options, rows)
+  if (is.object(results)) {
+    index <- results$index
+    if (is.na(index)) {
+      raise(results)
+    } else if (results$subject == "g") {
+      raise(results, graph_arg = graph_label(index))
+    }
+    failed <- graphs[[rep_len(graph, length(sum))[match(index, sum)]]]
+    raise(results, failed$names, label = if (!is.null(label)) label(index))
+  }
+  names(results) <- c("value", "error", "exact", "doubt", "rows")
+  if (check) {
+    check_accuracy(results, options, label)
+  }
+  results
+}

@@ -1,0 +1,52 @@
+# Values, vertices and places as messages and printed results show them.
+
+vertex_labels <- function(vertices, names) {
+  if (is.null(names)) as.character(vertices) else names[vertices]
+}
+
+# "a, b, c", cut short after `most` items.
+enumerate <- function(items, most = 8) {
+  shown <- paste(utils::head(items, most), collapse = ", ")
+  if (length(items) > most) sprintf("%s, ... (%d in all)", shown, length(items)) else shown
+}
+
+# `D[2, 3]`, or `D["a", "b"]`.
+entry_label <- function(arg, at, names) {
+  index <- if (is.null(names)) at else encodeString(names[at], quote = "\"")
+  sprintf("`%s[%s, %s]`", arg, index[1], index[2])
+}
+
+# With enough digits to tell 0.99999999 from 1.
+format_exactly <- function(x) {
+  short <- sprintf("%.6g", x)
+  if (is.finite(x) && x != round(x) && as.double(short) == round(x)) sprintf("%.17g", x) else short
+}
+
+format_error <- function(error) {
+  sprintf("%.2g", error)
+}
+
+count_of <- function(n, one, many = paste0(one, "s")) {
+  paste(formatC(n, format = "d", big.mark = ","), if (n == 1) one else many)
+}
+
+value_type <- function(x) {
+  if (is.object(x) && !is.table(x)) class(x)[1] else typeof(x)
+}
+
+# What a refused argument was.
+describe <- function(x) {
+  if (is.null(x)) {
+    "NULL"
+  } else if (is.object(x) || !is.vector(x) && !is.array(x)) {
+    sprintf("an object of class %s", class(x)[1])
+  } else if (is.array(x)) {
+    sprintf("a %s %s array", paste(dim(x), collapse = " x "), typeof(x))
+  } else if (is.list(x)) {
+    "a list"
+  } else if (length(x) == 1) {
+    deparse(unname(x), control = NULL)[1]
+  } else {
+    sprintf("a vector of %d %s values", length(x), mode(x))
+  }
+}

@@ -1,0 +1,43 @@
+#' A drop-in replacement for BDgraph's gnorm
+#'
+#' Takes the arguments of `BDgraph::gnorm()` and returns the same quantity, the logarithm of the
+#' G-Wishart normalizing constant, computed as [gwish_const()] computes it.
+#'
+#' It differs from BDgraph 2.72 in these ways:
+#'
+#' * The accuracy does not depend on `iter`, calls repeat exactly, and R's random numbers are left
+#'   alone.
+#' * `b` may be any number above 0. BDgraph needs at least 3, and its sampler drops the fraction.
+#' * A matrix with only its lower triangle filled is read as that graph, where BDgraph sees no
+#'   edges. If both triangles are filled and unequal, the upper one is used, as in BDgraph, with a
+#'   warning.
+#' * If both `adj` and `D` have names, they are matched by name.
+#'
+#' @param adj An adjacency matrix, or any other form of graph in [gwish_inputs].
+#' @param b The degrees of freedom, `delta` in [gwish_const()].
+#' @param D The symmetric, positive definite scale matrix.
+#' @param iter Accepted, and not needed.
+#'
+#' @return The logarithm of the normalizing constant.
+#'
+#' @examples
+#' adj <- matrix(0, 4, 4)
+#' adj[cbind(c(1, 1, 2, 3), c(2, 3, 4, 4))] <- 1
+#' gnorm(adj, b = 3, D = diag(4))
+#' @export
+gnorm <- function(adj, b = 3, D = diag(ncol(adj)), iter = 100) {
+  if (missing(adj)) {
+    abort("`adj` is missing. It must be a graph: see `?gwish_inputs`.")
+  }
+  # BDgraph takes what `adj[v, v]` leaves of one vertex.
+  if (is.atomic(adj) && length(adj) == 1L) {
+    adj <- as.matrix(adj)
+  }
+  graph <- as_graph(adj, "adj", upper = TRUE)
+  scale <- as_scale(if (!missing(D)) D, graph, "adj")
+  results <- evaluate_sums(
+    list(graph), list(scale), as_options(), as_delta(b, "b", single = TRUE),
+    graph_label = function(i) "adj"
+  )
+  results$value
+}

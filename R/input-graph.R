@@ -1,0 +1,170 @@
+# Every form of graph is read into one: a list of class `gwish_graph` with
+#   p      the number of vertices
+#   edges  an integer matrix of two columns, one row for each edge, from < to, sorted
+#   names  the vertex names, or NULL
+# `arg` is how messages call the input: "g", "adj", "g[[3]]".
+
+new_graph <- function(p, edges, names = NULL) {
+  graph <- list(p = p, edges = edges, names = names)
+  class(graph) <- "gwish_graph"
+  graph
+}
+
+# With `upper = TRUE`, unequal triangles give a warning and the upper one, as `gnorm()` wants.
+as_graph <- function(g, arg = "g", upper = FALSE) {
+  if (is.matrix(g)) {
+    graph_from_dense(g, arg, upper)
+  } else if (inherits(g, "igraph")) {
+    graph_from_igraph(g, arg)
+  } else if (inherits(g, "gwish_graph")) {
+    g
+  } else if (is_sparse(g)) {
+    graph_from_sparse(g, arg, upper)
+  } else if (is.data.frame(g) || is_matrix_package(g)) {
+    graph_from_dense(as_dense(g, arg), arg, upper)
+  } else {
+    graph_from_fit(g, arg, upper)
+  }
+}
+
+is_graph_list <- function(g) {
+  is.list(g) && !is.object(g) && is.null(dim(g))
+}
+
+# How messages call the `i`th graph of a list.
+list_label <- function(graphs, i, arg = "g") {
+  name <- names(graphs)[i]
+  named <- length(name) == 1 && !is.na(name) && nzchar(name)
+  sprintf("%s[[%s]]", arg, if (named) encodeString(name, quote = "\"") else i)
+}
+
+# The label is a promise, so it costs nothing unless a graph is refused.
+as_graphs <- function(graphs, arg = "g") {
+  lapply(seq_along(graphs), function(i) as_graph(graphs[[i]], list_label(graphs, i, arg)))
+}
+
+graph_from_dense <- function(x, arg, upper) {
+  size <- dim(x)
+  if (size[1L] != size[2L] || size[1L] == 0L) {
+    abort_graph_shape(size, arg)
+  }
+  if (!is.numeric(x) && !is.logical(x)) {
+    abort("`%s` must hold 0 and 1, or FALSE and TRUE, not %s values.", arg, value_type(x))
+  }
+  names <- NULL
+  if (!is.null(dimnames(x))) {
+    x <- align_rows(x, arg)
+    names <- matrix_names(x)
+  }
+  edges <- rs_dense_edges(x, FALSE)
+  if (is.list(edges)) {
+    refuse_adjacency(edges, arg, names, upper)
+    edges <- native(rs_dense_edges(x, TRUE))
+  }
+  new_graph(size[1L], edges, names)
+}
+
+graph_from_sparse <- function(x, arg, upper) {
+  size <- dim(x)
+  if (size[1L] != size[2L] || size[1L] == 0L) {
+    abort_graph_shape(size, arg)
+  }
+  x <- align_rows(as_general_sparse(x, arg), arg)
+  names <- matrix_names(x)
+  entries <- sparse_entries(x)
+  edges <- rs_sparse_edges(size[1L], entries$i, entries$j, entries$x, FALSE)
+  if (is.list(edges)) {
+    refuse_adjacency(edges, arg, names, upper)
+    edges <- native(rs_sparse_edges(size[1L], entries$i, entries$j, entries$x, TRUE))
+  }
+  new_graph(size[1L], edges, names)
+}
+
+graph_from_igraph <- function(g, arg) {
+  need_package("igraph", arg)
+  p <- igraph::vcount(g)
+  if (p == 0) {
+    abort_graph_shape(c(0, 0), arg)
+  }
+  names <- igraph::vertex_attr(g, "name")
+  graph_from_arcs(
+    p, igraph::as_edgelist(g, names = FALSE), igraph::is_directed(g),
+    if (!is.null(names)) as.character(names), arg
+  )
+}
+
+# From a two-column matrix of vertex numbers, in which loops and repeats do not count.
+graph_from_arcs <- function(p, arcs, directed, names, arg) {
+  p <- as.integer(p)
+  edges <- rs_arc_edges(p, as.integer(arcs), directed)
+  if (is.list(edges)) {
+    if (edges$kind != "one_way") {
+      raise(edges, graph_arg = arg)
+    }
+    ends <- vertex_labels(edges$vertices, names)
+    abort(
+      paste(
+        "`%s` is directed, and its edge from %s to %s has none back. The graph must be undirected.",
+        "To ignore directions, take its adjacency matrix `A` and pass `A != 0 | t(A) != 0`."
+      ),
+      arg, ends[1], ends[2]
+    )
+  }
+  new_graph(p, edges, names)
+}
+
+# The same graph with its vertices in the order of `names`, if both have names.
+align_graph <- function(graph, names, arg, other_arg) {
+  position <- match_names(graph$names, names, arg, other_arg)
+  if (is.null(position)) {
+    return(graph)
+  }
+  graph_from_arcs(graph$p, position[graph$edges], FALSE, names, arg)
+}
+
+abort_graph_shape <- function(size, arg) {
+  if (all(size == 0)) {
+    abort("`%s` has no vertices.", arg)
+  }
+  hint <- if (size[2] == 2) {
+    " If it is a list of edges, pass `igraph::graph_from_data_frame(edges, directed = FALSE)`."
+  } else {
+    ""
+  }
+  abort("`%s` must be a square adjacency matrix, not %d x %d.%s", arg, size[1], size[2], hint)
+}
+
+# Returns only if the triangles are unequal and the caller takes the upper one.
+refuse_adjacency <- function(failure, arg, names, upper) {
+  place <- function(at) entry_label(arg, at, names)
+  at <- failure$vertices
+  if (failure$kind == "one_way") {
+    cause <- sprintf(
+      "`%s` has edges in both triangles but is not symmetric: %s is 1 and %s is 0.",
+      arg, place(at), place(rev(at))
+    )
+    if (upper) {
+      return(warn("%s Only the upper triangle is used, as in BDgraph.", cause))
+    }
+    abort(
+      "%1$s Pass `%2$s | t(%2$s)` for the edges in either triangle, or `%2$s & t(%2$s)` for both.",
+      cause, arg
+    )
+  }
+  if (failure$kind != "not_binary") {
+    raise(failure, graph_arg = arg)
+  }
+  if (is.na(failure$value)) {
+    abort(
+      "`%1$s` has a missing value at %2$s. If that means no edge, set `%1$s[is.na(%1$s)] <- 0`.",
+      arg, place(at)
+    )
+  }
+  abort(
+    paste(
+      "`%1$s` must hold only 0 and 1, but %2$s is %3$s. For the graph of a precision or weight",
+      "matrix, pass `abs(%1$s) > 1e-8`; for edge probabilities, `%1$s > 0.5`."
+    ),
+    arg, place(at), format_exactly(failure$value)
+  )
+}

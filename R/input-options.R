@@ -1,0 +1,108 @@
+# The arguments that are numbers, flags and names.
+
+MAX_DELTA <- 1e7
+
+is_number <- function(x) {
+  is.numeric(x) && length(x) == 1L && is.finite(x)
+}
+
+is_count <- function(x) {
+  is_number(x) && x >= 1 && x == round(x)
+}
+
+abort_argument <- function(arg, wanted, x) {
+  abort("`%s` must be %s, not %s.", arg, wanted, describe(x))
+}
+
+check_flag <- function(x, arg) {
+  if (!is.logical(x) || length(x) != 1L || is.na(x)) {
+    abort_argument(arg, "TRUE or FALSE", x)
+  }
+}
+
+check_positive <- function(x, arg) {
+  if (!is_number(x) || x <= 0) {
+    abort_argument(arg, "a finite number above 0", x)
+  }
+}
+
+# As doubles in (`above`, `most`]; with `single`, exactly one.
+as_delta <- function(x, arg = "delta", single = FALSE, above = 0, most = MAX_DELTA) {
+  if (!is.numeric(x) || single && length(x) != 1L) {
+    abort_argument(arg, if (single) "a single number" else "a number", x)
+  }
+  if (length(x) > 1L && !is.null(dim(x))) {
+    abort("`%s` must be a number, not a matrix. Is it meant to be `D`?", arg)
+  }
+  if (anyNA(x) || any(x <= above | x > most)) {
+    first <- which(is.na(x) | x <= above | x > most)[1]
+    abort(
+      "`%s` must be above %s and at most %s, not %s.%s",
+      if (length(x) > 1) sprintf("%s[%d]", arg, first) else arg,
+      above, format(most, scientific = FALSE, big.mark = ","), format(x[[first]], digits = 15),
+      if (isTRUE(x[[first]] > most)) " See `?gwish_limits`." else ""
+    )
+  }
+  as.double(x)
+}
+
+# The options that every verb takes through `...`. Rust reads the list by position.
+as_options <- function(..., tol = NULL, method = "auto", effort = 1, seed = 1L, threads = NULL) {
+  if (...length() > 0L) {
+    abort_dots(...names())
+  }
+  if (!is.null(tol)) {
+    check_positive(tol, "tol")
+  }
+  check_positive(effort, "effort")
+  list(
+    tol = tol, method = as_method(method), effort = effort, seed = as_seed(seed),
+    threads = as_threads(threads)
+  )
+}
+
+# Rust has the list of names.
+as_method <- function(method) {
+  if (!is.character(method) || length(method) != 1L || is.na(method) || !validUTF8(method)) {
+    abort_argument("method", "the name of one method, such as \"auto\"", method)
+  }
+  method
+}
+
+as_seed <- function(seed) {
+  if (!is_number(seed) || seed != round(seed) || abs(seed) > 2^53) {
+    abort_argument("seed", "a whole number", seed)
+  }
+  seed
+}
+
+as_threads <- function(threads) {
+  given <- !is.null(threads)
+  if (!given) {
+    threads <- getOption("gwishart.threads", 2L)
+  }
+  if (!is_count(threads)) {
+    arg <- if (given) "threads" else "options(gwishart.threads)"
+    abort_argument(arg, "a whole number above 0", threads)
+  }
+  threads
+}
+
+abort_dots <- function(names) {
+  name <- c(names, "")[1]
+  if (is.na(name) || !nzchar(name)) {
+    abort("There are too many unnamed arguments. Options such as `tol` must be given by name.")
+  }
+  options <- names(formals(as_options))[-1]
+  near <- options[startsWith(options, name) | utils::adist(name, options) <= 2]
+  hint <- if (name == "b") {
+    " BDgraph's `b` is `delta` here."
+  } else if (name == "iter") {
+    " Set the accuracy with `tol` and the work with `effort`."
+  } else if (length(near) > 0 && name != "log") {
+    sprintf(" Did you mean `%s`?", near[1])
+  } else {
+    ""
+  }
+  abort("Unknown argument `%s`.%s", name, hint)
+}

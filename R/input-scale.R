@@ -1,0 +1,80 @@
+# Every form of scale matrix is read into one: a list with
+#   p       its order
+#   values  NULL for the identity, a double matrix, or the list(i, j, x) of a sparse matrix
+#   names   its names, or NULL
+# Rust checks the values. `graph` is a `gwish_graph`, and the result is in the order of its vertices.
+
+as_scale <- function(D, graph, graph_arg = "g", arg = "D") {
+  if (is.null(D)) {
+    return(list(p = graph$p, values = NULL, names = NULL))
+  }
+  align_scale(read_scale(D, arg), graph, graph_arg, arg)
+}
+
+# The scales for a list of graphs, each distinct one once, and the `index` of each graph's.
+as_scales <- function(D, graphs, label) {
+  shapes <- lapply(graphs, function(graph) if (is.null(graph$names)) graph$p else graph$names)
+  first <- which(!duplicated(shapes))
+  scale <- if (!is.null(D)) read_scale(D, "D")
+  scales <- lapply(first, function(i) {
+    if (is.null(D)) as_scale(NULL, graphs[[i]]) else align_scale(scale, graphs[[i]], label(i), "D")
+  })
+  list(scales = scales, index = if (length(first) == 1) 1L else match(shapes, shapes[first]))
+}
+
+read_scale <- function(D, arg = "D") {
+  sparse <- is_sparse(D)
+  if (sparse) {
+    D <- as_general_sparse(D, arg)
+  } else if (!is.matrix(D) || !is.double(D)) {
+    D <- as_double_matrix(D, arg)
+  }
+  size <- dim(D)
+  if (size[1L] != size[2L]) {
+    abort("`%s` must be a square matrix, not %d x %d.", arg, size[1], size[2])
+  }
+  names <- NULL
+  if (!is.null(dimnames(D))) {
+    D <- align_rows(D, arg)
+    names <- matrix_names(D)
+  }
+  list(p = size[1L], values = if (sparse) sparse_entries(D) else D, names = names)
+}
+
+as_double_matrix <- function(D, arg) {
+  if (is.data.frame(D) || is_matrix_package(D)) {
+    D <- as_dense(D, arg)
+  } else if (is.numeric(D) && length(D) == 1) {
+    # What `D[v, v]` leaves of one vertex.
+    D <- matrix(D)
+  }
+  if (!is.matrix(D) || !is.numeric(D)) {
+    hint <- if (is.numeric(D) && is.null(dim(D))) " For a diagonal matrix, use `diag()`." else ""
+    abort("`%s` must be a numeric matrix, not %s.%s", arg, describe(D), hint)
+  }
+  storage.mode(D) <- "double"
+  D
+}
+
+align_scale <- function(scale, graph, graph_arg = "g", arg = "D") {
+  if (scale$p != graph$p) {
+    abort(
+      "`%s` is %d x %d, but `%s` has %s.",
+      arg, scale$p, scale$p, graph_arg, count_of(graph$p, "vertex", "vertices")
+    )
+  }
+  position <- match_names(scale$names, graph$names, arg, graph_arg)
+  if (is.null(position)) {
+    return(scale)
+  }
+  # A faulty entry is to be named by its place in the matrix as it was given.
+  native(rs_check_scale(scale))
+  if (is.matrix(scale$values)) {
+    scale$values <- scale$values[order(position), order(position), drop = FALSE]
+  } else {
+    scale$values$i <- position[scale$values$i]
+    scale$values$j <- position[scale$values$j]
+  }
+  scale$names <- graph$names
+  scale
+}

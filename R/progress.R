@@ -1,0 +1,42 @@
+# The progress bar. During long work entrypoint.c calls `progress_tick()` about 20 times a second
+# with the fraction done, and at the end with NA.
+
+PROGRESS_DELAY <- 1
+PROGRESS_WIDTH <- 30
+
+progress <- new.env(parent = emptyenv())
+
+.onLoad <- function(libname, pkgname) {
+  progress$process <- Sys.getpid()
+}
+
+progress_tick <- function(fraction, now = proc.time()[["elapsed"]]) {
+  if (is.na(fraction)) {
+    if (!is.null(progress$line)) {
+      cat("\r", strrep(" ", nchar(progress$line)), "\r", sep = "", file = stderr())
+    }
+    progress$start <- progress$line <- NULL
+  } else if (is.null(progress$start)) {
+    progress$start <- now
+  } else if (now - progress$start >= PROGRESS_DELAY && wants_progress()) {
+    line <- progress_line(fraction, now - progress$start)
+    if (!identical(line, progress$line)) {
+      cat("\r", line, sep = "", file = stderr())
+      progress$line <- line
+    }
+  }
+  invisible()
+}
+
+# Forked children share their parent's console, and stay quiet.
+wants_progress <- function() {
+  isTRUE(getOption("gwishart.progress", interactive())) && Sys.getpid() == progress$process
+}
+
+progress_line <- function(fraction, seconds) {
+  filled <- floor(fraction * PROGRESS_WIDTH)
+  sprintf(
+    "gwishart [%s%s] %3.0f%% %.0fs",
+    strrep("=", filled), strrep(" ", PROGRESS_WIDTH - filled), floor(100 * fraction), seconds
+  )
+}

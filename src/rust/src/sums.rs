@@ -1,0 +1,80 @@
+//! Signed sums of log constants: the entry point behind every constant, ratio and evidence.
+
+use extendr_api::prelude::*;
+use gwishart_core::{evaluate_many, Graph, Report, Scale, Term};
+
+use crate::convert::{self, fields};
+use crate::failure::{Failure, Outcome};
+use crate::rows;
+use crate::session::{guard, with_executor};
+
+/// Groups R's table of terms by sum. Its columns are recycled to the length of the first.
+fn group_terms<'a>(
+    table: &Robj,
+    graphs: &'a [Graph],
+    scales: &'a [Scale],
+) -> Outcome<Vec<Vec<Term<'a>>>> {
+    let [sum, sign, graph, delta, scale] = fields(table)?;
+    let integers = <&[i32]>::try_from;
+    let (sum, graph, scale) = (integers(&sum)?, integers(&graph)?, integers(&scale)?);
+    let (sign, delta) = (<&[f64]>::try_from(&sign)?, <&[f64]>::try_from(&delta)?);
+    let count = sum.iter().copied().max().unwrap_or(0);
+    let mut sums = vec![Vec::new(); count as usize];
+    for (k, &sum) in sum.iter().enumerate() {
+        let index = |numbers: &[i32]| numbers[k % numbers.len()] as usize - 1;
+        sums[sum as usize - 1].push(Term {
+            sign: sign[k % sign.len()],
+            graph: &graphs[index(graph)],
+            delta: delta[k % delta.len()],
+            scale: &scales[index(scale)],
+        });
+    }
+    Ok(sums)
+}
+
+/// A report, less its rows unless they are wanted, and the first doubt about its error.
+fn condense(mut report: Report, keep_rows: bool) -> (Report, Option<String>) {
+    let doubt = (!report.reliable).then(|| {
+        let mut doubts = report.rows.iter().map(|row| &row.diagnostics.doubt);
+        doubts.find_map(Option::clone).unwrap_or_default()
+    });
+    if !keep_rows {
+        report.rows = Vec::new();
+    }
+    (report, doubt)
+}
+
+/// `evaluate_sums()` in R describes the arguments and the result.
+#[extendr]
+fn rs_sums(graphs: List, scales: List, terms: Robj, options: Robj, keep_rows: bool) -> Robj {
+    guard(|| {
+        let (options, threads) = convert::options(&options)?;
+        let graph = |(i, graph)| convert::graph(&graph).map_err(|failure| failure.index(i));
+        let graphs = graphs.values().enumerate().map(graph);
+        let graphs: Vec<Graph> = graphs.collect::<Outcome<_>>()?;
+        let scales = scales.values().map(|scale| convert::scale(&scale));
+        let scales: Vec<Scale> = scales.collect::<Outcome<_>>()?;
+        let sums = group_terms(&terms, &graphs, &scales)?;
+
+        let results = with_executor(threads, |executor| {
+            let finish = |report| condense(report, keep_rows);
+            evaluate_many(&sums, &options, executor, finish).map_err(Failure::from)
+        })?;
+
+        let reports = || results.iter().map(|(report, _)| report);
+        let doubts = results.iter().map(|(_, doubt)| doubt.as_deref());
+        let rows = keep_rows.then(|| List::from_values(reports().map(|r| rows::table(&r.rows))));
+        Ok(List::from_values([
+            reports().map(|report| report.value).collect_robj(),
+            rows::numbers(reports().map(|report| report.error)),
+            reports().map(|report| report.exact).collect_robj(),
+            rows::strings(doubts),
+            rows.map_or_else(Robj::default, Robj::from),
+        ]))
+    })
+}
+
+extendr_module! {
+    mod sums;
+    fn rs_sums;
+}
