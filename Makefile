@@ -1,19 +1,93 @@
-# make install   quick incremental install for developers, into $(LIB); refreshes generated files
-# make test-r    the R tests against that install; FILTER=const picks test files by name
+# For everyone (on Debian or Ubuntu these install what is missing, given Rust):
+#   make demo      install the package, and compute a posterior constant on real data
+#   make test      the Rust and R linters, the Rust and R tests, and R CMD check --as-cran
+#   make release   gwishart_VERSION.tar.gz with the crates vendored, which installs offline
+#
+# For developers:
+#   make install   regenerate man/, NAMESPACE and the wrappers, and install into LIB. The build is
+#                  incremental; use the result with R_LIBS=.scratch/lib
+#   make test-r    the R tests against that install. FILTER=const picks the files by name
+#   make lint-r, make lint-rust, make test-rust, make check   the other parts of `make test`
+#
+# Measurements. FILTER is a regular expression for the cases, and CASES a file of them:
+#   make bench     time and error beside BDgraph::gnorm
+#   make honesty   how often estimates miss by more than their errors say. SEEDS=40
+#   make scaling   time and memory on large sparse graphs
 
-LIB ?= $(CURDIR)/.scratch/lib
-export R_LIBS := $(LIB)$(if $(R_LIBS),:$(R_LIBS))
-export PATH := $(PATH):$(HOME)/.cargo/bin
+SCRATCH := $(CURDIR)/.scratch
+LIB ?= $(SCRATCH)/lib
+BENCH_LIB ?= $(SCRATCH)/bench-lib
+MANIFEST := --manifest-path src/rust/Cargo.toml
+GENERATED := NAMESPACE man R/extendr-wrappers.R
+TARBALL := gwishart_$(shell sed -n 's/^Version: //p' DESCRIPTION).tar.gz
 
-.PHONY: document install test-r
+# Runs a command with a library in front of R's own.
+with_library = R_LIBS="$(1)$${R_LIBS:+:$$R_LIBS}"
+
+export PATH := $(PATH):$(or $(CARGO_HOME),$(HOME)/.cargo)/bin
+export CASES FILTER SEEDS
+# R CMD check wants a UTF-8 locale, and a fresh machine has only this one.
+ifeq ($(shell locale charmap 2>/dev/null),ANSI_X3.4-1968)
+export LC_ALL := C.UTF-8
+endif
+
+.NOTPARALLEL:
+.PHONY: demo test release install document test-r lint-r lint-rust test-rust generated check \
+	bench honesty scaling bench-install setup-test clean
+
+# NOT_CRAN keeps cargo's target folder, so that a second install is quick.
+demo:
+	tools/dev/setup.sh demo
+	NOT_CRAN=true Rscript tools/dev/install.R
+	Rscript tools/dev/demo.R
+
+test: setup-test lint-rust test-rust generated lint-r test-r check
+
+setup-test:
+	tools/dev/setup.sh test
+
+lint-rust:
+	cargo fmt $(MANIFEST) --all --check
+	cargo clippy $(MANIFEST) --locked --workspace --all-targets -- --deny warnings
+
+test-rust:
+	cargo test $(MANIFEST) --locked --package gwishart-core
 
 document:
 	Rscript -e 'roxygen2::roxygenise(load_code = "source")'
 
-# DEBUG selects the developer build of tools/config.R, which keeps src/rust/target.
+# DEBUG selects the developer build of tools/config.R.
 install: document
 	mkdir -p "$(LIB)"
 	DEBUG=true R CMD INSTALL --library="$(LIB)" .
 
+generated:
+	rm -rf "$(SCRATCH)/before" && mkdir -p "$(SCRATCH)/before"
+	tar cf - $(GENERATED) | tar xf - -C "$(SCRATCH)/before"
+	$(MAKE) install
+	@for path in $(GENERATED); do diff -ru "$(SCRATCH)/before/$$path" "$$path" || \
+	  { echo "$$path was out of date, and has been regenerated: commit it."; exit 1; }; done
+
+lint-r:
+	$(call with_library,$(LIB)) Rscript tools/dev/lint.R
+
 test-r:
-	NOT_CRAN=true Rscript -e 'testthat::test_dir("tests/testthat", filter = "$(FILTER)", package = "gwishart", load_package = "installed")'
+	$(call with_library,$(LIB)) NOT_CRAN=true Rscript tools/dev/test.R
+
+release: setup-test
+	Rscript tools/dev/release.R
+
+check: release
+	Rscript tools/dev/check.R $(TARBALL) "$(SCRATCH)"
+
+# The build that users get, not the developer's.
+bench-install:
+	tools/dev/setup.sh bench
+	mkdir -p "$(BENCH_LIB)"
+	NOT_CRAN=true R CMD INSTALL --library="$(BENCH_LIB)" .
+
+bench honesty scaling: bench-install
+	$(call with_library,$(BENCH_LIB)) Rscript bench/$@.R
+
+clean:
+	rm -rf "$(SCRATCH)" src/rust/target src/*.o src/*.so src/Makevars $(TARBALL)

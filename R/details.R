@@ -77,10 +77,11 @@ gwish_details <- function(g, delta = 3, D = NULL, ...) {
 }
 
 piece_table <- function(rows, vertex_sets, names) {
+  spell <- function(vertices) paste(vertex_labels(vertices, names), collapse = ", ")
   list2DF(c(
     list(
       role = rows$role,
-      vertices = vapply(vertex_sets, function(v) paste(vertex_labels(v, names), collapse = ", "), ""),
+      vertices = vapply(vertex_sets, spell, ""),
       size = rows$size,
       method = rows$method,
       multiplicity = rows$multiplicity,

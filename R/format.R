@@ -18,8 +18,8 @@ entry_label <- function(arg, at, names) {
 
 # With enough digits to tell 0.99999999 from 1.
 format_exactly <- function(x) {
-  short <- sprintf("%.6g", x)
-  if (is.finite(x) && x != round(x) && as.double(short) == round(x)) sprintf("%.17g", x) else short
+  text <- sprintf("%.*g", c(6L, 15L, 17L), x)
+  text[as.double(text) != 1 | x == 1][1]
 }
 
 format_error <- function(error) {

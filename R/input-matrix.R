@@ -66,7 +66,7 @@ align_rows <- function(x, arg) {
     return(x)
   }
   position <- match(columns, rows)
-  if (!anyNA(position) && !anyDuplicated(position)) {
+  if (is_permutation(position, length(rows))) {
     return(x[position, , drop = FALSE])
   }
   # The margins of a table are levels, so they must agree.
@@ -88,9 +88,17 @@ match_names <- function(names, other, arg, other_arg) {
     return(NULL)
   }
   position <- match(names, other)
-  if (length(names) == length(other) && !anyNA(position) && !anyDuplicated(position)) {
-    return(position)
+  if (!is_permutation(position, length(other))) {
+    abort_names(names, other, arg, other_arg)
   }
+  position
+}
+
+is_permutation <- function(position, n) {
+  length(position) == n && !anyNA(position) && !anyDuplicated(position)
+}
+
+abort_names <- function(names, other, arg, other_arg) {
   only <- function(these, those, owner) {
     extra <- setdiff(these, those)
     if (length(extra) > 0) sprintf("only `%s` has %s", owner, enumerate(extra))

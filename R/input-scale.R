@@ -2,7 +2,7 @@
 #   p       its order
 #   values  NULL for the identity, a double matrix, or the list(i, j, x) of a sparse matrix
 #   names   its names, or NULL
-# Rust checks the values. `graph` is a `gwish_graph`, and the result is in the order of its vertices.
+# Rust checks the values. `graph` is a `gwish_graph`, and the result follows its vertices.
 
 as_scale <- function(D, graph, graph_arg = "g", arg = "D") {
   if (is.null(D)) {

@@ -1,14 +1,18 @@
 # Writes src/Makevars (or Makevars.win) from its template. There are three kinds of build:
 #
-#   developer  DEBUG is set, as by `make install` and devtools: incremental, keeps cargo's target
-#              folder, and regenerates R/extendr-wrappers.R
+#   developer  DEBUG is set, as by `make install` and devtools: incremental, and it
+#              regenerates R/extendr-wrappers.R
 #   offline    the crates are vendored, as by `make release`: two jobs, no network, and nothing
 #              written outside the build folder
 #   plain      otherwise: cargo fetches the crates named in Cargo.lock
+#
+# Cargo's target folder is removed afterwards, unless it was there before or NOT_CRAN is set.
 
 source("tools/msrv.R")
 
-developer <- !tolower(Sys.getenv("DEBUG")) %in% c("", "false", "0")
+is_set <- function(variable) !tolower(Sys.getenv(variable)) %in% c("", "false", "0")
+
+developer <- is_set("DEBUG")
 offline <- file.exists("src/rust/vendor.tar.xz")
 windows <- .Platform$OS.type == "windows"
 
@@ -21,6 +25,7 @@ if (windows) {
 settings <- c(
   RUST_BIN = rust_bin,
   DEVELOPER = tolower(developer),
+  KEEP_TARGET = tolower(developer || is_set("NOT_CRAN") || dir.exists("src/rust/target")),
   OFFLINE = tolower(offline),
   PROFILE = if (developer) "quick" else "release",
   # Cargo optimises across crates only when the static library is the sole product.

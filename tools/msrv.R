@@ -22,7 +22,8 @@ tool_folders <- function() {
   on_path <- Sys.which("cargo")
   homes <- Sys.getenv(c("USERPROFILE", "HOME"))
   cargo_homes <- c(Sys.getenv("CARGO_HOME"), file.path(homes[nzchar(homes)], ".cargo"))
-  folders <- c(dirname(on_path[nzchar(on_path)]), file.path(cargo_homes[nzchar(cargo_homes)], "bin"))
+  cargo_homes <- cargo_homes[nzchar(cargo_homes)]
+  folders <- c(dirname(on_path[nzchar(on_path)]), file.path(cargo_homes, "bin"))
   unique(normalizePath(folders[dir.exists(folders)], winslash = "/"))
 }
 

@@ -1,0 +1,27 @@
+template:
+  bootstrap: 5
+
+reference:
+  - title: Normalizing constants
+    contents:
+      - gwish_const
+      - gwish_integral
+      - gwish_details
+      - plot.gwish_details
+      - gwish_formula
+      - gnorm
+  - title: Comparing graphs
+    contents:
+      - gwish_ratio
+      - gwish_evidence
+      - gwish_bf
+      - gwish_posterior
+  - title: The distribution
+    contents:
+      - rgwish
+      - dgwish
+  - title: Inputs, accuracy and limits
+    contents:
+      - gwish_inputs
+      - gwish_accuracy
+      - gwish_limits

@@ -1,0 +1,109 @@
+# Timing, memory and printing for the benchmarks.
+
+options(width = 160)
+
+# An environment variable that make passes on.
+setting <- function(name, default = NULL) {
+  value <- Sys.getenv(name)
+  if (nzchar(value)) value else default
+}
+
+seconds_of <- function(f, calls = 1) {
+  start <- Sys.time()
+  for (i in seq_len(calls)) f()
+  as.numeric(Sys.time() - start, units = "secs") / calls
+}
+
+# The median seconds a call of each function. They take turns, so that drift in the machine's
+# speed hits all alike, and quick ones are timed in batches of about 20 ms.
+time_together <- function(functions, budget = 1) {
+  first <- vapply(functions, seconds_of, 0)
+  rounds <- min(7, floor(budget / sum(first)))
+  if (rounds == 0) {
+    return(first)
+  }
+  calls <- ceiling(0.02 / pmax(first, 2e-5))
+  times <- replicate(rounds, mapply(seconds_of, functions, calls))
+  stats::setNames(apply(matrix(times, length(functions)), 1, stats::median), names(functions))
+}
+
+# Megabytes, from Linux's record of this process: "VmRSS" now, or "VmHWM" at the peak.
+resident_megabytes <- function(field) {
+  if (!file.exists("/proc/self/status")) {
+    return(NA_real_)
+  }
+  line <- grep(paste0("^", field), readLines("/proc/self/status"), value = TRUE)
+  as.numeric(gsub("[^0-9]", "", line)) / 1024
+}
+
+# The value of `f()`, and the size of the whole process before it and at its peak.
+with_memory <- function(f) {
+  invisible(gc())
+  resets <- file.access("/proc/self/clear_refs", mode = 2) == 0
+  if (resets) cat("5", file = "/proc/self/clear_refs")
+  before <- resident_megabytes("VmRSS")
+  value <- f()
+  list(value = value, before = before, peak = if (resets) resident_megabytes("VmHWM") else NA)
+}
+
+# `gwish_details()` of a case. The tables show the error, so its warning is not needed.
+solve_case <- function(case, ...) {
+  suppressWarnings(
+    gwishart::gwish_details(case$adj, case$delta, case$D, ...),
+    classes = "gwish_accuracy"
+  )
+}
+
+# The case with a reference value: its own, or else a run `effort` times as long with another seed.
+with_reference <- function(case, effort) {
+  if (is.null(case$log_c)) {
+    result <- solve_case(case, seed = -1)
+    if (!result$exact) {
+      result <- solve_case(case, tol = 1e-3 / sqrt(effort), effort = effort, seed = -1)
+    }
+    case$log_c <- result$log_const
+    case$error <- result$error
+    case$sampled <- !result$exact
+  }
+  case
+}
+
+# How many combined errors an estimate lies from the reference, which is taken as good to 1e-8.
+z_score <- function(value, error, case) {
+  (value - case$log_c) / sqrt(error^2 + (case$error + 1e-8)^2)
+}
+
+# `f(case)` for each case, as the rows of a data frame.
+tabulate_cases <- function(cases, f) {
+  rows <- lapply(names(cases), function(name) {
+    message("  ", name)
+    data.frame(case = name, f(cases[[name]]))
+  })
+  do.call(rbind, rows)
+}
+
+show_table <- function(title, table) {
+  cat("\n", title, "\n\n", sep = "")
+  doubles <- vapply(table, is.double, NA)
+  table[doubles] <- lapply(table[doubles], function(x) sprintf("%.3g", x))
+  print(table, row.names = FALSE)
+  cat("\n")
+}
+
+# One line for a target. `met` has an element for each of the `cases`; NA does not count.
+show_target <- function(text, met, cases) {
+  missed <- cases[!is.na(met) & !met]
+  cat(sprintf(
+    "%s: %d of %d%s\n", text, sum(met, na.rm = TRUE), sum(!is.na(met)),
+    if (length(missed) > 0) paste0(" (not ", paste(missed, collapse = ", "), ")") else ""
+  ))
+}
+
+show_machine <- function() {
+  cpu <- if (file.exists("/proc/cpuinfo")) readLines("/proc/cpuinfo")
+  cpu <- sub(".*: ", "", grep("^model name", cpu, value = TRUE))
+  cat(sprintf(
+    "gwishart %s, R %s, %s, %d cores\n", utils::packageVersion("gwishart"), getRversion(),
+    c(cpu, R.version$platform)[1], parallel::detectCores()
+  ))
+}
