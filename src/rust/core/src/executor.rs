@@ -31,6 +31,8 @@ pub struct Executor<'a> {
     stopped: AtomicBool,
     done: AtomicU64,
     expected: AtomicU64,
+    /// Sums finished, and sums in all.
+    batch: [AtomicU64; 2],
     workers: OnceLock<Option<Workers>>,
 }
 
@@ -46,6 +48,7 @@ impl<'a> Executor<'a> {
             stopped: AtomicBool::new(false),
             done: AtomicU64::new(0),
             expected: AtomicU64::new(0),
+            batch: Default::default(),
             workers: OnceLock::new(),
         }
     }
@@ -79,6 +82,16 @@ impl<'a> Executor<'a> {
     pub fn expect(&self, work: f64) {
         let total = self.done.load(Relaxed).saturating_add(work as u64);
         self.expected.fetch_max(total, Relaxed);
+    }
+
+    /// From now on, progress is the share of `count` sums that are finished.
+    pub(crate) fn start_batch(&self, count: usize) {
+        self.batch[0].store(0, Relaxed);
+        self.batch[1].store(count as u64, Relaxed);
+    }
+
+    pub(crate) fn finish_sum(&self) {
+        self.batch[0].fetch_add(1, Relaxed);
     }
 
     /// Moves the progress on by `work`, and checks for an interrupt.
@@ -147,8 +160,11 @@ impl<'a> Executor<'a> {
     }
 
     fn fraction_done(&self) -> f64 {
-        let expected = self.expected.load(Relaxed).max(1);
-        (self.done.load(Relaxed) as f64 / expected as f64).min(1.0)
+        let (done, total) = match self.batch[1].load(Relaxed) {
+            0 | 1 => (&self.done, self.expected.load(Relaxed).max(1)),
+            count => (&self.batch[0], count),
+        };
+        (done.load(Relaxed) as f64 / total as f64).min(1.0)
     }
 }
 

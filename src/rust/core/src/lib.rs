@@ -33,8 +33,10 @@ pub use scale::Scale;
 
 /// The largest inputs that are accepted.
 pub mod limits {
-    /// Largest δ that users may give.
+    /// Largest δ.
     pub const DELTA: f64 = 1e7;
+    /// Smallest δ: half of it must still be a normal double.
+    pub const LEAST_DELTA: f64 = 1e-300;
     /// Most vertices in a graph.
     pub const VERTICES: usize = 5_000_000;
     /// Most edges in a graph.

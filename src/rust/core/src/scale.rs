@@ -131,6 +131,19 @@ impl Scale {
         })
     }
 
+    /// D_BB - D_BA D_AA⁻¹ D_AB; `None` if rounding leaves it without a positive diagonal.
+    pub(crate) fn schur_complement(&self, a: &[usize], b: &[usize]) -> Option<Self> {
+        let across = DMatrix::from_fn(a.len(), b.len(), |i, j| self.get(a[i], b[j]));
+        let whitened = self
+            .block(a)
+            .cholesky()?
+            .l_dirty()
+            .solve_lower_triangular(&across)?;
+        let complement = self.block(b) - whitened.tr_mul(&whitened);
+        let positive = complement.diagonal().iter().all(|&d| d > 0.0);
+        positive.then_some(Self(Storage::Dense(complement)))
+    }
+
     /// Takes a matrix that is known to be valid.
     pub(crate) fn from_matrix(matrix: DMatrix<f64>) -> Self {
         Self(Storage::Dense(matrix))

@@ -13,51 +13,57 @@ const SEARCH_ORDER: usize = 64;
 /// About what one step of the search costs, in nodes of quadrature.
 const SEARCH_STEP: f64 = 20.0;
 
-/// Σ `nodes`^w(Q) over the maximal cliques.
-pub fn fill_cost(graph: &Graph, cover: &Cover, nodes: f64) -> f64 {
+/// The number of fill edges in each maximal clique.
+pub fn fill_widths(graph: &Graph, cover: &Cover) -> Vec<usize> {
     let width = |set: &[usize]| {
         let missing = |(i, &u)| set[..i].iter().filter(|&&v| !graph.has_edge(u, v)).count();
-        set.iter().enumerate().map(missing).sum::<usize>()
+        set.iter().enumerate().map(missing).sum()
     };
-    let cliques = cover.cliques();
-    let widths = cliques.iter().map(|clique| width(&clique.vertices));
-    widths.map(|w| nodes.powi(w as i32)).sum()
+    cover
+        .cliques()
+        .iter()
+        .map(|clique| width(&clique.vertices))
+        .collect()
 }
 
-/// A cover of low [`fill_cost`], if one is found whose cost is at most `limit`. The search spends
-/// a small share of the cost that it hopes to save.
-pub fn narrow_cover(graph: &Graph, nodes: f64, limit: f64) -> Option<Cover> {
+/// A cover of low Σ `nodes`^w(Q), if one of fill width up to `widest` is found. The search spends a
+/// small share of the cost that it hopes to save.
+pub fn narrow_cover(graph: &Graph, nodes: f64, widest: usize) -> Option<Cover> {
     let p = graph.order();
-    let widest = (limit.ln() / nodes.ln()).max(0.0) as usize;
-    let mut best: Option<Cover> = None;
-    let mut bound = limit;
+    let mut best = (f64::INFINITY, usize::MAX, None);
     let mut offer = |order: Vec<usize>| {
         if order.len() == p {
             let cover = Cover::new(graph, order);
-            let cost = fill_cost(graph, &cover, nodes);
-            if cost <= bound {
-                (best, bound) = (Some(cover), cost);
+            let widths = fill_widths(graph, &cover);
+            let cost: f64 = widths.iter().map(|&w| nodes.powi(w as i32)).sum();
+            let width = widths.into_iter().max().unwrap_or(0);
+            if cost < best.0 && width <= widest {
+                best = (cost, width, Some(cover));
             }
         }
-        bound
+        (best.0, best.1)
     };
-    let narrow = |cost: f64| cost < limit && cost <= p as f64 * nodes * nodes;
-    let max_degree = if p <= 4 * SEARCH_ORDER { 48 } else { 12 };
+    let max_degree = if p <= 4 * SEARCH_ORDER { p } else { 12 };
     for rule in [Rule::Sweep, Rule::Narrowest, Rule::LeastFill] {
-        let cost = offer(greedy_order(graph, rule, max_degree, widest));
-        if narrow(cost) {
-            return best;
+        let order = greedy_order(graph, rule, max_degree, widest);
+        let (cost, width) = offer(order);
+        if width <= 2 {
+            break;
+        }
+        if matches!(rule, Rule::LeastFill) && p <= SEARCH_ORDER {
+            let bound = cost.min(0.5 * nodes.powi(widest as i32 + 1));
+            let most = if cost.is_finite() {
+                20_000 / (p * p)
+            } else {
+                4
+            };
+            let beam = (0.1 * bound / (SEARCH_STEP * (p * p) as f64)).min(most as f64);
+            if beam >= 2.0 {
+                offer(beam_order(graph, nodes, bound, beam as usize));
+            }
         }
     }
-    if p <= SEARCH_ORDER {
-        let cost = offer(Vec::new());
-        let beam = 0.1 * cost / (SEARCH_STEP * (p * p) as f64);
-        let most = if p <= 16 { 400.0 } else { 24.0 };
-        if beam >= 2.0 {
-            offer(beam_order(graph, nodes, cost, beam.min(most) as usize));
-        }
-    }
-    best
+    best.2
 }
 
 #[derive(Clone, Copy)]

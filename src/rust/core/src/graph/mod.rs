@@ -3,13 +3,15 @@
 mod cover;
 mod fill_width;
 mod join;
+mod matching;
 mod order;
 mod prime;
 mod simple;
 
 pub use cover::{Clique, Cover};
-pub use fill_width::{fill_cost, narrow_cover};
+pub use fill_width::{fill_widths, narrow_cover};
 pub use join::join_parts;
+pub use matching::matching_cover;
 pub use order::{max_cardinality_order, min_degree_order, min_fill_order, perfect_cover};
 pub use prime::{decompose, Decomposition};
 pub use simple::Graph;

@@ -43,16 +43,29 @@ pub fn perfect_cover(graph: &Graph) -> Option<Cover> {
     Cover::bounded(graph, order, graph.size())
 }
 
-/// Eliminates a vertex of least degree while one has at most `max_degree` neighbours. Vertices
-/// that are left then are not in the order.
+/// Eliminates a vertex of least degree while one has at most `max_degree` neighbours. Those that
+/// are left then follow by their numbers.
 pub fn min_degree_order(graph: &Graph, max_degree: usize) -> Vec<usize> {
-    Elimination::new(graph).greedy(max_degree, |_, _| Some(0))
+    let start = Elimination::new(graph).greedy(max_degree, |_, _| Some(0));
+    completed(start, graph.order())
+}
+
+/// The vertices of `start`, then all others.
+pub(super) fn completed(mut start: Vec<usize>, order: usize) -> Vec<usize> {
+    let mut left = vec![true; order];
+    start.iter().for_each(|&v| left[v] = false);
+    start.extend((0..order).filter(|&v| left[v]));
+    start
 }
 
 /// As [`min_degree_order`], for a vertex that adds the least fill. A step costs about
 /// `max_degree³`. Vertices two steps from new fill keep their old count until they are next seen.
 pub fn min_fill_order(graph: &Graph, max_degree: usize) -> Vec<usize> {
-    Elimination::new(graph).greedy(max_degree, |state, v| Some(state.missing_pairs(v).1))
+    let least_fill = |state: &Elimination, v| Some(state.missing_pairs(v).1);
+    completed(
+        Elimination::new(graph).greedy(max_degree, least_fill),
+        graph.order(),
+    )
 }
 
 /// A graph from which vertices are being eliminated. A hub costs nothing until its own turn.
@@ -80,6 +93,11 @@ impl<'a> Elimination<'a> {
             steps: 0,
             touched: vec![0; p],
         }
+    }
+
+    /// The neighbours of a vertex that is being scored.
+    pub(super) fn around(&self, v: usize) -> &[usize] {
+        &self.neighbours[v]
     }
 
     pub(super) fn touched(&self, v: usize) -> usize {

@@ -4,7 +4,8 @@
 //! of a minimal cover include every minimal clique separator (Tarjan; Leimer). MCS-M finds such a
 //! cover in O(p|E|). Large graphs are first cut along a minimum-degree cover, in near-linear time.
 
-use super::{min_degree_order, perfect_cover, Clique, Cover, Graph};
+use super::order::{completed, Elimination};
+use super::{perfect_cover, Clique, Cover, Graph};
 use crate::{limits, Executor, Interrupted};
 use rustc_hash::FxHashMap;
 
@@ -103,19 +104,18 @@ fn root_bag(vertices: Vec<usize>) -> Clique {
 
 /// One bag for each vertex that minimum degree eliminates, under one bag of all the others.
 fn min_degree_bags(graph: &Graph) -> Vec<Clique> {
-    let mut order = min_degree_order(graph, MAX_DEGREE);
-    let eliminated = order.len();
-    let mut bag_of = vec![eliminated; graph.order()];
-    order.iter().enumerate().for_each(|(i, &v)| bag_of[v] = i);
-    let rest: Vec<usize> = (0..graph.order())
-        .filter(|&v| bag_of[v] == eliminated)
-        .collect();
-    order.extend(&rest);
+    let start = Elimination::new(graph).greedy(MAX_DEGREE, |_, _| Some(0));
+    let eliminated = start.len();
+    let order = completed(start, graph.order());
+    let rest = order[eliminated..].to_vec();
     let cover = Cover::partial(graph, order, eliminated);
     let bag = |&v: &usize| Clique {
         vertices: [&[v], cover.later(v)].concat(),
         own: 1,
-        parent: cover.later(v).first().map(|&u| bag_of[u]),
+        parent: cover
+            .later(v)
+            .first()
+            .map(|&u| cover.position(u).min(eliminated)),
     };
     let bags = cover.order()[..eliminated].iter().map(bag);
     bags.chain((!rest.is_empty()).then(|| root_bag(rest)))

@@ -10,8 +10,11 @@
 
 pub mod cholesky;
 pub mod clique_removal;
+mod fourier;
 pub mod growth;
+pub mod laplace;
 pub mod path;
+pub mod quadrature;
 pub mod series;
 
 use crate::numeric::random::Stream;

@@ -56,13 +56,24 @@ impl Sum {
         self.magnitude += term.abs();
     }
 
+    pub fn merge(&mut self, other: &Self) {
+        let magnitude = self.magnitude + other.magnitude;
+        self.add(other.value());
+        self.magnitude = magnitude;
+    }
+
+    /// Counts the rounding of a term of this size, without adding one.
+    pub fn widen(&mut self, size: f64) {
+        self.magnitude += size.abs();
+    }
+
     pub fn value(&self) -> f64 {
         self.total + self.lost
     }
 
     /// A bound on the error, if each term is right to a few units in its last place.
     pub fn rounding(&self) -> f64 {
-        8.0 * f64::EPSILON * self.magnitude
+        4.0 * f64::EPSILON * self.magnitude
     }
 }
 

@@ -1,6 +1,22 @@
 //! Chooses a method for each piece, and shares out the work.
 
-use crate::{Error, Executor, Graph, Options, Report, Scale};
+mod deterministic;
+mod ledger;
+mod pilot;
+mod sampling;
+
+use crate::method::{Estimate, Method};
+use crate::{Choice, Error, Executor, Graph, Options, Piece, Report, Scale};
+use deterministic::Memo;
+use ledger::Ledger;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::Arc;
+
+/// The work of a call at `effort = 1`: a little over a second of one core.
+const CAP: f64 = 1.3e9;
+/// The default error of a deterministic piece, and the default standard error of a sampled sum.
+const DETERMINISTIC_TARGET: f64 = 1e-9;
+const SAMPLED_TARGET: f64 = 1e-3;
 
 /// `sign` × log C_graph(`delta`, `scale`).
 #[derive(Debug, Clone, Copy)]
@@ -11,29 +27,114 @@ pub struct Term<'a> {
     pub scale: &'a Scale,
 }
 
-/// The sum of the terms. Pieces that they share cancel uncomputed, and the target for the error
-/// is that of the whole sum.
-pub fn evaluate(
-    _terms: &[Term],
-    _options: &Options,
-    _executor: &Executor,
-) -> Result<Report, Error> {
-    Err(Error::invalid("method", "is not built yet"))
+/// A distinct piece of a sum, and what is known of it so far.
+struct Task {
+    piece: Arc<Piece>,
+    /// How often it counts in the sum.
+    coefficient: f64,
+    /// Where it first stands, for messages.
+    vertices: Vec<usize>,
+    result: Option<(Method, Estimate)>,
+    /// Why each method that was tried refused.
+    refusals: Vec<(Method, String)>,
 }
 
-/// [`evaluate`] for each sum, with the same bits, spread over the threads. A deterministic piece
-/// that several sums share is computed once. `finish` keeps what is wanted of each report. An
-/// error comes with the index of the first sum that fails.
+impl Task {
+    fn refusal(&self, choice: Choice) -> Error {
+        let (method, reason) = match (choice, self.refusals.last()) {
+            (Choice::Forced(method), Some((_, reason))) => (Some(method), reason.clone()),
+            _ => {
+                let each = self
+                    .refusals
+                    .iter()
+                    .map(|(m, why)| format!("{}: {why}", m.name()));
+                (None, each.collect::<Vec<_>>().join("; "))
+            }
+        };
+        Error::Refused {
+            method,
+            vertices: self.vertices.clone(),
+            reason,
+        }
+    }
+}
+
+/// The sum of the terms. Pieces that they share cancel uncomputed, and the target for the error
+/// is that of the whole sum.
+pub fn evaluate(terms: &[Term], options: &Options, executor: &Executor) -> Result<Report, Error> {
+    evaluate_with(terms, options, None, executor)
+}
+
+/// [`evaluate`] for each sum, with the same bits, spread over the threads. A small deterministic
+/// piece that several sums share is computed once. `finish` keeps what is wanted of each report.
+/// An error comes with the index of the first sum that fails.
 pub fn evaluate_many<T: Send>(
     sums: &[Vec<Term>],
     options: &Options,
     executor: &Executor,
     finish: impl Fn(Report) -> T + Sync,
 ) -> Result<Vec<T>, (usize, Error)> {
-    let one = |(i, terms): (usize, &Vec<Term>)| {
-        evaluate(terms, options, executor)
-            .map(&finish)
-            .map_err(|e| (i, e))
+    let memo = (sums.len() > 1).then(Memo::default);
+    let first_failure = AtomicUsize::new(usize::MAX);
+    let one = |i: usize| {
+        (i < first_failure.load(Relaxed)).then(|| {
+            let report = evaluate_with(&sums[i], options, memo.as_ref(), executor);
+            executor.finish_sum();
+            report.map(&finish).map_err(|error| {
+                first_failure.fetch_min(i, Relaxed);
+                Box::new((i, error))
+            })
+        })
     };
-    sums.iter().enumerate().map(one).collect()
+    let work: usize = sums
+        .iter()
+        .flatten()
+        .map(|term| 5_000 * term.graph.size())
+        .sum();
+    executor.start_batch(sums.len());
+    let results = executor
+        .map(sums.len(), work as f64, one)
+        .map_err(|stop| (0, stop.into()))?;
+    results
+        .into_iter()
+        .flatten()
+        .collect::<Result<_, _>>()
+        .map_err(|failure| *failure)
+}
+
+fn evaluate_with(
+    terms: &[Term],
+    options: &Options,
+    memo: Option<&Memo>,
+    executor: &Executor,
+) -> Result<Report, Error> {
+    let (ledger, mut tasks) = Ledger::open(terms, options.choice, executor)?;
+    let spent = deterministic::solve(&mut tasks, options, memo, executor)?;
+    let may_sample = match options.choice {
+        Choice::Auto => true,
+        Choice::Exact => false,
+        Choice::Forced(method) => method.is_sampled(),
+    };
+    if may_sample && tasks.iter().any(|task| task.result.is_none()) {
+        let bound = |task: &Task| {
+            task.result
+                .as_ref()
+                .map_or(0.0, |r| task.coefficient.abs() * r.1.error)
+        };
+        let used = ledger.rounding() + tasks.iter().map(bound).sum::<f64>();
+        let target = options.tol.unwrap_or(SAMPLED_TARGET);
+        let cap = CAP * options.effort;
+        let budget = (cap - spent).max(0.5 * cap);
+        sampling::solve(
+            &mut tasks,
+            (target - used).max(0.5 * target),
+            budget,
+            options,
+            executor,
+        )?;
+    }
+    match tasks.iter().find(|task| task.result.is_none()) {
+        Some(task) => Err(task.refusal(options.choice)),
+        None => Ok(ledger.close(&tasks)),
+    }
 }

@@ -4,6 +4,7 @@ use super::completion::max_determinant;
 use crate::method::{refuse, Attempt};
 use crate::{limits, Executor, Graph, Scale};
 use nalgebra::DMatrix;
+use std::hash::{Hash, Hasher};
 use std::sync::OnceLock;
 
 /// What a method works on: a connected graph that is not complete, and as a rule prime; δ; and a
@@ -14,6 +15,26 @@ pub struct Piece {
     delta: f64,
     correlation: Scale,
     completion: OnceLock<DMatrix<f64>>,
+}
+
+impl PartialEq for Piece {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.graph, self.delta, &self.correlation)
+            == (&other.graph, other.delta, &other.correlation)
+    }
+}
+
+/// Nothing in a piece is NaN.
+impl Eq for Piece {}
+
+impl Hash for Piece {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.delta.to_bits().hash(state);
+        for (u, v) in self.graph.edges() {
+            // Adding zero turns -0 into the 0 that it equals.
+            (u, v, (self.correlation.get(u, v) + 0.0).to_bits()).hash(state);
+        }
+    }
 }
 
 impl Piece {

@@ -1,0 +1,122 @@
+//! The Fourier integral by quadrature along the junction tree: deterministic, for any D.
+//!
+//! Each determinant holds only its own fill edges, so with N nodes on each the sum is done by
+//! variable elimination, at a cost of Σ N^w(Q) for w(Q) fill edges in clique Q.
+
+mod buckets;
+mod contract;
+mod quadratic;
+mod refine;
+mod rule;
+mod table;
+
+use super::fourier::Integrand;
+use super::{refuse, Attempt, Diagnostics, Estimate};
+use crate::graph::narrow_cover;
+use crate::{Executor, Piece};
+use buckets::Buckets;
+use quadratic::{Quadratic, MAX_WIDTH};
+use refine::{Rules, Trials};
+use rule::Shape;
+
+/// How far quadrature should go.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Goal {
+    /// The error to aim at. Rounding may keep the result above it.
+    pub target: f64,
+    /// A rule whose error is still above this when the budget ends is refused.
+    pub acceptable: f64,
+    pub budget: f64,
+    /// Above fill width 3, it does not start unless it expects to need less than this.
+    pub wide_budget: f64,
+}
+
+pub fn integrate(piece: &Piece, goal: Goal, executor: &Executor) -> Attempt<Estimate> {
+    // No rule has fewer nodes than a Gaussian needs; at D = I, half of them may do.
+    let fewest = (0.7 * (1.0 / goal.acceptable).ln()).max(6.0);
+    let (typical, symmetry) = (2.0 * fewest, if piece.is_identity() { 4.0 } else { 2.0 });
+    let widest = (goal.wide_budget.ln() / (typical / symmetry).ln()).clamp(3.0, MAX_WIDTH as f64);
+    let Some(cover) = narrow_cover(piece.graph(), typical, widest as usize) else {
+        return refuse(format!(
+            "no chordal cover was found with at most {} fill edges in each clique",
+            widest as usize
+        ));
+    };
+    let integrand = Integrand::new(piece, &cover);
+    let buckets = Buckets::new(&integrand);
+    let width = buckets.width();
+    let allowed = if width > 3 {
+        goal.wide_budget
+    } else {
+        goal.budget
+    };
+    let too_costly = |work: f64| {
+        let times = (work / allowed).ceil();
+        refuse(match work.is_finite() {
+            true => format!(
+                "at fill width {width} it needs about {times} times the work that `effort` allows"
+            ),
+            false => format!("at fill width {width} its tables do not fit in memory"),
+        })
+    };
+    let rules = |saddle| Rules {
+        buckets: &buckets,
+        shapes: Shape::all(&integrand, saddle),
+    };
+    if width > 3 {
+        let work = rules(None).least_work(goal.acceptable);
+        if work > allowed {
+            return too_costly(work);
+        }
+    }
+
+    let saddle = integrand.saddle(executor)?;
+    let rules = rules(Some(&saddle));
+    let exponents: f64 = buckets
+        .buckets
+        .iter()
+        .flat_map(|b| &b.blocks)
+        .map(|b| b.exponent.abs() + 4.0)
+        .sum();
+    let noise = 4.0 * f64::EPSILON * exponents;
+    let mut target = goal.target.max(8.0 * noise);
+    let acceptable = goal.acceptable.max(4.0 * target);
+    let mut work = rules.least_work(target);
+    while work > allowed {
+        target *= 10.0;
+        if target > acceptable {
+            return too_costly(work);
+        }
+        work = rules.least_work(target);
+    }
+    executor.expect(work);
+
+    let mut quadratics = Vec::with_capacity(buckets.buckets.len());
+    for bucket in &buckets.buckets {
+        let expand = |block| Quadratic::new(block, &integrand, &saddle.fill);
+        match bucket.blocks.iter().map(expand).collect() {
+            Some(expanded) => quadratics.push(expanded),
+            None => return refuse("`D` is too close to singular on the cliques of the cover"),
+        }
+    }
+    let mut trials = Trials {
+        quadratics: &quadratics,
+        budget: goal.budget,
+        executor,
+    };
+    let refined = rules.refine(target, noise, &mut trials)?;
+    let Some(refined) = refined.filter(|refined| refined.error <= acceptable) else {
+        return refuse("its rules did not converge within the work that `effort` allows");
+    };
+    Ok(Estimate {
+        value: saddle.peak.value() + refined.ln_sum,
+        error: refined.error + saddle.peak.rounding(),
+        work: saddle.work + (goal.budget - trials.budget),
+        diagnostics: Diagnostics {
+            nodes: Some(refined.nodes),
+            fill_width: Some(width),
+            fill_edges: integrand.fill_edges.clone(),
+            ..Diagnostics::default()
+        },
+    })
+}

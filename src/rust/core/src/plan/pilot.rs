@@ -1,0 +1,196 @@
+//! Short runs that rank the samplers of one piece. Their values are thrown away.
+
+use crate::method::{cholesky, clique_removal, growth, path};
+use crate::method::{Attempt, Estimate, Failure, Method, Prepared, Sampler};
+use crate::numeric::random::Stream;
+use crate::{Choice, Executor, Interrupted, Piece};
+
+/// The work of the first tuning and pilot, for each vertex and edge.
+const FIRST_WORK: f64 = 1_000.0;
+/// A later tuning takes this share of the work that lies ahead, and its pilot half as much.
+const TUNING_SHARE: f64 = 0.08;
+/// A pilot that distrusts itself is taken to understate its variance by this factor.
+const DOUBT_PENALTY: f64 = 30.0;
+/// A sampler this many times worse than the best is not tuned further.
+const HOPELESS: f64 = 8.0;
+/// Path sampling is tried once the others are not expected to get below this error.
+const PATH_ERROR: f64 = 0.01;
+
+/// A sampler with what its last run showed.
+pub(super) struct Candidate<'a> {
+    pub method: Method,
+    pub sampler: Box<dyn Sampler + 'a>,
+    /// error² × work, which does not depend on the length of a run.
+    pub difficulty: f64,
+    doubtful: bool,
+}
+
+impl Candidate<'_> {
+    pub fn learn(&mut self, estimate: &Estimate) {
+        self.difficulty = estimate.error.powi(2) * estimate.work;
+        self.doubtful = estimate.diagnostics.doubt.is_some();
+    }
+
+    fn rank(&self) -> f64 {
+        self.difficulty * if self.doubtful { DOUBT_PENALTY } else { 1.0 }
+    }
+}
+
+/// The samplers of one piece, best first.
+pub(super) struct Field<'a> {
+    pub piece: &'a Piece,
+    pub candidates: Vec<Candidate<'a>>,
+    pub refusals: Vec<(Method, String)>,
+    pub spent: f64,
+    stream: Stream,
+    tuning: f64,
+    /// Samplers that are still to be tried.
+    reserve: Vec<Method>,
+}
+
+fn prepare<'a>(method: Method, piece: &'a Piece, tuning: f64, executor: &Executor) -> Prepared<'a> {
+    match method {
+        Method::Growth => growth::prepare(piece, tuning, executor),
+        Method::Path => path::prepare(piece, tuning, executor),
+        Method::CliqueRemoval => clique_removal::prepare(piece, tuning, executor),
+        _ => cholesky::prepare(piece, tuning, executor),
+    }
+}
+
+impl<'a> Field<'a> {
+    /// Pilots the likeliest sampler, briefly.
+    pub fn new(
+        piece: &'a Piece,
+        choice: Choice,
+        stream: Stream,
+        executor: &Executor,
+    ) -> Result<Self, Interrupted> {
+        let graph = piece.graph();
+        let sparse = graph.size() < 3 * graph.order();
+        let reserve = match choice {
+            Choice::Forced(method) => vec![method],
+            _ if !piece.is_identity() => vec![Method::Path, Method::Cholesky],
+            _ if sparse => vec![Method::Path, Method::Cholesky, Method::Growth],
+            _ => vec![Method::Path, Method::Growth, Method::Cholesky],
+        };
+        let mut field = Self {
+            piece,
+            candidates: Vec::new(),
+            refusals: Vec::new(),
+            spent: 0.0,
+            stream,
+            tuning: FIRST_WORK * (graph.order() + graph.size()) as f64,
+            reserve,
+        };
+        field.call_reserve(executor)?;
+        Ok(field)
+    }
+
+    /// A stream that no earlier run of this piece has used.
+    pub fn fresh_stream(&mut self) -> Stream {
+        self.stream = self.stream.child(0);
+        self.stream.child(1)
+    }
+
+    /// The difficulty to plan with; zero if there is no sampler.
+    pub fn difficulty(&self) -> f64 {
+        self.candidates.first().map_or(0.0, Candidate::rank)
+    }
+
+    /// Pilots the samplers in reserve until there is a candidate.
+    pub fn call_reserve(&mut self, executor: &Executor) -> Result<(), Interrupted> {
+        while self.candidates.is_empty() {
+            let Some(method) = self.reserve.pop() else {
+                break;
+            };
+            self.pilot(&[method], f64::INFINITY, executor)?;
+        }
+        Ok(())
+    }
+
+    /// Drops a sampler that failed. Those in reserve take part if their shortest run fits in `work`.
+    pub fn set_aside(
+        &mut self,
+        failed: Method,
+        work: f64,
+        executor: &Executor,
+    ) -> Result<(), Interrupted> {
+        self.candidates
+            .retain(|c| c.method != failed && c.sampler.least_work() <= work);
+        let reserve = std::mem::take(&mut self.reserve);
+        self.pilot(&reserve, 0.5 * work, executor)
+    }
+
+    /// Tunes again, and brings in rivals, if the work `ahead` repays it. Says whether it did.
+    pub fn improve(&mut self, ahead: f64, executor: &Executor) -> Result<bool, Interrupted> {
+        let Some(best) = self.candidates.first() else {
+            return Ok(false);
+        };
+        // A first pilot can be far too gloomy, so tuning grows by stages.
+        let tuning = (TUNING_SHARE * ahead).min(30.0 * self.tuning);
+        let least = best.sampler.least_work();
+        if tuning < 3.0 * self.tuning || (ahead < 4.0 * least && !best.doubtful) {
+            return Ok(false);
+        }
+        let hopeful = |c: &&Candidate| c.rank() <= HOPELESS * best.rank() || best.doubtful;
+        let mut methods: Vec<Method> = self
+            .candidates
+            .iter()
+            .filter(hopeful)
+            .map(|c| c.method)
+            .collect();
+        let last_stage = 3.0 * tuning > TUNING_SHARE * ahead;
+        let struggling = last_stage && (best.rank() / ahead).sqrt() > PATH_ERROR;
+        while let Some(&method) = self
+            .reserve
+            .last()
+            .filter(|&&m| m != Method::Path || struggling)
+        {
+            methods.push(method);
+            self.reserve.pop();
+        }
+        self.tuning = tuning;
+        self.pilot(&methods, 0.25 * ahead, executor)?;
+        Ok(true)
+    }
+
+    /// Prepares and runs each method, unless its shortest run takes more than `longest`.
+    fn pilot(
+        &mut self,
+        methods: &[Method],
+        longest: f64,
+        executor: &Executor,
+    ) -> Result<(), Interrupted> {
+        let (piece, stream) = (self.piece, self.fresh_stream());
+        let tuning = self.tuning / (methods.len() as f64).sqrt();
+        let attempt = |i: usize| -> Attempt<(Box<dyn Sampler>, Option<Estimate>)> {
+            let sampler = prepare(methods[i], piece, tuning, executor)?;
+            let run = || sampler.run(0.5 * tuning, stream.child(i as u64), executor);
+            let estimate = (sampler.least_work() <= longest).then(run).transpose()?;
+            Ok((sampler, estimate))
+        };
+        let attempts = executor.map(methods.len(), 1.5 * self.tuning, attempt)?;
+        for (&method, attempt) in methods.iter().zip(attempts) {
+            match attempt {
+                Ok((sampler, Some(estimate))) => {
+                    self.spent += sampler.tuning_work() + estimate.work;
+                    let mut candidate = Candidate {
+                        method,
+                        sampler,
+                        difficulty: 0.0,
+                        doubtful: false,
+                    };
+                    candidate.learn(&estimate);
+                    self.candidates.retain(|other| other.method != method);
+                    self.candidates.push(candidate);
+                }
+                Ok((sampler, None)) => self.spent += sampler.tuning_work(),
+                Err(Failure::Refused(reason)) => self.refusals.push((method, reason)),
+                Err(Failure::Interrupted) => return Err(Interrupted),
+            }
+        }
+        self.candidates
+            .sort_by(|a, b| a.rank().total_cmp(&b.rank()));
+        Ok(())
+    }
+}

@@ -1,0 +1,191 @@
+//! Shares the work between the sampled pieces, and runs them.
+//!
+//! A piece of difficulty a_i = error² × work, counted c_i times, adds c_i² a_i / w_i to the variance
+//! for work w_i. The sum is least with w_i in proportion to |c_i| √a_i. The size of a run is fixed
+//! by earlier runs on other streams, so it cannot bias the value or its error.
+
+use super::pilot::Field;
+use super::Task;
+use crate::method::{Estimate, Failure, Method};
+use crate::numeric::random::Stream;
+use crate::{Executor, Interrupted, Options};
+use rustc_hash::FxBuildHasher;
+use std::hash::BuildHasher;
+use std::sync::{Mutex, PoisonError};
+
+/// Runs aim this far below the target, so that few of them miss it.
+const AIM: f64 = 0.85;
+/// The work that a second sampler may take when the first fails, as a share of the first's.
+const HANDOVER: f64 = 0.4;
+
+struct Job<'a> {
+    field: Field<'a>,
+    weight: f64,
+    result: Option<(Method, Estimate)>,
+}
+
+/// The work for each job that reaches `target` soonest, or does best within `budget`.
+fn allocate(jobs: &[Job], target: f64, budget: f64) -> Vec<f64> {
+    let roots = || {
+        jobs.iter()
+            .map(|job| job.weight * job.field.difficulty().sqrt())
+    };
+    let total: f64 = roots().sum();
+    let scale = (total / (target * target)).min(budget.max(0.0) / total);
+    roots()
+        .map(|root| if root > 0.0 { root * scale } else { 0.0 })
+        .collect()
+}
+
+/// Calls `step` on each job with its work, over the threads.
+fn each<T: Send>(
+    jobs: &mut [Job],
+    work: &[f64],
+    executor: &Executor,
+    step: impl Fn(&mut Job, f64) -> Result<T, Interrupted> + Sync,
+) -> Result<Vec<T>, Interrupted> {
+    let cells: Vec<Mutex<&mut Job>> = jobs.iter_mut().map(Mutex::new).collect();
+    let one = |i: usize| {
+        step(
+            &mut cells[i].lock().unwrap_or_else(PoisonError::into_inner),
+            work[i],
+        )
+    };
+    executor
+        .map(work.len(), work.iter().sum(), one)?
+        .into_iter()
+        .collect()
+}
+
+/// Samples the tasks that have no result, to a standard error of `target` for their sum.
+pub(super) fn solve(
+    tasks: &mut [Task],
+    target: f64,
+    budget: f64,
+    options: &Options,
+    executor: &Executor,
+) -> Result<(), Interrupted> {
+    let mut open: Vec<&mut Task> = tasks
+        .iter_mut()
+        .filter(|task| task.result.is_none())
+        .collect();
+    let pieces: Vec<_> = open.iter().map(|task| task.piece.clone()).collect();
+    executor.expect(budget);
+    let start = |i: usize| {
+        let stream = Stream::new(options.seed).child(FxBuildHasher.hash_one(&pieces[i]));
+        Ok(Job {
+            field: Field::new(&pieces[i], options.choice, stream.child(i as u64), executor)?,
+            weight: open[i].coefficient.abs(),
+            result: None,
+        })
+    };
+    let work: usize = pieces
+        .iter()
+        .map(|piece| 5_000 * piece.graph().size())
+        .sum();
+    let jobs = executor.map(pieces.len(), work as f64, start)?;
+    let mut jobs = jobs
+        .into_iter()
+        .collect::<Result<Vec<Job>, Interrupted>>()?;
+    let left = |jobs: &[Job]| budget - jobs.iter().map(|job| job.field.spent).sum::<f64>();
+
+    let mut work = allocate(&jobs, AIM * target, left(&jobs));
+    while each(&mut jobs, &work, executor, |job, ahead| {
+        job.field.improve(ahead, executor)
+    })?
+    .contains(&true)
+    {
+        work = allocate(&jobs, AIM * target, left(&jobs));
+    }
+    each(&mut jobs, &work, executor, |job, work| {
+        job.run(work, executor)
+    })?;
+
+    // A pilot that was too hopeful leaves work to spare. The run then counts as one more pilot.
+    loop {
+        let variance: f64 = jobs.iter().map(Job::variance).sum();
+        let doubted = jobs
+            .iter()
+            .any(|job| job.result.as_ref().is_some_and(is_doubted));
+        let earlier: f64 = work.iter().sum();
+        if (variance <= target * target && !doubted)
+            || left(&jobs) < (1.3 * earlier).max(0.1 * budget)
+        {
+            break;
+        }
+        let aim = (AIM * target).min(0.7 * variance.sqrt());
+        work = allocate(&jobs, aim, left(&jobs));
+        each(&mut jobs, &work, executor, |job, ahead| {
+            job.field.improve(ahead, executor)
+        })?;
+        work = allocate(&jobs, aim, left(&jobs));
+        each(&mut jobs, &work, executor, |job, work| {
+            job.run(work, executor)
+        })?;
+        if work.iter().sum::<f64>() <= 1.1 * earlier {
+            break;
+        }
+    }
+    let spare = left(&jobs).max(0.0) / jobs.len() as f64;
+    each(&mut jobs, &work, executor, |job, work| {
+        job.hand_over(spare + HANDOVER * work, executor)
+    })?;
+
+    for (task, job) in open.iter_mut().zip(jobs) {
+        task.result = job.result;
+        task.refusals.extend(job.field.refusals);
+    }
+    Ok(())
+}
+
+fn is_doubted(result: &(Method, Estimate)) -> bool {
+    result.1.diagnostics.doubt.is_some()
+}
+
+impl Job<'_> {
+    fn variance(&self) -> f64 {
+        self.result
+            .as_ref()
+            .map_or(0.0, |result| (self.weight * result.1.error).powi(2))
+    }
+
+    /// Replaces the result by a new run of the best sampler that does not refuse.
+    fn run(&mut self, work: f64, executor: &Executor) -> Result<(), Interrupted> {
+        loop {
+            self.field.call_reserve(executor)?;
+            let stream = self.field.fresh_stream();
+            let Some(best) = self.field.candidates.first_mut() else {
+                return Ok(());
+            };
+            match best.sampler.run(work, stream, executor) {
+                Ok(estimate) => {
+                    best.learn(&estimate);
+                    self.field.spent += estimate.work;
+                    self.result = Some((best.method, estimate));
+                    return Ok(());
+                }
+                Err(Failure::Refused(reason)) => {
+                    let method = self.field.candidates.remove(0).method;
+                    self.field.refusals.push((method, reason));
+                }
+                Err(Failure::Interrupted) => return Err(Interrupted),
+            }
+        }
+    }
+
+    /// Gives a piece whose run failed its diagnostics to the next sampler. If that fails too, the
+    /// first result stands, with its doubt.
+    fn hand_over(&mut self, work: f64, executor: &Executor) -> Result<(), Interrupted> {
+        let Some(first) = self.result.take_if(|result| is_doubted(result)) else {
+            return Ok(());
+        };
+        self.field.set_aside(first.0, work, executor)?;
+        self.run(work, executor)?;
+        self.result = self
+            .result
+            .take()
+            .filter(|second| !is_doubted(second))
+            .or(Some(first));
+        Ok(())
+    }
+}
