@@ -86,11 +86,10 @@ graph_from_igraph <- function(g, arg) {
   if (p == 0) {
     abort_graph_shape(c(0, 0), arg)
   }
-  names <- igraph::vertex_attr(g, "name")
-  graph_from_arcs(
-    p, igraph::as_edgelist(g, names = FALSE), igraph::is_directed(g),
-    if (!is.null(names)) as.character(names), arg
-  )
+  # Asking first saves igraph 2 from building a vertex sequence, which is slow.
+  named <- "name" %in% igraph::vertex_attr_names(g)
+  names <- if (named) as.character(igraph::vertex_attr(g, "name"))
+  graph_from_arcs(p, igraph::as_edgelist(g, names = FALSE), igraph::is_directed(g), names, arg)
 }
 
 # From a two-column matrix of vertex numbers, in which loops and repeats do not count.

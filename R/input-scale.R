@@ -26,7 +26,7 @@ read_scale <- function(D, arg = "D") {
   sparse <- is_sparse(D)
   if (sparse) {
     D <- as_general_sparse(D, arg)
-  } else if (!is.matrix(D) || !is.double(D)) {
+  } else if (!is.matrix(D) || !is.double(D) || is.object(D)) {
     D <- as_double_matrix(D, arg)
   }
   size <- dim(D)
@@ -52,8 +52,7 @@ as_double_matrix <- function(D, arg) {
     hint <- if (is.numeric(D) && is.null(dim(D))) " For a diagonal matrix, use `diag()`." else ""
     abort("`%s` must be a numeric matrix, not %s.%s", arg, describe(D), hint)
   }
-  storage.mode(D) <- "double"
-  D
+  array(as.double(D), dim(D), dimnames(D))
 }
 
 align_scale <- function(scale, graph, graph_arg = "g", arg = "D") {
