@@ -1,5 +1,7 @@
 //! Summaries of importance weights, and of independent unbiased estimates.
 
+use super::vector::{Pack, Vector, LANES};
+
 /// The count, mean and spread of values that are given by their logarithms.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct LogMoments {
@@ -75,6 +77,87 @@ impl FromIterator<f64> for LogMoments {
         let mut moments = Self::default();
         log_values.into_iter().for_each(|x| moments.push(x));
         moments
+    }
+}
+
+/// The moments of importance weights, and the largest of them.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Weights {
+    pub moments: LogMoments,
+    /// Logarithms: at most `tail` of them, in no order.
+    largest: Vec<f64>,
+    tail: usize,
+}
+
+impl Weights {
+    /// No weights yet. The `tail` largest will be kept.
+    pub fn new(tail: usize) -> Self {
+        Self {
+            moments: LogMoments::default(),
+            largest: Vec::new(),
+            tail,
+        }
+    }
+
+    /// From logarithms, none of them NaN.
+    #[inline(always)]
+    pub fn from_logs<V: Vector>(logs: &[Pack], tail: usize) -> Self {
+        let mut weights = Self::new(tail);
+        let mut floor = f64::NEG_INFINITY;
+        for pack in logs {
+            if V::splat(floor).less(pack.load()).signs() != 0 {
+                weights
+                    .largest
+                    .extend(pack.0.iter().filter(|&&x| x > floor));
+                if weights.largest.len() > 3 * tail {
+                    floor = weights.trim();
+                }
+            }
+        }
+        weights.trim();
+        let (shift, count) = (weights.top(), (LANES * logs.len()) as f64);
+        let (mut total, mut squares) = (V::splat(0.0), V::splat(0.0));
+        for pack in logs {
+            total = total + (pack.load::<V>() - V::splat(shift)).exp();
+        }
+        let mean = total.sum() / count;
+        for pack in logs {
+            let gap = (pack.load::<V>() - V::splat(shift)).exp() - V::splat(mean);
+            squares = gap.mul_add(gap, squares);
+        }
+        weights.moments = LogMoments::from_parts(count, shift, mean, squares.sum());
+        weights
+    }
+
+    pub fn merge(&mut self, other: &Self) {
+        self.moments.merge(&other.moments);
+        self.largest.extend(&other.largest);
+        self.trim();
+    }
+
+    /// The logarithm of the largest weight.
+    pub fn top(&self) -> f64 {
+        self.largest
+            .iter()
+            .copied()
+            .fold(f64::NEG_INFINITY, f64::max)
+    }
+
+    pub fn pareto_k(&self) -> Option<f64> {
+        pareto_k(&self.largest)
+    }
+
+    /// Keeps the `tail` largest, and gives a value that none of them is below.
+    fn trim(&mut self) -> f64 {
+        if self.largest.len() <= self.tail {
+            return f64::NEG_INFINITY;
+        }
+        let floor = *self
+            .largest
+            .select_nth_unstable_by(self.tail, |a, b| b.total_cmp(a))
+            .1;
+        self.largest.truncate(self.tail);
+        floor
     }
 }
 
