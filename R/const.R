@@ -57,12 +57,18 @@
 #' @export
 gwish_const <- function(g, delta = 3, D = NULL, ..., log = TRUE, tol = NULL, method = "auto",
                         effort = 1, seed = 1L, threads = NULL) {
-  options <- as_options(
-    ...,
-    tol = tol, method = method, effort = effort, seed = seed, threads = threads
-  )
   check_flag(log, "log")
-  value <- log_constants(read_graphs(g), as_delta(delta), D, options)
+  if (missing(g) || is.object(g)) {
+    g <- read_graphs(g)
+  }
+  value <- if (...length() == 0L) plain_const(g, delta, D, tol, method, effort, seed, threads)
+  if (is.null(value)) {
+    options <- as_options(
+      ...,
+      tol = tol, method = method, effort = effort, seed = seed, threads = threads
+    )
+    value <- log_constants(read_graphs(g), as_delta(delta), D, options)
+  }
   if (log) value else exponentiate(value)
 }
 

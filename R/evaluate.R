@@ -29,9 +29,33 @@ evaluate_sums <- function(graphs, scales, options, delta, sum = 1L, sign = 1, gr
     failed <- graphs[[rep_len(graph, length(sum))[match(index, sum)]]]
     raise(results, failed$names, label = if (!is.null(label)) label(index))
   }
-  names(results) <- c("value", "error", "exact", "doubt", "rows")
+  results <- name_results(results)
   if (check) {
     check_accuracy(results, options, label)
   }
   results
+}
+
+name_results <- function(results) {
+  names(results) <- c("value", "error", "exact", "doubt", "rows")
+  results
+}
+
+# One log constant, read and computed wholly in Rust, or NULL if the arguments are not plain enough
+# for that or not valid. `g` is as the user gave it, or a `gwish_graph`.
+plain_const <- function(g, delta, D, tol = NULL, method = "auto", effort = 1, seed = 1L,
+                        threads = NULL) {
+  if (is.null(threads)) {
+    threads <- default_threads()
+  }
+  results <- rs_plain_const(g, delta, D, list(tol, method, effort, seed, threads))
+  if (!is.list(results)) {
+    return(results)
+  }
+  if (is.object(results)) {
+    raise(results, as_graph(g)$names)
+  }
+  results <- name_results(results)
+  check_accuracy(results, list(tol = tol, effort = effort))
+  results$value
 }

@@ -76,10 +76,14 @@ as_seed <- function(seed) {
   seed
 }
 
+default_threads <- function() {
+  getOption("gwishart.threads", 2L)
+}
+
 as_threads <- function(threads) {
   given <- !is.null(threads)
   if (!given) {
-    threads <- getOption("gwishart.threads", 2L)
+    threads <- default_threads()
   }
   if (!is_count(threads)) {
     arg <- if (given) "threads" else "options(gwishart.threads)"

@@ -80,21 +80,24 @@ fn to_r(edges: &[(u32, u32)]) -> Robj {
     edge_matrix(edges.len(), |k| (edges[k].0 as usize, edges[k].1 as usize))
 }
 
-/// The edges of a square double, integer or logical matrix.
+/// The edges of a double, integer or logical matrix of order `p`.
+pub fn dense_edges(x: &Robj, p: usize, upper_only: bool) -> Outcome<Vec<(u32, u32)>> {
+    let widen = |n: i32| if n == i32::MIN { f64::NAN } else { n.into() };
+    let triangles = if let Some(entries) = x.as_real_slice() {
+        Triangles::of_dense(p, entries, |entry| entry)
+    } else if let Some(entries) = x.as_logical_slice() {
+        Triangles::of_dense(p, entries, |entry| widen(entry.0))
+    } else if let Some(entries) = x.as_integer_slice() {
+        Triangles::of_dense(p, entries, widen)
+    } else {
+        Err(Failure::internal("an adjacency matrix holds no numbers"))
+    };
+    triangles?.matrix_edges(upper_only)
+}
+
 #[extendr]
 fn rs_dense_edges(x: Robj, upper_only: bool) -> Robj {
-    guard(|| {
-        let p = x.nrows();
-        let widen = |n: i32| if n == i32::MIN { f64::NAN } else { n.into() };
-        let triangles = if let Some(entries) = x.as_real_slice() {
-            Triangles::of_dense(p, entries, |entry| entry)
-        } else if let Some(entries) = x.as_logical_slice() {
-            Triangles::of_dense(p, entries, |entry| widen(entry.0))
-        } else {
-            Triangles::of_dense(p, <&[i32]>::try_from(&x)?, widen)
-        }?;
-        Ok(to_r(&triangles.matrix_edges(upper_only)?))
-    })
+    guard(|| Ok(to_r(&dense_edges(&x, x.nrows(), upper_only)?)))
 }
 
 /// The edges of a `p` by `p` matrix whose entry (`i[k]`, `j[k]`) is `x[k]`.

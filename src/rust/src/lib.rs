@@ -8,6 +8,7 @@ use extendr_api::prelude::*;
 mod adjacency;
 mod convert;
 mod failure;
+mod plain;
 mod rows;
 mod session;
 mod sums;
@@ -16,6 +17,7 @@ extendr_module! {
     mod gwishart;
     use adjacency;
     use convert;
+    use plain;
     use session;
     use sums;
 }

@@ -33,7 +33,7 @@ fn group_terms<'a>(
 }
 
 /// A report, less its rows unless they are wanted, and the first doubt about its error.
-fn condense(mut report: Report, keep_rows: bool) -> (Report, Option<String>) {
+pub fn condense(mut report: Report, keep_rows: bool) -> (Report, Option<String>) {
     let doubt = (!report.reliable).then(|| {
         let mut doubts = report.rows.iter().map(|row| &row.diagnostics.doubt);
         doubts.find_map(Option::clone).unwrap_or_default()
@@ -42,6 +42,21 @@ fn condense(mut report: Report, keep_rows: bool) -> (Report, Option<String>) {
         report.rows = Vec::new();
     }
     (report, doubt)
+}
+
+/// The columns that `name_results()` in R names.
+pub fn to_r(results: &[(Report, Option<String>)], keep_rows: bool) -> Robj {
+    let reports = || results.iter().map(|(report, _)| report);
+    let doubts = results.iter().map(|(_, doubt)| doubt.as_deref());
+    let rows = keep_rows.then(|| List::from_values(reports().map(|r| rows::table(&r.rows))));
+    List::from_values([
+        reports().map(|report| report.value).collect_robj(),
+        rows::numbers(reports().map(|report| report.error)),
+        reports().map(|report| report.exact).collect_robj(),
+        rows::strings(doubts),
+        rows.map_or_else(Robj::default, Robj::from),
+    ])
+    .into()
 }
 
 /// `evaluate_sums()` in R describes the arguments and the result.
@@ -60,17 +75,7 @@ fn rs_sums(graphs: List, scales: List, terms: Robj, options: Robj, keep_rows: bo
             let finish = |report| condense(report, keep_rows);
             evaluate_many(&sums, &options, executor, finish).map_err(Failure::from)
         })?;
-
-        let reports = || results.iter().map(|(report, _)| report);
-        let doubts = results.iter().map(|(_, doubt)| doubt.as_deref());
-        let rows = keep_rows.then(|| List::from_values(reports().map(|r| rows::table(&r.rows))));
-        Ok(List::from_values([
-            reports().map(|report| report.value).collect_robj(),
-            rows::numbers(reports().map(|report| report.error)),
-            reports().map(|report| report.exact).collect_robj(),
-            rows::strings(doubts),
-            rows.map_or_else(Robj::default, Robj::from),
-        ]))
+        Ok(to_r(&results, keep_rows))
     })
 }
 
