@@ -1,0 +1,53 @@
+# `rs_exercise()` keeps threads busy for some seconds, and can then panic in one.
+exercise <- function(seconds, threads = 2L, panic = FALSE) {
+  native(rs_exercise(seconds, threads, panic))
+}
+
+thread_count <- function() {
+  length(list.files("/proc/self/task"))
+}
+
+test_that("an error carries the call that the user wrote", {
+  error <- expect_refusal(gwish_const(ring(4), delta = -1), "`delta`")
+  expect_identical(conditionCall(error), quote(gwish_const(ring(4), delta = -1)))
+})
+
+test_that("a percent sign in a name is not taken for a format", {
+  expect_refusal(gwish_const(list("5%s" = ring(3)), D = 2 - diag(3)), "g[[\"5%s\"]]")
+})
+
+test_that("a panic on any thread is an error, and the session goes on", {
+  for (threads in 1:2) {
+    expect_refusal(exercise(0, threads, panic = TRUE), "Internal error in gwishart: asked to panic")
+  }
+  expect_equal(gwish_const(ring(3)), log_wishart(3, diag(3)))
+})
+
+test_that("a time limit stops long work with R's own error", {
+  for (threads in 1:2) {
+    limited <- function() {
+      on.exit(setTimeLimit())
+      setTimeLimit(elapsed = 0.2)
+      exercise(60, threads)
+    }
+    expect_error(limited(), gettext("reached elapsed time limit", domain = "R"), fixed = TRUE)
+  }
+})
+
+test_that("an interrupt is a real one, and leaves no threads behind", {
+  skip_on_cran()
+  skip_on_os("windows")
+  before <- thread_count()
+  outcome <- tryCatch(
+    {
+      system(sprintf("(sleep 0.3; kill -INT %d)", Sys.getpid()), wait = FALSE)
+      exercise(60)
+    },
+    interrupt = identity
+  )
+  expect_s3_class(outcome, "interrupt")
+  # The system lists a thread for a moment after it is joined.
+  Sys.sleep(0.1)
+  expect_identical(thread_count(), before)
+  expect_identical(exercise(0), 1000L)
+})

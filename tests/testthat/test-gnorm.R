@@ -1,0 +1,28 @@
+test_that("gnorm has BDgraph's arguments, and agrees with it", {
+  skip_if_not_installed("BDgraph")
+  expect_identical(formals(gnorm), formals(BDgraph::gnorm))
+  D <- cars_scale(4)
+  for (adj in list(diag(4), matrix(1, 4, 4))) {
+    expect_equal(gnorm(adj, 4.5, D), BDgraph::gnorm(adj, 4.5, D))
+  }
+  expect_equal(gnorm(0, 3, 2), BDgraph::gnorm(0, 3, matrix(2)))
+  withr::local_seed(1)
+  expect_lt(abs(gnorm(ring(5)) - BDgraph::gnorm(ring(5), iter = 1e5)), 0.005)
+})
+
+test_that("gnorm is gwish_const, whatever `iter` is", {
+  expect_identical(gnorm(house(), 3.5, cars_scale(6), 1), gwish_const(house(), 3.5, cars_scale(6)))
+  expect_identical(gnorm(house(), iter = 1e9), gwish_const(house()))
+})
+
+test_that("unequal triangles give the upper one, with a warning", {
+  adj <- house()
+  adj[6, 1] <- 1
+  adj[2, 1] <- 0
+  expect_warning(value <- gnorm(adj), "upper triangle", class = "gwish_warning")
+  expect_identical(value, gwish_const(house()))
+
+  skip_if_not_installed("Matrix")
+  expect_warning(value <- gnorm(Matrix::Matrix(adj, sparse = TRUE)), "upper triangle")
+  expect_identical(value, gwish_const(house()))
+})

@@ -1,0 +1,33 @@
+test_that("delta is never truncated, and runs from near 0 to 1e7", {
+  delta <- c(1e-3, 0.5, 3, 3.7, 1e7)
+  D <- cars_scale(3)
+  expect_equal(gwish_const(ring(3), delta, D), vapply(delta, log_wishart, 0, D), tolerance = 1e-12)
+  expect_identical(gwish_const(ring(3), 4L), gwish_const(ring(3), 4))
+})
+
+test_that("options may be integers or doubles", {
+  expect_identical(
+    gwish_const(ring(5), tol = 1L, effort = 2L, seed = -7, threads = 1, method = "cholesky"),
+    gwish_const(ring(5), tol = 1, effort = 2, seed = -7L, threads = 1L, method = "cholesky")
+  )
+})
+
+test_that("the default for threads is an option", {
+  expect_identical(withr::with_options(list(gwishart.threads = NULL), as_options()$threads), 2L)
+  withr::local_options(gwishart.threads = 1)
+  expect_identical(as_options()$threads, 1)
+  withr::local_options(gwishart.threads = "all")
+  expect_refusal(gwish_const(ring(4)), "options(gwishart.threads)")
+})
+
+test_that("refusals suggest what was meant", {
+  expect_snapshot({
+    refusal(gwish_const(ring(4), b = 3))
+    refusal(gwish_const(ring(4), iter = 1000))
+    refusal(gwish_details(ring(4), thread = 1))
+    refusal(gwish_const(ring(4), 3, NULL, FALSE))
+    refusal(gwish_const(ring(4), diag(4)))
+    refusal(gwish_const(ring(4), c(3, 2e7)))
+    refusal(gwish_const(ring(4), method = "mc"))
+  })
+})
