@@ -44,23 +44,22 @@ pub fn narrow_cover(graph: &Graph, nodes: f64, widest: usize) -> Option<Cover> {
         (best.0, best.1)
     };
     let max_degree = if p <= 4 * SEARCH_ORDER { p } else { 12 };
-    for rule in [Rule::Sweep, Rule::Narrowest, Rule::LeastFill] {
-        let order = greedy_order(graph, rule, max_degree, widest);
-        let (cost, width) = offer(order);
-        if width <= 2 {
-            break;
-        }
-        if matches!(rule, Rule::LeastFill) && p <= SEARCH_ORDER {
-            let bound = cost.min(0.5 * nodes.powi(widest as i32 + 1));
-            let most = if cost.is_finite() {
-                20_000 / (p * p)
-            } else {
-                4
-            };
-            let beam = (0.1 * bound / (SEARCH_STEP * (p * p) as f64)).min(most as f64);
-            if beam >= 2.0 {
-                offer(beam_order(graph, nodes, bound, beam as usize));
-            }
+    let greedy = |rule, widest| greedy_order(graph, rule, max_degree, widest);
+    // The narrowest covers are tried for first, since nothing beats them by much.
+    let found = offer(greedy(Rule::Narrowest, 1)).1 <= 1
+        || offer(greedy(Rule::Sweep, widest)).1 <= 2
+        || offer(greedy(Rule::Narrowest, widest)).1 <= 2;
+    if !found {
+        let (cost, _) = offer(greedy(Rule::LeastFill, widest));
+        let bound = cost.min(0.5 * nodes.powi(widest as i32 + 1));
+        let most = if cost.is_finite() {
+            20_000 / (p * p)
+        } else {
+            4
+        };
+        let beam = (0.1 * bound / (SEARCH_STEP * (p * p) as f64)).min(most as f64);
+        if p <= SEARCH_ORDER && beam >= 2.0 {
+            offer(beam_order(graph, nodes, bound, beam as usize));
         }
     }
     best.2

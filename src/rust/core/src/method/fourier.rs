@@ -66,6 +66,8 @@ pub struct Integrand<'a> {
 pub struct Saddle {
     /// R on the fill edges.
     pub fill: Vec<f64>,
+    /// For each fill edge alone, the |t| at which a determinant first vanishes.
+    pub radius: Vec<f64>,
     /// The logarithm of (2π)^-τ C_G*(δ, R).
     pub peak: Sum,
     /// Of H, the Hessian of -log |integrand|: its diagonal, that of its inverse, and log |H|.
@@ -78,6 +80,7 @@ pub struct Saddle {
 /// -Σ exponent × log |R_block|, with its derivatives in the fill entries.
 struct Local<'a> {
     value: Sum,
+    radius: Vec<f64>,
     gradient: Vec<f64>,
     hessian: Chordal<'a>,
 }
@@ -209,6 +212,7 @@ impl<'a> Integrand<'a> {
             peak.merge(&local.value);
             return Ok(Saddle {
                 fill,
+                radius: local.radius,
                 peak,
                 curvature,
                 variance: factor.inverse_diagonal(executor)?,
@@ -245,6 +249,7 @@ impl<'a> Integrand<'a> {
     ) -> Attempt<Option<Local<'p>>> {
         let mut local = Local {
             value: Sum::default(),
+            radius: vec![f64::INFINITY; fill.len()],
             gradient: vec![0.0; fill.len()],
             hessian: Chordal::zeros(pattern),
         };
@@ -267,6 +272,8 @@ impl<'a> Integrand<'a> {
             {
                 let second =
                     |[x, y]: [usize; 2]| weight * (w[(u, x)] * w[(v, y)] + w[(u, y)] * w[(v, x)]);
+                let root = ((w[(u, u)] * w[(v, v)]).sqrt() + w[(u, v)].abs()).recip();
+                local.radius[variable] = local.radius[variable].min(root);
                 local.gradient[variable] -= weight * w[(u, v)];
                 local.hessian.diagonal[variable] += second([u, v]);
                 let mut row = pattern.later(variable).iter().zip(pattern.slots(variable));

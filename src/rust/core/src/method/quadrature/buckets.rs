@@ -17,8 +17,10 @@ pub struct Bucket {
 /// One bucket for each variable.
 pub struct Buckets {
     pub buckets: Vec<Bucket>,
-    /// The integrand is real, and even in each variable.
-    pub even: bool,
+    /// Every factor is real, and even in each variable.
+    pub real: bool,
+    /// Each sum is twice the real part of that over the positive nodes, and even in the rest.
+    pub folded: bool,
 }
 
 impl Buckets {
@@ -27,7 +29,7 @@ impl Buckets {
     pub fn new(integrand: &Integrand) -> Self {
         let mut buckets: Vec<Bucket> = Vec::new();
         buckets.resize_with(integrand.fill_edges.len(), Bucket::default);
-        let mut even = integrand.piece.is_identity();
+        let mut real = integrand.piece.is_identity();
         for [clique, separator] in &integrand.cliques {
             let own = clique.vertices.len() - separator.vertices.len();
             for places in groups(clique, integrand.piece.is_identity()) {
@@ -35,7 +37,7 @@ impl Buckets {
                 let shared = &places[places.partition_point(|&i| i < own)..];
                 let below = clique.restricted(shared, separator.exponent);
                 // At D = I, only cycles of fill edges give odd powers.
-                even &= group.fills.len() < places.len();
+                real &= group.fills.len() < places.len();
                 if let Some(first) = group.fills.first() {
                     let bucket = &mut buckets[first.variable];
                     bucket
@@ -62,7 +64,15 @@ impl Buckets {
                 parent.children.push(variable);
             }
         }
-        Self { buckets, even }
+        // At D = I, turning the signs of all fill edges at a vertex changes nothing. That gives any
+        // signs to two edges, and the third of a triangle only conjugates.
+        let narrow = buckets.iter().all(|bucket| bucket.scope.len() <= 3);
+        let folded = real || (narrow && integrand.piece.is_identity());
+        Self {
+            buckets,
+            real,
+            folded,
+        }
     }
 
     /// The most variables in one sum.

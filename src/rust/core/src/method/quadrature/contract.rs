@@ -17,16 +17,18 @@ const MOST_ENTRIES: f64 = 8e6;
 
 /// The work of a rule; infinite if its tables would be too large.
 pub fn work(buckets: &Buckets, axes: &[Axis]) -> f64 {
-    let each = |bucket: &Bucket| bucket_work(bucket, axes, buckets.even);
+    let each = |bucket: &Bucket| bucket_work(bucket, axes, buckets);
     buckets.buckets.iter().map(each).sum()
 }
 
-fn bucket_work(bucket: &Bucket, axes: &[Axis], even: bool) -> f64 {
+fn bucket_work(bucket: &Bucket, axes: &[Axis], buckets: &Buckets) -> f64 {
     let rows: f64 = bucket.scope[1..]
         .iter()
-        .map(|&v| axes[v].count(even) as f64)
+        .map(|&v| axes[v].count(buckets.folded) as f64)
         .product();
-    let length = axes[bucket.scope[0]].count(even).next_multiple_of(LANES) as f64;
+    let length = axes[bucket.scope[0]]
+        .count(buckets.folded)
+        .next_multiple_of(LANES) as f64;
     if rows > MOST_ENTRIES {
         return f64::INFINITY;
     }
@@ -36,7 +38,13 @@ fn bucket_work(bucket: &Bucket, axes: &[Axis], even: bool) -> f64 {
         .filter(|b| b.fills.len() == bucket.scope.len())
         .count() as f64;
     let tables = (bucket.blocks.len() + bucket.children.len()) as f64 - whole;
-    let row = 12.0 * (1.0 + whole) + 3.0 * tables + length * (0.7 + 0.7 * whole + 0.06 * tables);
+    let node = if buckets.real {
+        0.5 + 0.6 * whole
+    } else {
+        1.5 + 1.6 * whole
+    };
+    let row = 16.0 * (1.0 + whole) + 4.0 * tables + length * (node + 0.1 * tables);
+    let rows = if buckets.folded { rows } else { 0.6 * rows };
     300.0 + 100.0 * (whole + tables) + rows * row
 }
 
@@ -48,7 +56,7 @@ pub fn ln_sum(
     axes: &[Axis],
     executor: &Executor,
 ) -> Result<f64, Interrupted> {
-    match buckets.even {
+    match buckets.real {
         true => dispatch(Contraction::<true> {
             buckets,
             quadratics,
@@ -64,19 +72,19 @@ pub fn ln_sum(
     }
 }
 
-struct Contraction<'a, const EVEN: bool> {
+struct Contraction<'a, const REAL: bool> {
     buckets: &'a Buckets,
     quadratics: &'a [Vec<Quadratic>],
     axes: &'a [Axis],
     executor: &'a Executor<'a>,
 }
 
-impl<const EVEN: bool> Kernel for Contraction<'_, EVEN> {
+impl<const REAL: bool> Kernel for Contraction<'_, REAL> {
     type Output = Result<f64, Interrupted>;
 
     #[inline(always)]
     fn run<V: Vector>(self) -> Self::Output {
-        let buckets = &self.buckets.buckets;
+        let (buckets, folded) = (&self.buckets.buckets, self.buckets.folded);
         // Nodes and messages live only while they are needed, so long graphs take little memory.
         let mut nodes: Vec<Nodes> = buckets.iter().map(|_| Nodes::default()).collect();
         let mut messages: Vec<Option<Table>> = buckets.iter().map(|_| None).collect();
@@ -84,8 +92,8 @@ impl<const EVEN: bool> Kernel for Contraction<'_, EVEN> {
         for (variable, bucket) in buckets.iter().enumerate() {
             for &v in &bucket.scope {
                 if nodes[v].count == 0 {
-                    let (points, ln_weights) = self.axes[v].nodes::<V>(EVEN);
-                    let count = self.axes[v].count(EVEN);
+                    let (points, ln_weights) = self.axes[v].nodes::<V>(folded);
+                    let count = self.axes[v].count(folded);
                     nodes[v] = Nodes {
                         count,
                         points,
@@ -97,24 +105,27 @@ impl<const EVEN: bool> Kernel for Contraction<'_, EVEN> {
             let mut tables: Vec<Table> = children.filter_map(|&c| messages[c].take()).collect();
             for quadratic in &self.quadratics[variable] {
                 if quadratic.variables.len() < bucket.scope.len() {
-                    tables.push(Table::of::<V, EVEN>(quadratic, &nodes));
+                    tables.push(Table::of::<V, REAL>(quadratic, &nodes));
                 }
             }
-            let work = bucket_work(bucket, self.axes, EVEN);
+            let work = bucket_work(bucket, self.axes, self.buckets);
             let rows: usize = bucket.scope[1..].iter().map(|&v| nodes[v].count).product();
-            let all = RowSums::<EVEN> {
+            let all = RowSums::<REAL> {
                 scope: &bucket.scope,
                 quadratics: &self.quadratics[variable],
                 tables: &tables,
                 nodes: &nodes,
                 // The integrand at -t is the conjugate of that at t.
-                rows: 0..if EVEN { rows } else { rows.div_ceil(2) },
+                rows: 0..if folded { rows } else { rows.div_ceil(2) },
             };
-            let sums = all.spread(work, self.executor)?;
+            let mut sums = all.spread(work, self.executor)?;
+            if folded {
+                sums.iter_mut().for_each(|sum| sum.im = 0.0);
+            }
             if bucket.scope.len() == 1 {
                 total.add(sums[0].re.ln());
             } else {
-                let (message, ln_scale) = message::<V, EVEN>(&bucket.scope[1..], &sums, &nodes);
+                let (message, ln_scale) = message::<V, REAL>(&bucket.scope[1..], &sums, &nodes);
                 messages[variable] = Some(message);
                 total.add(ln_scale);
             }
@@ -130,12 +141,12 @@ impl<const EVEN: bool> Kernel for Contraction<'_, EVEN> {
 
 /// The logarithms of the sums over their largest, and the logarithm of that.
 #[inline(always)]
-fn message<'a, V: Vector, const EVEN: bool>(
+fn message<'a, V: Vector, const REAL: bool>(
     variables: &'a [usize],
     sums: &[Complex64],
     nodes: &[Nodes],
 ) -> (Table<'a>, f64) {
-    let mut table = Table::zeros(variables, nodes, EVEN);
+    let mut table = Table::zeros(variables, nodes, REAL);
     let (count, padded) = (
         nodes[variables[0]].count,
         nodes[variables[0]].points.len() * LANES,
@@ -152,7 +163,7 @@ fn message<'a, V: Vector, const EVEN: bool>(
                 None => sums[2 * sums.len() - 1 - from].conj() * inverse,
             };
             table.re[to / LANES].0[to % LANES] = sum.re;
-            if !EVEN {
+            if !REAL {
                 table.im[to / LANES].0[to % LANES] = sum.im;
             }
         }
@@ -160,7 +171,7 @@ fn message<'a, V: Vector, const EVEN: bool>(
     let least = V::splat(1e-300);
     for k in 0..table.re.len() {
         let x: V = table.re[k].load();
-        if EVEN {
+        if REAL {
             table.re[k] = x.max(least).ln().pack();
         } else {
             let y: V = table.im[k].load();
@@ -174,7 +185,7 @@ fn message<'a, V: Vector, const EVEN: bool>(
 
 /// Σ weight × Π factors over the first variable of `scope`, for some rows of the others.
 #[derive(Clone)]
-struct RowSums<'a, const EVEN: bool> {
+struct RowSums<'a, const REAL: bool> {
     scope: &'a [usize],
     /// Those that have the whole scope are evaluated in place; the others are among the tables.
     quadratics: &'a [Quadratic],
@@ -183,7 +194,7 @@ struct RowSums<'a, const EVEN: bool> {
     rows: Range<usize>,
 }
 
-impl<const EVEN: bool> RowSums<'_, EVEN> {
+impl<const REAL: bool> RowSums<'_, REAL> {
     fn spread(self, work: f64, executor: &Executor) -> Result<Vec<Complex64>, Interrupted> {
         let rows = self.rows.end;
         let jobs = ((work / JOB) as usize).min(rows);
@@ -201,7 +212,7 @@ impl<const EVEN: bool> RowSums<'_, EVEN> {
     }
 }
 
-impl<const EVEN: bool> Kernel for RowSums<'_, EVEN> {
+impl<const REAL: bool> Kernel for RowSums<'_, REAL> {
     type Output = Vec<Complex64>;
 
     #[inline(always)]
@@ -231,17 +242,17 @@ impl<const EVEN: bool> Kernel for RowSums<'_, EVEN> {
                 let steps = strides.iter().zip(&place.digits).take(scope.len());
                 let start = steps.map(|(stride, digit)| stride * digit).sum();
                 add_table_row::<V>(re, &table.re, start, strides[0] == 1);
-                if !EVEN {
+                if !REAL {
                     add_table_row::<V>(im, &table.im, start, strides[0] == 1);
                 }
             }
             for partial in &mut partials {
-                partial.add_row::<V, EVEN>(&place, nodes, re, im);
+                partial.add_row::<V, REAL>(&place, nodes, re, im);
             }
             let (mut real, mut imaginary) = (V::splat(0.0), V::splat(0.0));
             for (re, im) in re.iter().zip(im.iter()) {
                 let modulus = re.load::<V>().exp();
-                if EVEN {
+                if REAL {
                     real = real + modulus;
                 } else {
                     let (sin, cos) = im.load::<V>().sin_cos();

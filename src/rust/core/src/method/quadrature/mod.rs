@@ -19,6 +19,10 @@ use quadratic::{Quadratic, MAX_WIDTH};
 use refine::{Rules, Trials};
 use rule::Shape;
 
+/// Above this correlation on an edge, and below this δ, convergence is checked over one more rule.
+const STRONG_CORRELATION: f64 = 0.75;
+const LIGHT_TAILS: f64 = 20.0;
+
 /// How far quadrature should go.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Goal {
@@ -59,9 +63,12 @@ pub fn integrate(piece: &Piece, goal: Goal, executor: &Executor) -> Attempt<Esti
             false => format!("at fill width {width} its tables do not fit in memory"),
         })
     };
+    let strong = |(u, v)| piece.correlation().get(u, v).abs() > STRONG_CORRELATION;
+    let collinear = width > 1 && piece.delta() < LIGHT_TAILS && piece.graph().edges().any(strong);
     let rules = |saddle| Rules {
         buckets: &buckets,
         shapes: Shape::all(&integrand, saddle),
+        collinear,
     };
     if width > 3 {
         let work = rules(None).least_work(goal.acceptable);

@@ -22,6 +22,8 @@ pub struct Refined {
 pub struct Rules<'a> {
     pub buckets: &'a Buckets,
     pub shapes: Vec<Shape>,
+    /// Ridges may run far into the tails, where the shapes do not see them.
+    pub collinear: bool,
 }
 
 /// Values of rules, while the budget lasts.
@@ -31,25 +33,26 @@ pub struct Trials<'a> {
     pub executor: &'a Executor<'a>,
 }
 
-/// The levels of the step, without end: one below `level`, `level` itself, and finer ones.
+/// The levels of the step, without end: one below `level`, `level` itself, and one above. Later
+/// ones, for integrands that the model misjudges, are further apart.
 fn step_levels(level: f64) -> impl Iterator<Item = f64> {
-    let finer = std::iter::successors(Some(level), |l| Some((1.2 * l).max(l + 4.0)));
-    [(0.6 * level).min(level - 3.0)].into_iter().chain(finer)
+    let finer = std::iter::successors(Some((1.17 * level).max(level + 3.5)), |l| Some(1.3 * l));
+    [(0.55 * level).min(level - 3.0), level]
+        .into_iter()
+        .chain(finer)
 }
 
 impl Rules<'_> {
     /// The errors of the variables add up.
     fn level(&self, target: f64) -> f64 {
-        ((self.shapes.len() as f64 / target).ln() + 1.5).max(6.0)
+        ((self.shapes.len() as f64 / target).ln() + 0.5).max(6.0)
     }
 
     /// Each variable gets more nodes than in `coarser`, so that no two rules share an error.
     fn rule(&self, step_level: f64, reach_level: f64, coarser: &[Axis]) -> Vec<Axis> {
         let axis = |(e, shape): (usize, &Shape)| {
-            let reach = shape.reach(reach_level);
-            let least = coarser.get(e).map_or(1, |axis| axis.half + 1);
-            let half = (reach / shape.step(step_level)).ceil().max(least as f64);
-            shape.axis(reach / half, half)
+            let fewest = coarser.get(e).map_or(1, |axis| axis.half + 1);
+            shape.axis(step_level, reach_level, fewest)
         };
         self.shapes.iter().enumerate().map(axis).collect()
     }
@@ -75,22 +78,17 @@ impl Rules<'_> {
     }
 
     /// A level of reach, and a bound on what it leaves out: twice the change from a coarse rule
-    /// whose first missing node is at the reach, to one that goes half as far again.
+    /// whose first missing node is at the reach, to one that goes well beyond it.
     fn reach(&self, target: f64, trials: &mut Trials) -> Result<Option<(f64, f64)>, Interrupted> {
         let most = MOST_REACH / self.buckets.width() as f64;
-        let (mut level, mut step_level) = (self.level(target), PROBE_LEVEL);
+        let (mut level, mut step_level) = (self.level(target) + 1.0, PROBE_LEVEL);
         let mut found = None;
         while self
             .shapes
             .iter()
-            .all(|shape| shape.reach(1.5 * level) <= most)
+            .all(|shape| shape.reach(1.4 * level) <= most)
         {
-            let probe = |shape: &Shape| {
-                let reach = shape.reach(level);
-                let half = (reach / shape.step(step_level) - 0.5).ceil().max(1.0);
-                let inner = shape.axis(reach / (half + 0.5), half);
-                (inner, inner.extended(shape.reach(1.5 * level)))
-            };
+            let probe = |s: &Shape| s.probes(step_level, s.reach(level), s.reach(1.4 * level));
             let (inner, outer): (Vec<Axis>, Vec<Axis>) = self.shapes.iter().map(probe).unzip();
             let (Some(far), Some(near)) =
                 (self.value(&outer, trials)?, self.value(&inner, trials)?)
@@ -126,25 +124,31 @@ impl Rules<'_> {
         };
         let mut best = None;
         let mut axes = Vec::new();
-        let mut history: Vec<(f64, f64)> = Vec::new();
+        let mut history: Vec<f64> = Vec::new();
+        let variables = self.shapes.len() as f64;
+        let mut as_modelled = !self.collinear;
         for level in step_levels(self.level(target)) {
             axes = self.rule(level, reach_level, &axes);
             let Some(ln_sum) = self.value(&axes, trials)? else {
                 break;
             };
-            history.push((level, ln_sum));
-            let Some(&last) = history.last_chunk() else {
+            history.push(ln_sum);
+            let Some(&[first, middle, _]) = history.last_chunk() else {
                 continue;
             };
-            let step = step_error(last, self.shapes.len() as f64, noise + tail);
+            let (before, change) = ((ln_sum - first).abs(), (ln_sum - middle).abs());
+            let expected = 3.0 * variables * (-0.55 * self.level(target)).exp();
+            as_modelled &= history.len() == 3 && before <= expected;
+            let step = step_error(before, change, as_modelled, noise + tail);
             let nodes = axes.iter().map(|axis| 2 * axis.half).max().unwrap_or(0);
-            let error = step + tail + noise;
-            best = error.is_finite().then_some(Refined {
+            // Rules can agree far better than they were made to, by chance.
+            let error = (step + tail).max(0.5 * target) + noise;
+            best = step.is_finite().then_some(Refined {
                 ln_sum,
                 error,
                 nodes,
             });
-            if step <= (target - tail).max(tail).max(noise) {
+            if step <= (target - tail).max(2.0 * tail).max(4.0 * noise) {
                 break;
             }
         }
@@ -152,20 +156,19 @@ impl Rules<'_> {
     }
 }
 
-/// A bound on the error of the last of three rules, each given as (level, value).
+/// A bound on the error of a rule that differs by `change` from the last and by `before` from the
+/// one before that.
 ///
-/// The last change is about the error of the middle rule, and so far above that of the last. It is
-/// raised where the changes shrink slowly, unless they are down to `floor`; and by what the first
-/// rule predicts, in case the last two agree by chance.
-fn step_error(rules: [(f64, f64); 3], variables: f64, floor: f64) -> f64 {
-    let [(first_level, first), (_, middle), (last_level, last)] = rules;
-    let (before, change) = ((last - first).abs(), (last - middle).abs());
+/// `change` is about the error of the last rule, and so as a rule far above that of this one. It is
+/// doubled, or more where the changes shrink slowly and are not yet down to `floor`. Unless the
+/// coarser rules were as good as modelled, convergence may be slow and two rules may agree by
+/// chance, so `before` counts too.
+fn step_error(before: f64, change: f64, as_modelled: bool, floor: f64) -> f64 {
     let ratio = (change / before).min(0.9);
     let slow = if change > floor {
-        (3.0 * ratio / (1.0 - ratio)).max(1.0)
+        3.0 * ratio / (1.0 - ratio)
     } else {
-        1.0
+        0.0
     };
-    let predicted = variables * (before / variables).powf(last_level / first_level);
-    change * slow + predicted
+    change * slow.max(2.0) + if as_modelled { 0.0 } else { 0.5 * before }
 }

@@ -13,7 +13,7 @@ pub struct Nodes {
 }
 
 /// A complex logarithm at each node of some variables. The first varies fastest, and its rows are
-/// whole vectors. An even integrand has no imaginary parts.
+/// whole vectors. A real integrand has no imaginary parts.
 pub struct Table<'a> {
     pub variables: &'a [usize],
     pub re: Vec<Pack>,
@@ -78,7 +78,7 @@ impl<'a> Partial<'a> {
 
     /// Adds -exponent × log q to a row.
     #[inline(always)]
-    pub fn add_row<V: Vector, const EVEN: bool>(
+    pub fn add_row<V: Vector, const REAL: bool>(
         &mut self,
         place: &Odometer,
         nodes: &[Nodes],
@@ -102,7 +102,7 @@ impl<'a> Partial<'a> {
         let leading = coefficients[2].re;
         let points = &nodes[variables[0]].points;
         let (a, power) = (V::splat(leading), V::splat(-exponent));
-        if EVEN {
+        if REAL {
             let c = V::splat(self.levels[3].re / self.levels[5].re * leading);
             for (re, t) in re.iter_mut().zip(points) {
                 let t: V = t.load();
@@ -128,26 +128,26 @@ impl<'a> Partial<'a> {
 }
 
 impl<'a> Table<'a> {
-    pub fn zeros(variables: &'a [usize], nodes: &[Nodes], even: bool) -> Self {
+    pub fn zeros(variables: &'a [usize], nodes: &[Nodes], real: bool) -> Self {
         let rows: usize = variables[1..].iter().map(|&v| nodes[v].count).product();
         let packs = rows * nodes[variables[0]].points.len();
         Self {
             variables,
             re: vec![Pack::default(); packs],
-            im: vec![Pack::default(); if even { 0 } else { packs }],
+            im: vec![Pack::default(); if real { 0 } else { packs }],
         }
     }
 
     /// The logarithm of a quadratic's factor.
     #[inline(always)]
-    pub fn of<V: Vector, const EVEN: bool>(quadratic: &'a Quadratic, nodes: &[Nodes]) -> Self {
-        let mut table = Self::zeros(&quadratic.variables, nodes, EVEN);
+    pub fn of<V: Vector, const REAL: bool>(quadratic: &'a Quadratic, nodes: &[Nodes]) -> Self {
+        let mut table = Self::zeros(&quadratic.variables, nodes, REAL);
         let length = nodes[table.variables[0]].points.len();
         let mut partial = Partial::new(quadratic);
         let mut place = Odometer::new(table.variables, nodes, 0);
         let mut imaginary = table.im.chunks_exact_mut(length);
         for re in table.re.chunks_exact_mut(length) {
-            partial.add_row::<V, EVEN>(&place, nodes, re, imaginary.next().unwrap_or_default());
+            partial.add_row::<V, REAL>(&place, nodes, re, imaginary.next().unwrap_or_default());
             place.advance();
         }
         table
