@@ -1,3 +1,12 @@
+test_that("a missed `tol` warns, and still gives the value", {
+  warning <- expect_warning(
+    value <- gwish_const(lattice(5, 5), tol = 1e-7, effort = 0.02),
+    class = "gwish_accuracy"
+  )
+  expect_gt(warning$error, 1e-7)
+  expect_lt(abs(value - gwish_const(lattice(5, 5), tol = 0.01, seed = 2)), 0.06)
+})
+
 test_that("the warning says what was reached and what to do", {
   check <- function(error, ..., exact = FALSE, doubt = NA) {
     results <- data.frame(error, exact, doubt)

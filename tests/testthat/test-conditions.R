@@ -51,3 +51,11 @@ test_that("an interrupt is a real one, and leaves no threads behind", {
   expect_identical(thread_count(), before)
   expect_identical(exercise(0), 1000L)
 })
+
+test_that("forked children work after the parent has used threads", {
+  skip_on_os("windows")
+  compute <- function(seed) gwish_const(lattice(5, 5), tol = 0.005, seed = seed, threads = 2)
+  exercise(0)
+  expected <- lapply(1:2, compute)
+  expect_identical(parallel::mclapply(1:2, compute, mc.cores = 2), expected)
+})

@@ -35,6 +35,19 @@ test_that("a failing graph is named", {
   expect_identical(error$index, 2L)
 })
 
+test_that("sampling repeats, follows `seed`, and leaves R's random numbers alone", {
+  sample <- function(...) gwish_const(lattice(5, 5), tol = 0.005, method = "cholesky", ...)
+  withr::local_seed(1)
+  before <- get(".Random.seed", globalenv())
+  value <- sample(threads = 1)
+  expect_identical(get(".Random.seed", globalenv()), before)
+
+  rm(".Random.seed", envir = globalenv())
+  expect_identical(sample(threads = 2), value)
+  expect_false(sample(seed = 2) == value)
+  expect_false(exists(".Random.seed", globalenv()))
+})
+
 test_that("gwish_integral is the integral of the paper", {
   expect_equal(gwish_integral(matrix(0), c(-0.5, 2), 3), lgamma(c(0.5, 3)) - c(0.5, 3) * log(3))
 

@@ -31,6 +31,18 @@ test_that("fill edges are non-edges of their piece, in the graph's numbering", {
   expect_true(all(fill[, c("from", "to")] %in% 3:6))
 })
 
+test_that("sampled and approximate values say so", {
+  exact <- gwish_const(ring(5), 35, cars_scale(5))
+  sampled <- gwish_details(ring(5), 35, cars_scale(5), method = "cholesky")
+  expect_false(sampled$exact)
+  expect_lt(abs(sampled$log_const - exact), 4 * sampled$error)
+  expect_match(sampled$pieces$diagnostics, "draws")
+
+  laplace <- gwish_details(ring(5), 35, cars_scale(5), method = "laplace")
+  expect_false(laplace$exact)
+  expect_identical(laplace$error, NA_real_)
+})
+
 test_that("the result is plain data", {
   details <- gwish_details(house(letters[1:6]))
   expect_identical(unserialize(serialize(details, NULL)), details)
