@@ -39,7 +39,8 @@ measure_unsampled <- function(case) {
   )
   list(
     p = nrow(case$adj), width = as.integer(width), exact = ours$exact, error = ours$error,
-    miss = abs(ours$log_const - case$log_c), allowed = 1e-8 + case$error,
+    miss = if (isTRUE(case$own_reference)) NA else abs(ours$log_const - case$log_c),
+    allowed = 1e-8 + case$error,
     ms = 1000 * seconds[["ours"]], gnorm_iter = if (race) as.integer(iter) else NA,
     gnorm_ms = 1000 * unname(seconds["gnorm"]), ratio = unname(seconds["ours"] / seconds["gnorm"]),
     gnorm1000_ms = 1000 * peer$seconds, gnorm1000_rmse = peer$rmse
@@ -75,8 +76,8 @@ report_unsampled <- function(table) {
     "Deterministic cases. miss: from the reference. ratio: our time over gnorm's at gnorm_iter.",
     table[names(table) != "allowed"]
   )
-  right <- table$exact & table$miss <= table$allowed
-  show_target("Exact, and within 1e-8 of the reference", right, table$case)
+  show_target("Exact", table$exact, table$case)
+  show_target("Within 1e-8 of an outside reference", table$miss <= table$allowed, table$case)
   show_target("No slower than gnorm, up to 12 vertices", table$ratio <= 1, table$case)
 }
 
@@ -111,7 +112,7 @@ show_machine()
 cat(sprintf("BDgraph %s\n", utils::packageVersion("BDgraph")))
 cases <- load_cases()
 if (any(vapply(cases, function(case) is.null(case$log_c), NA))) {
-  cat("Where a case has no reference, it is gwishart's own: a longer run with another seed.\n")
+  cat("Where a case has no reference, it is gwishart's own: exact, or a longer run.\n")
 }
 cases <- lapply(cases, with_reference, effort = 3)
 sampled <- vapply(cases, function(case) isTRUE(case$sampled), NA)

@@ -74,11 +74,9 @@ data_set <- function(name, package) {
   get(utils::data(list = name, package = package, envir = environment()))
 }
 
-# The neighbourhood-lasso graph whose number of edges is nearest to `edges`.
-lasso_graph <- function(x, edges) {
-  path <- huge::huge(scale(x), nlambda = 40, verbose = FALSE)$path
-  sizes <- vapply(path, function(graph) sum(graph) / 2, 0)
-  unname(as.matrix(path[[which.min(abs(sizes - edges))]]))
+# The neighbourhood-lasso graph.
+lasso_graph <- function(x, penalty) {
+  unname(as.matrix(huge::huge.mb(stats::cor(x), lambda = penalty, verbose = FALSE)$path[[1]]))
 }
 
 # Each case is a function that makes it, so that those filtered out cost nothing.
@@ -96,19 +94,16 @@ simulated_cases <- function(graphs) {
 
 real_cases <- function(graphs) {
   prices <- function(p) suppressMessages(data_set("stockdata", "huge"))$data[, seq_len(p)]
-  both <- function(x, edges) {
-    list(
-      prior = function() prior_case(lasso_graph(x, edges)),
-      posterior = function() posterior_case(lasso_graph(x, edges), x)
-    )
+  both <- function(x, penalty, adj = lasso_graph(x, penalty)) {
+    list(prior = function() prior_case(adj), posterior = function() posterior_case(adj, x))
   }
   collinear <- function(adj, x) list(collinear = function() posterior_case(adj, x))
   list(
-    mtcars11 = both(datasets::mtcars, 20),
-    bfi25 = both(stats::na.omit(data_set("bfi", "psych")[1:25]), 70),
-    genes100 = both(data_set("geneExpression", "BDgraph"), 145),
-    stocks50 = both(diff(log(prices(50))), 150),
-    stocks452 = both(diff(log(prices(452))), 670),
+    mtcars11 = both(datasets::mtcars, 0.3),
+    bfi25 = both(stats::na.omit(data_set("bfi", "psych")[1:25]), 0.12),
+    genes100 = both(data_set("geneExpression", "BDgraph"), 0.3),
+    stocks50 = both(diff(log(prices(50))), 0.2),
+    stocks452 = both(diff(log(prices(452))), 0.4),
     # Ratings that correlate at up to 0.99, and price levels where one would use returns.
     judges10 = collinear(graphs$petersen, datasets::USJudgeRatings[3:12]),
     judges12 = collinear(random_graph(12, 0.5), datasets::USJudgeRatings),

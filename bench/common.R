@@ -18,6 +18,9 @@ seconds_of <- function(f, calls = 1) {
 # speed hits all alike, and quick ones are timed in batches of about 20 ms.
 time_together <- function(functions, budget = 1) {
   first <- vapply(functions, seconds_of, 0)
+  if (sum(first) < 0.1) {
+    first <- vapply(functions, seconds_of, 0)
+  }
   rounds <- min(7, floor(budget / sum(first)))
   if (rounds == 0) {
     return(first)
@@ -64,6 +67,7 @@ with_reference <- function(case, effort) {
     case$log_c <- result$log_const
     case$error <- result$error
     case$sampled <- !result$exact
+    case$own_reference <- TRUE
   }
   case
 }

@@ -3,7 +3,7 @@
 
 source("bench/common.R")
 
-SIZES <- list(tree = 10^(4:6), cycle = 10^(3:5), grid3 = 3 * 10^(2:4))
+SIZES <- list(tree = 10^(3:5), cycle = 10^(3:5), grid3 = 3 * 10^(2:4))
 
 edges_of <- function(family, p) {
   later <- seq_len(p)[-1]
