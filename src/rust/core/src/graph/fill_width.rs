@@ -50,7 +50,10 @@ pub fn narrow_cover(graph: &Graph, nodes: f64, widest: usize) -> Option<Cover> {
         || offer(greedy(Rule::Sweep, widest)).1 <= 2
         || offer(greedy(Rule::Narrowest, widest)).1 <= 2;
     if !found {
-        let (cost, _) = offer(greedy(Rule::LeastFill, widest));
+        let (mut cost, width) = offer(greedy(Rule::LeastFill, widest));
+        if width > 3 {
+            cost = offer(greedy(Rule::LeastDegree, widest)).0;
+        }
         let bound = cost.min(0.5 * nodes.powi(widest as i32 + 1));
         let most = if cost.is_finite() {
             20_000 / (p * p)
@@ -67,29 +70,30 @@ pub fn narrow_cover(graph: &Graph, nodes: f64, widest: usize) -> Option<Cover> {
 
 #[derive(Clone, Copy)]
 enum Rule {
-    /// Stay beside what has gone, and go on where that has waited longest.
+    /// Stay beside the vertex that went last, which runs along a cycle or a strip.
     Sweep,
     /// Fewest fill edges in the next clique.
     Narrowest,
     /// Fewest new fill edges.
     LeastFill,
+    /// Fewest neighbours, which gives width 3 at most on a graph of treewidth 2.
+    LeastDegree,
 }
 
 /// Stops short of all vertices if every next clique would be wider than `widest`.
 fn greedy_order(graph: &Graph, rule: Rule, max_degree: usize, widest: usize) -> Vec<usize> {
     Elimination::new(graph).greedy(max_degree, |state, v| {
         let (width, new) = state.missing_pairs(v);
-        let touched = state.touched(v);
-        (width <= widest).then_some(match rule {
-            Rule::Sweep => (
-                width.max(2),
-                usize::from(touched == 0),
-                new,
-                Reverse(touched),
-            ),
-            Rule::Narrowest => (width, new, 0, Reverse(touched)),
-            Rule::LeastFill => (new, width, 0, Reverse(touched)),
-        })
+        let (around, touched) = (state.around(v), state.touched(v));
+        // The fill that stays behind in the separator, to widen a later clique.
+        let left = width - around.iter().filter(|&&u| !graph.has_edge(u, v)).count();
+        let score = match rule {
+            Rule::Sweep => (width.max(2), usize::from(touched == 0), left),
+            Rule::Narrowest => (width, left, new),
+            Rule::LeastFill => (new, width, left),
+            Rule::LeastDegree => (around.len(), width, left),
+        };
+        (width <= widest).then_some((score, Reverse(touched)))
     })
 }
 

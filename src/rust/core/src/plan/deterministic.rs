@@ -54,9 +54,8 @@ fn goal(piece: &Piece, options: &Options, weight: f64, share: f64) -> Goal {
     let graph = piece.graph();
     let cap = share * CAP * options.effort;
     let least = WORK_PER_VERTEX * options.effort * graph.order() as f64;
-    let target = options
-        .tol
-        .map_or(DETERMINISTIC_TARGET, |tol| 0.5 * tol / weight);
+    let default = DETERMINISTIC_TARGET / weight.min(100.0);
+    let target = options.tol.map_or(default, |tol| 0.5 * tol / weight);
     let (acceptable, budget, wide_budget) = match (options.choice, options.tol) {
         (Choice::Auto, None) => (1e-6, 0.5 * cap, 0.08 * cap),
         (Choice::Auto, Some(tol)) => {
