@@ -6,10 +6,16 @@
 use super::order::Elimination;
 use super::{Cover, Graph};
 use rustc_hash::FxHashMap;
+use std::cell::Cell;
 use std::cmp::Reverse;
 
 /// The search keeps vertex sets in one word.
 const SEARCH_ORDER: usize = 64;
+/// A vertex with more neighbours waits until it has fewer.
+const MAX_DEGREE: usize = 100;
+/// The search gives up once two greedy rules stall with more vertices than this left, unless the
+/// graph is sparse enough to have treewidth 2.
+const STALLED: usize = 12;
 /// About what one step of the search costs, in nodes of quadrature.
 const SEARCH_STEP: f64 = 20.0;
 
@@ -43,13 +49,18 @@ pub fn narrow_cover(graph: &Graph, nodes: f64, widest: usize) -> Option<Cover> {
         }
         (best.0, best.1)
     };
-    let max_degree = if p <= 4 * SEARCH_ORDER { p } else { 12 };
-    let greedy = |rule, widest| greedy_order(graph, rule, max_degree, widest);
+    let furthest = Cell::new(0);
+    let greedy = |rule, widest| {
+        let order = greedy_order(graph, rule, widest);
+        furthest.set(order.len().max(furthest.get()));
+        order
+    };
     // The narrowest covers are tried for first, since nothing beats them by much.
     let found = offer(greedy(Rule::Narrowest, 1)).1 <= 1
         || offer(greedy(Rule::Sweep, widest)).1 <= 2
         || offer(greedy(Rule::Narrowest, widest)).1 <= 2;
-    if !found {
+    let hopeless = p - furthest.get() > STALLED && graph.size() > 2 * p - 3;
+    if !found && !hopeless {
         let (mut cost, width) = offer(greedy(Rule::LeastFill, widest));
         if width > 3 {
             cost = offer(greedy(Rule::LeastDegree, widest)).0;
@@ -81,9 +92,9 @@ enum Rule {
 }
 
 /// Stops short of all vertices if every next clique would be wider than `widest`.
-fn greedy_order(graph: &Graph, rule: Rule, max_degree: usize, widest: usize) -> Vec<usize> {
-    Elimination::new(graph).greedy(max_degree, |state, v| {
-        let (width, new) = state.missing_pairs(v);
+fn greedy_order(graph: &Graph, rule: Rule, widest: usize) -> Vec<usize> {
+    Elimination::new(graph).greedy(MAX_DEGREE, |state, v| {
+        let (width, new) = state.missing_pairs(v, widest)?;
         let (around, touched) = (state.around(v), state.touched(v));
         // The fill that stays behind in the separator, to widen a later clique.
         let left = width - around.iter().filter(|&&u| !graph.has_edge(u, v)).count();
@@ -93,7 +104,7 @@ fn greedy_order(graph: &Graph, rule: Rule, max_degree: usize, widest: usize) -> 
             Rule::LeastFill => (new, width, left),
             Rule::LeastDegree => (around.len(), width, left),
         };
-        (width <= widest).then_some((score, Reverse(touched)))
+        Some((score, Reverse(touched)))
     })
 }
 

@@ -12,7 +12,7 @@ pub fn matching_cover(graph: &Graph) -> Option<Cover> {
         let clique = || state.around(v).iter().copied().chain([v]);
         let strangers = |u: usize| clique().filter(move |&w| w != u && !graph.has_edge(u, w));
         let matching = clique().all(|u| strangers(u).nth(1).is_none());
-        matching.then(|| state.missing_pairs(v).1)
+        Some(matching.then(|| state.missing_pairs(v, usize::MAX))??.1)
     });
     (order.len() == graph.order()).then(|| Cover::new(graph, order))
 }

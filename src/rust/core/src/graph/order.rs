@@ -61,7 +61,7 @@ pub(super) fn completed(mut start: Vec<usize>, order: usize) -> Vec<usize> {
 /// As [`min_degree_order`], for a vertex that adds the least fill. A step costs about
 /// `max_degree³`. Vertices two steps from new fill keep their old count until they are next seen.
 pub fn min_fill_order(graph: &Graph, max_degree: usize) -> Vec<usize> {
-    let least_fill = |state: &Elimination, v| Some(state.missing_pairs(v).1);
+    let least_fill = |state: &Elimination, v| Some(state.missing_pairs(v, usize::MAX)?.1);
     completed(
         Elimination::new(graph).greedy(max_degree, least_fill),
         graph.order(),
@@ -105,8 +105,8 @@ impl<'a> Elimination<'a> {
     }
 
     /// Among `v` and its neighbours: the pairs that are not edges of the graph, and those of them
-    /// that are not yet fill either.
-    pub(super) fn missing_pairs(&self, v: usize) -> (usize, usize) {
+    /// that are not yet fill either. `None` as soon as there are more than `most` of the first.
+    pub(super) fn missing_pairs(&self, v: usize, most: usize) -> Option<(usize, usize)> {
         let around = &self.neighbours[v];
         let (mut missing, mut new) = (0, 0);
         for (i, &u) in around.iter().enumerate() {
@@ -115,8 +115,11 @@ impl<'a> Elimination<'a> {
                 missing += 1;
                 new += usize::from(!self.fill.contains(&(u.min(w), u.max(w))));
             }
+            if missing > most {
+                return None;
+            }
         }
-        (missing, new)
+        Some((missing, new))
     }
 
     /// Eliminates by least `score`, then least degree, while some vertex has a score.

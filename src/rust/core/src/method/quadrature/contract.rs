@@ -12,8 +12,9 @@ use std::ops::Range;
 
 /// The work of one job of a large sum.
 const JOB: f64 = 2.5e5;
-/// No table has more entries.
-const MOST_ENTRIES: f64 = 8e6;
+/// No table has more entries, and no variable more nodes.
+const MOST_ENTRIES: f64 = 4e6;
+const MOST_NODES: f64 = 1e5;
 
 /// The work of a rule; infinite if its tables would be too large.
 pub fn work(buckets: &Buckets, axes: &[Axis]) -> f64 {
@@ -29,7 +30,7 @@ fn bucket_work(bucket: &Bucket, axes: &[Axis], buckets: &Buckets) -> f64 {
     let length = axes[bucket.scope[0]]
         .count(buckets.folded)
         .next_multiple_of(LANES) as f64;
-    if rows > MOST_ENTRIES {
+    if rows > MOST_ENTRIES || length > MOST_NODES {
         return f64::INFINITY;
     }
     let whole = bucket

@@ -31,7 +31,8 @@ pub struct Goal {
     /// A rule whose error is still above this when the budget ends is refused.
     pub acceptable: f64,
     pub budget: f64,
-    /// Above fill width 3, it does not start unless it expects to need less than this.
+    /// Above fill width 3, it does not start unless it expects to need less than this, and it
+    /// stops at three times as much.
     pub wide_budget: f64,
 }
 
@@ -106,9 +107,10 @@ pub fn integrate(piece: &Piece, goal: Goal, executor: &Executor) -> Attempt<Esti
             None => return refuse("`D` is too close to singular on the cliques of the cover"),
         }
     }
+    let budget = goal.budget.min(3.0 * allowed);
     let mut trials = Trials {
         quadratics: &quadratics,
-        budget: goal.budget,
+        budget,
         executor,
     };
     let refined = rules.refine(target, noise, &mut trials)?;
@@ -118,7 +120,7 @@ pub fn integrate(piece: &Piece, goal: Goal, executor: &Executor) -> Attempt<Esti
     Ok(Estimate {
         value: saddle.peak.value() + refined.ln_sum,
         error: refined.error + saddle.peak.rounding(),
-        work: saddle.work + (goal.budget - trials.budget),
+        work: saddle.work + (budget - trials.budget),
         diagnostics: Diagnostics {
             nodes: Some(refined.nodes),
             fill_width: Some(width),
