@@ -16,6 +16,8 @@ reference:
       - gwish_evidence
       - gwish_bf
       - gwish_posterior
+      - summary.gwish_posterior
+      - plot.gwish_posterior
   - title: The distribution
     contents:
       - rgwish

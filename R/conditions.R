@@ -58,6 +58,7 @@ raise <- function(failure, names = NULL, graph_arg = "g", label = NULL) {
   }
   abort(
     paste0(if (!is.null(label)) sprintf("For `%s`: ", label), message),
+    class = if (failure$kind == "indefinite") "gwish_indefinite",
     data = list(vertices = failure$vertices, index = failure$index)
   )
 }

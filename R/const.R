@@ -13,6 +13,14 @@
 #' \eqn{C_G(\delta, D) = 2^{p\delta/2 + |E|} I_G((\delta - 2)/2, D)}{
 #'   C_G(delta, D) = 2^(p delta/2 + |E|) I_G((delta - 2)/2, D)}.
 #'
+#' @section Many graphs:
+#' A list of graphs is spread over the threads. If a [future::plan()] other than `sequential` is
+#' set, it is spread over that plan's workers too, each with up to `threads` threads. Each worker
+#' needs this version of the package. On machines of one kind, the results are the same to the last
+#' bit. An error or warning names the graph that caused it.
+#'
+#' Sending work out takes a fraction of a second, so workers pay on long lists or hard graphs.
+#'
 #' @param g A graph: an adjacency matrix, an igraph object, or another of the forms in
 #'   [gwish_inputs]. Or a plain list of graphs.
 #' @param delta The degrees of freedom, BDgraph's `b`: any number above 0, up to 1e7. May be a
@@ -104,6 +112,19 @@ log_constants <- function(graphs, delta, D, options, delta_arg = "delta") {
     )
     return(results$value)
   }
+  count <- count_values(graphs, delta, delta_arg)
+  label <- function(i) list_label(graphs, min(i, length(graphs)))
+  scales <- as_scales(D, graphs, label)
+  results <- evaluate_sums(
+    graphs, scales$scales, options, delta,
+    sum = seq_len(count), graph = seq_along(graphs), scale = scales$index,
+    label = label, graph_label = label, spread = length(graphs) > 1L
+  )
+  stats::setNames(results$value, if (count == length(graphs)) names(graphs))
+}
+
+# How many values a list of graphs and a vector `delta` ask for.
+count_values <- function(graphs, delta, delta_arg = "delta") {
   count <- if (length(graphs) == 1) length(delta) else length(graphs)
   if (!length(delta) %in% c(1, count)) {
     abort(
@@ -111,12 +132,5 @@ log_constants <- function(graphs, delta, D, options, delta_arg = "delta") {
       delta_arg, count, length(delta)
     )
   }
-  label <- function(i) list_label(graphs, min(i, length(graphs)))
-  scales <- as_scales(D, graphs, label)
-  results <- evaluate_sums(
-    graphs, scales$scales, options, delta,
-    sum = seq_len(count), graph = seq_along(graphs), scale = scales$index,
-    label = label, graph_label = label
-  )
-  stats::setNames(results$value, if (count == length(graphs)) names(graphs))
+  count
 }

@@ -9,16 +9,18 @@
 #   graph_label              the same for graphs
 #   rows                     whether to keep each sum's prime pieces and separators
 #   check                    whether to warn of poor accuracy; if not, call check_accuracy() later
+#   spread                   whether to use the workers of the user's future::plan(), if any
 #
 # The result has one element for each sum in `value`, `error`, `exact`, `doubt` (NA, or why the
 # error is not to be trusted) and, if asked for, `rows`.
 evaluate_sums <- function(graphs, scales, options, delta, sum = 1L, sign = 1, graph = 1L,
                           scale = 1L, label = NULL, graph_label = function(i) "g", rows = FALSE,
-                          check = TRUE) {
+                          check = TRUE, spread = FALSE) {
   terms <- list(
     as.integer(sum), as.double(sign), as.integer(graph), as.double(delta), as.integer(scale)
   )
-  results <- rs_sums(graphs, scales, terms, options, rows)
+  compute <- if (spread && has_workers()) sums_on_workers else rs_sums
+  results <- compute(graphs, scales, terms, options, rows)
   if (is.object(results)) {
     index <- results$index
     if (is.na(index)) {

@@ -52,10 +52,12 @@ NULL
 #'
 #' | what | at most |
 #' |---|---|
-#' | `delta` | 10,000,000 |
+#' | `delta`, plus the number of observations if there are data | 10,000,000 |
 #' | vertices in a graph | 5,000,000 |
 #' | edges in a graph | 20,000,000 |
 #' | vertices in a prime piece, for a method that holds it as a dense matrix | 2,000 |
+#' | columns of data | 10,000 |
+#' | variables, for a posterior over all graphs | 6 |
 #' | entries in the sparse Cholesky factor of a prime piece | 20,000,000 |
 #'
 #' @details

@@ -67,6 +67,16 @@ With \eqn{p} vertices and \eqn{|E|} edges,
 \eqn{C_G(\delta, D) = 2^{p\delta/2 + |E|} I_G((\delta - 2)/2, D)}{
   C_G(delta, D) = 2^(p delta/2 + |E|) I_G((delta - 2)/2, D)}.
 }
+\section{Many graphs}{
+
+A list of graphs is spread over the threads. If a \code{\link[future:plan]{future::plan()}} other than \code{sequential} is
+set, it is spread over that plan's workers too, each with up to \code{threads} threads. Each worker
+needs this version of the package. On machines of one kind, the results are the same to the last
+bit. An error or warning names the graph that caused it.
+
+Sending work out takes a fraction of a second, so workers pay on long lists or hard graphs.
+}
+
 \examples{
 # The 4-cycle, the smallest graph that is not decomposable
 cycle <- matrix(0, 4, 4)

@@ -6,10 +6,12 @@
 \description{
 Past these limits a call stops at once with an error of class \code{gwish_error}.\tabular{ll}{
    what \tab at most \cr
-   \code{delta} \tab 10,000,000 \cr
+   \code{delta}, plus the number of observations if there are data \tab 10,000,000 \cr
    vertices in a graph \tab 5,000,000 \cr
    edges in a graph \tab 20,000,000 \cr
    vertices in a prime piece, for a method that holds it as a dense matrix \tab 2,000 \cr
+   columns of data \tab 10,000 \cr
+   variables, for a posterior over all graphs \tab 6 \cr
    entries in the sparse Cholesky factor of a prime piece \tab 20,000,000 \cr
 }
 }

@@ -1,0 +1,207 @@
+#' Marginal likelihoods and Bayes factors of graphs
+#'
+#' @description
+#' The rows of `data` are independent Gaussian vectors whose precision matrix has the G-Wishart
+#' prior with `delta` and `D`. `gwish_evidence()` gives the log marginal likelihood of a graph.
+#'
+#' `gwish_bf()` gives the log Bayes factor of `g1` against `g2`: above 0, the data favour `g1`. The
+#' prime pieces that the graphs share cancel without being computed, so it is quicker and more
+#' accurate than the difference of two evidences.
+#'
+#' @section The mean:
+#' For \eqn{n} rows \eqn{x_i} of \eqn{p} variables, `mean = "zero"` takes the data as given, as
+#' BDgraph does. With \eqn{S = \sum x_i x_i^T}{S = sum of x_i x_i'}, the log evidence is
+#' \deqn{-\frac{np}{2} \log 2\pi + \log C_G(\delta + n, D + S) - \log C_G(\delta, D).}{
+#'   -(n p / 2) log(2 pi) + log C_G(delta + n, D + S) - log C_G(delta, D).}
+#'
+#' `mean = "unknown"` integrates the mean out under the flat prior of density 1, which leaves
+#' \eqn{n - 1} degrees of freedom. With
+#' \eqn{S = \sum (x_i - \bar x)(x_i - \bar x)^T}{S = sum of (x_i - xbar)(x_i - xbar)'}, it is
+#' \deqn{-\frac{(n - 1)p}{2} \log 2\pi - \frac{p}{2} \log n + \log C_G(\delta + n - 1, D + S) -
+#'   \log C_G(\delta, D).}{-((n - 1) p / 2) log(2 pi) - (p / 2) log(n)
+#'   + log C_G(delta + n - 1, D + S) - log C_G(delta, D).}
+#' The flat prior is improper. Its height cancels between graphs, but an evidence with an unknown
+#' mean cannot be compared with one whose mean is zero.
+#'
+#' @section Data:
+#' There may be more columns than rows. A column that is not numeric (a logical or a factor, say),
+#' is constant, or has a missing or infinite value is an error that names it.
+#'
+#' The data are not rescaled, and the prior depends on their units: `D = NULL` suits variables whose
+#' variances are near 1. Use [scale()] first, or a `D` on the scale of the data.
+#'
+#' If the columns have names, each graph and `D` that has names is matched to them, and must have
+#' the same ones. A graph or `D` without names is taken in the order of the columns.
+#'
+#' In a loop over graphs, pass `S` and `n`, so that the data are not summed again at each call.
+#'
+#' @inheritSection gwish_const Many graphs
+#' @param g A graph, in any of the forms in [gwish_inputs], or a plain list of graphs.
+#' @param g1,g2 Two graphs on the same variables.
+#' @param data A numeric matrix, data frame or time series with a row for each observation, or a
+#'   `sim` of BDgraph or huge. Leave it out if `S` is given.
+#' @param delta The degrees of freedom of the prior, BDgraph's `df.prior`: any number above 0. May
+#'   be a vector; with a list of graphs, one value or one for each graph.
+#' @param D The scale matrix of the prior. `NULL` is the identity.
+#' @param ... Any of `tol`, `method`, `effort`, `seed` and `threads`, as in [gwish_const()]; `tol`
+#'   applies to each whole result. For `gwish_bf()`, also `delta`, `D`, `mean`, `S` and `n`.
+#' @param mean Whether the mean of the rows is `"unknown"` or `"zero"`. See below.
+#' @param S,n In place of `data`: the matrix of sums of squares and products, and the number of
+#'   rows. `S` is used as given, so it must be `(n - 1) * cov(x)` for an unknown mean, and
+#'   `crossprod(x)` for a zero mean. It is not a covariance matrix. Either way `n` is `nrow(x)`.
+#' @param log Whether to return the logarithm.
+#'
+#' @return A number, or a vector with one for each `delta` or graph. A value that misses its
+#'   accuracy comes with a [gwish_accuracy] warning.
+#' @seealso [gwish_posterior()] for posterior probabilities and each graph's error.
+#' @examples
+#' x <- scale(iris[101:150, 1:4])
+#' cycle <- matrix(0, 4, 4)
+#' cycle[cbind(c(1, 1, 2, 3), c(2, 3, 4, 4))] <- 1
+#' complete <- matrix(1, 4, 4)
+#'
+#' gwish_evidence(list(cycle = cycle, complete = complete), x)
+#' gwish_evidence(cycle, S = 49 * cov(x), n = 50)
+#'
+#' # How far the Bayes factor depends on the prior
+#' gwish_bf(cycle, complete, x, delta = c(1, 3, 10))
+#' @export
+gwish_evidence <- function(g, data, delta = 3, D = NULL, ..., mean = c("unknown", "zero"),
+                           S = NULL, n = NULL, log = TRUE) {
+  check_flag(log, "log")
+  model <- as_model(data, delta, D, ..., mean = mean, S = S, n = n)
+  graphs <- read_graphs(g)
+  if (is.object(graphs)) {
+    matched <- match_model(model, list(graphs), function(i) "g")
+    value <- log_evidences(matched, length(model$delta), delta_label(model$delta))$value
+  } else {
+    count <- count_values(graphs, model$delta)
+    label <- function(i) list_label(graphs, min(i, length(graphs)))
+    value <- log_evidences(match_model(model, graphs, label), count, label)$value
+    names(value) <- if (count == length(graphs)) names(graphs)
+  }
+  if (log) value else exponentiate(value)
+}
+
+#' @rdname gwish_evidence
+#' @export
+gwish_bf <- function(g1, g2, data, ..., log = TRUE) {
+  check_flag(log, "log")
+  graphs <- read_pair(g1, g2)
+  model <- match_model(as_model(data, ...), graphs, pair_label)
+  value <- evaluate_updates(
+    model,
+    sum = rep(seq_along(model$delta), each = 2L), sign = c(1, -1), graph = 1:2,
+    delta = rep(model$delta, each = 2L), label = delta_label(model$delta)
+  )$value
+  if (log) value else exponentiate(value)
+}
+
+# The result of `as_sample()`, with the prior, the options and the degrees of freedom `df`.
+as_model <- function(data, delta = 3, D = NULL, ..., mean = MEANS, S = NULL, n = NULL) {
+  options <- as_options(...)
+  delta <- as_delta(delta)
+  mean <- as_mean(mean)
+  centre <- mean == "unknown"
+  sample <- as_sample(if (!missing(data)) data, S, n, centre)
+  df <- sample$n - centre
+  if (any(delta + df > MAX_DELTA)) {
+    abort(
+      "`delta` plus the number of observations is above the limit of %s. See `?gwish_limits`.",
+      format(MAX_DELTA, scientific = FALSE, big.mark = ",")
+    )
+  }
+  c(sample, list(df = df, mean = mean, delta = delta, D = D, options = options))
+}
+
+MEANS <- c("unknown", "zero")
+
+as_mean <- function(mean) {
+  if (identical(mean, MEANS)) {
+    return(MEANS[1L])
+  }
+  choice <- if (is.character(mean) && length(mean) == 1L) pmatch(mean, MEANS) else NA
+  if (is.na(choice)) {
+    abort_argument("mean", "\"unknown\" or \"zero\"", mean)
+  }
+  MEANS[choice]
+}
+
+# The model with its `graphs` and its `prior` scale, all in the order of the variables.
+match_model <- function(model, graphs, label) {
+  for (i in seq_along(graphs)) {
+    graph <- graphs[[i]]
+    if (!is.null(graph$names)) {
+      graphs[[i]] <- align_graph(graph, model$names, label(i), model$arg)
+    }
+    if (graph$p != model$p) {
+      abort(
+        "`%s` has %s, but `%s` has %s.",
+        label(i), count_of(graph$p, "vertex", "vertices"), model$arg, count_of(model$p, "column")
+      )
+    }
+  }
+  owner <- model$arg
+  if (is.null(model$names)) {
+    model["names"] <- list(common_names(graphs, label, model$arg))
+    owner <- label(Position(function(graph) !is.null(graph$names), graphs, nomatch = 1L))
+  }
+  c(model, list(graphs = graphs, label = label, prior = match_square(model$D, model, "D", owner)))
+}
+
+# A matrix with a row and column for each variable, as a scale in their order.
+match_square <- function(x, model, arg, owner = model$arg) {
+  if (is.null(x)) {
+    return(as_scale(NULL, model))
+  }
+  scale <- read_scale(x, arg)
+  if (scale$p != model$p) {
+    abort(
+      "`%1$s` is %2$d x %2$d, but `%3$s` has %4$s.",
+      arg, scale$p, model$arg, count_of(model$p, "column")
+    )
+  }
+  align_scale(scale, model, owner, arg)
+}
+
+# The results of `evaluate_sums()` for `count` evidences; graphs and `delta` are recycled.
+log_evidences <- function(model, count, label) {
+  results <- evaluate_updates(
+    model,
+    sum = seq_len(count), sign = 1, graph = seq_along(model$graphs), delta = model$delta,
+    label = label, spread = length(model$graphs) > 1L
+  )
+  # The factors of the likelihood that hold no K; integrating the mean out gives n^(-p/2).
+  of_mean <- if (model$mean == "unknown") log(model$n) else 0
+  results$value <- results$value - model$p / 2 * (model$df * log(2 * pi) + of_mean)
+  results
+}
+
+# As `evaluate_sums()`, with log C(delta + df, D + S) - log C(delta, D) for each term.
+evaluate_updates <- function(model, sum, sign, graph, delta, ...) {
+  posterior <- list(p = model$p, values = add_scale(model$S, model$prior))
+  withCallingHandlers(
+    evaluate_sums(
+      model$graphs, list(model$prior, posterior), model$options, rbind(delta, delta + model$df),
+      sum = rep(sum, each = 2L), sign = rbind(-sign, sign), graph = rep(graph, each = 2L),
+      scale = 1:2, graph_label = model$label, ...
+    ),
+    gwish_indefinite = function(error) blame_data(error, model)
+  )
+}
+
+# Where D is positive definite and D + S is not, D has been lost in the rounding of a singular S.
+blame_data <- function(error, model) {
+  vertices <- error$vertices
+  D <- add_scale(0 * model$S, model$prior)[vertices, vertices, drop = FALSE]
+  if (has_cholesky(stats::cov2cor(D) - diag(1e-12, nrow(D)))) {
+    abort(
+      paste(
+        "`D + S` is singular at double precision on the variables %s: they are collinear, and on a",
+        "scale that dwarfs `D`. Rescale the data, as with `scale()`, or give a `D` on their scale."
+      ),
+      enumerate(vertex_labels(vertices, model$names)),
+      class = "gwish_indefinite", data = error[c("vertices", "index")]
+    )
+  }
+}

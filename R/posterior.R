@@ -1,0 +1,165 @@
+#' The posterior distribution over graphs
+#'
+#' Scores graphs by [gwish_evidence()] and a prior on their edges, and turns the scores into
+#' posterior probabilities of the graphs and of the edges. With no `graphs`, every graph on up to
+#' six variables is scored, so there is no Markov chain and no Monte Carlo error.
+#'
+#' @details
+#' With `graphs`, the probabilities are relative to those graphs: they sum to 1 over them, whatever
+#' mass lies elsewhere. A graph that is given more than once counts once. A fit only proposes its
+#' graphs: its weights, its prior and its model are not used. To match the defaults of
+#' `BDgraph::bdgraph()` in version 2.72, pass `mean = "zero"` and `edge_prior = 0.2`.
+#'
+#' @inheritSection gwish_evidence Data
+#' @inheritSection gwish_const Many graphs
+#' @inheritParams gwish_evidence
+#' @param graphs `NULL` for all graphs; a plain list of graphs, in any of the forms in
+#'   [gwish_inputs]; or a fit of `BDgraph::bdgraph()` or `ssgraph::ssgraph()` with `save = TRUE`.
+#' @param ... For `gwish_posterior()`, any of `delta` (one number), `D`, `mean`, `S` and `n`, as in
+#'   [gwish_evidence()], and `tol`, `method`, `effort`, `seed` and `threads`, as in
+#'   [gwish_const()]. The methods ignore it.
+#' @param edge_prior The prior probability of each edge, independently of the others: a number
+#'   between 0 and 1, or a matrix with one for each pair of variables. The matrix is symmetric or
+#'   has only its upper triangle filled; 0 rules an edge out, and 1 forces it in.
+#'
+#' @return A list of class `gwish_posterior`, which holds plain R data only:
+#'
+#' * `edge_probs`: the symmetric matrix of posterior edge probabilities, with a zero diagonal.
+#' * `graphs`: a data frame with a row for each graph, the most probable first. Its columns are
+#'   * `edges`, `size`: the edges by the numbers of their variables, as in `"1-2 2-4"`, and how
+#'     many they are;
+#'   * `log_evidence`, `error`, `exact`, `reliable`: the log marginal likelihood and its accuracy,
+#'     as in [gwish_details()];
+#'   * `log_prior`, `prob`: the log prior probability, and the posterior probability;
+#'   * `index`: its first place in the list or the fit's `sample_graphs`; and `name`, if the list
+#'     has names.
+#' * `exhaustive`: whether every graph was scored.
+#' * `n`, `mean`, `delta`, `edge_prior`, `tol`: as used. `identity`: whether `D` was `NULL`.
+#'
+#' `as.matrix(x, row)` gives the adjacency matrix of the graph in a row of `x$graphs`, and
+#' `as.data.frame(x)` gives `x$graphs`.
+#'
+#' @seealso [summary.gwish_posterior()], [plot.gwish_posterior()]
+#' @examples
+#' x <- scale(iris[101:150, 1:4])
+#' posterior <- gwish_posterior(x)
+#' posterior
+#' round(posterior$edge_probs, 2)
+#' best <- as.matrix(posterior)
+#' gwish_bf(best, as.matrix(posterior, row = 2), x)
+#'
+#' # Only some graphs
+#' gwish_posterior(x, list(best = best, complete = matrix(1, 4, 4)))
+#' @export
+gwish_posterior <- function(data, graphs = NULL, ..., edge_prior = 0.5) {
+  model <- as_model(data, ...)
+  as_delta(model$delta, single = TRUE)
+  model <- with_candidates(model, graphs)
+  edge_prior <- as_edge_prior(edge_prior, model)
+  edges <- model$edges
+  log_prior <- log_priors(edges, edge_prior, model$p)
+  results <- log_evidences(model, length(model$graphs), model$label)
+  score <- results$value + log_prior
+  weight <- exp(score - max(score))
+  table <- c(
+    list(
+      edges = edges$text, size = edges$size, log_evidence = results$value, error = results$error,
+      exact = results$exact, reliable = is.na(results$doubt), log_prior = log_prior,
+      prob = weight / sum(weight), index = model$index
+    ),
+    if (!is.null(model$graph_names)) list(name = model$graph_names)
+  )
+  structure(
+    list(
+      edge_probs = edge_probabilities(edges, table$prob, model),
+      graphs = list2DF(lapply(table, `[`, order(score, decreasing = TRUE))),
+      exhaustive = length(score) == 2^choose(model$p, 2),
+      n = model$n, mean = model$mean, delta = model$delta, edge_prior = edge_prior,
+      tol = model$options$tol, identity = is.null(model$D)
+    ),
+    class = "gwish_posterior"
+  )
+}
+
+# One probability, or a symmetric matrix of them in the order of the variables.
+as_edge_prior <- function(x, model) {
+  if (is.null(dim(x))) {
+    if (!is_number(x) || x <= 0 || x >= 1) {
+      abort_argument("edge_prior", "a number above 0 and below 1, or a matrix of probabilities", x)
+    }
+    return(as.double(x))
+  }
+  given <- read_scale(x, "edge_prior")
+  x <- add_scale(matrix(0, given$p, given$p), given)
+  dimnames(x) <- list(given$names, given$names)
+  diag(x) <- 0
+  place <- function(faulty) entry_label("edge_prior", which(faulty, TRUE)[1, ], given$names)
+  faulty <- is.na(x) | x < 0 | x > 1
+  if (any(faulty)) {
+    abort("`edge_prior` must hold probabilities, but %s is not one.", place(faulty))
+  }
+  if (all(x[lower.tri(x)] == 0)) {
+    x <- x + t(x)
+  }
+  faulty <- abs(x - t(x)) > 1e-12
+  if (any(faulty)) {
+    abort("`edge_prior` must be symmetric, but %s differs from its mirror image.", place(faulty))
+  }
+  # Reordering checks a scale matrix, which must have a positive diagonal.
+  diag(x) <- 1
+  x <- match_square(x, model, "edge_prior")$values
+  diag(x) <- 0
+  x
+}
+
+# log P(G) = sum of log(q) over the edges + sum of log(1 - q) over the other pairs.
+log_priors <- function(edges, q, p) {
+  if (!is.matrix(q)) {
+    return(edges$size * log(q) + (choose(p, 2) - edges$size) * log1p(-q))
+  }
+  by_graph <- function(x) sum_by(as.double(x), edges$graph, length(edges$size))
+  pairs <- q[upper.tri(q)]
+  q <- q[edges$cell]
+  possible <- by_graph(q == 0) == 0 & by_graph(q == 1) == sum(pairs == 1)
+  if (!any(possible)) {
+    abort("The zeros and ones of `edge_prior` rule out every graph in `graphs`.")
+  }
+  log_odds <- by_graph(ifelse(q < 1, stats::qlogis(q), 0))
+  ifelse(possible, log_odds + sum(log1p(-pairs[pairs < 1])), -Inf)
+}
+
+edge_probabilities <- function(edges, prob, model) {
+  upper <- matrix(pmin(1, sum_by(prob[edges$graph], edges$cell, model$p^2)), model$p)
+  dimnames(upper) <- if (!is.null(model$names)) list(model$names, model$names)
+  upper + t(upper)
+}
+
+# The sums of `x` in the groups numbered 1 to `count`.
+sum_by <- function(x, group, count) {
+  sums <- numeric(count)
+  sums[unique(group)] <- rowsum(x, group, reorder = FALSE)
+  sums
+}
+
+#' @rdname gwish_posterior
+#' @param x A result of `gwish_posterior()`.
+#' @param row A row of `x$graphs`; the first is the most probable graph.
+#' @export
+as.matrix.gwish_posterior <- function(x, row = 1, ...) {
+  if (!is_count(row) || row > nrow(x$graphs)) {
+    abort_argument("row", sprintf("one row of `x$graphs`, from 1 to %d", nrow(x$graphs)), row)
+  }
+  ends <- parse_edges(x$graphs$edges[row])
+  adjacency <- 0 * x$edge_probs
+  adjacency[rbind(ends, ends[, 2:1])] <- 1
+  adjacency
+}
+
+#' @rdname gwish_posterior
+#' @param row.names,optional As in [as.data.frame()].
+#' @export
+as.data.frame.gwish_posterior <- function(x,
+                                          row.names = NULL, # nolint: object_name_linter.
+                                          optional = FALSE, ...) {
+  as.data.frame(x$graphs, row.names = row.names, optional = optional)
+}

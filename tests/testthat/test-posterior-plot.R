@@ -1,0 +1,20 @@
+test_that("the plot draws a panel for each graph, and restores the device", {
+  withr::local_pdf(NULL)
+  panels <- 0
+  setHook("plot.new", function() panels <<- panels + 1)
+  withr::defer(setHook("plot.new", NULL, "replace"))
+  expect_panels <- function(posterior, count, ...) {
+    panels <<- 0
+    before <- par("mfrow", "mar", "cex", "pty")
+    expect_invisible(plot(posterior, ...))
+    expect_identical(panels, count)
+    expect_identical(par(names(before)), before)
+  }
+  posterior <- gwish_posterior(cars_data(4))
+  expect_panels(posterior, 5)
+  expect_panels(posterior, 4, n = 3)
+  expect_panels(posterior, 1, n = 0)
+  expect_panels(gwish_posterior(mtcars$mpg), 2)
+  expect_panels(gwish_posterior(sin(outer(1:50, 1:40)), list(ring(40), diag(40))), 3)
+  expect_refusal(plot(posterior, n = 17), "`n` must be")
+})

@@ -1,0 +1,19 @@
+test_that("a posterior prints its model, its best graphs and a verdict", {
+  x <- scale(iris[101:150, 1:4], scale = FALSE)
+  posterior <- gwish_posterior(x, mean = "zero", tol = 1e-10)
+  expect_snapshot(posterior)
+  expect_snapshot(summary(posterior))
+  graphs <- list(cycle = ring(4), empty = diag(4))
+  expect_snapshot(gwish_posterior(unname(x), graphs, D = diag(4), method = "laplace"))
+  expect_snapshot(summary(gwish_posterior(x, graphs[2], edge_prior = matrix(0.1, 4, 4))))
+  expect_refusal(print(posterior, n = -1), "`n` must be")
+})
+
+test_that("the summary agrees with the posterior", {
+  posterior <- gwish_posterior(cars_data(4))
+  summary <- summary(posterior)
+  expect_equal(summary$mean_size, sum(posterior$edge_probs) / 2)
+  expect_identical(summary$edges$prob, posterior$edge_probs[as.matrix(summary$edges[1:2])])
+  expect_identical(sum(summary$edges$best), posterior$graphs$size[1])
+  expect_identical(summary$credible, which(cumsum(posterior$graphs$prob) >= 0.95)[1])
+})

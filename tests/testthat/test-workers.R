@@ -1,0 +1,81 @@
+local_plan <- function(..., frame = parent.frame()) {
+  testthat::skip_on_cran()
+  testthat::skip_if_not_installed("future")
+  old <- future::plan(...)
+  withr::defer(future::plan(old), frame)
+}
+
+# Exact and sampled values from each verb that takes a list.
+many_results <- function(threads) {
+  x <- cars_data()
+  graphs <- list(a = house(colnames(x)), b = ring(6), c = lattice(2, 3), d = diag(6), e = ring(6))
+  list(
+    gwish_const(c(graphs, list(lattice(4, 5))), 3:8, tol = 0.02, threads = threads),
+    gwish_evidence(graphs, x, method = "cholesky", tol = 0.01, threads = threads),
+    gwish_posterior(x, graphs, threads = threads),
+    gwish_posterior(x[, 1:5], threads = threads)
+  )
+}
+
+# Has each worker write its process number to `file` when it runs a job.
+record_jobs <- function(cluster, file) {
+  tracer <- bquote(write(Sys.getpid(), .(file), append = TRUE))
+  code <- bquote(trace("run_job", quote(.(tracer)), print = FALSE, where = asNamespace("gwishart")))
+  parallel::clusterCall(cluster, eval, code)
+}
+
+test_that("one thread, two threads and multisession workers give the same bits", {
+  expected <- many_results(1)
+  expect_identical(many_results(2), expected)
+  local_plan("multisession", workers = 2)
+  withr::local_seed(1)
+  seed <- .Random.seed
+  expect_identical(many_results(1), expected)
+  expect_identical(.Random.seed, seed)
+})
+
+test_that("a socket cluster shares a list, and is spared a single graph", {
+  skip_on_cran()
+  expected <- many_results(1)
+  cluster <- parallel::makeCluster(2)
+  withr::defer(parallel::stopCluster(cluster))
+  parallel::clusterCall(cluster, ".libPaths", .libPaths())
+  local_plan("cluster", workers = cluster)
+  file <- withr::local_tempfile()
+  record_jobs(cluster, file)
+  gwish_const(ring(5), 3:6)
+  gwish_bf(house(), ring(6), cars_data())
+  expect_false(file.exists(file))
+  expect_identical(many_results(2), expected)
+  expect_length(unique(readLines(file)), 2)
+  expect_false("package:gwishart" %in% unlist(parallel::clusterCall(cluster, search)))
+})
+
+test_that("errors and warnings from workers are those of one process", {
+  caught <- function() {
+    D <- matrix(0.5, 4, 4) + diag(0.5, 4)
+    D[1, 2] <- D[2, 1] <- 2
+    graphs <- list(diag(4), diag(4), first = ring(4), second = matrix(1, 4, 4))
+    list(
+      tryCatch(gwish_const(graphs, D = D), gwish_error = identity),
+      tryCatch(gwish_const(graphs, D = -D), gwish_error = identity),
+      tryCatch(gwish_const(graphs, method = "laplace", tol = 0.1), gwish_accuracy = identity)
+    )
+  }
+  expected <- caught()
+  expect_match(conditionMessage(expected[[1]]), "g[[\"first\"]]", fixed = TRUE)
+  expect_match(conditionMessage(expected[[3]]), "g[[\"first\"]]", fixed = TRUE)
+  local_plan("multisession", workers = 2)
+  expect_identical(caught(), expected)
+})
+
+test_that("a worker with another version is refused", {
+  expect_refusal(run_job(raw(), "0.0.0"), "It has gwishart")
+})
+
+test_that("future is not loaded for those who do not use it", {
+  skip_on_cran()
+  code <- "x <- gwishart::gwish_const(list(diag(2), diag(3))); cat(loadedNamespaces(), fill = 1)"
+  loaded <- system2(file.path(R.home("bin"), "Rscript"), c("-e", shQuote(code)), stdout = TRUE)
+  expect_identical(c("gwishart", "future") %in% trimws(loaded), c(TRUE, FALSE))
+})
