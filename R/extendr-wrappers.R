@@ -9,6 +9,10 @@ rs_arc_edges <- function(p, arcs, directed) .Call(wrap__rs_arc_edges, p, arcs, d
 
 rs_check_scale <- function(x) .Call(wrap__rs_check_scale, x)
 
+rs_covers <- function(graph, sets, most) .Call(wrap__rs_covers, graph, sets, most)
+
+rs_formula <- function(graph) .Call(wrap__rs_formula, graph)
+
 rs_plain_const <- function(g, delta, d, settings) .Call(wrap__rs_plain_const, g, delta, d, settings)
 
 rs_exercise <- function(seconds, threads, panic) .Call(wrap__rs_exercise, seconds, threads, panic)

@@ -7,7 +7,9 @@ use extendr_api::prelude::*;
 
 mod adjacency;
 mod convert;
+mod covers;
 mod failure;
+mod formula;
 mod plain;
 mod rows;
 mod session;
@@ -17,6 +19,8 @@ extendr_module! {
     mod gwishart;
     use adjacency;
     use convert;
+    use covers;
+    use formula;
     use plain;
     use session;
     use sums;

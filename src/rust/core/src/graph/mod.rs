@@ -2,6 +2,7 @@
 
 mod cover;
 mod fill_width;
+mod greedy;
 mod join;
 mod matching;
 mod order;
@@ -10,6 +11,7 @@ mod simple;
 
 pub use cover::{Clique, Cover};
 pub use fill_width::{fill_widths, narrow_cover};
+pub use greedy::greedy_cover;
 pub use join::join_parts;
 pub use matching::matching_cover;
 pub use order::{max_cardinality_order, min_degree_order, min_fill_order, perfect_cover};
