@@ -193,7 +193,7 @@ evaluate_updates <- function(model, sum, sign, graph, delta, ...) {
 # Where D is positive definite and D + S is not, D has been lost in the rounding of a singular S.
 blame_data <- function(error, model) {
   vertices <- error$vertices
-  D <- add_scale(0 * model$S, model$prior)[vertices, vertices, drop = FALSE]
+  D <- dense_scale(model$prior)[vertices, vertices, drop = FALSE]
   if (has_cholesky(stats::cov2cor(D) - diag(1e-12, nrow(D)))) {
     abort(
       paste(

@@ -11,6 +11,10 @@ MAX_VARIABLES <- 10000
 # What counts as rounding in a scatter matrix that is scaled to a unit diagonal.
 SCATTER_ROUNDING <- 1e-6
 
+# A loop passes the same `S` again and again, and checking it would cost more than the rest.
+last_checked <- new.env(parent = emptyenv())
+MAX_REMEMBERED <- 2000
+
 as_sample <- function(data, S, n, centre) {
   if (is.null(data) == is.null(S)) {
     abort("Give either `data`, or its scatter matrix `S` and its number of rows `n`.")
@@ -132,12 +136,17 @@ sample_from_scatter <- function(S, n, centre) {
   check_rows(n, centre, "`n` must count")
   scale <- read_scale(S, "S")
   check_variables(scale$p, "S")
-  S <- scale$values
-  if (!is.matrix(S)) {
-    S <- add_scale(matrix(0, scale$p, scale$p), scale)
+  S <- dense_scale(scale)
+  if (!identical(S, last_checked$S)) {
+    check_scatter(unclass(S), scale$names)
+    last_checked$S <- if (scale$p <= MAX_REMEMBERED) S
   }
-  attributes(S) <- list(dim = dim(S))
-  check_scatter(S, scale$names)
+  if (all(abs(S[diagonal_cells(scale$p)] - 1) < SCATTER_ROUNDING) && sum(S != 0) > scale$p) {
+    warn(paste(
+      "`S` looks like a correlation matrix, but is taken as sums of squares and products.",
+      "For standardised data, pass `(n - 1) * S`."
+    ))
+  }
   list(S = S, n = n, p = scale$p, names = scale$names, arg = "S")
 }
 
@@ -146,7 +155,7 @@ check_scatter <- function(S, names) {
   if (!all(is.finite(S))) {
     abort("`S` must be finite, but %s is not.", place(!is.finite(S)))
   }
-  diagonal <- seq.int(1L, length(S), nrow(S) + 1L)
+  diagonal <- diagonal_cells(nrow(S))
   squares <- S[diagonal]
   if (any(squares < 0)) {
     abort("`S` must hold sums of squares, but %s is negative.", place(S < 0 & row(S) == col(S)))
@@ -160,12 +169,6 @@ check_scatter <- function(S, names) {
   if (!has_cholesky(unit)) {
     abort("`S` is not positive semidefinite, so it is the scatter matrix of no data.")
   }
-  if (all(abs(squares - 1) < SCATTER_ROUNDING) && any(S[-diagonal] != 0)) {
-    warn(paste(
-      "`S` looks like a correlation matrix, but is taken as sums of squares and products.",
-      "For standardised data, pass `(n - 1) * S`."
-    ))
-  }
 }
 
 has_cholesky <- function(x) {
@@ -178,9 +181,17 @@ add_scale <- function(x, scale) {
   if (is.matrix(values)) {
     return(x + values)
   }
-  at <- if (is.null(values)) seq.int(1L, length(x), scale$p + 1L) else cbind(values$i, values$j)
+  at <- if (is.null(values)) diagonal_cells(scale$p) else cbind(values$i, values$j)
   x[at] <- x[at] + if (is.null(values)) 1 else values$x
   x
+}
+
+dense_scale <- function(scale) {
+  if (is.matrix(scale$values)) scale$values else add_scale(matrix(0, scale$p, scale$p), scale)
+}
+
+diagonal_cells <- function(p) {
+  seq.int(1L, by = p + 1L, length.out = p)
 }
 
 check_rows <- function(n, centre, subject) {

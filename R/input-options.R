@@ -101,6 +101,8 @@ abort_dots <- function(names) {
   near <- options[startsWith(options, name) | utils::adist(name, options) <= 2]
   hint <- if (name == "b") {
     " BDgraph's `b` is `delta` here."
+  } else if (name %in% c("df.prior", "g.prior")) {
+    " BDgraph's `df.prior` is `delta` here, and its `g.prior` is `edge_prior`."
   } else if (name == "iter") {
     " Set the accuracy with `tol` and the work with `effort`."
   } else if (length(near) > 0 && name != "log") {

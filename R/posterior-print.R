@@ -54,8 +54,9 @@ print.gwish_posterior <- function(x, n = 5, ...) {
   )
   right <- names(columns)
   columns$name <- if (!is.null(shown$name)) shorten(shown$name, 12)
-  room <- if (is.null(shown$name)) 44 else 30
-  columns$edges <- shorten(ifelse(shown$size > 0, shown$edges, "none"), room)
+  edges <- shorten(ifelse(shown$size > 0, shown$edges, "none"), if (is.null(shown$name)) 44 else 30)
+  # An edge that is cut short would read as another.
+  columns$edges <- sub(" [0-9-]*[.]{3}$", " ...", edges)
   print_columns(columns, right)
   print_rest(x$graphs, shown, "graphs")
   names <- colnames(x$edge_probs)
@@ -128,6 +129,9 @@ print_verdict <- function(x) {
     tol = x$tol
   )
   cat("\n", verdict(worst), "\n", sep = "")
+  if (isTRUE(worst$error > 1e-6)) {
+    cat(sprintf("The largest error in a log evidence is %s.\n", format_error(worst$error)))
+  }
   if (!x$exhaustive) {
     cat("Probabilities are relative to the graphs given, not to all graphs.\n")
   }

@@ -10,6 +10,9 @@
 #' graphs: its weights, its prior and its model are not used. To match the defaults of
 #' `BDgraph::bdgraph()` in version 2.72, pass `mean = "zero"` and `edge_prior = 0.2`.
 #'
+#' `tol` and the cap on the work apply to each graph. One that needs sampling takes up to a second
+#' by default, so give thousands of large graphs a loose `tol`, such as 0.05.
+#'
 #' @inheritSection gwish_evidence Data
 #' @inheritSection gwish_const Many graphs
 #' @inheritParams gwish_evidence
@@ -90,8 +93,7 @@ as_edge_prior <- function(x, model) {
     return(as.double(x))
   }
   given <- read_scale(x, "edge_prior")
-  x <- add_scale(matrix(0, given$p, given$p), given)
-  dimnames(x) <- list(given$names, given$names)
+  x <- matrix(dense_scale(given), given$p, dimnames = list(given$names, given$names))
   diag(x) <- 0
   place <- function(faulty) entry_label("edge_prior", which(faulty, TRUE)[1, ], given$names)
   faulty <- is.na(x) | x < 0 | x > 1

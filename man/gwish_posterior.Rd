@@ -64,6 +64,9 @@ With \code{graphs}, the probabilities are relative to those graphs: they sum to 
 mass lies elsewhere. A graph that is given more than once counts once. A fit only proposes its
 graphs: its weights, its prior and its model are not used. To match the defaults of
 \code{BDgraph::bdgraph()} in version 2.72, pass \code{mean = "zero"} and \code{edge_prior = 0.2}.
+
+\code{tol} and the cap on the work apply to each graph. One that needs sampling takes up to a second
+by default, so give thousands of large graphs a loose \code{tol}, such as 0.05.
 }
 \section{Data}{
 

@@ -71,6 +71,7 @@ test_that("data of the wrong shape are refused", {
 test_that("S must be a scatter matrix", {
   S <- crossprod(cars_data(3))
   with_entries <- function(at, value) gwish_evidence(ring(3), S = replace(S, at, value), n = 32)
+  expect_identical(with_entries(1, S[1]), gwish_evidence(ring(3), S = as.table(S), n = 32))
   expect_refusal(with_entries(2, NA), "finite, but `S[\"cyl\", \"mpg\"]`")
   expect_refusal(with_entries(2, 1), "must be symmetric")
   expect_refusal(with_entries(5, -1), "`S[\"cyl\", \"cyl\"]` is negative")
@@ -78,5 +79,7 @@ test_that("S must be a scatter matrix", {
   expect_refusal(gwish_evidence(ring(3), S = S), "`n` must be")
   expect_refusal(gwish_evidence(ring(3), S = S, n = 2.5), "`n` must be")
   expect_refusal(gwish_evidence(ring(3), S = S, n = 2e7), "above the limit")
-  expect_warning(gwish_evidence(ring(3), S = cov2cor(S), n = 32), "correlation matrix")
+  for (again in 1:2) {
+    expect_warning(gwish_evidence(ring(3), S = cov2cor(S), n = 32), "correlation matrix")
+  }
 })

@@ -9,6 +9,12 @@ test_that("a posterior prints its model, its best graphs and a verdict", {
   expect_refusal(print(posterior, n = -1), "`n` must be")
 })
 
+test_that("long lists of edges are cut between edges, and a notable error is shown", {
+  posterior <- gwish_posterior(scale(mtcars), list(ring(11)), method = "cholesky", tol = 0.01)
+  expect_output(print(posterior), "8-9 ...\n", fixed = TRUE)
+  expect_output(print(posterior), "The largest error in a log evidence is 0.0")
+})
+
 test_that("the summary agrees with the posterior", {
   posterior <- gwish_posterior(cars_data(4))
   summary <- summary(posterior)

@@ -63,6 +63,7 @@ test_that("a bad prior is refused", {
   expect_refusal(gwish_posterior(x, edge_prior = matrix(2, 3, 3)), "`edge_prior[2, 1]` is not")
   expect_refusal(gwish_posterior(x, edge_prior = matrix(1:9 / 10, 3)), "must be symmetric")
   expect_refusal(gwish_posterior(x, edge_prior = diag(4)), "`edge_prior` is 4 x 4")
+  expect_refusal(gwish_posterior(x, g.prior = 0.2), "`g.prior` is `edge_prior`")
   expect_refusal(gwish_posterior(x, delta = 3:4), "a single number")
 })
 
