@@ -12,6 +12,7 @@
 # Measurements. FILTER is a regular expression for the cases, and CASES a file of them:
 #   make bench     time and error beside BDgraph::gnorm
 #   make honesty   how often estimates miss by more than their errors say. SEEDS=40
+#   make posterior all graphs on six variables, beside BDgraph::gnorm
 #   make scaling   time and memory on large sparse graphs
 
 SCRATCH := $(CURDIR)/.scratch
@@ -33,7 +34,7 @@ endif
 
 .NOTPARALLEL:
 .PHONY: demo test release install document test-r lint-r lint-rust test-rust generated check \
-	bench honesty scaling bench-install setup-test clean
+	bench honesty posterior scaling bench-install setup-test clean
 
 # NOT_CRAN keeps cargo's target folder, so that a second install is quick.
 demo:
@@ -86,7 +87,7 @@ bench-install:
 	mkdir -p "$(BENCH_LIB)"
 	NOT_CRAN=true R CMD INSTALL --library="$(BENCH_LIB)" .
 
-bench honesty scaling: bench-install
+bench honesty posterior scaling: bench-install
 	$(call with_library,$(BENCH_LIB)) Rscript bench/$@.R
 
 clean:
