@@ -46,7 +46,9 @@ run_jobs <- function(jobs, arguments_of) {
       globals = list(bytes = serialize(arguments_of(job), NULL), version = own_version())
     )
   }
-  tryCatch(future::value(lapply(jobs, launch)), error = function(error) {
+  # Every answer is read before any error is raised, or the next use of the cluster would get it.
+  collect <- function(futures) future::value(future::resolve(futures, result = TRUE))
+  tryCatch(collect(lapply(jobs, launch)), error = function(error) {
     abort(
       paste(
         "A worker of `future::plan()` failed: %s\nEach worker needs gwishart %s.",

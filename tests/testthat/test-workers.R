@@ -17,9 +17,17 @@ many_results <- function(threads) {
   )
 }
 
-# Has each worker write its process number to `file` when it runs a job.
-record_jobs <- function(cluster, file) {
-  tracer <- bquote(write(Sys.getpid(), .(file), append = TRUE))
+local_cluster <- function(frame = parent.frame()) {
+  testthat::skip_on_cran()
+  cluster <- parallel::makeCluster(2)
+  withr::defer(parallel::stopCluster(cluster), frame)
+  parallel::clusterCall(cluster, ".libPaths", .libPaths())
+  local_plan("cluster", workers = cluster, frame = frame)
+  cluster
+}
+
+# Has the workers evaluate `tracer` at the start of each job.
+trace_jobs <- function(cluster, tracer) {
   code <- bquote(trace("run_job", quote(.(tracer)), print = FALSE, where = asNamespace("gwishart")))
   parallel::clusterCall(cluster, eval, code)
 }
@@ -35,14 +43,10 @@ test_that("one thread, two threads and multisession workers give the same bits",
 })
 
 test_that("a socket cluster shares a list, and is spared a single graph", {
-  skip_on_cran()
   expected <- many_results(1)
-  cluster <- parallel::makeCluster(2)
-  withr::defer(parallel::stopCluster(cluster))
-  parallel::clusterCall(cluster, ".libPaths", .libPaths())
-  local_plan("cluster", workers = cluster)
+  cluster <- local_cluster()
   file <- withr::local_tempfile()
-  record_jobs(cluster, file)
+  trace_jobs(cluster, bquote(write(Sys.getpid(), .(file), append = TRUE)))
   gwish_const(ring(5), 3:6)
   gwish_bf(house(), ring(6), cars_data())
   expect_false(file.exists(file))
@@ -67,6 +71,14 @@ test_that("errors and warnings from workers are those of one process", {
   expect_match(conditionMessage(expected[[3]]), "g[[\"first\"]]", fixed = TRUE)
   local_plan("multisession", workers = 2)
   expect_identical(caught(), expected)
+})
+
+test_that("a worker's own error is reported, and leaves the cluster in step", {
+  cluster <- local_cluster()
+  trace_jobs(cluster[1], quote(stop("out of order")))
+  trace_jobs(cluster[2], quote(Sys.sleep(0.5)))
+  expect_refusal(gwish_const(list(ring(4), ring(5))), "failed: out of order")
+  expect_identical(parallel::clusterCall(cluster, sum, 1, 2), list(3, 3))
 })
 
 test_that("a worker with another version is refused", {
