@@ -49,7 +49,8 @@ bad_values <- function() {
   list(
     graph = bad_graphs(),
     D = bad_scales(),
-    delta = c(oddities(), list(NULL, TRUE, -1, -1e-300 - 1, 1e7 + 1, 1e308, c(3, NA), diag(4) + 3)),
+    data = c(oddities(), list(matrix(NA_real_, 5, 4), matrix(1, 5, 4), diag(4)[0, ], diag(4) / 0)),
+    delta = c(oddities(), list(NULL, TRUE, -1, -2, 1e7 + 1, 1e308, c(3, NA), diag(4) + 3)),
     tol = c(numbers, list(0, -1)),
     effort = c(numbers, list(NULL, 0, -1)),
     seed = c(numbers, list(NULL, 1.5, 1e300)),
@@ -59,14 +60,28 @@ bad_values <- function() {
   )
 }
 
+# Valid arguments for those without a default.
+good_values <- function() {
+  graph <- ring(4, letters[1:4])
+  data <- stats::setNames(datasets::iris[1:4], letters[1:4])
+  list(g = graph, g1 = graph, g2 = graph, adj = graph, data = data)
+}
+
+# For each function, the kind of value that each of its arguments takes.
 verb_arguments <- function() {
-  options <- c(tol = "tol", effort = "effort", seed = "seed", threads = "threads")
-  shared <- c(graph = "g", D = "D", method = "method", options)
+  options <- c("D", "tol", "method", "effort", "seed", "threads")
+  options <- stats::setNames(options, options)
+  shared <- c(options, delta = "delta")
   list(
-    gwish_const = c(shared, delta = "delta", log = "log"),
-    gwish_details = c(shared, delta = "delta"),
-    gwish_integral = c(shared, delta = "beta", log = "log"),
-    gnorm = c(graph = "adj", D = "D", delta = "b")
+    gwish_const = c(shared, g = "graph", log = "log"),
+    gwish_details = c(shared, g = "graph"),
+    gwish_integral = c(options, g = "graph", beta = "delta", log = "log"),
+    gwish_formula = c(g = "graph"),
+    gwish_ratio = c(shared, g1 = "graph", g2 = "graph", log = "log"),
+    gwish_evidence = c(shared, g = "graph", data = "data", log = "log"),
+    gwish_bf = c(shared, g1 = "graph", g2 = "graph", data = "data", log = "log"),
+    gwish_posterior = c(shared, data = "data"),
+    gnorm = c(adj = "graph", D = "D", b = "delta")
   )
 }
 
@@ -82,17 +97,17 @@ misbehaviour <- function(verb, arguments, arg) {
 
 for (verb in names(verb_arguments())) {
   test_that(paste(verb, "refuses every bad value by name"), {
-    names <- verb_arguments()[[verb]]
-    values <- bad_values()
-    for (kind in names(names)) {
-      faults <- lapply(values[[kind]], function(value) {
-        arguments <- stats::setNames(list(ring(4, letters[1:4])), names[["graph"]])
-        arguments[names[[kind]]] <- list(value)
-        misbehaviour(verb, arguments, names[[kind]])
+    kinds <- verb_arguments()[[verb]]
+    bad <- bad_values()
+    good <- good_values()[intersect(names(kinds), names(good_values()))]
+    for (arg in names(kinds)) {
+      faults <- lapply(bad[[kinds[[arg]]]], function(value) {
+        misbehaviour(verb, replace(good, arg, list(value)), arg)
       })
-      names(faults) <- paste(kind, seq_along(faults))
-      expect_null(unlist(faults))
+      expect_null(unlist(stats::setNames(faults, paste(arg, seq_along(faults)))))
     }
-    expect_refusal(do.call(verb, list()), "is missing")
+    for (arg in names(good)) {
+      expect_null(misbehaviour(verb, good[names(good) != arg], arg))
+    }
   })
 }
