@@ -38,8 +38,8 @@
 #' | `"growth"` | particles, adding one vertex at a time | sparse graphs with a diagonal `D` |
 #' | `"path"` | path sampling in `delta` | large graphs at small `delta` |
 #' | `"laplace"` | Gaussian approximation, error of order `1 / delta` | a quick first look |
-#' | `"series"` | the series of Uhler, Lenkoski and Richards | one fill edge, weak correlations |
-#' | `"clique_removal"` | their Theorem 3.3, by sampling | small graphs, weak correlations |
+#' | `"series"` | the series of Uhler, Lenkoski and Richards | one fill edge |
+#' | `"clique_removal"` | their Theorem 3.3, by sampling | nearly chordal graphs |
 #'
 #' @section Repeatability:
 #' On one machine the same arguments give the same bits, whatever the threads or earlier calls.

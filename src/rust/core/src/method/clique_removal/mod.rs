@@ -24,6 +24,8 @@ use crate::{Executor, Piece};
 use draw::Draws;
 use tables::Tables;
 
+/// Below this, nearly every K is singular to rounding.
+const LEAST_DELTA: f64 = 0.01;
 /// Fewer draws than this say too little about the tail of the weights.
 const LEAST_DRAWS: f64 = 16_384.0;
 /// The smallest run aims at this effective sample size, with up to this many draws for each.
@@ -45,6 +47,11 @@ struct CliqueRemoval {
 
 /// Chooses the cliques and sizes the smallest run, from trials whose draws are not used again.
 pub fn prepare<'a>(piece: &'a Piece, tuning: f64, executor: &Executor) -> Prepared<'a> {
+    if piece.delta() < LEAST_DELTA {
+        return refuse(format!(
+            "its weights are too heavy-tailed for a `delta` below {LEAST_DELTA}"
+        ));
+    }
     piece.completion(executor)?;
     let mut tuning_work = 0.0;
     let mut best: Attempt<(f64, Tables)> = refuse("it found no cliques to remove");

@@ -66,8 +66,10 @@ fn errors_cover_the_quadrature_over_seeds() {
 
 #[test]
 fn heavy_tails_are_refused() {
-    let refused = estimate(&prior(random_graph(40, 0.3, 1), 1.0), 0.0, 1, 1);
-    assert!(matches!(refused, Err(Failure::Refused(why)) if why.contains("heavy-tailed")));
+    for piece in [prior(random_graph(40, 0.3, 1), 1.0), prior(cycle(4), 1e-9)] {
+        let refused = estimate(&piece, 0.0, 1, 1);
+        assert!(matches!(refused, Err(Failure::Refused(why)) if why.contains("heavy-tailed")));
+    }
 }
 
 #[test]
