@@ -46,8 +46,8 @@ is not complete, or say why it does not apply.\tabular{lll}{
    \code{"growth"} \tab particles, adding one vertex at a time \tab sparse graphs with a diagonal \code{D} \cr
    \code{"path"} \tab path sampling in \code{delta} \tab large graphs at small \code{delta} \cr
    \code{"laplace"} \tab Gaussian approximation, error of order \code{1 / delta} \tab a quick first look \cr
-   \code{"series"} \tab the series of Uhler, Lenkoski and Richards \tab one fill edge, weak correlations \cr
-   \code{"clique_removal"} \tab their Theorem 3.3, by sampling \tab small graphs, weak correlations \cr
+   \code{"series"} \tab the series of Uhler, Lenkoski and Richards \tab one fill edge \cr
+   \code{"clique_removal"} \tab their Theorem 3.3, by sampling \tab nearly chordal graphs \cr
 }
 }
 
