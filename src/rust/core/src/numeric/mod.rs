@@ -1,6 +1,8 @@
 //! Special functions, small linear algebra, vector kernels and random streams.
 
 pub mod dense;
+pub mod draws;
+pub mod ldl;
 pub mod random;
 pub mod sparse;
 pub mod special;

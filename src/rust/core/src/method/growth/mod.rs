@@ -1,8 +1,143 @@
-//! The growth sampler.
+//! The growth sampler, for D = I: sequential Monte Carlo that adds one vertex at a time.
+//!
+//! By Theorem 3.3 of Uhler, Lenkoski and Richards, a vertex with earlier neighbours N multiplies C
+//! by 2^(δ/2) Γ(δ/2) (2π)^(|N|/2) E |Σ_NN|^(-1/2), with Σ = K⁻¹ on the graph so far. Most of that
+//! expectation is known, and a particle's weight is what is left. See docs/methods/growth.md.
 
-use super::{refuse, Prepared};
+mod order;
+mod population;
+mod schedule;
+mod search;
+mod step;
+#[cfg(test)]
+mod tests;
+mod weight;
+
+use super::{refuse, Attempt, Diagnostics, Estimate, Prepared, Sampler};
+use crate::numeric::random::Stream;
+use crate::numeric::vector::{dispatch, LANES};
+use crate::numeric::weights::LogMoments;
 use crate::{Executor, Piece};
+use population::{Outcome, Population};
+use schedule::Schedule;
+use std::sync::{Mutex, PoisonError};
 
-pub fn prepare<'a>(_piece: &'a Piece, _tuning: f64, _executor: &Executor) -> Prepared<'a> {
-    refuse("it is not built yet")
+/// Weights are skewed, and the variance of fewer than this is too often too low.
+const FEW_PARTICLES: f64 = 512.0;
+/// Costly particles have many links, whose product is not so skewed, and this many will do.
+const FEWEST_PARTICLES: f64 = 128.0;
+/// A population has at most this many particles, and at most this many bytes.
+const POPULATION: (f64, f64) = (2048.0, 16e6);
+/// A run with fewer effective families than this is doubted; on a long graph, a third as many.
+const FEW_FAMILIES: f64 = 30.0;
+
+pub fn prepare<'a>(piece: &'a Piece, tuning: f64, executor: &Executor) -> Prepared<'a> {
+    if !piece.is_identity() {
+        return refuse("it needs a `D` that is zero on the edges");
+    }
+    let (schedule, tuning_work) = search::best_schedule(piece, tuning, executor)?;
+    Ok(Box::new(Growth {
+        schedule,
+        tuning_work,
+    }))
+}
+
+struct Growth {
+    schedule: Schedule,
+    tuning_work: f64,
+}
+
+impl Sampler for Growth {
+    fn tuning_work(&self) -> f64 {
+        self.tuning_work
+    }
+
+    fn least_work(&self) -> f64 {
+        let cost = self.schedule.cost;
+        cost * (1e8 / cost).clamp(FEWEST_PARTICLES, FEW_PARTICLES)
+    }
+
+    fn run(&self, work: f64, stream: Stream, executor: &Executor) -> Attempt<Estimate> {
+        let particles = work.max(self.least_work()) / self.schedule.cost;
+        sample(&self.schedule, particles, stream, executor)
+    }
+}
+
+/// Runs an even number of independent populations, with about `particles` between them.
+fn sample(
+    schedule: &Schedule,
+    particles: f64,
+    stream: Stream,
+    executor: &Executor,
+) -> Attempt<Estimate> {
+    let largest = (POPULATION.1 / (8 * schedule.entries()) as f64).min(POPULATION.0);
+    // The variance of a population's logarithm is about links / (10 δ² size), and should be small.
+    let wanted = schedule.links as f64 / schedule.delta.max(1.0).powi(2);
+    let largest = largest.max(wanted.min(4.0 * largest)).max(64.0);
+    let count = 2 * (0.5 * particles / largest).ceil() as usize;
+    let packs = (particles / (count * LANES) as f64).round().max(1.0) as usize;
+    let draws = (count * packs * LANES) as f64;
+    let (work, spare) = (draws * schedule.cost, Mutex::new(Vec::new()));
+    let spare = || spare.lock().unwrap_or_else(PoisonError::into_inner);
+    let outcomes = executor.map(count, work, |i| {
+        let mut states = spare().pop().unwrap_or_default();
+        let outcome = dispatch(Population {
+            schedule,
+            packs,
+            stream: stream.child(i as u64),
+            states: &mut states,
+            executor,
+        });
+        spare().push(states);
+        outcome
+    })?;
+    let outcomes = outcomes.into_iter().collect::<Result<Vec<_>, _>>()?;
+    if !outcomes.iter().all(|o| o.ln_mean.is_finite()) {
+        return refuse("its weights overflow");
+    }
+    let (ln_mean, variance, families, enough) = match outcomes.iter().all(|o| o.long) {
+        true => pool_logarithms(&outcomes),
+        false => pool_means(&outcomes),
+    };
+    // One particle with a weight unlike any that was seen would move the mean by about this much.
+    let unseen = (2.0 / schedule.delta).min(1.0) / draws;
+    let arithmetic = schedule.constant.rounding() + weight::ACCURACY * schedule.links as f64;
+    let doubt = || format!("its particles descend from only {families:.0} effective ancestors");
+    Ok(Estimate {
+        value: schedule.constant.value() + ln_mean,
+        error: variance.max(0.0).sqrt().hypot(unseen).hypot(arithmetic),
+        work,
+        diagnostics: Diagnostics {
+            draws: Some(draws),
+            ess: Some(families),
+            doubt: (!enough).then(doubt),
+            ..Diagnostics::default()
+        },
+    })
+}
+
+/// The logarithm of the mean estimate, its variance, the effective families, and if they suffice.
+fn pool_means(outcomes: &[Outcome]) -> (f64, f64, f64, bool) {
+    let means: LogMoments = outcomes.iter().map(|o| o.ln_mean).collect();
+    let (mut variance, mut concentration) = (0.0, 0.0);
+    for outcome in outcomes {
+        let share = (outcome.ln_mean - means.log_mean()).exp() / means.count();
+        variance -= share * share * (-outcome.variance).exp_m1();
+        concentration += share * share * outcome.concentration;
+    }
+    let families = 1.0 / concentration;
+    let value = means.log_mean() + 0.5 * variance;
+    (value, variance, families, families >= FEW_FAMILIES)
+}
+
+/// As [`pool_means`], on a long graph. There the logarithm of a population's estimate is a sum of
+/// many small terms, so it is normal, and low by half its variance.
+fn pool_logarithms(outcomes: &[Outcome]) -> (f64, f64, f64, bool) {
+    let mean = |f: fn(&Outcome) -> f64| outcomes.iter().map(f).sum::<f64>() / outcomes.len() as f64;
+    let (count, each) = (outcomes.len() as f64, mean(|o| o.variance));
+    // That correction is itself good to about a tenth.
+    let variance = each / count + (0.05 * each).powi(2);
+    let families = count / mean(|o| o.concentration);
+    let value = mean(|o| o.ln_mean) + 0.5 * each;
+    (value, variance, families, 3.0 * families >= FEW_FAMILIES)
 }

@@ -1,0 +1,293 @@
+//! One step of growth, for a vector of particles.
+//!
+//! A step changes K only on the new vertex and its earlier neighbours N. So it works on the small
+//! block Σ_NN, and the rest of the frontier follows through its regression on N, which stays put.
+
+use super::schedule::{Schedule, Step};
+use crate::numeric::draws::Draws;
+use crate::numeric::ldl::{back_substitute, factor, packed, solve, update_triangle};
+use crate::numeric::random::Stream;
+use crate::numeric::vector::{Pack, Vector};
+use std::ops::Range;
+
+/// Draws of χ² are raised until they add no more than 1/`FLOOR` to Σ, whose small eigenvalues
+/// would otherwise drown in rounding. That moves a diagonal entry of K by about `FLOOR`.
+const FLOOR: f64 = 1e-11;
+
+/// Room for the block on N.
+struct Block<'a, V> {
+    /// Σ_NN in full.
+    sigma: &'a mut [V],
+    factor: &'a mut [V],
+    inverse_pivots: &'a mut [V],
+    x: &'a mut [V],
+    y: &'a mut [V],
+}
+
+impl<'a, V> Block<'a, V> {
+    #[inline(always)]
+    fn new(room: &'a mut [V], m: usize) -> Self {
+        let (sigma, room) = room.split_at_mut(m * m);
+        let (factor, room) = room.split_at_mut(m * m);
+        let (inverse_pivots, room) = room.split_at_mut(m);
+        let (x, room) = room.split_at_mut(m);
+        Self {
+            sigma,
+            factor,
+            inverse_pivots,
+            x,
+            y: &mut room[..m],
+        }
+    }
+}
+
+pub(super) struct Grower<'a, V> {
+    schedule: &'a Schedule,
+    draws: Draws<V>,
+    room: Vec<V>,
+    /// Σ_rN Σ_NN⁻¹, for the rest r of the frontier.
+    slopes: Vec<V>,
+    /// Σ_rN, and then its change.
+    changes: Vec<V>,
+}
+
+impl<'a, V: Vector> Grower<'a, V> {
+    #[inline(always)]
+    pub(super) fn new(schedule: &'a Schedule, stream: Stream) -> Self {
+        let (m, zero) = (schedule.most_members, V::splat(0.0));
+        Self {
+            schedule,
+            draws: Draws::new(stream),
+            room: vec![zero; m * (2 * m + 3)],
+            slopes: vec![zero; m * schedule.width],
+            changes: vec![zero; m * schedule.width],
+        }
+    }
+
+    /// Takes the steps on the lower triangle `sigma`, and gives the product of their weights.
+    #[inline(always)]
+    pub(super) fn grow(&mut self, steps: Range<usize>, sigma: &mut [Pack]) -> V {
+        let mut weight = V::splat(1.0);
+        let mut room = std::mem::take(&mut self.room);
+        for t in steps {
+            let step = self.schedule.step(t);
+            // The common sizes get code of their own, with the loops unrolled.
+            let factor = match step.members.len() {
+                1 => self.add(1, &step, sigma, &mut [weight; 5]),
+                2 => self.add(2, &step, sigma, &mut [weight; 14]),
+                3 => self.add(3, &step, sigma, &mut [weight; 27]),
+                m => self.add(m, &step, sigma, &mut room),
+            };
+            weight = weight * factor;
+        }
+        self.room = room;
+        weight
+    }
+
+    #[inline(always)]
+    fn add(&mut self, m: usize, step: &Step, sigma: &mut [Pack], room: &mut [V]) -> V {
+        let (mut block, members) = (Block::new(room, m), &step.members[..m]);
+        for i in 0..m {
+            for j in 0..=i {
+                let entry = sigma[packed(members[i], members[j])].load();
+                (block.sigma[i * m + j], block.sigma[j * m + i]) = (entry, entry);
+            }
+        }
+        if !step.rest.is_empty() {
+            self.regress_rest(m, step, sigma, &mut block);
+        }
+        let last = step.slot.is_none() && step.kept.is_empty() && step.rest.is_empty();
+        if m > 0 {
+            self.join_clique(m, step.clique, &mut block);
+        }
+        let (mut weight, mut links) = (V::splat(1.0), step.links);
+        for j in 1..m {
+            if j >= step.clique {
+                let (shared, order) = (usize::from(links[0]), &links[1..j + 2]);
+                let (c, variance) = link_gap(m, j, shared, order, &mut block);
+                weight = weight * self.schedule.weights[shared].at(c);
+                if !last || j + 1 < m {
+                    self.redraw_link(m, j, &order[..shared], variance, &mut block);
+                }
+                links = &links[j + 2..];
+            }
+        }
+        if !last {
+            let variance = self.draw_vertex(m, &mut block);
+            self.store(m, step, sigma, &mut block, variance);
+        }
+        weight
+    }
+
+    #[inline(always)]
+    fn regress_rest(&mut self, m: usize, step: &Step, sigma: &[Pack], block: &mut Block<V>) {
+        block.factor.copy_from_slice(block.sigma);
+        factor(m, m, block.factor, block.inverse_pivots);
+        for (i, &r) in step.rest.iter().enumerate() {
+            let slopes = &mut self.slopes[i * m..][..m];
+            let changes = &mut self.changes[i * m..][..m];
+            for k in 0..m {
+                changes[k] = sigma[packed(r, step.members[k])].load();
+                block.x[k] = changes[k];
+            }
+            solve(m, m, block.factor, block.inverse_pivots, block.x);
+            slopes.copy_from_slice(block.x);
+        }
+    }
+
+    /// K_QQ += xxᵀ, which gives the Wishart matrix (Σ_QQ)⁻¹ one more degree of freedom.
+    #[inline(always)]
+    fn join_clique(&mut self, m: usize, clique: usize, block: &mut Block<V>) {
+        let Block { sigma, x, y, .. } = block;
+        y.fill(V::splat(0.0));
+        for k in 0..clique.min(m) {
+            x[k] = self.draws.normal();
+            for i in 0..m {
+                y[i] = sigma[k * m + i].mul_add(x[k], y[i]);
+            }
+        }
+        let mut size = V::splat(1.0);
+        for k in 0..clique.min(m) {
+            size = x[k].mul_add(y[k], size);
+        }
+        add_outer(m, sigma, y, V::splat(-1.0) / size);
+    }
+
+    /// Makes 1/Σ_(uu|S) a fresh χ²(δ + 1 + |S|). If Σ is the covariance of x, this scales x_u, and
+    /// keeps the law of x_S and that of the others given x_S and x_u.
+    #[inline(always)]
+    fn redraw_link(&mut self, m: usize, j: usize, s: &[u16], variance: V, block: &mut Block<V>) {
+        let freedom = self.schedule.delta + (1 + s.len()) as f64;
+        let fresh = self.draws.chi_squared(freedom).max(V::splat(FLOOR));
+        let Block { sigma, x, y, .. } = block;
+        let (one, precision) = (V::splat(1.0), V::splat(1.0) / variance);
+        x.copy_from_slice(&sigma[j * m..][..m]);
+        if s.is_empty() {
+            return add_outer(m, sigma, x, (precision / fresh - one) * precision);
+        }
+        y[..s.len()].copy_from_slice(&block.factor[j * m..][..s.len()]);
+        back_substitute(s.len(), m, block.factor, y);
+        for (&k, &slope) in s.iter().zip(y.iter()) {
+            let row = &sigma[usize::from(k) * m..][..m];
+            for i in 0..m {
+                x[i] = row[i].neg_mul_add(slope, x[i]);
+            }
+        }
+        let stretch = ((precision / fresh).sqrt() - one) * precision;
+        let half = sigma[j * m + j] * V::splat(0.5);
+        for i in 0..m {
+            x[i] = x[i] * stretch;
+            y[i] = x[i].mul_add(half, sigma[j * m + i]);
+        }
+        for i in 0..m {
+            for k in 0..=i {
+                let entry = x[i].mul_add(y[k], y[i].mul_add(x[k], sigma[i * m + k]));
+                (sigma[i * m + k], sigma[k * m + i]) = (entry, entry);
+            }
+        }
+    }
+
+    /// Draws b = -Σ_NN K_Nv ~ N(0, Σ_NN) and 1/Σ_vv ~ χ²(δ). Gives Σ_vv, and leaves Σ_Nv in `y`.
+    #[inline(always)]
+    fn draw_vertex(&mut self, m: usize, block: &mut Block<V>) -> V {
+        let Block { sigma, x, y, .. } = block;
+        block.factor.copy_from_slice(sigma);
+        factor(m, m, block.factor, block.inverse_pivots);
+        let mut size = V::splat(1.0);
+        for i in 0..m {
+            x[i] = self.draws.normal() * block.factor[i * m + i].sqrt();
+            y[i] = x[i];
+            for k in 0..i {
+                y[i] = block.factor[i * m + k].mul_add(x[k], y[i]);
+            }
+            size = y[i].mul_add(y[i], size);
+        }
+        let draw = self.draws.chi_squared(self.schedule.delta);
+        let variance = V::splat(1.0) / draw.max(size * V::splat(FLOOR));
+        add_outer(m, sigma, y, variance);
+        for entry in y.iter_mut() {
+            *entry = *entry * variance;
+        }
+        variance
+    }
+
+    #[inline(always)]
+    fn store(&mut self, m: usize, step: &Step, sigma: &mut [Pack], block: &mut Block<V>, vv: V) {
+        let members = &step.members[..m];
+        for (i, &r) in step.rest.iter().enumerate() {
+            let slopes = &self.slopes[i * m..][..m];
+            let changes = &mut self.changes[i * m..][..m];
+            for k in 0..m {
+                let entry = dot(m, slopes, &block.sigma[k * m..]);
+                changes[k] = entry - changes[k];
+                sigma[packed(r, members[k])] = entry.pack();
+            }
+            if let Some(slot) = step.slot {
+                sigma[packed(r, slot as u16)] = dot(m, slopes, block.y).pack();
+            }
+        }
+        update_triangle(m, step.rest, &self.changes, &self.slopes, sigma);
+        for i in 0..m {
+            for j in 0..=i {
+                sigma[packed(members[i], members[j])] = block.sigma[i * m + j].pack();
+            }
+        }
+        if let Some(slot) = step.slot {
+            for &k in step.kept {
+                let k = usize::from(k);
+                sigma[packed(members[k], slot as u16)] = block.y[k].pack();
+            }
+            sigma[packed(slot as u16, slot as u16)] = vv.pack();
+        }
+    }
+}
+
+/// c = 1/Σ_(uu|P) - 1/Σ_(uu|S), without the subtraction, and Σ_(uu|S). Leaves the factor of Σ in
+/// `order`, which is S, the others of P, and u.
+#[inline(always)]
+fn link_gap<V: Vector>(
+    m: usize,
+    j: usize,
+    shared: usize,
+    order: &[u16],
+    block: &mut Block<V>,
+) -> (V, V) {
+    for i in 0..=j {
+        for k in 0..=i {
+            let (row, column) = match j {
+                1 => (i, k),
+                _ => (usize::from(order[i]), usize::from(order[k])),
+            };
+            block.factor[i * m + k] = block.sigma[row * m + column];
+        }
+    }
+    factor(j + 1, m, block.factor, block.inverse_pivots);
+    let mut explained = V::splat(0.0);
+    for k in shared..j {
+        let slope = block.factor[j * m + k];
+        explained = (slope * slope).mul_add(block.factor[k * m + k], explained);
+    }
+    let residual = block.factor[j * m + j];
+    let variance = residual + explained;
+    (explained / (residual * variance), variance)
+}
+
+#[inline(always)]
+fn add_outer<V: Vector>(m: usize, matrix: &mut [V], x: &[V], times: V) {
+    for i in 0..m {
+        let scaled = x[i] * times;
+        for k in 0..=i {
+            let entry = scaled.mul_add(x[k], matrix[i * m + k]);
+            (matrix[i * m + k], matrix[k * m + i]) = (entry, entry);
+        }
+    }
+}
+
+#[inline(always)]
+fn dot<V: Vector>(m: usize, a: &[V], b: &[V]) -> V {
+    let mut sum = V::splat(0.0);
+    for (&a, &b) in a[..m].iter().zip(&b[..m]) {
+        sum = a.mul_add(b, sum);
+    }
+    sum
+}

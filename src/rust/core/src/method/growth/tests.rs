@@ -1,0 +1,115 @@
+use super::prepare;
+use crate::method::{Estimate, Failure};
+use crate::numeric::random::Stream;
+use crate::testing::{
+    complete_bipartite, cycle, graph_where, grid, petersen, prior, prism, random_correlation,
+    random_graph,
+};
+use crate::{evaluate, Choice, Executor, Graph, Options, Piece, Scale, Term};
+
+fn runs(graph: &Graph, delta: f64, work: f64, seeds: u64) -> Vec<Estimate> {
+    let (piece, executor) = (prior(graph.clone(), delta), Executor::unmonitored(1));
+    let sampler = prepare(&piece, 0.1 * work, &executor).unwrap();
+    let run = |seed| sampler.run(work, Stream::new(seed), &executor).unwrap();
+    (0..seeds).map(run).collect()
+}
+
+/// By closed forms and quadrature.
+fn exact(graph: &Graph, delta: f64) -> f64 {
+    let scale = Scale::identity(graph.order());
+    let options = Options::new(Some(1e-5), Choice::Exact, 10.0, 1).unwrap();
+    let term = Term {
+        sign: 1.0,
+        graph,
+        delta,
+        scale: &scale,
+    };
+    let report = evaluate(&[term], &options, &Executor::unmonitored(1));
+    report.unwrap().value
+}
+
+/// The root mean square of the errors, in units of the stated ones, and the largest.
+fn scores(estimates: &[Estimate], truth: f64) -> (f64, f64) {
+    let scores = || estimates.iter().map(|e| (e.value - truth).abs() / e.error);
+    let square = scores().map(|z| z * z).sum::<f64>() / estimates.len() as f64;
+    (square.sqrt(), scores().fold(0.0, f64::max))
+}
+
+#[test]
+fn it_agrees_with_closed_forms_at_every_delta() {
+    let octahedron = graph_where(6, |u, v| u / 2 != v / 2);
+    let dense = graph_where(12, |u, v| u / 3 != v / 3);
+    let long = cycle(40);
+    for graph in [cycle(4), long, complete_bipartite(4, 5), octahedron, dense] {
+        for delta in [0.05, 0.8, 3.0, 47.5, 1e7] {
+            if graph.order() == 40 && delta < 1.0 {
+                continue;
+            }
+            let estimate = &runs(&graph, delta, 4e6, 1)[0];
+            let miss = (estimate.value - exact(&graph, delta)).abs();
+            assert!(miss < 4.0 * estimate.error + 1e-5, "{delta} {estimate:?}");
+            assert!(estimate.error < 0.1 && estimate.diagnostics.doubt.is_none());
+        }
+    }
+}
+
+#[test]
+fn it_agrees_with_quadrature() {
+    let wheel = graph_where(8, |u, v| u == 0 || v == u + 1 || (u, v) == (1, 7));
+    let random = (0..6).map(|seed| random_graph(7, 0.55, seed));
+    for graph in [prism(), grid(3, 6), wheel].into_iter().chain(random) {
+        let (_, worst) = scores(&runs(&graph, 3.0, 4e6, 1), exact(&graph, 3.0));
+        assert!(worst < 4.0, "{graph:?}");
+    }
+}
+
+#[test]
+fn errors_cover_in_the_smallest_runs() {
+    for (graph, delta) in [(grid(3, 4), 3.0), (complete_bipartite(5, 6), 1.0)] {
+        let (spread, worst) = scores(&runs(&graph, delta, 0.0, 150), exact(&graph, delta));
+        assert!(
+            (0.8..1.25).contains(&spread) && worst < 4.5,
+            "{spread} {worst}"
+        );
+    }
+}
+
+#[test]
+fn errors_cover_on_a_long_graph() {
+    let ladder = grid(2, 600);
+    let estimates = runs(&ladder, 1.0, 0.0, 30);
+    let (spread, worst) = scores(&estimates, exact(&ladder, 1.0));
+    assert!(
+        (0.6..1.4).contains(&spread) && worst < 4.0,
+        "{spread} {worst}"
+    );
+    assert!(estimates.iter().all(|e| e.diagnostics.doubt.is_none()));
+}
+
+#[test]
+fn degenerate_weights_are_doubted() {
+    let estimate = &runs(&random_graph(60, 0.3, 1), 1.0, 0.0, 1)[0];
+    assert!(estimate.diagnostics.doubt.is_some(), "{estimate:?}");
+}
+
+#[test]
+fn threads_leave_the_bits_alone_and_tuning_keeps_to_its_budget() {
+    let piece = prior(petersen(), 3.0);
+    let [one, two] = [1, 2].map(|threads| {
+        let executor = Executor::unmonitored(threads);
+        let sampler = prepare(&piece, 8e6, &executor).unwrap();
+        assert!(sampler.tuning_work() < 8.4e6);
+        sampler.run(4e6, Stream::new(1), &executor).unwrap()
+    });
+    assert_eq!(one, two);
+}
+
+#[test]
+fn a_wide_frontier_and_a_general_scale_are_refused() {
+    let wide = prior(random_graph(1200, 0.01, 1), 3.0);
+    let general = Piece::new(cycle(5), 3.0, random_correlation(5, 20, 0.5, 1));
+    for piece in [wide, general] {
+        let prepared = prepare(&piece, 1e6, &Executor::unmonitored(1));
+        assert!(matches!(prepared, Err(Failure::Refused(_))));
+    }
+}
