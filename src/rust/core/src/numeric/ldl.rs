@@ -3,17 +3,10 @@
 //! A square block is stored by rows, `stride` apart. Its LDLᵀ factor takes its place: D on the
 //! diagonal and L below it.
 
-use super::vector::{Pack, Vector};
+use super::vector::Vector;
 
 /// Pivots are kept above this, so that rounding cannot make NaN of a nearly singular block.
 const LEAST_PIVOT: f64 = 1e-100;
-
-/// The place of (i, j), given either way round, in a lower triangle that is packed by rows.
-#[inline(always)]
-pub fn packed(i: u16, j: u16) -> usize {
-    let (row, column) = (usize::from(i.max(j)), usize::from(i.min(j)));
-    row * (row + 1) / 2 + column
-}
 
 /// Factors the leading n × n block from its lower triangle.
 #[inline(always)]
@@ -41,7 +34,7 @@ pub fn factor<V: Vector>(n: usize, stride: usize, a: &mut [V], inverse_pivots: &
 
 /// x ← L⁻¹x.
 #[inline(always)]
-pub fn forward_substitute<V: Vector>(n: usize, stride: usize, factor: &[V], x: &mut [V]) {
+fn forward_substitute<V: Vector>(n: usize, stride: usize, factor: &[V], x: &mut [V]) {
     for i in 1..n {
         let mut entry = x[i];
         for (&l, &known) in factor[i * stride..][..i].iter().zip(&x[..i]) {
@@ -72,49 +65,11 @@ pub fn solve<V: Vector>(n: usize, stride: usize, factor: &[V], inverse_pivots: &
     back_substitute(n, stride, factor, x);
 }
 
-/// Adds XYᵀ, which must be symmetric, to the increasing `rows` and the same columns of a packed
-/// triangle. X and Y have `rank` entries for each of `rows`.
 #[inline(always)]
-pub fn update_triangle<V: Vector>(
-    rank: usize,
-    rows: &[u16],
-    x: &[V],
-    y: &[V],
-    triangle: &mut [Pack],
-) {
-    let mut done = 0;
-    while done < rank {
-        let (x, y) = (&x[done..], &y[done..]);
-        done += match rank - done {
-            1 => update_by::<V, 1>(rank, rows, x, y, triangle),
-            2 => update_by::<V, 2>(rank, rows, x, y, triangle),
-            3 | 6 => update_by::<V, 3>(rank, rows, x, y, triangle),
-            5 => update_by::<V, 5>(rank, rows, x, y, triangle),
-            _ => update_by::<V, 4>(rank, rows, x, y, triangle),
-        };
+pub fn dot<V: Vector>(n: usize, a: &[V], b: &[V]) -> V {
+    let mut sum = V::splat(0.0);
+    for (&a, &b) in a[..n].iter().zip(&b[..n]) {
+        sum = a.mul_add(b, sum);
     }
-}
-
-/// The first `RANK` columns of the update, with a row of X held in registers. Gives `RANK`.
-#[inline(always)]
-fn update_by<V: Vector, const RANK: usize>(
-    stride: usize,
-    rows: &[u16],
-    x: &[V],
-    y: &[V],
-    triangle: &mut [Pack],
-) -> usize {
-    for (i, &row) in rows.iter().enumerate() {
-        let left: [V; RANK] = *x[i * stride..].first_chunk().expect("a row of X");
-        let row = &mut triangle[packed(row, 0)..];
-        for (&column, right) in rows[..=i].iter().zip(y.chunks(stride)) {
-            let (entry, right) = (&mut row[usize::from(column)], &right[..RANK]);
-            let mut sum = entry.load();
-            for k in 0..RANK {
-                sum = left[k].mul_add(right[k], sum);
-            }
-            *entry = sum.pack();
-        }
-    }
-    RANK
+    sum
 }

@@ -2,6 +2,7 @@
 
 pub mod dense;
 pub mod draws;
+pub mod frontier;
 pub mod ldl;
 pub mod random;
 pub mod sparse;

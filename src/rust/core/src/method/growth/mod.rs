@@ -4,7 +4,7 @@
 //! by 2^(δ/2) Γ(δ/2) (2π)^(|N|/2) E |Σ_NN|^(-1/2), with Σ = K⁻¹ on the graph so far. Most of that
 //! expectation is known, and a particle's weight is what is left. See docs/methods/growth.md.
 
-mod order;
+pub(super) mod order;
 mod population;
 mod schedule;
 mod search;
@@ -26,8 +26,9 @@ use std::sync::{Mutex, PoisonError};
 const FEW_PARTICLES: f64 = 512.0;
 /// Costly particles have many links, whose product is not so skewed, and this many will do.
 const FEWEST_PARTICLES: f64 = 128.0;
-/// A population has at most this many particles, and at most this many bytes.
-const POPULATION: (f64, f64) = (2048.0, 16e6);
+/// The particles of a population that fits in the cache, and the most particles and bytes of any.
+const SMALL_POPULATION: f64 = 512.0;
+const LARGEST_POPULATION: (f64, f64) = (8192.0, 24e6);
 /// A run with fewer effective families than this is doubted; on a long graph, a third as many.
 const FEW_FAMILIES: f64 = 30.0;
 
@@ -70,10 +71,12 @@ fn sample(
     stream: Stream,
     executor: &Executor,
 ) -> Attempt<Estimate> {
-    let largest = (POPULATION.1 / (8 * schedule.entries()) as f64).min(POPULATION.0);
-    // The variance of a population's logarithm is about links / (10 δ² size), and should be small.
-    let wanted = schedule.links as f64 / schedule.delta.max(1.0).powi(2);
-    let largest = largest.max(wanted.min(4.0 * largest)).max(64.0);
+    // A particle's relative variance grows at worst like (links/δ)², and a population must beat it.
+    let wanted = (0.5 * schedule.links as f64 / schedule.delta.max(1.0)).powi(2);
+    let fitting = LARGEST_POPULATION.1 / (8 * schedule.entries()) as f64;
+    let largest = wanted
+        .clamp(SMALL_POPULATION, LARGEST_POPULATION.0)
+        .min(fitting.max(64.0));
     let count = 2 * (0.5 * particles / largest).ceil() as usize;
     let packs = (particles / (count * LANES) as f64).round().max(1.0) as usize;
     let draws = (count * packs * LANES) as f64;

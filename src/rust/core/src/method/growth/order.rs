@@ -11,7 +11,7 @@ const MANY: usize = 12;
 /// The next vertex has a neighbour among those added, and the highest score: one point for each
 /// such neighbour, and the terms below.
 #[derive(Debug, Clone)]
-pub(super) struct Rule {
+pub struct Rule {
     start: usize,
     /// For each vertex by which the frontier shrinks.
     closing: f64,
@@ -25,7 +25,7 @@ pub(super) struct Rule {
 
 impl Rule {
     /// Nearly maximum cardinality search, from a far end of the graph.
-    pub(super) fn plain(graph: &Graph) -> Self {
+    pub fn plain(graph: &Graph) -> Self {
         let reached = graph.breadth_first(0, &mut vec![false; graph.order()]);
         Self {
             start: reached.last().copied().unwrap_or(0),
@@ -37,13 +37,13 @@ impl Rule {
     }
 
     /// The same rule with ties going to the newest vertex, which keeps a tree's frontier small.
-    pub(super) fn depth_first(mut self) -> Self {
+    pub fn depth_first(mut self) -> Self {
         self.waiting = -self.waiting;
         self
     }
 
     /// Any start and any terms.
-    pub(super) fn shuffled(&self, random: &mut Scalar) -> Self {
+    pub fn shuffled(&self, random: &mut Scalar) -> Self {
         Self {
             start: random.random_range(0..self.bonus.len()),
             closing: random.random_range(0.0..2.0),
@@ -54,7 +54,7 @@ impl Rule {
     }
 
     /// The same rule with a few vertices sooner or later.
-    pub(super) fn nudged(&self, random: &mut Scalar) -> Self {
+    pub fn nudged(&self, random: &mut Scalar) -> Self {
         let (mut rule, p) = (self.clone(), self.bonus.len());
         for _ in 0..random.random_range(1..=2 + p / 16) {
             rule.bonus[random.random_range(0..p)] = random.random_range(-1.5..1.5);
@@ -63,7 +63,7 @@ impl Rule {
     }
 
     /// `None` if the frontier outgrows `most_width`.
-    pub(super) fn order(&self, graph: &Graph, most_width: usize) -> Option<Vec<usize>> {
+    pub fn order(&self, graph: &Graph, most_width: usize) -> Option<Vec<usize>> {
         let p = graph.order();
         let mut to_come: Vec<usize> = (0..p).map(|v| graph.degree(v)).collect();
         let mut points: Vec<f64> = self.bonus.iter().map(|&bonus| bonus.into()).collect();

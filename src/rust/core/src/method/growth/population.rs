@@ -14,7 +14,11 @@ use crate::{Executor, Interrupted};
 use rand::Rng;
 
 /// Particles are resampled once the relative variance of their weights is above this.
-const MOST_SPREAD: f64 = 0.5;
+const MOST_SPREAD: f64 = 0.4;
+/// A look at the weights takes all particles through the cache, so looks are spaced for about this
+/// rise in that variance, and at most this many links apart.
+const SPREAD_BETWEEN_LOOKS: f64 = 0.25;
+const MOST_LINKS: usize = 64;
 /// On a long graph all families but one die out. So new ones are founded when fewer than this many
 /// of the youngest are left, in effect, and the variance is read from the generation before.
 const FEW_FAMILIES: f64 = 32.0;
@@ -51,31 +55,38 @@ impl Kernel for Population<'_> {
             schedule, states, ..
         } = self;
         let (size, entries) = (self.packs * LANES, schedule.entries());
-        // With one segment no particle waits, and all can use the same room.
-        let stride = entries * usize::from(schedule.segments.len() > 1);
+        // A link adds a relative variance of the order of 1/δ², so at first a look is due by now.
+        let mut links = (schedule.delta.powi(2).min(1e3) as usize).clamp(2, MOST_LINKS);
+        // Without a look on the way no particle waits, and all can use the same room.
+        let stride = entries * usize::from(schedule.after_links(0, links) < schedule.steps());
         let room = (self.packs - 1) * stride + entries;
         states.resize(states.len().max(room), Pack::default());
         let mut grower = Grower::<V>::new(schedule, self.stream.child(0));
         let mut random = self.stream.child(1).scalar();
         let (mut weights, mut families) = (vec![1.0; size], Families::new(size));
-        let (mut ln_mean, mut mean) = (0.0, 1.0);
-        for segment in &schedule.segments {
+        let (mut ln_mean, mut mean, mut spread, mut step) = (0.0, 1.0, 0.0, 0);
+        while step < schedule.steps() {
+            let steps = step..schedule.after_links(step, links);
+            let cost = schedule.cost * steps.len() as f64 / schedule.steps() as f64;
             let (mut sum, mut squares) = (V::splat(0.0), V::splat(0.0));
             for (pack, weights) in weights.chunks_exact_mut(LANES).enumerate() {
                 let sigma = &mut states[pack * stride..][..entries];
-                let factor = grower.grow(segment.steps.clone(), sigma);
+                let factor = grower.grow(steps.clone(), sigma);
                 let weight = V::load(weights) * V::splat(1.0 / mean) * factor;
                 weight.store(weights);
                 (sum, squares) = (sum + weight, weight.mul_add(weight, squares));
-                if segment.cost > 1e4 {
+                if cost > 1e4 {
                     self.executor.check()?;
                 }
             }
-            self.executor.advance(segment.cost * size as f64)?;
+            self.executor.advance(cost * size as f64)?;
             mean = sum.sum() / size as f64;
             ln_mean += mean.ln();
-            let spread = squares.sum() / (size as f64 * mean * mean) - 1.0;
-            let step = segment.steps.end;
+            let before = spread;
+            spread = squares.sum() / (size as f64 * mean * mean) - 1.0;
+            step = steps.end;
+            let pace = (SPREAD_BETWEEN_LOOKS / (spread - before).max(1e-9)).min(2.0);
+            links = ((links as f64 * pace) as usize).clamp(2, MOST_LINKS);
             if !spread.is_finite() {
                 ln_mean = f64::NAN;
                 break;
@@ -87,7 +98,7 @@ impl Kernel for Population<'_> {
                     families.copy(from, to);
                 }
                 weights.fill(1.0);
-                mean = 1.0;
+                (mean, spread) = (1.0, 0.0);
                 families.restart(&weights, step, MEMORY * schedule.width);
             }
         }

@@ -4,7 +4,6 @@ use super::weight::{ln_edge_constant, Weight};
 use crate::numeric::special::{ln_row_constant, Sum};
 use crate::Graph;
 use std::f64::consts::PI;
-use std::ops::Range;
 use std::sync::Arc;
 
 /// The addition of one vertex. A *slot* is the row of Σ that a frontier vertex has.
@@ -20,7 +19,7 @@ pub(super) struct Step<'a> {
     /// The other slots of the frontier, increasing.
     pub rest: &'a [u16],
     /// The slot of the new vertex, if it has a neighbour to come.
-    pub slot: Option<usize>,
+    pub slot: Option<u16>,
 }
 
 struct Header {
@@ -30,17 +29,9 @@ struct Header {
     slot: Option<u16>,
 }
 
-/// Steps between two looks at the weights.
-pub(super) struct Segment {
-    pub steps: Range<usize>,
-    /// The work for one particle.
-    pub cost: f64,
-}
-
 pub(super) struct Schedule {
     headers: Vec<Header>,
     lists: Vec<u16>,
-    pub segments: Vec<Segment>,
     pub delta: f64,
     /// The tables for ν = δ + |S|, by |S|.
     pub weights: Vec<Arc<Weight>>,
@@ -74,7 +65,6 @@ impl Schedule {
         let mut schedule = Self {
             headers: Vec::with_capacity(order.len()),
             lists: Vec::new(),
-            segments: Vec::new(),
             delta,
             weights: Vec::new(),
             constant: Sum::default(),
@@ -84,14 +74,11 @@ impl Schedule {
             cost: 0.0,
             compile_work: 1500.0,
         };
-        // Weights spread like 1/δ² a link, so that looks can be rarer at large δ.
-        let links_per_segment = (delta * delta).clamp(4.0, 64.0) as usize;
         let mut slot_of: Vec<Option<u16>> = vec![None; order.len()];
         let mut to_come: Vec<usize> = (0..order.len()).map(|v| graph.degree(v)).collect();
         let mut used: Vec<bool> = Vec::new();
         let (mut edges_by_shared, mut joining) = (Vec::new(), Joining::default());
-        let (mut first, mut links_before, mut cost_before) = (0, 0, 0.0);
-        for (t, &v) in order.iter().enumerate() {
+        for &v in order {
             let earlier = graph.neighbours(v).iter();
             joining.arrange(graph, earlier.filter(|&&u| slot_of[u].is_some()));
             let (members, lists) = (&joining.members, &mut schedule.lists);
@@ -145,12 +132,6 @@ impl Schedule {
             if schedule.cost > most_cost {
                 return None;
             }
-            let cost = schedule.cost - cost_before;
-            if schedule.links >= links_before + links_per_segment || t + 1 == order.len() {
-                let steps = first..t + 1;
-                schedule.segments.push(Segment { steps, cost });
-                (first, links_before, cost_before) = (t + 1, schedule.links, schedule.cost);
-            }
         }
         schedule.width = used.len();
         let vertices = order.len() as f64 * ln_row_constant(0, delta);
@@ -159,6 +140,16 @@ impl Schedule {
         });
         schedule.constant = edges.chain([vertices]).collect();
         Some(schedule)
+    }
+
+    /// The step by which at least `links` more links have been passed, or the end.
+    pub(super) fn after_links(&self, from: usize, links: usize) -> usize {
+        let mut passed = 0;
+        let last = self.headers[from..].iter().position(|header| {
+            passed += header.lengths[0] as usize - usize::from(header.clique);
+            passed >= links
+        });
+        last.map_or(self.steps(), |last| from + last + 1)
     }
 
     pub(super) fn steps(&self) -> usize {
@@ -182,7 +173,7 @@ impl Schedule {
             links,
             kept,
             rest: &lists[..header.lengths[3] as usize],
-            slot: header.slot.map(usize::from),
+            slot: header.slot,
         }
     }
 }

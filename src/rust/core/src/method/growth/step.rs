@@ -5,7 +5,8 @@
 
 use super::schedule::{Schedule, Step};
 use crate::numeric::draws::Draws;
-use crate::numeric::ldl::{back_substitute, factor, packed, solve, update_triangle};
+use crate::numeric::frontier::{gather, packed, Regression};
+use crate::numeric::ldl::{back_substitute, dot, factor};
 use crate::numeric::random::Stream;
 use crate::numeric::vector::{Pack, Vector};
 use std::ops::Range;
@@ -45,10 +46,7 @@ pub(super) struct Grower<'a, V> {
     schedule: &'a Schedule,
     draws: Draws<V>,
     room: Vec<V>,
-    /// Σ_rN Σ_NN⁻¹, for the rest r of the frontier.
-    slopes: Vec<V>,
-    /// Σ_rN, and then its change.
-    changes: Vec<V>,
+    regression: Regression<V>,
 }
 
 impl<'a, V: Vector> Grower<'a, V> {
@@ -59,8 +57,7 @@ impl<'a, V: Vector> Grower<'a, V> {
             schedule,
             draws: Draws::new(stream),
             room: vec![zero; m * (2 * m + 3)],
-            slopes: vec![zero; m * schedule.width],
-            changes: vec![zero; m * schedule.width],
+            regression: Regression::new(m, schedule.width),
         }
     }
 
@@ -86,15 +83,13 @@ impl<'a, V: Vector> Grower<'a, V> {
 
     #[inline(always)]
     fn add(&mut self, m: usize, step: &Step, sigma: &mut [Pack], room: &mut [V]) -> V {
-        let (mut block, members) = (Block::new(room, m), &step.members[..m]);
-        for i in 0..m {
-            for j in 0..=i {
-                let entry = sigma[packed(members[i], members[j])].load();
-                (block.sigma[i * m + j], block.sigma[j * m + i]) = (entry, entry);
-            }
-        }
+        let (mut block, slots) = (Block::new(room, m), (step.members, step.rest));
+        gather(m, step.members, sigma, block.sigma);
         if !step.rest.is_empty() {
-            self.regress_rest(m, step, sigma, &mut block);
+            block.factor.copy_from_slice(block.sigma);
+            factor(m, m, block.factor, block.inverse_pivots);
+            let factored = (&*block.factor, &*block.inverse_pivots);
+            self.regression.fit(m, slots, sigma, factored, block.x);
         }
         let last = step.slot.is_none() && step.kept.is_empty() && step.rest.is_empty();
         if m > 0 {
@@ -114,25 +109,10 @@ impl<'a, V: Vector> Grower<'a, V> {
         }
         if !last {
             let variance = self.draw_vertex(m, &mut block);
-            self.store(m, step, sigma, &mut block, variance);
+            self.regression.replace(m, slots, sigma, block.sigma);
+            self.store_vertex(m, step, sigma, block.y, variance);
         }
         weight
-    }
-
-    #[inline(always)]
-    fn regress_rest(&mut self, m: usize, step: &Step, sigma: &[Pack], block: &mut Block<V>) {
-        block.factor.copy_from_slice(block.sigma);
-        factor(m, m, block.factor, block.inverse_pivots);
-        for (i, &r) in step.rest.iter().enumerate() {
-            let slopes = &mut self.slopes[i * m..][..m];
-            let changes = &mut self.changes[i * m..][..m];
-            for k in 0..m {
-                changes[k] = sigma[packed(r, step.members[k])].load();
-                block.x[k] = changes[k];
-            }
-            solve(m, m, block.factor, block.inverse_pivots, block.x);
-            slopes.copy_from_slice(block.x);
-        }
     }
 
     /// K_QQ += xxᵀ, which gives the Wishart matrix (Σ_QQ)⁻¹ one more degree of freedom.
@@ -212,33 +192,16 @@ impl<'a, V: Vector> Grower<'a, V> {
     }
 
     #[inline(always)]
-    fn store(&mut self, m: usize, step: &Step, sigma: &mut [Pack], block: &mut Block<V>, vv: V) {
-        let members = &step.members[..m];
+    fn store_vertex(&self, m: usize, step: &Step, sigma: &mut [Pack], nv: &[V], vv: V) {
+        let Some(slot) = step.slot else { return };
         for (i, &r) in step.rest.iter().enumerate() {
-            let slopes = &self.slopes[i * m..][..m];
-            let changes = &mut self.changes[i * m..][..m];
-            for k in 0..m {
-                let entry = dot(m, slopes, &block.sigma[k * m..]);
-                changes[k] = entry - changes[k];
-                sigma[packed(r, members[k])] = entry.pack();
-            }
-            if let Some(slot) = step.slot {
-                sigma[packed(r, slot as u16)] = dot(m, slopes, block.y).pack();
-            }
+            sigma[packed(r, slot)] = dot(m, &self.regression.slopes[i * m..], nv).pack();
         }
-        update_triangle(m, step.rest, &self.changes, &self.slopes, sigma);
-        for i in 0..m {
-            for j in 0..=i {
-                sigma[packed(members[i], members[j])] = block.sigma[i * m + j].pack();
-            }
+        for &k in step.kept {
+            let k = usize::from(k);
+            sigma[packed(step.members[k], slot)] = nv[k].pack();
         }
-        if let Some(slot) = step.slot {
-            for &k in step.kept {
-                let k = usize::from(k);
-                sigma[packed(members[k], slot as u16)] = block.y[k].pack();
-            }
-            sigma[packed(slot as u16, slot as u16)] = vv.pack();
-        }
+        sigma[packed(slot, slot)] = vv.pack();
     }
 }
 
@@ -281,13 +244,4 @@ fn add_outer<V: Vector>(m: usize, matrix: &mut [V], x: &[V], times: V) {
             (matrix[i * m + k], matrix[k * m + i]) = (entry, entry);
         }
     }
-}
-
-#[inline(always)]
-fn dot<V: Vector>(m: usize, a: &[V], b: &[V]) -> V {
-    let mut sum = V::splat(0.0);
-    for (&a, &b) in a[..m].iter().zip(&b[..m]) {
-        sum = a.mul_add(b, sum);
-    }
-    sum
 }

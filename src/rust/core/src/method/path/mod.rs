@@ -1,8 +1,191 @@
-//! The path sampler.
+//! Path sampling in δ, for any D: slow, but without weights that can degenerate.
+//!
+//! The Cholesky sampler gives log C at a large δ, where it does well. From there
+//! ∂ log C/∂δ = E log |K| / 2 is integrated down, with expectations from a Gibbs sampler. See
+//! docs/methods/path.md.
 
-use super::{refuse, Prepared};
+pub(crate) mod gibbs;
+mod integrand;
+mod regions;
+mod summary;
+#[cfg(test)]
+mod tests;
+mod walk;
+pub(crate) mod window;
+
+use super::{cholesky, refuse, Attempt, Diagnostics, Estimate, Failure, Prepared, Sampler};
+use crate::numeric::random::Stream;
+use crate::numeric::special::Sum;
+use crate::numeric::vector::{dispatch, LANES};
 use crate::{Executor, Piece};
+use integrand::Integrand;
+use summary::{summarise, Nodes, Summary};
+use walk::{Walk, BATCH};
+use window::Window;
 
-pub fn prepare<'a>(_piece: &'a Piece, _tuning: f64, _executor: &Executor) -> Prepared<'a> {
-    refuse("it is not built yet")
+/// The fewest and the most vectors of chains. Their spread gives the error, so 40 chains are few.
+const WALKS: (usize, usize) = (6, 16);
+/// The fewest batches at a node that are thrown away, and half the fewest that are kept.
+const LEAST_BURN_IN: usize = 2;
+const LEAST_HALF: usize = 1;
+/// The share of the batches that is thrown away.
+const BURN_IN: f64 = 0.12;
+/// The shares of the work for tuning an anchor, for trying it, and for running it.
+const ANCHOR_SHARES: [f64; 3] = [0.02, 0.005, 0.06];
+/// An anchor that does badly moves up by this factor, at most this many times.
+const ANCHOR_STEP: f64 = 4.0;
+const ANCHOR_MOVES: u64 = 4;
+/// The work of the smallest run above which it is refused.
+const MOST_WORK: f64 = 1e11;
+
+pub fn prepare<'a>(piece: &'a Piece, _tuning: f64, executor: &Executor) -> Prepared<'a> {
+    let window = Window::new(piece, executor)?;
+    let [factoring, passing, drawing] = window.work();
+    let sweep_work = factoring + 2.0 * passing + drawing;
+    if least_sweeps(piece) * sweep_work > MOST_WORK {
+        return refuse("its Gibbs sampler is too slow on so large a piece");
+    }
+    let integrand = Integrand::new(piece, &window, executor)?;
+    Ok(Box::new(Path {
+        piece,
+        sweep_work: sweep_work + integrand.work(),
+        window,
+        integrand,
+    }))
+}
+
+struct Path<'a> {
+    piece: &'a Piece,
+    window: Window,
+    integrand: Integrand,
+    /// For one chain, with its measurement.
+    sweep_work: f64,
+}
+
+/// The Cholesky sampler's variance falls with δ and grows with the edges.
+fn first_anchor(piece: &Piece) -> f64 {
+    (2.0 * piece.delta()).max(20.0 + 0.25 * piece.graph().size() as f64)
+}
+
+fn least_sweeps(piece: &Piece) -> f64 {
+    let nodes = Nodes::count(piece.delta(), first_anchor(piece));
+    (WALKS.0 * LANES * nodes * BATCH * (LEAST_BURN_IN + 2 * LEAST_HALF)) as f64
+}
+
+impl Path<'_> {
+    /// The first δ at which a trial run promises an error well below that of the path, and the
+    /// estimate there from a fresh run, with all the work that went into it.
+    fn anchor(&self, work: f64, stream: Stream, executor: &Executor) -> Attempt<(f64, Estimate)> {
+        let [tuning, trying, running] = ANCHOR_SHARES.map(|share| share * work);
+        // A sweep's variance is about a tenth of the number of edges, or more.
+        let wanted = 0.02 * self.piece.graph().size() as f64 * self.sweep_work / work;
+        let (mut delta, mut spent, mut moves) = (first_anchor(self.piece), 0.0, 0);
+        loop {
+            let piece = self.piece.with_delta(delta);
+            let sampler = cholesky::prepare(&piece, tuning, executor)?;
+            spent += sampler.tuning_work();
+            let good = match sampler.run(trying, stream.child(1 + moves), executor) {
+                Ok(trial) => {
+                    spent += trial.work;
+                    let variance = trial.error.powi(2) * (trial.work / running).min(1.0);
+                    trial.diagnostics.doubt.is_none() && variance <= wanted
+                }
+                Err(Failure::Refused(_)) => false,
+                Err(interrupted) => return Err(interrupted),
+            };
+            if good || moves == ANCHOR_MOVES {
+                let mut estimate = sampler.run(running, stream.child(0), executor)?;
+                estimate.work += spent;
+                return Ok((delta, estimate));
+            }
+            (delta, moves) = (delta * ANCHOR_STEP, moves + 1);
+        }
+    }
+
+    /// A bound on what [`gibbs::FLOOR`] does to the integral. It raises the logarithm of a χ²(δ) by
+    /// about (2/δ) FLOOR^(δ/2) on average, and |K| is a product of p pivots that are no smaller.
+    fn floor_bias(&self, nodes: &Nodes) -> f64 {
+        let at = |(j, &delta): (usize, &f64)| {
+            nodes.weight(j) * 2.0 / delta * gibbs::FLOOR.powf(0.5 * delta)
+        };
+        self.piece.graph().order() as f64 * nodes.deltas.iter().enumerate().map(at).sum::<f64>()
+    }
+}
+
+fn doubt(summary: &Summary, burn_in: usize, anchor: &Estimate, floor: f64) -> Option<String> {
+    let (drift, drift_error) = summary.drift;
+    if let Some(doubt) = &anchor.diagnostics.doubt {
+        Some(format!("at the far end of its path, {doubt}"))
+    } else if drift.abs() > 4.0 * drift_error || summary.autocorrelation > 1.5 * burn_in as f64 {
+        Some("its chains had not settled".into())
+    } else if floor > summary.error {
+        Some("at so small a `delta`, its chains come too near to singular matrices".into())
+    } else {
+        None
+    }
+}
+
+impl Sampler for Path<'_> {
+    fn tuning_work(&self) -> f64 {
+        1500.0 * (self.piece.graph().order() + self.piece.graph().size()) as f64
+    }
+
+    fn least_work(&self) -> f64 {
+        1.2 * least_sweeps(self.piece) * self.sweep_work
+    }
+
+    fn run(&self, work: f64, stream: Stream, executor: &Executor) -> Attempt<Estimate> {
+        let (work, low) = (work.max(self.least_work()), self.piece.delta());
+        let (high, anchor) = self.anchor(work, stream.child(0), executor)?;
+        let nodes = Nodes::new(low, high);
+        // Long chains waste less on burn-in, so there are more of them only once they are long.
+        let batch_work = (LANES * BATCH * nodes.deltas.len()) as f64 * self.sweep_work;
+        let batches = (work - anchor.work).max(0.5 * work) / batch_work;
+        let count = (batches as usize / 80 * 2).clamp(WALKS.0, WALKS.1);
+        let batches = batches / count as f64;
+        let burn_in = ((BURN_IN * batches).ceil() as usize).max(LEAST_BURN_IN);
+        let half = ((0.5 * (batches - burn_in as f64)).round() as usize).max(LEAST_HALF);
+        let walking = (count * (burn_in + 2 * half)) as f64 * batch_work;
+        let walks = executor.map(count, walking, |i| {
+            dispatch(Walk {
+                path: self,
+                deltas: &nodes.deltas,
+                burn_in,
+                half,
+                stream: stream.child(1 + i as u64),
+                executor,
+            })
+        })?;
+        let (at_mode, walks): (Vec<_>, Vec<_>) = walks.into_iter().collect::<Result<_, _>>()?;
+        let summary = summarise(&nodes, &walks, 2 * half);
+
+        let terms = [
+            anchor.value,
+            -summary.value,
+            -0.5 * at_mode[0] * (high - low),
+        ];
+        let mut value: Sum = terms.into_iter().collect();
+        self.integrand.add_constants(&mut value, 1.0, low);
+        self.integrand.add_constants(&mut value, -1.0, high);
+        let floor = self.floor_bias(&nodes);
+        let errors = [anchor.error, summary.error, summary.rule_error, floor];
+        let error = errors.into_iter().fold(value.rounding(), f64::hypot);
+        if !(value.value() + error).is_finite() {
+            return refuse("its chains lost all accuracy to rounding");
+        }
+        let sweeps = (count * LANES * nodes.deltas.len() * 2 * half * BATCH) as f64;
+        Ok(Estimate {
+            value: value.value(),
+            error,
+            work: anchor.work + walking,
+            diagnostics: Diagnostics {
+                draws: Some(sweeps),
+                ess: Some(sweeps / (BATCH as f64 * summary.autocorrelation.max(1.0))),
+                pareto_k: anchor.diagnostics.pareto_k,
+                nodes: Some(nodes.deltas.len()),
+                doubt: doubt(&summary, burn_in, &anchor, floor),
+                ..Diagnostics::default()
+            },
+        })
+    }
 }
