@@ -11,6 +11,7 @@ mod search;
 mod step;
 #[cfg(test)]
 mod tests;
+mod tilt;
 mod weight;
 
 use super::{refuse, Attempt, Diagnostics, Estimate, Prepared, Sampler};
@@ -29,18 +30,43 @@ const FEWEST_PARTICLES: f64 = 128.0;
 /// The particles of a population that fits in the cache, and the most particles and bytes of any.
 const SMALL_POPULATION: f64 = 512.0;
 const LARGEST_POPULATION: (f64, f64) = (8192.0, 24e6);
-/// A run with fewer effective families than this is doubted; on a long graph, a third as many.
-const FEW_FAMILIES: f64 = 30.0;
+/// A run with fewer effective families than this is doubted; on a long graph, half as many.
+const FEW_FAMILIES: f64 = 40.0;
+/// A bound on the bias from rounding is doubted once it is above both this and the error.
+const TOLERABLE_HARM: f64 = 0.01;
+/// The fewest and the most particles that are used to fit tilts, for each draw of a particle.
+const SURVEY: (f64, f64) = (4.0, 100.0);
 
 pub fn prepare<'a>(piece: &'a Piece, tuning: f64, executor: &Executor) -> Prepared<'a> {
     if !piece.is_identity() {
         return refuse("it needs a `D` that is zero on the edges");
     }
-    let (schedule, tuning_work) = search::best_schedule(piece, tuning, executor)?;
+    let (mut schedule, mut tuning_work) = search::best_schedule(piece, 0.4 * tuning, executor)?;
+    tuning_work += fit_tilts(&mut schedule, tuning - tuning_work, executor)?;
     Ok(Box::new(Growth {
         schedule,
         tuning_work,
     }))
+}
+
+/// Tilts the draws, if `work` pays for enough particles. Gives the work spent.
+fn fit_tilts(schedule: &mut Schedule, work: f64, executor: &Executor) -> Attempt<f64> {
+    const JOBS: usize = 4;
+    let (draws, cost) = (schedule.draws as f64, 1.1 * schedule.cost);
+    let particles = (work / cost).min(SURVEY.1 * draws);
+    if particles < SURVEY.0 * draws {
+        return Ok(0.0);
+    }
+    let parts = executor.map(JOBS, particles * cost, |job| {
+        dispatch(tilt::Survey {
+            schedule,
+            packs: (particles as usize).div_ceil(JOBS * LANES),
+            stream: Stream::new(0x7469_6c74).child(job as u64),
+            executor,
+        })
+    })?;
+    schedule.tilts = tilt::fit(&parts.into_iter().collect::<Result<Vec<_>, _>>()?);
+    Ok(particles * cost)
 }
 
 struct Growth {
@@ -98,22 +124,32 @@ fn sample(
     if !outcomes.iter().all(|o| o.ln_mean.is_finite()) {
         return refuse("its weights overflow");
     }
-    let (ln_mean, variance, families, enough) = match outcomes.iter().all(|o| o.long) {
+    let (ln_mean, variance, families, enough) = match outcomes.iter().any(|o| o.long) {
         true => pool_logarithms(&outcomes),
         false => pool_means(&outcomes),
     };
     // One particle with a weight unlike any that was seen would move the mean by about this much.
     let unseen = (2.0 / schedule.delta).min(1.0) / draws;
     let arithmetic = schedule.constant.rounding() + weight::ACCURACY * schedule.links as f64;
-    let doubt = || format!("its particles descend from only {families:.0} effective ancestors");
+    let error = variance.max(0.0).sqrt().hypot(unseen).hypot(arithmetic);
+    let harm = outcomes.iter().map(|o| o.harm).sum::<f64>() / count as f64;
+    let doubt = if !enough {
+        Some(format!(
+            "its particles descend from only {families:.0} effective ancestors"
+        ))
+    } else if harm > error.max(TOLERABLE_HARM) {
+        Some("at so small a `delta`, its particles come too near to singular matrices".into())
+    } else {
+        None
+    };
     Ok(Estimate {
         value: schedule.constant.value() + ln_mean,
-        error: variance.max(0.0).sqrt().hypot(unseen).hypot(arithmetic),
+        error: error.hypot(harm),
         work,
         diagnostics: Diagnostics {
             draws: Some(draws),
             ess: Some(families),
-            doubt: (!enough).then(doubt),
+            doubt,
             ..Diagnostics::default()
         },
     })
@@ -130,7 +166,9 @@ fn pool_means(outcomes: &[Outcome]) -> (f64, f64, f64, bool) {
     }
     let families = 1.0 / concentration;
     let value = means.log_mean() + 0.5 * variance;
-    (value, variance, families, families >= FEW_FAMILIES)
+    // The variance of few and skewed weights is too low just when their mean is.
+    let widened = variance * (1.0 + FEW_FAMILIES / families);
+    (value, widened, families, families >= FEW_FAMILIES)
 }
 
 /// As [`pool_means`], on a long graph. There the logarithm of a population's estimate is a sum of
@@ -142,5 +180,5 @@ fn pool_logarithms(outcomes: &[Outcome]) -> (f64, f64, f64, bool) {
     let variance = each / count + (0.05 * each).powi(2);
     let families = count / mean(|o| o.concentration);
     let value = mean(|o| o.ln_mean) + 0.5 * each;
-    (value, variance, families, 3.0 * families >= FEW_FAMILIES)
+    (value, variance, families, 2.0 * families >= FEW_FAMILIES)
 }

@@ -31,10 +31,12 @@ pub(super) struct Outcome {
     pub ln_mean: f64,
     /// The estimate of log E Z² / (E Z)².
     pub variance: f64,
-    /// Q at the end; or, once families have been founded anew, the largest that it has been.
+    /// Q at the end; or, once families have been founded anew, its mean since then.
     pub concentration: f64,
     /// Whether families have been founded anew.
     pub long: bool,
+    /// The bias that the limits of double precision may have caused.
+    pub harm: f64,
 }
 
 pub(super) struct Population<'a> {
@@ -64,14 +66,27 @@ impl Kernel for Population<'_> {
         let mut grower = Grower::<V>::new(schedule, self.stream.child(0));
         let mut random = self.stream.child(1).scalar();
         let (mut weights, mut families) = (vec![1.0; size], Families::new(size));
+        let mut debts = vec![0.0; size];
         let (mut ln_mean, mut mean, mut spread, mut step) = (0.0, 1.0, 0.0, 0);
         while step < schedule.steps() {
             let steps = step..schedule.after_links(step, links);
             let cost = schedule.cost * steps.len() as f64 / schedule.steps() as f64;
+            // A tilt pays off while its vertex is on the frontier, and is paid for at that pace,
+            // or resampling would undo it.
+            let due = match steps.end < schedule.steps() {
+                true => 1.0 - (-(steps.len() as f64) / schedule.width as f64).exp(),
+                false => 1.0,
+            };
             let (mut sum, mut squares) = (V::splat(0.0), V::splat(0.0));
             for (pack, weights) in weights.chunks_exact_mut(LANES).enumerate() {
                 let sigma = &mut states[pack * stride..][..entries];
-                let factor = grower.grow(steps.clone(), sigma);
+                let debts = &mut debts[pack * LANES..];
+                grower.draws.debt = V::load(debts);
+                let mut factor = grower.grow(steps.clone(), sigma);
+                if !schedule.tilts.is_empty() {
+                    factor = factor * (grower.draws.debt * V::splat(due)).exp();
+                    (grower.draws.debt * V::splat(1.0 - due)).store(debts);
+                }
                 let weight = V::load(weights) * V::splat(1.0 / mean) * factor;
                 weight.store(weights);
                 (sum, squares) = (sum + weight, weight.mul_add(weight, squares));
@@ -96,6 +111,7 @@ impl Kernel for Population<'_> {
                 for (from, to) in systematic_copies(&weights, mean, random.random()) {
                     copy_particle(states, entries, from, to);
                     families.copy(from, to);
+                    debts[to] = debts[from];
                 }
                 weights.fill(1.0);
                 (mean, spread) = (1.0, 0.0);
@@ -107,7 +123,8 @@ impl Kernel for Population<'_> {
             ln_mean,
             variance: families.variance,
             concentration: families.concentration,
-            long: families.generations > 2,
+            long: families.founded > 0,
+            harm: grower.harm / size as f64,
         })
     }
 }
@@ -140,7 +157,8 @@ struct Families {
     old: Vec<u32>,
     young: Vec<u32>,
     founded: usize,
-    generations: usize,
+    /// The resamplings since families were first founded anew.
+    count: f64,
     /// Q of the old families after the last resampling.
     start: f64,
     variance: f64,
@@ -153,7 +171,7 @@ impl Families {
             old: (0..size as u32).collect(),
             young: (0..size as u32).collect(),
             founded: 0,
-            generations: 1,
+            count: 0.0,
             start: 1.0 / size as f64,
             variance: 0.0,
             concentration: 0.0,
@@ -168,10 +186,8 @@ impl Families {
     fn weigh(&mut self, weights: &[f64]) {
         let now = concentration(&self.old, weights);
         self.variance += (-self.start).ln_1p() - (-now).ln_1p();
-        self.concentration = match self.generations > 2 {
-            true => self.concentration.max(now),
-            false => now,
-        };
+        self.count += f64::from(self.founded > 0);
+        self.concentration += (now - self.concentration) / self.count.max(1.0);
     }
 
     fn restart(&mut self, weights: &[f64], step: usize, least_steps: usize) {
@@ -179,7 +195,6 @@ impl Families {
         if step >= self.founded + least_steps && few() {
             self.old = std::mem::replace(&mut self.young, (0..weights.len() as u32).collect());
             self.founded = step;
-            self.generations += 1;
         }
         self.start = concentration(&self.old, weights);
     }

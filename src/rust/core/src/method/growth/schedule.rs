@@ -1,5 +1,6 @@
 //! A vertex order, compiled into what each step reads and writes, with its constant and its cost.
 
+use super::tilt::Tilt;
 use super::weight::{ln_edge_constant, Weight};
 use crate::numeric::special::{ln_row_constant, Sum};
 use crate::Graph;
@@ -20,10 +21,13 @@ pub(super) struct Step<'a> {
     pub rest: &'a [u16],
     /// The slot of the new vertex, if it has a neighbour to come.
     pub slot: Option<u16>,
+    /// The number of its first draw. It has one for each member, one more for each, and a last.
+    pub first_draw: usize,
 }
 
 struct Header {
     start: usize,
+    first_draw: usize,
     lengths: [u32; 4],
     clique: u16,
     slot: Option<u16>,
@@ -33,11 +37,16 @@ pub(super) struct Schedule {
     headers: Vec<Header>,
     lists: Vec<u16>,
     pub delta: f64,
+    /// A bound that no K_uu, and so no c, reaches unless by rounding.
+    pub most_c: f64,
     /// The tables for ν = δ + |S|, by |S|.
     pub weights: Vec<Arc<Weight>>,
     /// log C if every weight were 1, which is a lower bound.
     pub constant: Sum,
     pub links: usize,
+    pub draws: usize,
+    /// One for each draw, or none.
+    pub tilts: Vec<Tilt>,
     /// The largest frontier.
     pub width: usize,
     /// The largest N.
@@ -51,12 +60,16 @@ pub(super) struct Schedule {
 /// The work of a step for one particle, without its links.
 fn step_cost(members: usize, rest: usize) -> f64 {
     let (m, r) = (members as f64, rest as f64);
-    6.0 + 3.0 * m + 0.08 * m * m * m + r * (0.7 * m + 0.25 * m * m) + r * r * 0.05 * (1.0 + m)
+    10.0 + 1.5 * m
+        + 0.7 * m * m
+        + 0.08 * m * m * m
+        + r * (0.7 * m + 0.25 * m * m)
+        + r * r * 0.05 * (1.0 + m)
 }
 
 fn link_cost(members: usize, place: usize) -> f64 {
     let (m, j) = (members as f64, place as f64);
-    9.0 + 2.0 * j + 0.3 * m * m + 0.04 * j * j * j
+    7.0 + 3.0 * j + 0.45 * m * m + 0.05 * j * j * j
 }
 
 impl Schedule {
@@ -66,9 +79,12 @@ impl Schedule {
             headers: Vec::with_capacity(order.len()),
             lists: Vec::new(),
             delta,
+            most_c: 4.0 * (delta + order.len() as f64) + 200.0,
             weights: Vec::new(),
             constant: Sum::default(),
             links: 0,
+            draws: 0,
+            tilts: Vec::new(),
             width: 0,
             most_members: 0,
             cost: 0.0,
@@ -121,11 +137,13 @@ impl Schedule {
             }
             schedule.headers.push(Header {
                 start,
+                first_draw: schedule.draws,
                 lengths: [m, links, kept, rest].map(|length| length as u32),
                 clique: clique as u16,
                 slot: slot_of[v],
             });
             schedule.links += m - clique;
+            schedule.draws += 2 * m + 1;
             schedule.most_members = schedule.most_members.max(m);
             schedule.cost += step_cost(m, rest);
             schedule.compile_work += (100 + 100 * m + 20 * m * m + 3 * rest) as f64;
@@ -174,6 +192,7 @@ impl Schedule {
             kept,
             rest: &lists[..header.lengths[3] as usize],
             slot: header.slot,
+            first_draw: header.first_draw,
         }
     }
 }

@@ -4,7 +4,7 @@
 //! block Σ_NN, and the rest of the frontier follows through its regression on N, which stays put.
 
 use super::schedule::{Schedule, Step};
-use crate::numeric::draws::Draws;
+use super::tilt::Tilted;
 use crate::numeric::frontier::{gather, packed, Regression};
 use crate::numeric::ldl::{back_substitute, dot, factor};
 use crate::numeric::random::Stream;
@@ -13,7 +13,14 @@ use std::ops::Range;
 
 /// Draws of χ² are raised until they add no more than 1/`FLOOR` to Σ, whose small eigenvalues
 /// would otherwise drown in rounding. That moves a diagonal entry of K by about `FLOOR`.
-const FLOOR: f64 = 1e-11;
+const FLOOR: f64 = 1e-10;
+/// Larger draws than this are not compared with the floor.
+const SMALL: f64 = 0.01;
+/// The next step as a rule lifts K far above the floor. Where it does not, as on long cycles at
+/// δ below 0.3, the log weight is off by less than this on average.
+const FLOOR_HARM: f64 = 0.05;
+/// What is charged when Σ grows too large for the floor to hold it, or a c is mere rounding.
+const ROUNDING_HARM: f64 = 1.0;
 
 /// Room for the block on N.
 struct Block<'a, V> {
@@ -44,7 +51,11 @@ impl<'a, V> Block<'a, V> {
 
 pub(super) struct Grower<'a, V> {
     schedule: &'a Schedule,
-    draws: Draws<V>,
+    pub draws: Tilted<'a, V>,
+    /// The mask of the particles whose last vertex met the floor.
+    floored: V,
+    /// The harm that the floor and rounding may have done to the log weights, over all particles.
+    pub harm: f64,
     room: Vec<V>,
     regression: Regression<V>,
 }
@@ -55,7 +66,9 @@ impl<'a, V: Vector> Grower<'a, V> {
         let (m, zero) = (schedule.most_members, V::splat(0.0));
         Self {
             schedule,
-            draws: Draws::new(stream),
+            draws: Tilted::new(&schedule.tilts, stream),
+            floored: zero,
+            harm: 0.0,
             room: vec![zero; m * (2 * m + 3)],
             regression: Regression::new(m, schedule.width),
         }
@@ -65,6 +78,7 @@ impl<'a, V: Vector> Grower<'a, V> {
     #[inline(always)]
     pub(super) fn grow(&mut self, steps: Range<usize>, sigma: &mut [Pack]) -> V {
         let mut weight = V::splat(1.0);
+        self.floored = V::splat(0.0);
         let mut room = std::mem::take(&mut self.room);
         for t in steps {
             let step = self.schedule.step(t);
@@ -93,22 +107,24 @@ impl<'a, V: Vector> Grower<'a, V> {
         }
         let last = step.slot.is_none() && step.kept.is_empty() && step.rest.is_empty();
         if m > 0 {
-            self.join_clique(m, step.clique, &mut block);
+            self.join_clique(m, step, &mut block);
         }
         let (mut weight, mut links) = (V::splat(1.0), step.links);
         for j in 1..m {
             if j >= step.clique {
                 let (shared, order) = (usize::from(links[0]), &links[1..j + 2]);
                 let (c, variance) = link_gap(m, j, shared, order, &mut block);
-                weight = weight * self.schedule.weights[shared].at(c);
+                let lost = V::splat(self.schedule.most_c).less(c);
+                self.count_harm(lost, ROUNDING_HARM);
+                weight = weight * self.schedule.weights[shared].at(lost.select(V::splat(1.0), c));
                 if !last || j + 1 < m {
-                    self.redraw_link(m, j, &order[..shared], variance, &mut block);
+                    self.redraw_link(m, step, (j, &order[..shared]), variance, &mut block);
                 }
                 links = &links[j + 2..];
             }
         }
         if !last {
-            let variance = self.draw_vertex(m, &mut block);
+            let variance = self.draw_vertex(m, step, &mut block);
             self.regression.replace(m, slots, sigma, block.sigma);
             self.store_vertex(m, step, sigma, block.y, variance);
         }
@@ -117,11 +133,12 @@ impl<'a, V: Vector> Grower<'a, V> {
 
     /// K_QQ += xxᵀ, which gives the Wishart matrix (Σ_QQ)⁻¹ one more degree of freedom.
     #[inline(always)]
-    fn join_clique(&mut self, m: usize, clique: usize, block: &mut Block<V>) {
+    fn join_clique(&mut self, m: usize, step: &Step, block: &mut Block<V>) {
+        let clique = step.clique;
         let Block { sigma, x, y, .. } = block;
         y.fill(V::splat(0.0));
         for k in 0..clique.min(m) {
-            x[k] = self.draws.normal();
+            x[k] = self.draws.normal(step.first_draw + k);
             for i in 0..m {
                 y[i] = sigma[k * m + i].mul_add(x[k], y[i]);
             }
@@ -130,28 +147,45 @@ impl<'a, V: Vector> Grower<'a, V> {
         for k in 0..clique.min(m) {
             size = x[k].mul_add(y[k], size);
         }
+        if self.floored.signs() != 0 {
+            self.count_harm(self.floored.and(size.less(V::splat(10.0))), FLOOR_HARM);
+            self.floored = V::splat(0.0);
+        }
         add_outer(m, sigma, y, V::splat(-1.0) / size);
     }
 
     /// Makes 1/Σ_(uu|S) a fresh χ²(δ + 1 + |S|). If Σ is the covariance of x, this scales x_u, and
     /// keeps the law of x_S and that of the others given x_S and x_u.
     #[inline(always)]
-    fn redraw_link(&mut self, m: usize, j: usize, s: &[u16], variance: V, block: &mut Block<V>) {
-        let freedom = self.schedule.delta + (1 + s.len()) as f64;
-        let fresh = self.draws.chi_squared(freedom).max(V::splat(FLOOR));
+    fn redraw_link(
+        &mut self,
+        m: usize,
+        step: &Step,
+        (j, s): (usize, &[u16]),
+        variance: V,
+        block: &mut Block<V>,
+    ) {
         let Block { sigma, x, y, .. } = block;
         let (one, precision) = (V::splat(1.0), V::splat(1.0) / variance);
         x.copy_from_slice(&sigma[j * m..][..m]);
+        if !s.is_empty() {
+            y[..s.len()].copy_from_slice(&block.factor[j * m..][..s.len()]);
+            back_substitute(s.len(), m, block.factor, y);
+            for (&k, &slope) in s.iter().zip(y.iter()) {
+                let row = &sigma[usize::from(k) * m..][..m];
+                for i in 0..m {
+                    x[i] = row[i].neg_mul_add(slope, x[i]);
+                }
+            }
+        }
+        let freedom = self.schedule.delta + (1 + s.len()) as f64;
+        let mut fresh = self.draws.chi_squared(step.first_draw + j, freedom);
+        if fresh.less(V::splat(SMALL)).signs() != 0 {
+            let times = sigma[j * m + j] * precision * precision * precision;
+            fresh = fresh.max(self.floor(m, step, x, times));
+        }
         if s.is_empty() {
             return add_outer(m, sigma, x, (precision / fresh - one) * precision);
-        }
-        y[..s.len()].copy_from_slice(&block.factor[j * m..][..s.len()]);
-        back_substitute(s.len(), m, block.factor, y);
-        for (&k, &slope) in s.iter().zip(y.iter()) {
-            let row = &sigma[usize::from(k) * m..][..m];
-            for i in 0..m {
-                x[i] = row[i].neg_mul_add(slope, x[i]);
-            }
         }
         let stretch = ((precision / fresh).sqrt() - one) * precision;
         let half = sigma[j * m + j] * V::splat(0.5);
@@ -169,26 +203,48 @@ impl<'a, V: Vector> Grower<'a, V> {
 
     /// Draws b = -Σ_NN K_Nv ~ N(0, Σ_NN) and 1/Σ_vv ~ χ²(δ). Gives Σ_vv, and leaves Σ_Nv in `y`.
     #[inline(always)]
-    fn draw_vertex(&mut self, m: usize, block: &mut Block<V>) -> V {
+    fn draw_vertex(&mut self, m: usize, step: &Step, block: &mut Block<V>) -> V {
         let Block { sigma, x, y, .. } = block;
         block.factor.copy_from_slice(sigma);
         factor(m, m, block.factor, block.inverse_pivots);
-        let mut size = V::splat(1.0);
         for i in 0..m {
-            x[i] = self.draws.normal() * block.factor[i * m + i].sqrt();
+            x[i] = self.draws.normal(step.first_draw + m + i) * block.factor[i * m + i].sqrt();
             y[i] = x[i];
             for k in 0..i {
                 y[i] = block.factor[i * m + k].mul_add(x[k], y[i]);
             }
-            size = y[i].mul_add(y[i], size);
         }
-        let draw = self.draws.chi_squared(self.schedule.delta);
-        let variance = V::splat(1.0) / draw.max(size * V::splat(FLOOR));
+        let mut draw = (self.draws).chi_squared(step.first_draw + 2 * m, self.schedule.delta);
+        if draw.less(V::splat(SMALL)).signs() != 0 {
+            let floor = self.floor(m, step, y, V::splat(1.0));
+            (self.floored, draw) = (draw.less(floor), draw.max(floor));
+        }
+        let variance = V::splat(1.0) / draw;
         add_outer(m, sigma, y, variance);
         for entry in y.iter_mut() {
             *entry = *entry * variance;
         }
         variance
+    }
+
+    /// The floor for a draw s that adds `times` × xxᵀ/s to Σ_NN.
+    #[inline(always)]
+    fn floor(&mut self, m: usize, step: &Step, x: &[V], times: V) -> V {
+        let mut size = dot(m, x, x);
+        for i in 0..step.rest.len() {
+            let entry = dot(m, &self.regression.slopes[i * m..], x);
+            size = entry.mul_add(entry, size);
+        }
+        let floor = size.mul_add(times, V::splat(1.0)) * V::splat(FLOOR);
+        self.count_harm(V::splat(100.0).less(floor), ROUNDING_HARM);
+        floor.min(V::splat(SMALL))
+    }
+
+    #[inline(always)]
+    fn count_harm(&mut self, mask: V, each: f64) {
+        if mask.signs() != 0 {
+            self.harm += each * f64::from(mask.signs().count_ones());
+        }
     }
 
     #[inline(always)]

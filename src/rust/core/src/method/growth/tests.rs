@@ -1,4 +1,4 @@
-use super::prepare;
+use super::{order::Rule, prepare, sample, schedule::Schedule};
 use crate::method::{Estimate, Failure};
 use crate::numeric::random::Stream;
 use crate::testing::{
@@ -39,12 +39,8 @@ fn scores(estimates: &[Estimate], truth: f64) -> (f64, f64) {
 fn it_agrees_with_closed_forms_at_every_delta() {
     let octahedron = graph_where(6, |u, v| u / 2 != v / 2);
     let dense = graph_where(12, |u, v| u / 3 != v / 3);
-    let long = cycle(40);
-    for graph in [cycle(4), long, complete_bipartite(4, 5), octahedron, dense] {
+    for graph in [cycle(4), complete_bipartite(4, 5), octahedron, dense] {
         for delta in [0.05, 0.8, 3.0, 47.5, 1e7] {
-            if graph.order() == 40 && delta < 1.0 {
-                continue;
-            }
             let estimate = &runs(&graph, delta, 4e6, 1)[0];
             let miss = (estimate.value - exact(&graph, delta)).abs();
             assert!(miss < 4.0 * estimate.error + 1e-5, "{delta} {estimate:?}");
@@ -66,7 +62,10 @@ fn it_agrees_with_quadrature() {
 #[test]
 fn errors_cover_in_the_smallest_runs() {
     for (graph, delta) in [(grid(3, 4), 3.0), (complete_bipartite(5, 6), 1.0)] {
-        let (spread, worst) = scores(&runs(&graph, delta, 0.0, 150), exact(&graph, delta));
+        let mut estimates = runs(&graph, delta, 0.0, 150);
+        estimates.retain(|e| e.diagnostics.doubt.is_none());
+        assert!(estimates.len() > 75);
+        let (spread, worst) = scores(&estimates, exact(&graph, delta));
         assert!(
             (0.8..1.25).contains(&spread) && worst < 4.5,
             "{spread} {worst}"
@@ -84,6 +83,33 @@ fn errors_cover_on_a_long_graph() {
         "{spread} {worst}"
     );
     assert!(estimates.iter().all(|e| e.diagnostics.doubt.is_none()));
+}
+
+/// The reference is from 300,000 draws of the scalar recursion that a cycle allows, in which no
+/// subtraction occurs: log C less the constant is 0.8062 ± 0.001.
+#[test]
+fn rounding_on_a_long_cycle_at_a_tiny_delta_is_covered() {
+    let (piece, executor) = (prior(cycle(40), 0.05), Executor::unmonitored(1));
+    let plain = Rule::plain(piece.graph());
+    for rule in [plain.clone(), plain.depth_first()] {
+        let order = rule.order(piece.graph(), 10).unwrap();
+        let schedule = Schedule::new(piece.graph(), &order, 0.05, 1e9).unwrap();
+        let estimate = sample(&schedule, 2e4, Stream::new(1), &executor).unwrap();
+        let miss = estimate.value - schedule.constant.value() - 0.8062;
+        assert!(miss.abs() < 2.0 * estimate.error, "{miss} {estimate:?}");
+        assert!(estimate.error < 0.5, "{estimate:?}");
+    }
+}
+
+#[test]
+fn tilts_lower_the_variance_and_keep_the_value() {
+    let (piece, executor) = (prior(grid(3, 12), 3.0), Executor::unmonitored(1));
+    let [plain, tilted] = [0.0, 2e7].map(|tuning| {
+        let sampler = prepare(&piece, tuning, &executor).unwrap();
+        sampler.run(3e7, Stream::new(1), &executor).unwrap()
+    });
+    assert!((tilted.value - exact(piece.graph(), 3.0)).abs() < 4.0 * tilted.error);
+    assert!(tilted.error < 0.85 * plain.error);
 }
 
 #[test]

@@ -4,6 +4,7 @@
 //! ∂ log C/∂δ = E log |K| / 2 is integrated down, with expectations from a Gibbs sampler. See
 //! docs/methods/path.md.
 
+mod anchor;
 pub(crate) mod gibbs;
 mod integrand;
 mod regions;
@@ -13,7 +14,7 @@ mod tests;
 mod walk;
 pub(crate) mod window;
 
-use super::{cholesky, refuse, Attempt, Diagnostics, Estimate, Failure, Prepared, Sampler};
+use super::{refuse, Attempt, Diagnostics, Estimate, Prepared, Sampler};
 use crate::numeric::random::Stream;
 use crate::numeric::special::Sum;
 use crate::numeric::vector::{dispatch, LANES};
@@ -23,18 +24,13 @@ use summary::{summarise, Nodes, Summary};
 use walk::{Walk, BATCH};
 use window::Window;
 
-/// The fewest and the most vectors of chains. Their spread gives the error, so 40 chains are few.
+/// The fewest and the most vectors of chains. Their spread gives the error, which takes several dozen chains.
 const WALKS: (usize, usize) = (6, 16);
 /// The fewest batches at a node that are thrown away, and half the fewest that are kept.
 const LEAST_BURN_IN: usize = 2;
 const LEAST_HALF: usize = 1;
 /// The share of the batches that is thrown away.
 const BURN_IN: f64 = 0.12;
-/// The shares of the work for tuning an anchor, for trying it, and for running it.
-const ANCHOR_SHARES: [f64; 3] = [0.02, 0.005, 0.06];
-/// An anchor that does badly moves up by this factor, at most this many times.
-const ANCHOR_STEP: f64 = 4.0;
-const ANCHOR_MOVES: u64 = 4;
 /// The work of the smallest run above which it is refused.
 const MOST_WORK: f64 = 1e11;
 
@@ -62,46 +58,12 @@ struct Path<'a> {
     sweep_work: f64,
 }
 
-/// The Cholesky sampler's variance falls with δ and grows with the edges.
-fn first_anchor(piece: &Piece) -> f64 {
-    (2.0 * piece.delta()).max(20.0 + 0.25 * piece.graph().size() as f64)
-}
-
 fn least_sweeps(piece: &Piece) -> f64 {
-    let nodes = Nodes::count(piece.delta(), first_anchor(piece));
+    let nodes = Nodes::count(piece.delta(), anchor::first_delta(piece));
     (WALKS.0 * LANES * nodes * BATCH * (LEAST_BURN_IN + 2 * LEAST_HALF)) as f64
 }
 
 impl Path<'_> {
-    /// The first δ at which a trial run promises an error well below that of the path, and the
-    /// estimate there from a fresh run, with all the work that went into it.
-    fn anchor(&self, work: f64, stream: Stream, executor: &Executor) -> Attempt<(f64, Estimate)> {
-        let [tuning, trying, running] = ANCHOR_SHARES.map(|share| share * work);
-        // A sweep's variance is about a tenth of the number of edges, or more.
-        let wanted = 0.02 * self.piece.graph().size() as f64 * self.sweep_work / work;
-        let (mut delta, mut spent, mut moves) = (first_anchor(self.piece), 0.0, 0);
-        loop {
-            let piece = self.piece.with_delta(delta);
-            let sampler = cholesky::prepare(&piece, tuning, executor)?;
-            spent += sampler.tuning_work();
-            let good = match sampler.run(trying, stream.child(1 + moves), executor) {
-                Ok(trial) => {
-                    spent += trial.work;
-                    let variance = trial.error.powi(2) * (trial.work / running).min(1.0);
-                    trial.diagnostics.doubt.is_none() && variance <= wanted
-                }
-                Err(Failure::Refused(_)) => false,
-                Err(interrupted) => return Err(interrupted),
-            };
-            if good || moves == ANCHOR_MOVES {
-                let mut estimate = sampler.run(running, stream.child(0), executor)?;
-                estimate.work += spent;
-                return Ok((delta, estimate));
-            }
-            (delta, moves) = (delta * ANCHOR_STEP, moves + 1);
-        }
-    }
-
     /// A bound on what [`gibbs::FLOOR`] does to the integral. It raises the logarithm of a χ²(δ) by
     /// about (2/δ) FLOOR^(δ/2) on average, and |K| is a product of p pivots that are no smaller.
     fn floor_bias(&self, nodes: &Nodes) -> f64 {
@@ -136,11 +98,11 @@ impl Sampler for Path<'_> {
 
     fn run(&self, work: f64, stream: Stream, executor: &Executor) -> Attempt<Estimate> {
         let (work, low) = (work.max(self.least_work()), self.piece.delta());
-        let (high, anchor) = self.anchor(work, stream.child(0), executor)?;
+        let (high, anchor) = anchor::find(self, work, stream.child(0), executor)?;
         let nodes = Nodes::new(low, high);
         // Long chains waste less on burn-in, so there are more of them only once they are long.
         let batch_work = (LANES * BATCH * nodes.deltas.len()) as f64 * self.sweep_work;
-        let batches = (work - anchor.work).max(0.5 * work) / batch_work;
+        let batches = (work - anchor.work).max(0.4 * work) / batch_work;
         let count = (batches as usize / 80 * 2).clamp(WALKS.0, WALKS.1);
         let batches = batches / count as f64;
         let burn_in = ((BURN_IN * batches).ceil() as usize).max(LEAST_BURN_IN);
