@@ -34,39 +34,17 @@ const LARGEST_POPULATION: (f64, f64) = (8192.0, 24e6);
 const FEW_FAMILIES: f64 = 40.0;
 /// A bound on the bias from rounding is doubted once it is above both this and the error.
 const TOLERABLE_HARM: f64 = 0.01;
-/// The fewest and the most particles that are used to fit tilts, for each draw of a particle.
-const SURVEY: (f64, f64) = (4.0, 100.0);
 
 pub fn prepare<'a>(piece: &'a Piece, tuning: f64, executor: &Executor) -> Prepared<'a> {
     if !piece.is_identity() {
         return refuse("it needs a `D` that is zero on the edges");
     }
-    let (mut schedule, mut tuning_work) = search::best_schedule(piece, 0.4 * tuning, executor)?;
-    tuning_work += fit_tilts(&mut schedule, tuning - tuning_work, executor)?;
+    let (mut schedule, mut tuning_work) = search::best_schedule(piece, tuning, executor)?;
+    tuning_work += tilt::tune(&mut schedule, tuning - tuning_work, executor)?;
     Ok(Box::new(Growth {
         schedule,
         tuning_work,
     }))
-}
-
-/// Tilts the draws, if `work` pays for enough particles. Gives the work spent.
-fn fit_tilts(schedule: &mut Schedule, work: f64, executor: &Executor) -> Attempt<f64> {
-    const JOBS: usize = 4;
-    let (draws, cost) = (schedule.draws as f64, 1.1 * schedule.cost);
-    let particles = (work / cost).min(SURVEY.1 * draws);
-    if particles < SURVEY.0 * draws {
-        return Ok(0.0);
-    }
-    let parts = executor.map(JOBS, particles * cost, |job| {
-        dispatch(tilt::Survey {
-            schedule,
-            packs: (particles as usize).div_ceil(JOBS * LANES),
-            stream: Stream::new(0x7469_6c74).child(job as u64),
-            executor,
-        })
-    })?;
-    schedule.tilts = tilt::fit(&parts.into_iter().collect::<Result<Vec<_>, _>>()?);
-    Ok(particles * cost)
 }
 
 struct Growth {

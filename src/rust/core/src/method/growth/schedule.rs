@@ -60,16 +60,15 @@ pub(super) struct Schedule {
 /// The work of a step for one particle, without its links.
 fn step_cost(members: usize, rest: usize) -> f64 {
     let (m, r) = (members as f64, rest as f64);
-    10.0 + 1.5 * m
-        + 0.7 * m * m
-        + 0.08 * m * m * m
-        + r * (0.7 * m + 0.25 * m * m)
-        + r * r * 0.05 * (1.0 + m)
+    let block = 10.0 + 1.5 * m + 0.7 * m * m + 0.08 * m * m * m;
+    let others = r * (0.7 * m + 0.25 * m * m) + r * r * 0.05 * (1.0 + m);
+    let loops = f64::from(members > 3) * (40.0 + 8.0 * m + m * r);
+    1.05 * (block + others + loops)
 }
 
 fn link_cost(members: usize, place: usize) -> f64 {
     let (m, j) = (members as f64, place as f64);
-    7.0 + 3.0 * j + 0.45 * m * m + 0.05 * j * j * j
+    3.0 + 7.0 * j + 0.45 * m * m + 0.05 * j * j * j
 }
 
 impl Schedule {

@@ -1,12 +1,12 @@
 //! The search for the order with the least variance for its work.
 //!
 //! Weights are at least 1, so each order's constant is a lower bound on log C, and the gap is what
-//! sampling has to make up. A few hill climbs lower cost × gap², which needs no sampling, and their
-//! winners then race for the least cost × variance.
+//! sampling has to make up. A few hill climbs lower cost × gap² × exp(gap), which needs no
+//! sampling, and their winners then race for the least cost × variance.
 
 use super::order::Rule;
-use super::sample;
 use super::schedule::Schedule;
+use super::{sample, tilt};
 use crate::method::{refuse, Attempt};
 use crate::numeric::random::Stream;
 use crate::{Executor, Piece};
@@ -43,13 +43,18 @@ pub(super) fn best_schedule(
         return refuse("its frontier is too wide in the orders that were tried");
     };
     let (each_try, stream) = (plain.compile_work, Stream::new(0x6772_6f77));
+    // Tilts gain more than a better order does, so most of a small budget is left to them.
+    let tuning = f64::min(tuning - tilt::wanted_work(&plain), 0.6 * tuning).max(0.25 * tuning);
     let measuring = GAP_PARTICLES * plain.cost;
     if tuning < 2.0 * measuring + 8.0 * each_try {
         return Ok((plain, each_try));
     }
     let ln_c = sample(&plain, GAP_PARTICLES, stream, executor)?.value;
     let least_gap = 0.3 * (ln_c - plain.constant.value()).max(0.0) + 1e-6;
-    let loss = |s: &Schedule| s.cost * (ln_c - s.constant.value()).max(least_gap).powi(2);
+    let loss = |schedule: &Schedule| {
+        let gap = (ln_c - schedule.constant.value()).max(least_gap);
+        (schedule.cost * gap * gap).ln() + gap
+    };
 
     let left = tuning - measuring - each_try;
     let affordable = (left / (3.0 * RACE_PARTICLES * plain.cost)) as usize;
@@ -64,7 +69,8 @@ pub(super) fn best_schedule(
         for i in (0..tries).take_while(|_| executor.check().is_ok()) {
             let next = match i {
                 0 if climb == 0 => best.clone(),
-                _ if i < 8 + tries / 8 => best.shuffled(&mut random),
+                // The first climb stays near the plain order, which is never very bad.
+                _ if climb > 0 && i < 8 + tries / 8 => best.shuffled(&mut random),
                 _ => best.nudged(&mut random),
             };
             if let Some(schedule) = compile(piece, &next).filter(|s| loss(s) <= least) {

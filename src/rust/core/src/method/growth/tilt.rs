@@ -8,13 +8,18 @@ use super::schedule::Schedule;
 use super::step::Grower;
 use crate::numeric::draws::Draws;
 use crate::numeric::random::Stream;
-use crate::numeric::vector::{Kernel, Pack, Vector, LANES};
+use crate::numeric::vector::{dispatch, Kernel, Pack, Vector, LANES};
 use crate::{Executor, Interrupted};
 
 /// The range of σ². The ratio of the densities has five moments within it.
 const RANGE: (f64, f64) = (0.8, 1.6);
-/// A slope is shrunk by 1 - `SHRINKAGE`/t², where t is its ratio to its standard error.
-const SHRINKAGE: f64 = 1.2;
+/// The fewest particles that are worth a fit; and for each draw of a particle, as many as give most
+/// of the gain, and as many as give all of it.
+const FEW_PARTICLES: f64 = 256.0;
+const PARTICLES_PER_DRAW: (f64, f64) = (20.0, 100.0);
+/// With more draws than this a survey takes too much memory.
+const MOST_DRAWS: usize = 100_000;
+const JOBS: usize = 4;
 /// Weights are skewed, so they rise a little faster than their logarithms say.
 const BOOST: f64 = 1.15;
 
@@ -86,8 +91,7 @@ impl<'a, V: Vector> Tilted<'a, V> {
 }
 
 /// Sums over particles that are grown without tilts or resampling, with y the log weight.
-#[derive(Default)]
-pub(super) struct Moments {
+struct Moments {
     count: f64,
     y: f64,
     yy: f64,
@@ -95,32 +99,81 @@ pub(super) struct Moments {
     draws: Vec<[f64; 3]>,
 }
 
-/// The tilts that the regressions of y on each draw suggest.
-pub(super) fn fit(parts: &[Moments]) -> Vec<Tilt> {
+/// The work of a survey that gives most of the gain.
+pub(super) fn wanted_work(schedule: &Schedule) -> f64 {
+    PARTICLES_PER_DRAW.0 * schedule.draws as f64 * schedule.cost
+}
+
+/// Tilts the draws, if `work` pays for enough particles. Gives the work spent.
+pub(super) fn tune(
+    schedule: &mut Schedule,
+    work: f64,
+    executor: &Executor,
+) -> Result<f64, Interrupted> {
+    let particles = (work / schedule.cost).min(PARTICLES_PER_DRAW.1 * schedule.draws as f64);
+    if particles < FEW_PARTICLES || schedule.draws > MOST_DRAWS {
+        return Ok(0.0);
+    }
+    let work = particles * schedule.cost;
+    let parts = executor.map(JOBS, work, |job| {
+        dispatch(Survey {
+            schedule,
+            packs: particles as usize / (JOBS * LANES),
+            stream: Stream::new(0x7469_6c74).child(job as u64),
+            executor,
+        })
+    })?;
+    schedule.tilts = fit(schedule, &parts.into_iter().collect::<Result<Vec<_>, _>>()?);
+    Ok(work)
+}
+
+/// The numbers of the draws, grouped by their role and by |N| = 1, 2 or more.
+fn kinds(schedule: &Schedule) -> [Vec<usize>; 12] {
+    let mut kinds: [Vec<usize>; 12] = Default::default();
+    for step in (0..schedule.steps()).map(|t| schedule.step(t)) {
+        let m = step.members.len();
+        let ends = [0, step.clique, m, 2 * m, 2 * m + 1].map(|end| step.first_draw + end);
+        for (role, ends) in ends.windows(2).enumerate() {
+            kinds[3 * role + m.clamp(1, 3) - 1].extend(ends[0]..ends[1]);
+        }
+    }
+    kinds
+}
+
+/// Regresses y on each standardised draw, and shrinks the slopes towards the mean of their kind
+/// by the share of their spread that is noise (James and Stein).
+fn fit(schedule: &Schedule, parts: &[Moments]) -> Vec<Tilt> {
     let total = |of: &dyn Fn(&Moments) -> f64| parts.iter().map(of).sum::<f64>();
     let count = total(&|part| part.count);
     let mean = total(&|part| part.y) / count;
-    let variance = total(&|part| part.yy) / count - mean * mean;
-    let tilt = |i: usize| {
-        let freedom = parts[0].draws[i][0];
-        let covariance = total(&|part| part.draws[i][2] - mean * part.draws[i][1]) / count;
-        let t_squared = covariance * covariance * count / (2.0 * freedom * variance);
-        match t_squared > SHRINKAGE && t_squared.is_finite() {
-            true => Tilt::new(
-                freedom,
-                BOOST * covariance / (2.0 * freedom) * (1.0 - SHRINKAGE / t_squared),
-            ),
-            false => Tilt::new(freedom, 0.0),
-        }
+    let noise = (total(&|part| part.yy) / count - mean * mean) / count;
+    let freedom = |i: usize| parts[0].draws[i][0];
+    let deviation = |i: usize| (2.0 * freedom(i)).sqrt();
+    let slope = |i: usize| {
+        total(&|part| part.draws[i][2] - mean * part.draws[i][1]) / (count * deviation(i))
     };
-    (0..parts[0].draws.len()).map(tilt).collect()
+    let kept = |square: f64, noise: f64| (1.0 - noise / square).max(0.0);
+    let mut tilts = vec![Tilt::new(0.0, 0.0); schedule.draws];
+    for mut kind in kinds(schedule) {
+        kind.retain(|&i| freedom(i) > 0.0);
+        let size = kind.len() as f64;
+        let centre = kind.iter().map(|&i| slope(i)).sum::<f64>() / size;
+        let squares: f64 = kind.iter().map(|&i| (slope(i) - centre).powi(2)).sum();
+        let common = centre * kept(centre * centre, noise / size);
+        for &i in &kind {
+            let own = (slope(i) - centre) * kept(squares, noise * (size - 1.0));
+            let beta = BOOST * (common + own) / deviation(i);
+            tilts[i] = Tilt::new(freedom(i), if beta.is_finite() { beta } else { 0.0 });
+        }
+    }
+    tilts
 }
 
-pub(super) struct Survey<'a> {
-    pub schedule: &'a Schedule,
-    pub packs: usize,
-    pub stream: Stream,
-    pub executor: &'a Executor<'a>,
+struct Survey<'a> {
+    schedule: &'a Schedule,
+    packs: usize,
+    stream: Stream,
+    executor: &'a Executor<'a>,
 }
 
 impl Kernel for Survey<'_> {
