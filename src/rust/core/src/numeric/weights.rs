@@ -84,6 +84,8 @@ impl FromIterator<f64> for LogMoments {
 #[derive(Debug, Clone, PartialEq)]
 pub struct Weights {
     pub moments: LogMoments,
+    /// Cubed deviations added up, in the units of `moments`.
+    cubes: f64,
     /// Logarithms: at most `tail` of them, in no order.
     largest: Vec<f64>,
     tail: usize,
@@ -94,6 +96,7 @@ impl Weights {
     pub fn new(tail: usize) -> Self {
         Self {
             moments: LogMoments::default(),
+            cubes: 0.0,
             largest: Vec::new(),
             tail,
         }
@@ -116,7 +119,7 @@ impl Weights {
         }
         weights.trim();
         let (shift, count) = (weights.top(), (LANES * logs.len()) as f64);
-        let (mut total, mut squares) = (V::splat(0.0), V::splat(0.0));
+        let [mut total, mut squares, mut cubes] = [V::splat(0.0); 3];
         for pack in logs {
             total = total + (pack.load::<V>() - V::splat(shift)).exp();
         }
@@ -124,23 +127,43 @@ impl Weights {
         for pack in logs {
             let gap = (pack.load::<V>() - V::splat(shift)).exp() - V::splat(mean);
             squares = gap.mul_add(gap, squares);
+            cubes = (gap * gap).mul_add(gap, cubes);
         }
+        weights.cubes = cubes.sum();
         weights.moments = LogMoments::from_parts(count, shift, mean, squares.sum());
         weights
     }
 
     pub fn merge(&mut self, other: &Self) {
+        let parts = [(self.moments, self.cubes), (other.moments, other.cubes)];
         self.moments.merge(&other.moments);
+        let about_the_new_mean = |(part, cubes): &(LogMoments, f64)| {
+            let unit = match part.mean > 0.0 {
+                true => (part.shift - self.moments.shift).exp(),
+                false => 0.0,
+            };
+            let gap = part.mean * unit - self.moments.mean;
+            unit * unit * (unit * cubes + 3.0 * gap * part.squares) + part.count * gap.powi(3)
+        };
+        self.cubes = parts.iter().map(about_the_new_mean).sum();
         self.largest.extend(&other.largest);
         self.trim();
     }
 
     /// The logarithm of the largest weight.
-    pub fn top(&self) -> f64 {
+    fn top(&self) -> f64 {
         self.largest
             .iter()
             .copied()
             .fold(f64::NEG_INFINITY, f64::max)
+    }
+
+    /// The standard error of the log of the mean, times 1 + |skewness of the mean|. A sample
+    /// that is short of its long tail has too small a spread as well as a mean that is off; by the
+    /// Edgeworth expansion of the t statistic, this factor restores the coverage of three errors.
+    pub fn error(&self) -> f64 {
+        let spread = self.moments.squares.powf(1.5).max(f64::MIN_POSITIVE);
+        self.moments.error() * (1.0 + (self.cubes.abs() / spread).min(1.0))
     }
 
     pub fn pareto_k(&self) -> Option<f64> {
@@ -196,6 +219,7 @@ pub fn pareto_k(largest_log_weights: &[f64]) -> Option<f64> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::numeric::vector::{dispatch, Kernel};
 
     #[test]
     fn moments_survive_huge_and_zero_values() {
@@ -204,6 +228,34 @@ mod tests {
         assert!((moments.log_mean() - 1e4 - 2f64.ln()).abs() < 1e-11);
         assert!((moments.error() - (14.0f64 / 12.0).sqrt() / 2.0).abs() < 1e-11);
         assert!((moments.effective_size() - 64.0 / 30.0).abs() < 1e-10);
+    }
+
+    #[test]
+    fn merged_weights_are_those_of_the_whole_sample() {
+        struct Summary<'a>(&'a [Pack]);
+        impl Kernel for Summary<'_> {
+            type Output = Weights;
+            fn run<V: Vector>(self) -> Weights {
+                Weights::from_logs::<V>(self.0, 20)
+            }
+        }
+        let log = |i: usize| (i.saturating_sub(15) as f64).ln() * 6.0;
+        let pack = |k: usize| Pack(std::array::from_fn(|i| log(LANES * k + i)));
+        let logs: Vec<Pack> = (0..40).map(pack).collect();
+        let mut merged = Weights::new(20);
+        for part in logs.chunks(2) {
+            merged.merge(&dispatch(Summary(part)));
+        }
+        let values: Vec<f64> = (0..320).map(|i| log(i).exp()).collect();
+        let mean = values.iter().sum::<f64>() / 320.0;
+        let moment = |k: i32| values.iter().map(|x| (x - mean).powi(k)).sum::<f64>();
+        let plain = (moment(2) / (320.0 * 319.0)).sqrt() / mean;
+        let expected = plain * (1.0 + moment(3) / moment(2).powf(1.5));
+        assert!((merged.error() / expected - 1.0).abs() < 1e-12);
+        assert_eq!(
+            merged.pareto_k(),
+            pareto_k(&(300..320).map(log).collect::<Vec<_>>())
+        );
     }
 
     #[test]

@@ -6,11 +6,12 @@
 //! block of R as UUᵀ and ψ = (φ_vv, φ_M, φ_F) U, the constant is B · E exp(-½ Σ |ψ_M|²) for
 //! ψ_v² ~ χ²(δ + |F|) and ψ_F ~ N(0, I).
 
-use super::panels::{Panels, HEIGHT};
+use super::panels::{load, pack, Panels, Twin, HEIGHT};
 use crate::graph::Cover;
 use crate::method::{refuse, Attempt};
+use crate::numeric::random::Lanes;
 use crate::numeric::special::{ln_row_constant, Sum};
-use crate::numeric::vector::{Pack, Vector};
+use crate::numeric::vector::Vector;
 use crate::{limits, Executor, Graph};
 use nalgebra::DMatrix;
 
@@ -59,27 +60,51 @@ impl Row {
         }
     }
 
+    /// Calls `visit(output, input, value)` on each nonzero entry of the row's map.
+    #[inline(always)]
+    pub fn for_each_coefficient(&self, mut visit: impl FnMut(usize, usize, f64)) {
+        match &self.map {
+            Some(map) => map.for_each(visit),
+            None => (1..self.vertices.len()).for_each(|j| visit(j - 1, j, 1.0)),
+        }
+    }
+
+    /// Draws φ_vv from its law before weighting.
+    #[inline(always)]
+    pub fn diagonal<V: Vector>(&self, random: &mut Lanes<V>) -> [V; 2] {
+        let mut draws = [V::splat(self.scale); 2];
+        for draw in &mut draws {
+            *draw = *draw
+                * random
+                    .chi_squared(self.freedom)
+                    .max(V::splat(1e-300))
+                    .sqrt();
+        }
+        draws
+    }
+
     /// Given φ_vv and ψ_F in their places in `entries`, turns those into the row, brings `sums` up
     /// to date, and returns |ψ_M|². The slots that it reads are left at zero.
     #[inline(always)]
     pub fn complete<V: Vector>(
         &self,
-        entries: &mut [Pack],
-        sums: &mut [Pack],
-        scratch: &mut [Pack],
-    ) -> V {
+        entries: &mut [Twin],
+        sums: &mut [Twin],
+        scratch: &mut [Twin],
+    ) -> [V; 2] {
         let (width, bound) = (self.vertices.len(), self.bound.len());
         if bound > 0 {
-            let reciprocal = V::splat(-1.0) / entries[0].load();
+            let [x, y] = load::<V>(&entries[0]);
+            let (x, y) = (V::splat(-1.0) / x, V::splat(-1.0) / y);
             for (entry, &slot) in entries[1..].iter_mut().zip(&self.bound) {
-                *entry = (reciprocal * sums[slot].load()).pack();
-                sums[slot] = Pack::default();
+                let [s, t] = load::<V>(&std::mem::take(&mut sums[slot]));
+                *entry = pack([x * s, y * t]);
             }
         }
         if let Some(map) = &self.map {
             map.multiply::<V>(entries, scratch);
             for (entry, free) in entries[1 + bound..width].iter_mut().zip(&scratch[bound..]) {
-                *entry = free.load::<V>().pack();
+                *entry = pack(load::<V>(free));
             }
         }
         let squares = match self.map {
@@ -88,29 +113,29 @@ impl Row {
         };
         let mut start = 0;
         for &(a, end) in &self.runs {
-            let x: V = entries[a].load();
+            let [x, y] = load::<V>(&entries[a]);
             for &(b, slot) in &self.pairs[start..end] {
-                let sum = &mut sums[slot as usize];
-                *sum = x.mul_add(entries[b as usize].load(), sum.load()).pack();
+                let ([u, v], sum) = (load(&entries[b as usize]), &mut sums[slot as usize]);
+                *sum = pack([x.mul_add(u, sum[0].load()), y.mul_add(v, sum[1].load())]);
             }
             start = end;
         }
         squares
     }
 
-    /// The work of [`Self::complete`] on one vector.
+    /// The work of [`Self::complete`].
     pub fn work(&self) -> f64 {
         let map = self.map.as_ref().map_or(0, Panels::size);
-        5.0 + 1.2 * self.vertices.len() as f64 + 1.2 * map as f64 + 0.9 * self.pairs.len() as f64
+        10.0 + 5.0 * self.vertices.len() as f64 + 1.7 * map as f64 + 2.0 * self.pairs.len() as f64
     }
 }
 
 #[inline(always)]
-pub(super) fn sum_of_squares<V: Vector>(values: &[Pack]) -> V {
-    let mut squares = V::splat(0.0);
+pub(super) fn sum_of_squares<V: Vector>(values: &[Twin]) -> [V; 2] {
+    let mut squares = [V::splat(0.0); 2];
     for value in values {
-        let x: V = value.load();
-        squares = x.mul_add(x, squares);
+        let [x, y] = load::<V>(value);
+        squares = [x.mul_add(x, squares[0]), y.mul_add(y, squares[1])];
     }
     squares
 }
@@ -144,8 +169,8 @@ impl Factor {
     pub fn setup_work(cover: &Cover, identity: bool) -> f64 {
         let row = |&v: &usize| {
             let width = cover.later(v).len() as f64 + 1.0;
-            let block = 250.0 + width * width * (5.0 + 0.05 * width);
-            250.0 + 2.5 * width * width + if identity { 0.0 } else { block }
+            let block = 250.0 + width * width * (8.0 + 0.07 * width);
+            300.0 + 4.0 * width * width + if identity { 0.0 } else { block }
         };
         cover.order().iter().map(row).sum()
     }
@@ -308,7 +333,7 @@ impl<'a> Slots<'a> {
 }
 
 /// The upper triangular U with UUᵀ the block of `r` on `vertices`. Its lower triangle is zero.
-fn upper_root(r: &DMatrix<f64>, vertices: &[usize]) -> Option<DMatrix<f64>> {
+pub(super) fn upper_root(r: &DMatrix<f64>, vertices: &[usize]) -> Option<DMatrix<f64>> {
     let n = vertices.len();
     let mut u = DMatrix::zeros(n, n);
     for j in (0..n).rev() {

@@ -1,9 +1,15 @@
 //! A sparse matrix laid out for products with vectors of particles.
 
-use crate::numeric::vector::{Pack, Vector};
+use crate::numeric::vector::{Pack, Vector, LANES};
+
+/// One quantity in two vectors of particles, which are worked on together to hide latency.
+pub(crate) type Twin = [Pack; 2];
+
+/// The particles in a [`Twin`].
+pub(crate) const TWIN: usize = 2 * LANES;
 
 /// Rows that are multiplied together: enough to keep the multipliers busy.
-pub(crate) const HEIGHT: usize = 4;
+pub(crate) const HEIGHT: usize = 2;
 
 /// Panels of [`HEIGHT`] rows, each without its zero columns.
 #[derive(Debug, Clone, Default)]
@@ -20,7 +26,7 @@ impl Panels {
         entry: impl Fn(usize, usize) -> f64,
     ) -> Self {
         let mut ends = Vec::with_capacity(outputs.div_ceil(HEIGHT));
-        let mut columns = Vec::with_capacity(inputs);
+        let mut columns = Vec::with_capacity(inputs * outputs.div_ceil(HEIGHT));
         for top in (0..outputs).step_by(HEIGHT) {
             for j in 0..inputs {
                 let padded = |i: usize| if i < outputs { entry(i, j) } else { 0.0 };
@@ -31,6 +37,7 @@ impl Panels {
             }
             ends.push(columns.len());
         }
+        columns.shrink_to_fit();
         Self { ends, columns }
     }
 
@@ -55,20 +62,31 @@ impl Panels {
 
     /// `output` needs room for whole panels.
     #[inline(always)]
-    pub fn multiply<V: Vector>(&self, input: &[Pack], output: &mut [Pack]) {
+    pub fn multiply<V: Vector>(&self, input: &[Twin], output: &mut [Twin]) {
         let mut start = 0;
         for (&end, output) in self.ends.iter().zip(output.chunks_exact_mut(HEIGHT)) {
-            let mut sums = [V::splat(0.0); HEIGHT];
+            let mut sums = [[V::splat(0.0); 2]; HEIGHT];
             for (j, column) in &self.columns[start..end] {
-                let x: V = input[*j].load();
+                let [x, y] = load::<V>(&input[*j]);
                 for i in 0..HEIGHT {
-                    sums[i] = x.mul_add(V::splat(column[i]), sums[i]);
+                    let entry = V::splat(column[i]);
+                    sums[i] = [x.mul_add(entry, sums[i][0]), y.mul_add(entry, sums[i][1])];
                 }
             }
             for i in 0..HEIGHT {
-                output[i] = sums[i].pack();
+                output[i] = pack(sums[i]);
             }
             start = end;
         }
     }
+}
+
+#[inline(always)]
+pub(crate) fn load<V: Vector>(twin: &Twin) -> [V; 2] {
+    [twin[0].load(), twin[1].load()]
+}
+
+#[inline(always)]
+pub(crate) fn pack<V: Vector>([x, y]: [V; 2]) -> Twin {
+    [x.pack(), y.pack()]
 }

@@ -4,8 +4,9 @@
 //! The proposal is z = centre + gain (s - s*) + root ε, with s the open sums and ε ~ N(0, I).
 
 use super::factor::{Factor, Row};
-use super::panels::Panels;
+use super::panels::{Panels, TWIN};
 use crate::numeric::special::ln_gamma;
+use crate::numeric::vector::Vector;
 use nalgebra::{DMatrix, DVector};
 use std::f64::consts::TAU;
 
@@ -29,6 +30,18 @@ impl Cube {
             slope: (9.0 * d).sqrt().recip(),
             scale: (2.0 * d).sqrt() * row.scale,
         })
+    }
+
+    /// φ_vv, and -2 log of the density of z₀.
+    #[inline(always)]
+    pub fn apply<V: Vector>(&self, z: V) -> (V, V) {
+        let y = z.mul_add(V::splat(self.slope), V::splat(1.0));
+        let excess = y
+            .ln()
+            .neg_mul_add(V::splat(3.0), (y * y).mul_add(y, V::splat(-1.0)));
+        let inside = V::splat(1e-100).less(y);
+        let cost = inside.select(excess * V::splat(2.0 * self.d), V::splat(f64::INFINITY));
+        (y.sqrt() * y * V::splat(self.scale), cost)
     }
 
     /// The log of the density of z₀ at zero, over that of a standard normal.
@@ -111,6 +124,21 @@ pub(super) struct Proposal {
 }
 
 impl Proposal {
+    /// The work of [`Self::new`].
+    pub fn setup_work(factor: &Factor, policies: &[Policy]) -> f64 {
+        let entries = |policy: &Policy| 6 * policy.root.len() + 12 * policy.gain.len();
+        (300 * factor.rows.len() + policies.iter().map(entries).sum::<usize>()) as f64
+    }
+
+    /// The work of one draw, without its gains.
+    pub fn least_work(factor: &Factor) -> f64 {
+        let row = |row: &Row| {
+            let diagonal = if row.freedom >= 1.0 { 25.0 } else { 200.0 };
+            diagonal + 12.0 * row.drawn() as f64 + row.work()
+        };
+        3.0 + factor.rows.iter().map(row).sum::<f64>() / TWIN as f64
+    }
+
     /// Drops the least useful gains, whose worth adds up to at most `slack`.
     pub fn new(factor: &Factor, policies: &[Policy], slack: f64) -> Self {
         let first_sum = 1 + factor.rows.iter().map(Row::drawn).max().unwrap_or(0);
@@ -119,17 +147,19 @@ impl Proposal {
             steps: Vec::with_capacity(policies.len()),
             first_sum,
             ln_constant: 0.0,
-            work: 3.0,
+            work: Self::least_work(factor),
         };
+        let mut bytes = 1000 * factor.slots;
         for (row, policy) in factor.rows.iter().zip(policies) {
             let (panels, cube) = (policy.compile(first_sum, least_worth), Cube::new(row));
             let ln_det: f64 = (0..row.drawn()).map(|i| policy.root[(i, i)].ln()).sum();
             proposal.ln_constant += ln_det + cube.map_or(0.0, Cube::ln_constant);
-            let diagonal = if cube.is_some() { 14.0 } else { 70.0 };
-            let noise = 6.0 * row.drawn() as f64;
-            proposal.work += (diagonal + noise + 1.2 * panels.size() as f64 + row.work()) / 8.0;
+            proposal.work += 1.7 * panels.size() as f64 / TWIN as f64;
+            bytes += 24 * (panels.size() + row.map.as_ref().map_or(0, Panels::size));
             proposal.steps.push((panels, cube));
         }
+        // Draws slow down as the coefficients and the sums outgrow the caches.
+        proposal.work *= 1.1 + (bytes as f64 / 6e6).min(0.8);
         proposal
     }
 }
