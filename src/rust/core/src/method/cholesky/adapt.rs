@@ -21,17 +21,18 @@ const CAP: f64 = 30.0;
 /// Weights are tempered until their effective size is this share of the draws.
 const LEAST_SHARE: f64 = 0.3;
 
-/// Improves `policies` in a few rounds of growing size, and gives the work that it took.
+/// Improves `policies` in a few rounds of growing size, and says whether there was one, and
+/// what work they took.
 pub(super) fn match_moments(
     factor: &Factor,
     policies: &mut [Policy],
     slack: f64,
     budget: f64,
     executor: &Executor,
-) -> Result<f64, Interrupted> {
+) -> Result<(bool, f64), Interrupted> {
     let (parameters, mut spent) = (parameters(factor) as f64, 0.0);
     let overhead = Proposal::setup_work(factor, policies);
-    let mut each = Proposal::least_work(factor);
+    let (mut each, mut matched) = (Proposal::least_work(factor), false);
     for (round, share) in [0.1, 0.25, 0.4, 1.0].into_iter().enumerate() {
         let affordable = |each: f64| {
             let draws =
@@ -67,9 +68,10 @@ pub(super) fn match_moments(
         let mut moments = Moments::default();
         parts.iter().for_each(|part| moments.merge(part));
         moments.apply(policies);
+        matched = true;
         spent += work + overhead + ((count / 10).min(64) * TWIN) as f64 * each;
     }
-    Ok(spent)
+    Ok((matched, spent))
 }
 
 /// From a trial of `count` twins: a power of the weights that leaves enough of them effective, and

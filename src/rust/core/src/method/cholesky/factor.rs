@@ -146,7 +146,6 @@ pub(crate) enum Keep {
     /// Those that some weight depends on. The others integrate to one.
     Weighted,
     /// Every entry of this many leading rows.
-    #[allow(dead_code)]
     Rows(usize),
 }
 
@@ -333,7 +332,7 @@ impl<'a> Slots<'a> {
 }
 
 /// The upper triangular U with UUᵀ the block of `r` on `vertices`. Its lower triangle is zero.
-pub(super) fn upper_root(r: &DMatrix<f64>, vertices: &[usize]) -> Option<DMatrix<f64>> {
+pub(crate) fn upper_root(r: &DMatrix<f64>, vertices: &[usize]) -> Option<DMatrix<f64>> {
     let n = vertices.len();
     let mut u = DMatrix::zeros(n, n);
     for j in (0..n).rev() {

@@ -25,7 +25,7 @@ use crate::{Executor, Interrupted, Piece};
 use factor::{Factor, Keep};
 use order::Orders;
 use panels::TWIN;
-use proposal::{Policy, Proposal};
+use proposal::{widen, Policy, Proposal};
 use sweep::Draws;
 
 /// Fewer draws than this give no honest error, as weights are skewed.
@@ -72,15 +72,20 @@ pub fn prepare<'a>(piece: &'a Piece, tuning: f64, executor: &Executor) -> Prepar
         spent += work;
     }
     let mut policies = twisted.unwrap_or_else(|| factor.rows.iter().map(Policy::plain).collect());
+    widen(&mut policies, delta);
     // The twist leaves a variance of about (entries drawn)/δ², and a little more does no harm.
     let slack = 0.1 * ((graph.order() + graph.size()) as f64 / (delta * delta)).min(1.0);
     spent += Proposal::setup_work(&factor, &policies);
-    spent += adapt::match_moments(&factor, &mut policies, slack, tuning - spent, executor)?;
+    let (matched, work) =
+        adapt::match_moments(&factor, &mut policies, slack, tuning - spent, executor)?;
+    if matched {
+        widen(&mut policies, delta);
+    }
     Ok(Box::new(Cholesky {
         proposal: Proposal::new(&factor, &policies, slack),
         fill_edges: cover.fill_edges(graph),
         factor,
-        tuning_work: spent,
+        tuning_work: spent + work,
     }))
 }
 

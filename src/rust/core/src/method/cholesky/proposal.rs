@@ -111,6 +111,27 @@ impl Policy {
     }
 }
 
+/// Gives back part of the variance that fitting took away. Along a cycle a sum is a product, so
+/// where it is near zero later rows are hardly constrained, and a proposal as narrow as the fit
+/// would seldom go there. The precision above 1 is divided by 1 + κ, with κ chosen to add about
+/// (WIDENING/δ)² to the relative variance at most.
+pub(super) fn widen(policies: &mut [Policy], delta: f64) {
+    const WIDENING: f64 = 6.0;
+    let taken = |root: f64| (1.0 - root * root).max(0.0);
+    let roots = policies.iter().flat_map(|policy| {
+        let root = &policy.root;
+        (0..root.nrows()).map(move |j| root[(j, j)])
+    });
+    let squares: f64 = roots.map(|root| taken(root).powi(2)).sum();
+    let kappa = WIDENING / (delta.max(3.0) * squares.max(1.0).sqrt());
+    for policy in policies {
+        for (j, mut column) in policy.root.column_iter_mut().enumerate() {
+            let precision = 1.0 - taken(column[j]) * kappa / (1.0 + kappa);
+            column /= precision.sqrt();
+        }
+    }
+}
+
 /// The policies of all rows, ready to draw from.
 #[derive(Debug, Clone)]
 pub(super) struct Proposal {
