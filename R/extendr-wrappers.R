@@ -9,6 +9,8 @@ rs_arc_edges <- function(p, arcs, directed) .Call(wrap__rs_arc_edges, p, arcs, d
 
 rs_check_scale <- function(x) .Call(wrap__rs_check_scale, x)
 
+rs_draw <- function(graph, delta, scale, seed, threads, out) .Call(wrap__rs_draw, graph, delta, scale, seed, threads, out)
+
 rs_covers <- function(graph, sets, most) .Call(wrap__rs_covers, graph, sets, most)
 
 rs_formula <- function(graph) .Call(wrap__rs_formula, graph)

@@ -58,6 +58,7 @@ NULL
 #' | vertices in a prime piece, for a method that holds it as a dense matrix | 2,000 |
 #' | columns of data | 10,000 |
 #' | variables, for a posterior over all graphs | 6 |
+#' | numbers in the draws of `rgwish()` | 250,000,000 |
 #' | entries in the sparse Cholesky factor of a prime piece | 20,000,000 |
 #'
 #' @details

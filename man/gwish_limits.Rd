@@ -12,6 +12,7 @@ Past these limits a call stops at once with an error of class \code{gwish_error}
    vertices in a prime piece, for a method that holds it as a dense matrix \tab 2,000 \cr
    columns of data \tab 10,000 \cr
    variables, for a posterior over all graphs \tab 6 \cr
+   numbers in the draws of \code{rgwish()} \tab 250,000,000 \cr
    entries in the sparse Cholesky factor of a prime piece \tab 20,000,000 \cr
 }
 }

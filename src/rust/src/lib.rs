@@ -8,6 +8,7 @@ use extendr_api::prelude::*;
 mod adjacency;
 mod convert;
 mod covers;
+mod draws;
 mod failure;
 mod formula;
 mod plain;
@@ -19,6 +20,7 @@ extendr_module! {
     mod gwishart;
     use adjacency;
     use convert;
+    use draws;
     use covers;
     use formula;
     use plain;

@@ -9,6 +9,7 @@
 
 #![deny(unsafe_code)]
 
+pub mod draw;
 mod error;
 mod executor;
 pub mod graph;

@@ -1,0 +1,67 @@
+# The largest partial correlation off the edges, and the largest asymmetry, that count as rounding.
+CONE_TOLERANCE <- 1e-6
+
+#' @rdname rgwish
+#' @export
+dgwish <- function(K, adj, b = 3, D = NULL, log = FALSE, ...) {
+  options <- as_options(...)
+  check_flag(log, "log")
+  graph <- read_adj(adj)
+  b <- as_delta(b, "b", single = TRUE)
+  scale <- as_scale(D, graph, "adj")
+  K <- as_precisions(K, graph$p, if (is.null(graph$names)) scale$names else graph$names)
+  constant <- evaluate_sums(list(graph), list(scale), options, b, graph_label = function(i) "adj")
+
+  free <- diag(graph$p) == 1
+  free[rbind(graph$edges, graph$edges[, 2:1])] <- TRUE
+  D <- dense_scale(scale)[free]
+  kernel <- function(i) {
+    k <- matrix(K[, , i], graph$p)
+    root <- cone_root(k, free)
+    if (is.null(root)) -Inf else (b - 2) * sum(base::log(diag(root))) - sum(k[free] * D) / 2
+  }
+  value <- vapply(seq_len(dim(K)[3]), kernel, 0) - constant$value
+  if (log) value else exp(value)
+}
+
+# As a p x p x n array, in the order of the vertices.
+as_precisions <- function(K, p, names) {
+  if (missing(K)) {
+    abort("`K` is missing. It must be a matrix, or an array of them.")
+  }
+  if (!is.numeric(K) || length(dim(K)) != 3L) {
+    K <- align_rows(as_double_matrix(K, "K"), "K")
+  }
+  size <- dim(K)
+  if (any(size[1:2] != p)) {
+    abort("`K` is %d x %d, but `adj` has %s.", size[1], size[2], count_of(p, "vertex", "vertices"))
+  }
+  if (!all(is.finite(K))) {
+    first <- arrayInd(which(!is.finite(K))[1], size)
+    abort("`K` must be finite, but [%s] is %s.", toString(first), format(K[first]))
+  }
+  position <- match_names(matrix_names(K), names, "K", "adj")
+  dim(K) <- c(p, p, length(K) / p^2)
+  if (is.null(position)) K else K[order(position), order(position), , drop = FALSE]
+}
+
+dense_scale <- function(scale) {
+  if (!is.list(scale$values)) {
+    return(if (is.null(scale$values)) diag(scale$p) else scale$values)
+  }
+  D <- matrix(0, scale$p, scale$p)
+  D[cbind(scale$values$i, scale$values$j)] <- scale$values$x
+  D
+}
+
+# The Cholesky factor of `k`, or NULL unless it is positive definite and zero where not `free`.
+cone_root <- function(k, free) {
+  if (any(diag(k) <= 0)) {
+    return(NULL)
+  }
+  slack <- CONE_TOLERANCE * tcrossprod(sqrt(diag(k)))
+  if (any(abs(k - t(k) * free) > slack)) {
+    return(NULL)
+  }
+  tryCatch(chol(k * free), error = function(e) NULL)
+}

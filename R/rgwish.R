@@ -1,0 +1,115 @@
+# 2 GB of doubles.
+MAX_DRAWN_ENTRIES <- 2.5e8
+
+#' The G-Wishart distribution
+#'
+#' Random draws and the density of the G-Wishart distribution: that of a positive definite `K` with
+#' zeros off the edges of a graph, and density proportional to
+#' \eqn{|K|^{(b-2)/2} \exp(-\mathrm{tr}(KD)/2)}{|K|^((b-2)/2) exp(-tr(KD)/2)}.
+#' `rgwish()` takes the arguments of `BDgraph::rgwish()` and returns the same shapes.
+#'
+#' Draws are exact and independent. Each prime piece of the graph is drawn on its own: in closed
+#' form if it is complete, and otherwise by accept-reject on the Cholesky factor of `K`.
+#'
+#' On a large or dense piece, acceptance can be too rare for `n` draws to take less than some
+#' seconds. That piece is then drawn by a Gibbs sampler, thinned until trial chains show almost no
+#' autocorrelation, and a message of class `gwish_gibbs` says so; its `pieces` lists the vertices of
+#' each such piece. If the trial chains do not mix, there is also a warning of class
+#' `gwish_accuracy`.
+#'
+#' `rgwish()` takes two numbers from R's random stream, and so follows [set.seed()]. The draws do
+#' not depend on `threads`. The result may hold up to 250 million numbers. For `b` below about 0.5,
+#' some draws are singular at double precision.
+#'
+#' @param n The number of draws.
+#' @param adj An adjacency matrix, or any other form of graph in [gwish_inputs].
+#' @param b The degrees of freedom, `delta` in [gwish_const()]: any number above 0.
+#' @param D The symmetric, positive definite scale matrix. `NULL` is the identity.
+#' @param threshold Accepted, as in BDgraph, and not needed.
+#' @param ... For `dgwish()`, any of `tol`, `method`, `effort`, `seed` and `threads`, for the
+#'   normalizing constant: see [gwish_const()]. For `rgwish()`, nothing.
+#' @param threads The most threads to use; `NULL` is `getOption("gwishart.threads", 2)`.
+#' @param K A matrix, or an array of them as `rgwish()` returns.
+#' @param log Whether to return the logarithm of the density.
+#'
+#' @return `rgwish()`: a `p` by `p` matrix if `n` is 1, and otherwise a `p` by `p` by `n` array,
+#'   with the names of the vertices if they have any.
+#'
+#'   `dgwish()`: the density of each matrix, with respect to its diagonal and its entries on the
+#'   edges. It is zero for a matrix that is not symmetric and positive definite with zeros off the
+#'   edges. A partial correlation of up to 1e-6 counts as zero, and so does an asymmetry as small.
+#'
+#' @examples
+#' adj <- matrix(0, 4, 4)
+#' adj[cbind(c(1, 1, 2, 3), c(2, 3, 4, 4))] <- 1
+#' set.seed(1)
+#' K <- rgwish(1000, adj, b = 3)
+#' K[, , 1]
+#' dgwish(K[, , 1:3], adj, b = 3, log = TRUE)
+#'
+#' # The trace of K D is chi-squared with p b + 2 edges = 20 degrees of freedom.
+#' mean(apply(K, 3, function(k) sum(diag(k))))
+#' @export
+rgwish <- function(n = 1, adj, b = 3, D = NULL, threshold = 1e-8, ..., threads = NULL) {
+  if (...length() > 0L) {
+    abort("`rgwish()` takes only `n`, `adj`, `b`, `D`, `threshold` and `threads`.")
+  }
+  if (!is_number(n) || n < 0 || n != round(n)) {
+    abort_argument("n", "a whole number of draws", n)
+  }
+  graph <- read_adj(adj)
+  b <- as_delta(b, "b", single = TRUE)
+  scale <- as_scale(D, graph, "adj")
+  threads <- as_threads(threads)
+  names <- if (is.null(graph$names)) scale$names else graph$names
+  draws <- new_draws(graph$p, n, names)
+  seed <- floor(stats::runif(2) * 2^32)
+  report_gibbs(native(rs_draw(graph, b, scale, seed, threads, draws), names, "adj"), names)
+  draws
+}
+
+# The graph of a function with BDgraph's arguments.
+read_adj <- function(adj) {
+  if (missing(adj)) {
+    abort("`adj` is missing. It must be a graph: see `?gwish_inputs`.")
+  }
+  as_graph(if (is.atomic(adj) && length(adj) == 1L) as.matrix(adj) else adj, "adj")
+}
+
+new_draws <- function(p, n, names) {
+  entries <- as.double(p)^2 * n
+  if (entries > MAX_DRAWN_ENTRIES) {
+    abort(
+      "The draws would take %s GB, past the limit of 2 GB. %s See `?gwish_limits`.",
+      format(entries * 8e-9, digits = 3),
+      if (p^2 > MAX_DRAWN_ENTRIES) "`adj` has too many vertices." else "Ask for a smaller `n`."
+    )
+  }
+  array(0, c(p, p, if (n != 1) n), if (!is.null(names)) list(names, names))
+}
+
+report_gibbs <- function(pieces, names) {
+  if (length(pieces) == 0L) {
+    return(invisible())
+  }
+  describe_pieces <- function(pieces) {
+    sprintf(
+      "the prime piece with vertices %s%s", enumerate(vertex_labels(pieces[[1]]$vertices, names)),
+      if (length(pieces) > 1L) paste(" and on", count_of(length(pieces) - 1L, "other")) else ""
+    )
+  }
+  message(new_condition(
+    "Exact draws are too rare on %s. A Gibbs sampler was used there, with %d sweeps a draw.\n",
+    describe_pieces(pieces), max(vapply(pieces, function(piece) piece$thinning, 0L)),
+    class = c("gwish_gibbs", "message"),
+    data = list(pieces = lapply(pieces, function(piece) piece$vertices))
+  ))
+  stuck <- Filter(function(piece) !piece$mixed, pieces)
+  if (length(stuck) > 0L) {
+    warn(
+      "The Gibbs sampler did not mix on %s. The draws are dependent, and may be biased.",
+      describe_pieces(stuck),
+      class = "gwish_accuracy"
+    )
+  }
+}

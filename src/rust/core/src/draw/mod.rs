@@ -1,0 +1,229 @@
+//! Draws from the G-Wishart law. See docs/methods/draws.md.
+//!
+//! Along a perfect sequence of the prime pieces, each piece has a separator S that it shares with
+//! those before it, and its own vertices O. Eliminating the pieces from last to first makes the
+//! rows of the Cholesky factor Φ independent between pieces, so K = ΦᵀΦ is a sum of one
+//! independent term for each piece: the sum of the outer products of its rows O.
+
+mod clique;
+mod gibbs;
+mod reject;
+#[cfg(test)]
+mod tests;
+
+use crate::graph::decompose;
+use crate::method::{Attempt, Failure};
+use crate::numeric::random::Stream;
+use crate::reduce::require_definite;
+use crate::{limits, Error, Executor, Graph, Interrupted, Piece, Scale};
+use std::collections::BinaryHeap;
+use std::sync::{Mutex, PoisonError};
+
+/// Accept-reject may take this much work for one draw of a piece, and this much for all of them,
+/// before the Gibbs sampler takes over.
+const MOST_WORK: (f64, f64) = (5e7, 5e9);
+/// Draws are made in blocks, each from its own stream: the fewest in one, and the most blocks.
+const BLOCKS: (usize, usize) = (32, 64);
+
+/// A prime piece that was drawn by the Gibbs sampler, and so not exactly.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Chained {
+    pub vertices: Vec<usize>,
+    /// Sweeps between draws.
+    pub thinning: usize,
+    /// Whether trial chains were seen to forget their past within the thinning.
+    pub mixed: bool,
+}
+
+/// Draws the term of one piece, for D scaled to a unit diagonal.
+trait Source: Send + Sync {
+    /// For one draw.
+    fn work(&self) -> f64;
+
+    /// Adds an independent term to each matrix.
+    fn add(&self, to: Matrices, stream: Stream, executor: &Executor) -> Result<(), Interrupted>;
+}
+
+/// A run of p × p matrices, as one piece sees them.
+struct Matrices<'a> {
+    values: &'a mut [f64],
+    order: usize,
+    /// The vertex of the graph for each vertex of the piece.
+    vertices: &'a [usize],
+}
+
+impl Matrices<'_> {
+    fn count(&self) -> usize {
+        self.values.len() / (self.order * self.order)
+    }
+
+    /// Adds to (u, v) of matrix `i`, but not to (v, u).
+    #[inline(always)]
+    fn add(&mut self, i: usize, u: usize, v: usize, value: f64) {
+        self.values[(i * self.order + self.vertices[v]) * self.order + self.vertices[u]] += value;
+    }
+
+    /// Adds xxᵀ, for the x that has `entries` in `columns`.
+    #[inline(always)]
+    fn add_square(&mut self, i: usize, columns: &[usize], entries: &[f64]) {
+        for (&v, y) in columns.iter().zip(entries) {
+            for (&u, x) in columns.iter().zip(entries) {
+                self.add(i, u, v, x * y);
+            }
+        }
+    }
+}
+
+/// Fills `out` with independent p × p draws of K, and says which pieces are not exact. They depend
+/// on `seed` and on their number, and not on the threads.
+pub fn draw(
+    graph: &Graph,
+    delta: f64,
+    scale: &Scale,
+    seed: u64,
+    out: &mut [f64],
+    executor: &Executor,
+) -> Result<Vec<Chained>, Error> {
+    let (p, size) = (graph.order(), graph.order().pow(2));
+    if !(delta > 0.0 && delta <= limits::DELTA) {
+        return Err(Error::invalid("delta", "must be above 0 and at most 1e7"));
+    }
+    if scale.order() != p || out.len() % size != 0 {
+        return Err(Error::invalid("D", "must have a row for each vertex"));
+    }
+    let (count, mut chained, mut sources) = (out.len() / size, Vec::new(), Vec::new());
+    for (vertices, separator) in perfect_sequence(p, decompose(graph, executor)?.primes) {
+        require_definite(scale, &vertices, executor)?;
+        let piece = Piece::new(
+            graph.induced(&vertices),
+            delta,
+            scale.correlation(&vertices),
+        );
+        let (source, chain) = match source(&piece, &separator, count, executor) {
+            Ok(found) => found,
+            Err(Failure::Interrupted) => return Err(Error::Interrupted),
+            Err(Failure::Refused(reason)) => {
+                return Err(Error::Refused {
+                    method: None,
+                    vertices,
+                    reason,
+                })
+            }
+        };
+        chained.extend(chain.map(|(thinning, mixed)| Chained {
+            vertices: vertices.clone(),
+            thinning,
+            mixed,
+        }));
+        sources.push((vertices, source));
+    }
+
+    let roots: Vec<f64> = (0..p).map(|v| scale.get(v, v).sqrt()).collect();
+    let each = 2.0 * size as f64 + sources.iter().map(|s| s.1.work()).sum::<f64>();
+    let length = count.div_ceil(BLOCKS.1).max(BLOCKS.0);
+    let blocks: Vec<Mutex<&mut [f64]>> = out.chunks_mut(length * size).map(Mutex::new).collect();
+    executor.expect(count as f64 * each);
+    let finite = executor.map(blocks.len(), count as f64 * each, |block| {
+        let mut values = blocks[block].lock().unwrap_or_else(PoisonError::into_inner);
+        let (stream, count) = (Stream::new(seed).child(block as u64), values.len() / size);
+        values.fill(0.0);
+        for (label, (vertices, source)) in (0..).zip(&sources) {
+            let to = Matrices {
+                values: &mut values,
+                order: p,
+                vertices,
+            };
+            source.add(to, stream.child(label), executor)?;
+            executor.advance(count as f64 * source.work())?;
+        }
+        let mut matrices = values.chunks_exact_mut(size);
+        Ok(matrices.all(|k| rescale(k, graph, &roots)))
+    })?;
+    let finite: Result<Vec<bool>, Interrupted> = finite.into_iter().collect();
+    match finite?.contains(&false) {
+        true => Err(Error::invalid("D", "is so small that the draws overflow")),
+        false => Ok(chained),
+    }
+}
+
+/// The source for a piece; and if it is the Gibbs sampler, its thinning and whether it mixed.
+#[allow(clippy::type_complexity)]
+fn source(
+    piece: &Piece,
+    separator: &[usize],
+    count: usize,
+    executor: &Executor,
+) -> Attempt<(Box<dyn Source>, Option<(usize, bool)>)> {
+    if piece.graph().is_complete() {
+        return Ok((Box::new(clique::Bartlett::new(piece, separator)?), None));
+    }
+    let affordable = MOST_WORK.0.min(MOST_WORK.1 / count as f64);
+    let exact = match reject::Rejection::new(piece, separator, executor) {
+        Ok(exact) if exact.work() <= affordable => return Ok((Box::new(exact), None)),
+        Err(Failure::Interrupted) => return Err(Failure::Interrupted),
+        slow => slow.ok().filter(|exact| exact.work() <= MOST_WORK.0),
+    };
+    match (gibbs::Gibbs::new(piece, separator, executor), exact) {
+        (Err(Failure::Refused(_)), Some(exact)) => Ok((Box::new(exact), None)),
+        (Ok(chain), Some(exact)) if !chain.mixed || exact.work() <= 3.0 * chain.work() => {
+            Ok((Box::new(exact), None))
+        }
+        (chain, _) => {
+            let chain = chain?;
+            let report = (chain.thinning, chain.mixed);
+            Ok((Box::new(chain), Some(report)))
+        }
+    }
+}
+
+/// The pieces, each with the places in it of the vertices that earlier ones have. The largest is
+/// first, and then always one that shares the most (Tarjan and Yannakakis).
+fn perfect_sequence(order: usize, mut primes: Vec<Vec<usize>>) -> Vec<(Vec<usize>, Vec<usize>)> {
+    let mut holders = vec![Vec::new(); order];
+    for (q, prime) in primes.iter().enumerate() {
+        prime.iter().for_each(|&v| holders[v].push(q));
+    }
+    let mut heap: BinaryHeap<_> = (0..primes.len()).map(|q| (0, primes[q].len(), q)).collect();
+    let (mut shared, mut seen) = (vec![0; primes.len()], vec![false; order]);
+    let mut sequence = Vec::with_capacity(primes.len());
+    while let Some((_, _, q)) = heap.pop() {
+        let vertices = std::mem::take(&mut primes[q]);
+        let separator: Vec<usize> = (0..vertices.len()).filter(|&i| seen[vertices[i]]).collect();
+        for &v in &vertices {
+            if !std::mem::replace(&mut seen[v], true) {
+                for &other in &holders[v] {
+                    shared[other] += 1;
+                    heap.push((shared[other], primes[other].len(), other));
+                }
+            }
+        }
+        if separator.len() < vertices.len() {
+            sequence.push((vertices, separator));
+        }
+    }
+    sequence
+}
+
+/// Takes K back to the scale of D, with exact zeros off the edges and exact symmetry. Says whether
+/// it is finite.
+fn rescale(k: &mut [f64], graph: &Graph, roots: &[f64]) -> bool {
+    let (p, mut finite) = (graph.order(), true);
+    for v in 0..p {
+        let mut earlier = graph.neighbours(v).iter().peekable();
+        for u in 0..=v {
+            let value = match u == v || earlier.next_if_eq(&&u).is_some() {
+                true => k[v * p + u] / roots[u] / roots[v],
+                false => 0.0,
+            };
+            finite &= value.is_finite();
+            (k[v * p + u], k[u * p + v]) = (value, value);
+        }
+    }
+    finite
+}
+
+/// The vertices of a piece of this order, with its separator last.
+fn own_first(order: usize, separator: &[usize]) -> Vec<usize> {
+    let own = (0..order).filter(|v| separator.binary_search(v).is_err());
+    own.chain(separator.iter().copied()).collect()
+}
