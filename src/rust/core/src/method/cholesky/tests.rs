@@ -1,6 +1,8 @@
 use super::search::Search;
 use super::*;
 use crate::graph::Cover;
+use crate::method::Estimate;
+use crate::numeric::random::Stream;
 use crate::testing::{complete_bipartite, cycle, graph_where, grid, prior, prism};
 use crate::testing::{random_correlation, random_graph, seeded};
 use crate::{evaluate, Choice, Graph, Options, Term};
@@ -117,6 +119,18 @@ fn tuning_keeps_to_its_budget_and_lowers_the_variance() {
 fn threads_change_no_bit() {
     let piece = correlated(grid(5, 6), 20.0, 0.6, 3);
     assert_eq!(estimate(&piece, 2e7, 1e7, 1), estimate(&piece, 2e7, 1e7, 3));
+}
+
+#[test]
+fn resampling_keeps_a_long_strip_accurate() {
+    let piece = correlated(grid(3, 60), 3.0, 0.6, 6);
+    let found = estimate(&piece, 4e7, 6e7, 1);
+    assert!((found.value - exact(&piece)).abs() < 4.0 * found.error);
+    assert!(
+        found.error < 0.04 && found.diagnostics.doubt.is_none(),
+        "{found:?}"
+    );
+    assert_eq!(found, estimate(&piece, 4e7, 6e7, 2));
 }
 
 #[test]

@@ -7,7 +7,9 @@
 //! approximation; in a draw, each row reacts to the sums as they really are.
 
 use super::factor::{Factor, Row};
+use super::panels::Panels;
 use super::proposal::{Policy, Watched};
+use super::resample::Checkpoint;
 use super::saddle::{saddle, Point};
 use crate::numeric::vector::{dispatch, Kernel, Vector, LANES};
 use crate::{limits, Executor, Interrupted};
@@ -16,12 +18,18 @@ use nalgebra::{DMatrix, DVector};
 /// The place of a sum that the recursion holds constant.
 const IGNORED: usize = usize::MAX;
 
+/// A forecast from more sums than this would cost more than it gains.
+const MOST_FORECAST: usize = 600;
+/// A forecast leaves out the terms that are usually smaller than this.
+const NEGLIGIBLE: f64 = 1e-3;
+
 /// The policies that are best for the linearised problem, and the work that they took. Sums of
 /// little influence are held constant, as many as it takes to keep to `budget`. `None` if that is
-/// nearly all of them, or if rounding spoils the recursion.
+/// nearly all of them, or if rounding spoils the recursion. It fills in the `checkpoints`.
 pub(super) fn policies(
     factor: &Factor,
     budget: f64,
+    checkpoints: &mut [Checkpoint],
     executor: &Executor,
 ) -> Result<(Option<Vec<Policy>>, f64), Interrupted> {
     if plan(factor, |_, _| false).0 > budget {
@@ -37,18 +45,23 @@ pub(super) fn policies(
         let (work, most_open) = plan(factor, |i, m| points[i].influence[m] >= least);
         (work <= budget).then_some((least, work, most_open))
     });
-    let Some((least, work, most_open)) = fitting else {
+    let Some((least, mut work, most_open)) = fitting else {
         return Ok((None, 0.0));
     };
     let mut future = CostToGo::new(factor, most_open, least);
     let mut policies = Vec::with_capacity(factor.rows.len());
-    for (row, point) in factor.rows.iter().zip(&points).rev() {
+    for (i, (row, point)) in factor.rows.iter().zip(&points).enumerate().rev() {
         if future.open.len() > 32 {
             executor.check()?;
         }
         match dispatch(Backward(&mut future, row, point)) {
             Some(policy) => policies.push(policy),
             None => return Ok((None, work)),
+        }
+        let due = checkpoints.binary_search_by_key(&i, |checkpoint| checkpoint.row);
+        if let Some(due) = due.ok().filter(|_| future.open.len() <= MOST_FORECAST) {
+            checkpoints[due] = future.checkpoint(i);
+            work += 2.5 * future.open.len().pow(2) as f64;
         }
     }
     policies.reverse();
@@ -126,6 +139,23 @@ impl CostToGo {
             gradient: vec![0.0; stride],
             by_entry: vec![0.0; stride * factor.width()],
             by_input: vec![0.0; stride * factor.width()],
+        }
+    }
+
+    fn checkpoint(&self, row: usize) -> Checkpoint {
+        let entry = |e: usize, column: usize| {
+            let Some(f) = column.checked_sub(1) else {
+                return self.gradient[e];
+            };
+            let value = self.hessian[e * self.stride + f];
+            let size = value * value * self.open[e].2 * self.open[f].2;
+            let kept = f <= e && size > NEGLIGIBLE * NEGLIGIBLE;
+            f64::from(kept) * if f == e { 0.5 * value } else { value }
+        };
+        Checkpoint {
+            row,
+            sums: self.open.iter().map(|sum| (sum.0, sum.1)).collect(),
+            form: Panels::new((self.open.len(), self.open.len() + 1), |j| j, entry),
         }
     }
 
