@@ -18,6 +18,8 @@ reference:
       - gwish_posterior
       - summary.gwish_posterior
       - plot.gwish_posterior
+      - summary.gwish_posterior
+      - plot.gwish_posterior
   - title: The distribution
     contents:
       - rgwish

@@ -44,6 +44,7 @@
 #' details <- gwish_details(g, delta = 3 + 47, D = diag(6) + crossprod(scale(swiss)))
 #' details
 #' sum(details$pieces$value)
+#' @order 1
 #' @export
 gwish_details <- function(g, delta = 3, D = NULL, ...) {
   options <- as_options(...)

@@ -49,6 +49,7 @@ bad_values <- function() {
   list(
     graph = bad_graphs(),
     D = bad_scales(),
+    K = list(NULL, "3", sum, diag(3), datasets::iris, matrix("1", 4, 4)),
     data = c(oddities(), list(matrix(NA_real_, 5, 4), matrix(1, 5, 4), diag(4)[0, ], diag(4) / 0)),
     delta = c(oddities(), list(NULL, TRUE, -1, -2, 1e7 + 1, 1e308, c(3, NA), diag(4) + 3)),
     tol = c(numbers, list(0, -1)),
@@ -64,7 +65,7 @@ bad_values <- function() {
 good_values <- function() {
   graph <- ring(4, letters[1:4])
   data <- stats::setNames(datasets::iris[1:4], letters[1:4])
-  list(g = graph, g1 = graph, g2 = graph, adj = graph, data = data)
+  list(g = graph, g1 = graph, g2 = graph, adj = graph, data = data, K = diag(4))
 }
 
 # For each function, the kind of value that each of its arguments takes.
@@ -81,6 +82,8 @@ verb_arguments <- function() {
     gwish_evidence = c(shared, g = "graph", data = "data", log = "log"),
     gwish_bf = c(shared, g1 = "graph", g2 = "graph", data = "data", log = "log"),
     gwish_posterior = c(shared, data = "data"),
+    rgwish = c(adj = "graph", D = "D", b = "delta", threads = "threads"),
+    dgwish = c(options, K = "K", adj = "graph", b = "delta", log = "log"),
     gnorm = c(adj = "graph", D = "D", b = "delta")
   )
 }
