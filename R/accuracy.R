@@ -79,6 +79,9 @@ check_accuracy <- function(results, options, label = NULL) {
   message <- accuracy_message(
     results$error[worst], results$exact[worst], results$doubt[worst], options, which_one
   )
+  if (identical(sys.function(user_frame()), gnorm)) {
+    message <- paste(message, "`gnorm()` has no such options: call `gwish_const()`.")
+  }
   warn(
     paste0(message, others, " See `?gwish_accuracy`."),
     class = "gwish_accuracy", data = list(error = results$error[poor], index = poor)
@@ -114,10 +117,10 @@ accuracy_message <- function(error, exact, doubt, options, which_one) {
   )
 }
 
-# The values themselves, from their logarithms.
-exponentiate <- function(log_value) {
+# The values themselves, from their logarithms. Those below `least` count as lost.
+exponentiate <- function(log_value, least = .Machine$double.xmin) {
   value <- exp(log_value)
-  lost <- which(value == Inf | value < .Machine$double.xmin)
+  lost <- which(value == Inf | value < least)
   if (length(lost) > 0) {
     first <- log_value[[lost[1]]]
     warn(

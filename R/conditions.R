@@ -15,16 +15,21 @@ new_condition <- function(message, ..., class, data) {
   structure(c(list(message = message, call = user_call()), data), class = c(class, "condition"))
 }
 
-# The latest call of an exported function: the one that the user wrote.
 user_call <- function() {
-  package <- environment(user_call)
+  frame <- user_frame()
+  if (frame > 0L) sys.call(frame)
+}
+
+# The frame of the latest call of an exported function, the one that the user wrote; 0 if none.
+user_frame <- function() {
+  package <- environment(user_frame)
   exported <- mget(getNamespaceExports(package), package)
   for (frame in rev(seq_len(sys.nframe()))) {
     if (any(vapply(exported, identical, NA, sys.function(frame)))) {
-      return(sys.call(frame))
+      return(frame)
     }
   }
-  NULL
+  0L
 }
 
 # The value of a call into Rust, unless it failed. `...` goes to `raise()`.

@@ -83,6 +83,10 @@ gwish_const <- function(g, delta = 3, D = NULL, ..., log = TRUE, tol = NULL, met
 #' @rdname gwish_const
 #' @export
 gwish_integral <- function(g, beta = 0.5, D = NULL, ..., log = TRUE) {
+  # R would take `b` as short for `beta`.
+  if ("b" %in% names(match.call(function(...) NULL, sys.call(), envir = parent.frame()))) {
+    abort("`b` is not `beta`. For BDgraph's `b`, pass `beta = (b - 2) / 2`, or use `gnorm()`.")
+  }
   options <- as_options(...)
   check_flag(log, "log")
   delta <- 2 * (as_delta(beta, "beta", above = -1, most = MAX_DELTA / 2 - 1) + 1)
@@ -95,20 +99,11 @@ gwish_integral <- function(g, beta = 0.5, D = NULL, ..., log = TRUE) {
   if (log) value else exponentiate(value)
 }
 
-# One `gwish_graph`, or a plain list of them with its names.
-read_graphs <- function(g) {
-  if (missing(g)) {
-    abort("`g` is missing. It must be a graph: see `?gwish_inputs`.")
-  }
-  if (is_graph_list(g)) stats::setNames(as_graphs(g), names(g)) else as_graph(g)
-}
-
 log_constants <- function(graphs, delta, D, options, delta_arg = "delta") {
   if (is.object(graphs)) {
     results <- evaluate_sums(
       list(graphs), list(as_scale(D, graphs)), options, delta,
-      sum = seq_along(delta),
-      label = if (length(delta) > 1L) function(i) sprintf("%s[%d]", delta_arg, i)
+      sum = seq_along(delta), label = delta_label(delta, delta_arg)
     )
     return(results$value)
   }
@@ -121,6 +116,11 @@ log_constants <- function(graphs, delta, D, options, delta_arg = "delta") {
     label = label, graph_label = label, spread = length(graphs) > 1L
   )
   stats::setNames(results$value, if (count == length(graphs)) names(graphs))
+}
+
+# How messages call each value of a vector `delta`.
+delta_label <- function(delta, arg = "delta") {
+  if (length(delta) > 1L) function(i) sprintf("%s[%d]", arg, i)
 }
 
 # How many values a list of graphs and a vector `delta` ask for.

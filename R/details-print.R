@@ -2,9 +2,7 @@
 #' @param n The most pieces to print. Those with the largest errors come first.
 #' @export
 print.gwish_details <- function(x, n = 6, ...) {
-  if (!is.numeric(n) || length(n) != 1 || !isTRUE(n >= 0)) {
-    abort_argument("n", "a number of pieces", n)
-  }
+  check_shown(n, "pieces")
   prime <- x$pieces$role == "prime"
   cat(
     "G-Wishart normalizing constant\n",

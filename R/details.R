@@ -48,10 +48,7 @@
 #' @export
 gwish_details <- function(g, delta = 3, D = NULL, ...) {
   options <- as_options(...)
-  graph <- read_graphs(g)
-  if (!is.object(graph)) {
-    abort("`g` must be one graph, not a list. Use `lapply(g, gwish_details)` for several.")
-  }
+  graph <- read_graph(g, "gwish_details")
   delta <- as_delta(delta, single = TRUE)
   results <- evaluate_sums(list(graph), list(as_scale(D, graph)), options, delta, rows = TRUE)
   rows <- results$rows[[1]]

@@ -21,7 +21,8 @@ dgwish <- function(K, adj, b = 3, D = NULL, log = FALSE, ...) {
     if (is.null(root)) -Inf else (b - 2) * sum(base::log(diag(root))) - sum(k[free] * D) / 2
   }
   value <- vapply(seq_len(dim(K)[3]), kernel, 0) - constant$value
-  if (log) value else exp(value)
+  # As with R's own densities, one that underflows is zero without a warning.
+  if (log) value else exponentiate(value, least = 0)
 }
 
 # As a p x p x n array, in the order of the vertices.
@@ -43,15 +44,6 @@ as_precisions <- function(K, p, names) {
   position <- match_names(matrix_names(K), names, "K", "adj")
   dim(K) <- c(p, p, length(K) / p^2)
   if (is.null(position)) K else K[order(position), order(position), , drop = FALSE]
-}
-
-dense_scale <- function(scale) {
-  if (!is.list(scale$values)) {
-    return(if (is.null(scale$values)) diag(scale$p) else scale$values)
-  }
-  D <- matrix(0, scale$p, scale$p)
-  D[cbind(scale$values$i, scale$values$j)] <- scale$values$x
-  D
 }
 
 # The Cholesky factor of `k`, or NULL unless it is positive definite and zero where not `free`.

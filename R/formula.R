@@ -45,10 +45,7 @@
 #' try(gwish_formula(diag(5)[c(2:5, 1), ] + diag(5)[c(5, 1:4), ]))
 #' @export
 gwish_formula <- function(g) {
-  graph <- read_graphs(g)
-  if (!is.object(graph)) {
-    abort("`g` must be one graph, not a list. Use `lapply(g, gwish_formula)` for several.")
-  }
+  graph <- read_graph(g, "gwish_formula")
   product <- rs_formula(graph)
   if (inherits(product, "gwish_failure") && product$kind == "refused") {
     abort(

@@ -26,24 +26,17 @@
 #' gnorm(adj, b = 3, D = diag(4))
 #' @export
 gnorm <- function(adj, b = 3, D = diag(ncol(adj)), iter = 100) {
-  if (missing(adj)) {
-    abort("`adj` is missing. It must be a graph: see `?gwish_inputs`.")
-  }
   if (missing(D)) {
     D <- NULL
   }
-  if (is.object(adj)) {
-    adj <- as_graph(adj, "adj", upper = TRUE)
+  if (missing(adj) || is.object(adj)) {
+    adj <- read_adj(adj, upper = TRUE)
   }
   value <- plain_const(adj, b, D)
   if (!is.null(value)) {
     return(value)
   }
-  # BDgraph takes what `adj[v, v]` leaves of one vertex.
-  if (is.atomic(adj) && length(adj) == 1L) {
-    adj <- as.matrix(adj)
-  }
-  graph <- as_graph(adj, "adj", upper = TRUE)
+  graph <- read_adj(adj, upper = TRUE)
   scale <- as_scale(D, graph, "adj")
   results <- evaluate_sums(
     list(graph), list(scale), as_options(), as_delta(b, "b", single = TRUE),

@@ -175,25 +175,6 @@ has_cholesky <- function(x) {
   !is.null(tryCatch(chol.default(x), error = function(e) NULL))
 }
 
-# The dense matrix `x` plus a scale matrix in any of its forms.
-add_scale <- function(x, scale) {
-  values <- scale$values
-  if (is.matrix(values)) {
-    return(x + values)
-  }
-  at <- if (is.null(values)) diagonal_cells(scale$p) else cbind(values$i, values$j)
-  x[at] <- x[at] + if (is.null(values)) 1 else values$x
-  x
-}
-
-dense_scale <- function(scale) {
-  if (is.matrix(scale$values)) scale$values else add_scale(matrix(0, scale$p, scale$p), scale)
-}
-
-diagonal_cells <- function(p) {
-  seq.int(1L, by = p + 1L, length.out = p)
-}
-
 check_rows <- function(n, centre, subject) {
   if (n == 0 || centre && n == 1) {
     abort(

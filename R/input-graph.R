@@ -27,6 +27,35 @@ as_graph <- function(g, arg = "g", upper = FALSE) {
   }
 }
 
+# The argument `g`: one `gwish_graph`, or a plain list of them with its names.
+read_graphs <- function(g) {
+  if (missing(g)) {
+    abort_no_graph("g")
+  }
+  if (is_graph_list(g)) stats::setNames(as_graphs(g), names(g)) else as_graph(g)
+}
+
+# The argument `g` of a function, called `verb`, that takes no list.
+read_graph <- function(g, verb) {
+  graph <- read_graphs(g)
+  if (!is.object(graph)) {
+    abort("`g` must be one graph, not a list. Use `lapply(g, %s)` for several.", verb)
+  }
+  graph
+}
+
+# The argument `adj`. As in BDgraph, it may be what `adj[v, v]` leaves of one vertex.
+read_adj <- function(adj, upper = FALSE) {
+  if (missing(adj)) {
+    abort_no_graph("adj")
+  }
+  as_graph(if (is.atomic(adj) && length(adj) == 1L) as.matrix(adj) else adj, "adj", upper)
+}
+
+abort_no_graph <- function(arg) {
+  abort("`%s` is missing. It must be a graph: see `?gwish_inputs`.", arg)
+}
+
 is_graph_list <- function(g) {
   is.list(g) && !is.object(g) && is.null(dim(g))
 }
@@ -125,8 +154,12 @@ abort_graph_shape <- function(size, arg) {
   if (all(size == 0)) {
     abort("`%s` has no vertices.", arg)
   }
+  # `graph_from_data_frame()` would renumber the vertices in the order in which they appear.
   hint <- if (size[2] == 2) {
-    " If it is a list of edges, pass `igraph::graph_from_data_frame(edges, directed = FALSE)`."
+    paste(
+      " If it is a list of edges, pass `igraph::graph_from_edgelist(as.matrix(edges),",
+      "directed = FALSE)`, and add any isolated vertices that it lacks."
+    )
   } else {
     ""
   }

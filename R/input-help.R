@@ -26,7 +26,9 @@
 #' @section Names:
 #' A matrix is named by its columns, or failing that by its rows. If both the graph and `D` have
 #' names, they are matched by name, and must have the same ones. If either has none, they are
-#' matched by position.
+#' matched by position, even where the other's names are numbers: an igraph object from
+#' `igraph::graph_from_data_frame()` has its vertices in the order of their first appearance, so
+#' give `D` names with it. With data, whatever has no names follows the order of the columns.
 #'
 #' @section Errors:
 #' Errors have class `gwish_error`, and warnings `gwish_warning`. An error about a prime piece has
@@ -69,9 +71,10 @@ NULL
 #' Well inside the limits, accuracy runs out first. Large prime pieces with many edges, at a small
 #' `delta`, are the hardest; they get a larger error and a [gwish_accuracy] warning.
 #'
-#' Double precision sets two more limits. `D` must have a Cholesky factor on each prime piece once
-#' it is scaled to a unit diagonal, and a nearly singular `D` costs digits. With `log = FALSE`,
-#' values outside about 1e-308 to 1e308 underflow or overflow, with a warning.
+#' Double precision sets more limits. `delta` must be at least 1e-300. `D` must have a Cholesky
+#' factor on each prime piece once it is scaled to a unit diagonal, and a nearly singular `D` costs
+#' digits. With `log = FALSE`, values outside about 1e-308 to 1e308 underflow or overflow, with a
+#' warning.
 #'
 #' @seealso [gwish_accuracy], [gwish_inputs]
 #' @name gwish_limits

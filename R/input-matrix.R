@@ -74,9 +74,14 @@ align_rows <- function(x, arg) {
     abort(
       paste(
         "The rows and columns of `%s` must name the same vertices, but the rows are %s and the",
-        "columns are %s. Use `unname()` to go by position."
+        "columns are %s. %s"
       ),
-      arg, enumerate(rows), enumerate(columns)
+      arg, enumerate(rows), enumerate(columns),
+      if (is.table(x)) {
+        "Tabulate two factors that both have all the vertices as levels."
+      } else {
+        "Use `unname()` to go by position."
+      }
     )
   }
   x

@@ -26,12 +26,19 @@ check_positive <- function(x, arg) {
   }
 }
 
+# The `n` of a print method, which may be `Inf`.
+check_shown <- function(n, what) {
+  if (!is.numeric(n) || length(n) != 1 || !isTRUE(n >= 0)) {
+    abort_argument("n", paste("a number of", what), n)
+  }
+}
+
 # As doubles in (`above`, `most`]; with `single`, exactly one.
 as_delta <- function(x, arg = "delta", single = FALSE, above = 0, most = MAX_DELTA) {
   if (!is.numeric(x) || single && length(x) != 1L) {
     abort_argument(arg, if (single) "a single number" else "a number", x)
   }
-  if (length(x) > 1L && !is.null(dim(x))) {
+  if (length(x) > 1L && length(dim(x)) > 1L) {
     abort("`%s` must be a number, not a matrix. Is it meant to be `D`?", arg)
   }
   if (anyNA(x) || any(x <= above | x > most)) {

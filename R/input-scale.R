@@ -77,3 +77,22 @@ align_scale <- function(scale, graph, graph_arg = "g", arg = "D") {
   scale$names <- graph$names
   scale
 }
+
+# The dense matrix `x` plus a scale matrix in any of its forms.
+add_scale <- function(x, scale) {
+  values <- scale$values
+  if (is.matrix(values)) {
+    return(x + values)
+  }
+  at <- if (is.null(values)) diagonal_cells(scale$p) else cbind(values$i, values$j)
+  x[at] <- x[at] + if (is.null(values)) 1 else values$x
+  x
+}
+
+dense_scale <- function(scale) {
+  if (is.matrix(scale$values)) scale$values else add_scale(matrix(0, scale$p, scale$p), scale)
+}
+
+diagonal_cells <- function(p) {
+  seq.int(1L, by = p + 1L, length.out = p)
+}

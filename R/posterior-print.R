@@ -92,9 +92,7 @@ print.summary.gwish_posterior <- function(x, n = 15, ...) {
 }
 
 first_rows <- function(table, n) {
-  if (!is.numeric(n) || length(n) != 1 || !isTRUE(n >= 0)) {
-    abort_argument("n", "a number of rows", n)
-  }
+  check_shown(n, "rows")
   table[seq_len(min(n, nrow(table))), ]
 }
 

@@ -61,10 +61,6 @@ pair_label <- function(i) {
   paste0("g", i)
 }
 
-delta_label <- function(delta) {
-  if (length(delta) > 1L) function(i) sprintf("delta[%d]", i)
-}
-
 # The vertex names of those graphs that have any. The input called `unnamed` is matched to them by
 # position, so they must agree on the order.
 common_names <- function(graphs, label, unnamed) {

@@ -68,14 +68,6 @@ rgwish <- function(n = 1, adj, b = 3, D = NULL, threshold = 1e-8, ..., threads =
   draws
 }
 
-# The graph of a function with BDgraph's arguments.
-read_adj <- function(adj) {
-  if (missing(adj)) {
-    abort("`adj` is missing. It must be a graph: see `?gwish_inputs`.")
-  }
-  as_graph(if (is.atomic(adj) && length(adj) == 1L) as.matrix(adj) else adj, "adj")
-}
-
 new_draws <- function(p, n, names) {
   entries <- as.double(p)^2 * n
   if (entries > MAX_DRAWN_ENTRIES) {

@@ -37,7 +37,9 @@ constant.
 
 A matrix is named by its columns, or failing that by its rows. If both the graph and \code{D} have
 names, they are matched by name, and must have the same ones. If either has none, they are
-matched by position.
+matched by position, even where the other's names are numbers: an igraph object from
+\code{igraph::graph_from_data_frame()} has its vertices in the order of their first appearance, so
+give \code{D} names with it. With data, whatever has no names follows the order of the columns.
 }
 
 \section{Errors}{

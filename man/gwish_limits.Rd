@@ -24,9 +24,10 @@ sparse Matrix: neither is ever made dense.
 Well inside the limits, accuracy runs out first. Large prime pieces with many edges, at a small
 \code{delta}, are the hardest; they get a larger error and a \link{gwish_accuracy} warning.
 
-Double precision sets two more limits. \code{D} must have a Cholesky factor on each prime piece once
-it is scaled to a unit diagonal, and a nearly singular \code{D} costs digits. With \code{log = FALSE},
-values outside about 1e-308 to 1e308 underflow or overflow, with a warning.
+Double precision sets more limits. \code{delta} must be at least 1e-300. \code{D} must have a Cholesky
+factor on each prime piece once it is scaled to a unit diagonal, and a nearly singular \code{D} costs
+digits. With \code{log = FALSE}, values outside about 1e-308 to 1e308 underflow or overflow, with a
+warning.
 }
 \seealso{
 \link{gwish_accuracy}, \link{gwish_inputs}

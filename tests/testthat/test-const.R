@@ -62,3 +62,15 @@ test_that("gwish_integral is the integral of the paper", {
   expect_identical(gwish_integral(graphs, 1:2), mapply(gwish_integral, graphs, 1:2))
   expect_equal(gwish_integral(g5, 1, log = FALSE), exp(gwish_integral(g5, 1)))
 })
+
+test_that("BDgraph's `b` is not taken as short for `beta`", {
+  expect_refusal(gwish_integral(ring(4), b = 3), "`b` is not `beta`")
+  expect_refusal(lapply(list(ring(4)), gwish_integral, b = 3), "`b` is not `beta`")
+  b <- 3
+  expect_identical(sapply(list(ring(4)), gwish_integral, beta = b), gwish_integral(ring(4), b))
+})
+
+test_that("`delta` may be an array of one dimension, as from `tapply()`", {
+  delta <- tapply(c(1, 2, 5), c(1, 1, 2), sum)
+  expect_identical(gwish_const(ring(4), delta), gwish_const(ring(4), c(3, 5)))
+})

@@ -42,3 +42,8 @@ test_that("a bad K is named", {
   expect_error(dgwish(diag(c(1, NA, 1, 1)), square), "\\[2, 2\\] is NA", class = "gwish_error")
   expect_error(dgwish("K", square), "numeric matrix", class = "gwish_error")
 })
+
+test_that("a density that overflows warns, and one that underflows is zero", {
+  expect_warning(dgwish(diag(1e-100, 4), square, 3, diag(1e100, 4)), "overflows")
+  expect_identical(expect_silent(dgwish(diag(1e4, 4), square)), 0)
+})

@@ -26,3 +26,8 @@ test_that("unequal triangles give the upper one, with a warning", {
   expect_warning(value <- gnorm(Matrix::Matrix(adj, sparse = TRUE)), "upper triangle")
   expect_identical(value, gwish_const(house()))
 })
+
+test_that("an inaccurate value points to the function that has the options", {
+  D <- matrix(1, 2, 2) + diag(1e-12, 2)
+  expect_warning(gnorm(matrix(1, 2, 2), 1e7, D), "call `gwish_const", class = "gwish_accuracy")
+})

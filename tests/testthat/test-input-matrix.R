@@ -67,4 +67,6 @@ test_that("rows follow the order of the columns", {
   expect_graph(`rownames<-`(adj, 1:6), adj, letters[1:6])
   expect_refusal(gwish_const(`rownames<-`(adj, letters[2:7])), "must name the same vertices")
   expect_refusal(gwish_const(table(c("a", "b"), c("c", "d"))), "must name the same vertices")
+  # By position, this table of the path 1-2-3-4 would be a graph with no edges.
+  expect_refusal(gwish_const(table(1:3, 2:4)), "all the vertices as levels")
 })
