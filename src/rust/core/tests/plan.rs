@@ -1,0 +1,134 @@
+//! Sums of terms, the sharing of work, and repeatability.
+
+use gwishart_core::testing::{cycle, grid, petersen, random_correlation, random_graph};
+use gwishart_core::{
+    evaluate, evaluate_many, Choice, Error, Executor, Graph, Options, Report, Scale, Term,
+};
+
+fn term<'a>(sign: f64, graph: &'a Graph, delta: f64, scale: &'a Scale) -> Term<'a> {
+    Term {
+        sign,
+        graph,
+        delta,
+        scale,
+    }
+}
+
+fn within(tol: f64, seed: u64, threads: usize, terms: &[Term]) -> Report {
+    let options = Options::new(Some(tol), Choice::Auto, 0.1, seed).unwrap();
+    evaluate(terms, &options, &Executor::unmonitored(threads)).unwrap()
+}
+
+fn side_by_side(graphs: &[Graph]) -> Graph {
+    let (mut order, mut edges) = (0, Vec::new());
+    for graph in graphs {
+        edges.extend(graph.edges().map(|(u, v)| (order + u, order + v)));
+        order += graph.order();
+    }
+    Graph::from_edges(order, &edges)
+}
+
+#[test]
+fn a_shared_piece_cancels_uncomputed() {
+    let with = |small: Graph| side_by_side(&[grid(12, 12), small]);
+    let (a, b, scale) = (with(cycle(5)), with(grid(1, 5)), Scale::identity(149));
+    let ratio = within(
+        1e-8,
+        1,
+        1,
+        &[term(1.0, &a, 3.0, &scale), term(-1.0, &b, 3.0, &scale)],
+    );
+    let alone =
+        |graph: Graph| within(1e-9, 1, 1, &[term(1.0, &graph, 3.0, &Scale::identity(5))]).value;
+    assert!(ratio.exact && (ratio.value - alone(cycle(5)) + alone(grid(1, 5))).abs() < 1e-8);
+}
+
+#[test]
+fn copies_of_a_sampled_piece_add_their_errors_in_full() {
+    let graph = side_by_side(&[grid(5, 5), grid(5, 5), grid(5, 5)]);
+    let report = within(0.01, 1, 1, &[term(1.0, &graph, 3.0, &Scale::identity(75))]);
+    let added: f64 = report.rows.iter().map(|row| row.error.unwrap()).sum();
+    assert!(!report.exact && added <= 0.01 && (report.error.unwrap() - added).abs() < 1e-12);
+}
+
+#[test]
+fn threads_and_batches_change_no_bits() {
+    let graphs: Vec<Graph> = (0..12)
+        .map(|seed| random_graph(24, 0.05 + 0.02 * seed as f64, seed))
+        .collect();
+    let (identity, scale) = (Scale::identity(24), random_correlation(24, 50, 0.4, 1));
+    let evidence = |graph| {
+        vec![
+            term(1.0, graph, 53.0, &scale),
+            term(-1.0, graph, 3.0, &identity),
+        ]
+    };
+    let sums: Vec<Vec<Term>> = graphs.iter().chain(&graphs[..4]).map(evidence).collect();
+    let options = Options::new(None, Choice::Auto, 0.01, 5).unwrap();
+    let batch = evaluate_many(&sums, &options, &Executor::unmonitored(2), |report| report).unwrap();
+    assert!(batch.iter().any(|report| report.exact) && batch.iter().any(|report| !report.exact));
+    for (terms, report) in sums.iter().zip(batch) {
+        for threads in [1, 3] {
+            assert_eq!(
+                evaluate(terms, &options, &Executor::unmonitored(threads)).unwrap(),
+                report
+            );
+        }
+    }
+}
+
+#[test]
+fn a_batch_names_its_first_failure() {
+    let (graph, right, wrong) = (cycle(6), Scale::identity(6), Scale::identity(5));
+    let sums: Vec<_> = (0..200)
+        .map(|i| {
+            vec![term(
+                1.0,
+                &graph,
+                3.0,
+                if i % 70 == 69 { &wrong } else { &right },
+            )]
+        })
+        .collect();
+    let failure = evaluate_many(&sums, &Options::default(), &Executor::unmonitored(2), drop);
+    assert!(matches!(
+        failure,
+        Err((69, Error::Invalid { argument: "D", .. }))
+    ));
+}
+
+#[test]
+fn a_looser_target_takes_fewer_draws() {
+    let (graph, scale) = (grid(6, 6), Scale::identity(36));
+    let draws = |tol| {
+        within(tol, 1, 1, &[term(1.0, &graph, 3.0, &scale)]).rows[0]
+            .diagnostics
+            .draws
+            .unwrap()
+    };
+    assert!(draws(0.02) < 0.1 * draws(0.001));
+}
+
+#[test]
+fn errors_of_a_sum_of_sampled_pieces_match_its_spread() {
+    let graph = side_by_side(&[petersen(), grid(5, 5), random_graph(12, 0.5, 3)]);
+    for (delta, scale) in [
+        (3.0, Scale::identity(47)),
+        (40.0, random_correlation(47, 40, 0.9, 2)),
+    ] {
+        let terms = [term(1.0, &graph, delta, &scale)];
+        let truth = within(5e-4, 0, 1, &terms).value;
+        let score = |seed| {
+            let report = within(0.01, seed, 1, &terms);
+            assert!(report.reliable && report.error.unwrap() <= 0.01);
+            (report.value - truth) / report.error.unwrap()
+        };
+        let scores: Vec<f64> = (1..=100).map(score).collect();
+        let spread = (scores.iter().map(|z| z * z).sum::<f64>() / 100.0).sqrt();
+        let mean = scores.iter().sum::<f64>() / 100.0;
+        assert!(
+            spread < 1.25 && mean.abs() < 0.4 && scores.iter().all(|z| z.abs() < 4.5),
+            "{spread} {mean}"
+        );
+    }
+}
