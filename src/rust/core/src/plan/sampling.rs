@@ -2,7 +2,7 @@
 //!
 //! A piece of difficulty a_i = error² × work, counted c_i times, adds c_i² a_i / w_i to the variance
 //! for work w_i. The sum is least with w_i in proportion to |c_i| √a_i. The size of a run is fixed
-//! by earlier runs on other streams, so it cannot bias the value or its error.
+//! by earlier runs on other streams, so a run never stops on what it has seen.
 
 use super::pilot::Field;
 use super::Task;
@@ -17,6 +17,8 @@ use std::sync::{Mutex, PoisonError};
 const AIM: f64 = 0.85;
 /// The work that a second sampler may take when the first fails, as a share of the first's.
 const HANDOVER: f64 = 0.4;
+/// How often runs that miss the target are followed by more.
+const MOST_EXTENSIONS: usize = 4;
 
 struct Job<'a> {
     field: Field<'a>,
@@ -35,6 +37,22 @@ fn allocate(jobs: &[Job], target: f64, budget: f64) -> Vec<f64> {
     roots()
         .map(|root| if root > 0.0 { root * scale } else { 0.0 })
         .collect()
+}
+
+/// The work that each job should add to what it has done, with `left` to spend.
+fn extensions(jobs: &[Job], target: f64, left: f64) -> Vec<f64> {
+    let done: f64 = jobs.iter().map(Job::done).sum();
+    let more = |(job, total): (&Job, f64)| match job.result.as_ref().is_some_and(is_doubted) {
+        true => total.max(3.0 * job.done()),
+        false => (total - job.done()).max(0.0),
+    };
+    let wanted: Vec<f64> = jobs
+        .iter()
+        .zip(allocate(jobs, target, left + done))
+        .map(more)
+        .collect();
+    let share = (left / wanted.iter().sum::<f64>()).clamp(0.0, 1.0);
+    wanted.into_iter().map(|work| work * share).collect()
 }
 
 /// Calls `step` on each job with its work, over the threads.
@@ -101,31 +119,25 @@ pub(super) fn solve(
         job.run(work, executor)
     })?;
 
-    // A pilot that was too hopeful leaves work to spare. The run then counts as one more pilot.
-    loop {
+    // A pilot that was too hopeful leaves work to spare, for a further run.
+    for _ in 0..MOST_EXTENSIONS {
         let variance: f64 = jobs.iter().map(Job::variance).sum();
         let doubted = jobs
             .iter()
             .any(|job| job.result.as_ref().is_some_and(is_doubted));
-        let earlier: f64 = work.iter().sum();
-        if (variance <= target * target && !doubted)
-            || left(&jobs) < (1.3 * earlier).max(0.1 * budget)
-        {
+        if (variance <= target * target && !doubted) || left(&jobs) < 0.1 * budget {
             break;
         }
-        let aim = (AIM * target).min(0.7 * variance.sqrt());
-        work = allocate(&jobs, aim, left(&jobs));
+        work = extensions(&jobs, AIM * target, left(&jobs));
         each(&mut jobs, &work, executor, |job, ahead| {
             job.field.improve(ahead, executor)
         })?;
-        work = allocate(&jobs, aim, left(&jobs));
+        work = extensions(&jobs, AIM * target, left(&jobs));
         each(&mut jobs, &work, executor, |job, work| {
-            job.run(work, executor)
+            job.extend(work, executor)
         })?;
-        if work.iter().sum::<f64>() <= 1.1 * earlier {
-            break;
-        }
     }
+    let work: Vec<f64> = jobs.iter().map(Job::done).collect();
     let spare = left(&jobs).max(0.0) / jobs.len() as f64;
     each(&mut jobs, &work, executor, |job, work| {
         job.hand_over(spare + HANDOVER * work, executor)
@@ -142,11 +154,48 @@ fn is_doubted(result: &(Method, Estimate)) -> bool {
     result.1.diagnostics.doubt.is_some()
 }
 
+fn pool(run: &mut Estimate, other: &Estimate) {
+    run.work += other.work;
+    let share = other.work / run.work;
+    run.value += share * (other.value - run.value);
+    run.error = ((1.0 - share) * run.error).hypot(share * other.error);
+    let (ours, theirs) = (&mut run.diagnostics, &other.diagnostics);
+    for (count, more) in [(&mut ours.draws, theirs.draws), (&mut ours.ess, theirs.ess)] {
+        *count = count.map(|count| count + more.unwrap_or(0.0));
+    }
+}
+
 impl Job<'_> {
     fn variance(&self) -> f64 {
         self.result
             .as_ref()
             .map_or(0.0, |result| (self.weight * result.1.error).powi(2))
+    }
+
+    /// The work behind the result.
+    fn done(&self) -> f64 {
+        self.result.as_ref().map_or(0.0, |result| result.1.work)
+    }
+
+    /// Adds a run. Two trusted runs of one method are averaged by their work, and never by their
+    /// errors, which rise with their values. Otherwise the new one stands, unless it alone is doubted.
+    fn extend(&mut self, work: f64, executor: &Executor) -> Result<(), Interrupted> {
+        let least = if self.result.as_ref().is_some_and(is_doubted) {
+            1.0
+        } else {
+            0.1
+        } * self.done();
+        let Some(old) = self.result.take_if(|_| work > least) else {
+            return Ok(());
+        };
+        self.run(work, executor)?;
+        match &mut self.result {
+            Some(_) if is_doubted(&old) => {}
+            Some(new) if !is_doubted(new) && new.0 == old.0 => pool(&mut new.1, &old.1),
+            Some(new) if !is_doubted(new) && new.1.work > old.1.work => {}
+            _ => self.result = Some(old),
+        }
+        Ok(())
     }
 
     /// Replaces the result by a new run of the best sampler that does not refuse.
