@@ -44,7 +44,7 @@ pub(super) struct Field<'a> {
     pub spent: f64,
     stream: Stream,
     tuning: f64,
-    /// Samplers that are still to be tried.
+    /// Samplers that are still to be tried, the likeliest last.
     reserve: Vec<Method>,
 }
 
@@ -66,12 +66,11 @@ impl<'a> Field<'a> {
         executor: &Executor,
     ) -> Result<Self, Interrupted> {
         let graph = piece.graph();
-        let sparse = graph.size() < 3 * graph.order();
+
         let reserve = match choice {
             Choice::Forced(method) => vec![method],
-            _ if !piece.is_identity() => vec![Method::Path, Method::Cholesky],
-            _ if sparse => vec![Method::Path, Method::Cholesky, Method::Growth],
-            _ => vec![Method::Path, Method::Growth, Method::Cholesky],
+            _ if piece.is_identity() => vec![Method::Path, Method::Cholesky, Method::Growth],
+            _ => vec![Method::Path, Method::Cholesky],
         };
         let mut field = Self {
             piece,
