@@ -1,6 +1,6 @@
 //! Vectors as plain arrays, which the compiler maps to whatever the target always has.
 
-use super::{Pack, Vector, LANES};
+use super::{math, Pack, Vector, LANES};
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
 #[derive(Clone, Copy)]
@@ -60,8 +60,28 @@ impl Vector for Portable {
         (0..LANES).map(bit).sum()
     }
 
-    lanes! {
-        mul_add(a, b, c) = a * b + c;
+    // One copy of each function, in place of one at every use, keeps the build short.
+    #[inline(never)]
+    fn ln(self) -> Self {
+        math::ln(self)
+    }
+
+    #[inline(never)]
+    fn exp(self) -> Self {
+        math::exp(self)
+    }
+
+    #[inline(never)]
+    fn sin_cos(self) -> (Self, Self) {
+        math::sin_cos(self)
+    }
+
+    #[inline(never)]
+    fn atan2(self, x: Self) -> Self {
+        math::atan2(self, x)
+    }
+
+    lanes! { mul_add(a, b, c) = a * b + c;
         neg_mul_add(a, b, c) = c - a * b;
         sqrt(a) = a.sqrt();
         min(a, b) = if a < b { a } else { b };
