@@ -120,7 +120,10 @@ fn errors_of_a_sum_of_sampled_pieces_match_its_spread() {
         let truth = within(5e-4, 0, 1, &terms).value;
         let score = |seed| {
             let report = within(0.01, seed, 1, &terms);
-            assert!(report.reliable && report.error.unwrap() <= 0.01);
+            assert!(
+                report.reliable && report.error.unwrap() <= 0.01,
+                "{report:?}"
+            );
             (report.value - truth) / report.error.unwrap()
         };
         let scores: Vec<f64> = (1..=100).map(score).collect();

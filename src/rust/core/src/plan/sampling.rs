@@ -28,10 +28,7 @@ struct Job<'a> {
 
 /// The work for each job that reaches `target` soonest, or does best within `budget`.
 fn allocate(jobs: &[Job], target: f64, budget: f64) -> Vec<f64> {
-    let roots = || {
-        jobs.iter()
-            .map(|job| job.weight * job.field.difficulty().sqrt())
-    };
+    let roots = || jobs.iter().map(|job| job.weight * job.difficulty().sqrt());
     let total: f64 = roots().sum();
     let scale = (total / (target * target)).min(budget.max(0.0) / total);
     roots()
@@ -172,13 +169,21 @@ impl Job<'_> {
             .map_or(0.0, |result| (self.weight * result.1.error).powi(2))
     }
 
+    /// error² × work, from the result if there is one to trust, and otherwise from the pilots.
+    fn difficulty(&self) -> f64 {
+        match self.result.as_ref().filter(|result| !is_doubted(result)) {
+            Some((_, estimate)) => estimate.error.powi(2) * estimate.work,
+            None => self.field.difficulty(),
+        }
+    }
+
     /// The work behind the result.
     fn done(&self) -> f64 {
         self.result.as_ref().map_or(0.0, |result| result.1.work)
     }
 
     /// Adds a run. Two trusted runs of one method are averaged by their work, and never by their
-    /// errors, which rise with their values. Otherwise the new one stands, unless it alone is doubted.
+    /// errors, which rise with their values. Otherwise the better one stands.
     fn extend(&mut self, work: f64, executor: &Executor) -> Result<(), Interrupted> {
         let least = if self.result.as_ref().is_some_and(is_doubted) {
             1.0
@@ -192,7 +197,7 @@ impl Job<'_> {
         match &mut self.result {
             Some(_) if is_doubted(&old) => {}
             Some(new) if !is_doubted(new) && new.0 == old.0 => pool(&mut new.1, &old.1),
-            Some(new) if !is_doubted(new) && new.1.work > old.1.work => {}
+            Some(new) if !is_doubted(new) && new.1.error < old.1.error => {}
             _ => self.result = Some(old),
         }
         Ok(())
