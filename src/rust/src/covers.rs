@@ -21,7 +21,8 @@ fn rs_covers(graph: Robj, sets: List, most: i32) -> Robj {
         let covers = with_executor(1, |executor| {
             let cover = |i: usize| {
                 let piece = graph.induced(&sets[i]);
-                let fill = greedy_cover(&piece, most as usize).map(|c| c.fill_edges(&piece));
+                let fill =
+                    greedy_cover(&piece, most as usize, executor).map(|c| c.fill_edges(&piece));
                 (piece.edges().collect::<Vec<_>>(), fill)
             };
             Ok(executor.map(sets.len(), 0.0, cover)?)

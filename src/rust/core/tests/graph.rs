@@ -25,7 +25,7 @@ fn is_prime(graph: &Graph) -> bool {
 }
 
 fn width(graph: &Graph) -> usize {
-    let cover = narrow_cover(graph, 28.0, 8).unwrap();
+    let cover = narrow_cover(graph, 28.0, 8, &Executor::unmonitored(1)).unwrap();
     fill_widths(graph, &cover).into_iter().max().unwrap()
 }
 
@@ -183,7 +183,8 @@ fn a_cover_with_disjoint_fill_is_found_whenever_there_is_one() {
         };
         let exists =
             subsets(missing.len()).any(|set| works(set.iter().map(|&i| missing[i]).collect()));
-        let found = matching_cover(&prime).map(|cover| works(cover.fill_edges(&prime)));
+        let found = matching_cover(&prime, &Executor::unmonitored(1))
+            .map(|cover| works(cover.fill_edges(&prime)));
         assert_eq!(found, exists.then_some(true), "{prime:?}");
     }
 }

@@ -5,6 +5,7 @@
 
 use super::order::Elimination;
 use super::{Cover, Graph};
+use crate::Executor;
 use rustc_hash::FxHashMap;
 use std::cell::Cell;
 use std::cmp::Reverse;
@@ -34,7 +35,12 @@ pub fn fill_widths(graph: &Graph, cover: &Cover) -> Vec<usize> {
 
 /// A cover of low Σ `nodes`^w(Q), if one of fill width up to `widest` is found. The search spends a
 /// small share of the cost that it hopes to save.
-pub fn narrow_cover(graph: &Graph, nodes: f64, widest: usize) -> Option<Cover> {
+pub fn narrow_cover(
+    graph: &Graph,
+    nodes: f64,
+    widest: usize,
+    executor: &Executor,
+) -> Option<Cover> {
     let p = graph.order();
     let mut best = (f64::INFINITY, usize::MAX, None);
     let mut offer = |order: Vec<usize>| {
@@ -51,7 +57,7 @@ pub fn narrow_cover(graph: &Graph, nodes: f64, widest: usize) -> Option<Cover> {
     };
     let furthest = Cell::new(0);
     let greedy = |rule, widest| {
-        let order = greedy_order(graph, rule, widest);
+        let order = greedy_order(graph, rule, widest, executor);
         furthest.set(order.len().max(furthest.get()));
         order
     };
@@ -92,8 +98,8 @@ enum Rule {
 }
 
 /// Stops short of all vertices if every next clique would be wider than `widest`.
-fn greedy_order(graph: &Graph, rule: Rule, widest: usize) -> Vec<usize> {
-    Elimination::new(graph).greedy(MAX_DEGREE, |state, v| {
+fn greedy_order(graph: &Graph, rule: Rule, widest: usize, executor: &Executor) -> Vec<usize> {
+    Elimination::new(graph).greedy(MAX_DEGREE, executor, |state, v| {
         let (width, new) = state.missing_pairs(v, widest)?;
         let (around, touched) = (state.around(v), state.touched(v));
         // The fill that stays behind in the separator, to widen a later clique.

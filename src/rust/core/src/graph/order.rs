@@ -1,9 +1,13 @@
 //! Greedy elimination orders.
 
 use super::{Cover, Graph};
+use crate::Executor;
 use rustc_hash::FxHashSet;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+
+/// Greedy elimination stops once it has added this much fill.
+const MOST_FILL: usize = 3_000_000;
 
 /// Maximum cardinality search (Tarjan and Yannakakis): next comes a vertex with the most neighbours
 /// already visited. Backwards, this order eliminates a chordal graph without fill.
@@ -45,8 +49,8 @@ pub fn perfect_cover(graph: &Graph) -> Option<Cover> {
 
 /// Eliminates a vertex of least degree while one has at most `max_degree` neighbours. Those that
 /// are left then follow by their numbers.
-pub fn min_degree_order(graph: &Graph, max_degree: usize) -> Vec<usize> {
-    let start = Elimination::new(graph).greedy(max_degree, |_, _| Some(0));
+pub fn min_degree_order(graph: &Graph, max_degree: usize, executor: &Executor) -> Vec<usize> {
+    let start = Elimination::new(graph).greedy(max_degree, executor, |_, _| Some(0));
     completed(start, graph.order())
 }
 
@@ -60,10 +64,10 @@ pub(super) fn completed(mut start: Vec<usize>, order: usize) -> Vec<usize> {
 
 /// As [`min_degree_order`], for a vertex that adds the least fill. A step costs about
 /// `max_degree³`. Vertices two steps from new fill keep their old count until they are next seen.
-pub fn min_fill_order(graph: &Graph, max_degree: usize) -> Vec<usize> {
+pub fn min_fill_order(graph: &Graph, max_degree: usize, executor: &Executor) -> Vec<usize> {
     let least_fill = |state: &Elimination, v| Some(state.missing_pairs(v, usize::MAX)?.1);
     completed(
-        Elimination::new(graph).greedy(max_degree, least_fill),
+        Elimination::new(graph).greedy(max_degree, executor, least_fill),
         graph.order(),
     )
 }
@@ -122,18 +126,25 @@ impl<'a> Elimination<'a> {
         Some((missing, new))
     }
 
-    /// Eliminates by least `score`, then least degree, while some vertex has a score.
+    /// Eliminates by least `score`, then least degree, while some vertex has a score. An interrupt ends
+    /// it early, and is reported by the executor's next check.
     pub(super) fn greedy<S: Ord + Copy>(
         mut self,
         max_degree: usize,
+        executor: &Executor,
         score: impl Fn(&Self, usize) -> Option<S>,
     ) -> Vec<usize> {
         let p = self.graph.order();
         let mut heap = BinaryHeap::with_capacity(2 * p);
         let mut order = Vec::with_capacity(p);
         let mut changed: Vec<usize> = (0..p).collect();
+        let mut scored = 0usize;
         loop {
             for v in changed.drain(..) {
+                scored += 1;
+                if scored % 256 == 0 && (self.fill.len() > MOST_FILL || executor.check().is_err()) {
+                    return order;
+                }
                 if self.degree[v] <= max_degree {
                     self.neighbours[v].retain(|&u| !self.gone[u]);
                     let entry = |score| Reverse((score, self.degree[v], v, self.touched[v]));

@@ -79,7 +79,7 @@ fn junction_tree(
             return Ok((cover.cliques(), true));
         }
         if fresh {
-            return Ok((min_degree_bags(graph), false));
+            return Ok((min_degree_bags(graph, executor), false));
         }
         let components = graph.components();
         if components.len() > 1 {
@@ -103,8 +103,8 @@ fn root_bag(vertices: Vec<usize>) -> Clique {
 }
 
 /// One bag for each vertex that minimum degree eliminates, under one bag of all the others.
-fn min_degree_bags(graph: &Graph) -> Vec<Clique> {
-    let start = Elimination::new(graph).greedy(MAX_DEGREE, |_, _| Some(0));
+fn min_degree_bags(graph: &Graph, executor: &Executor) -> Vec<Clique> {
+    let start = Elimination::new(graph).greedy(MAX_DEGREE, executor, |_, _| Some(0));
     let eliminated = start.len();
     let order = completed(start, graph.order());
     let rest = order[eliminated..].to_vec();

@@ -10,7 +10,11 @@ use std::f64::consts::TAU;
 /// log C ≈ log peak + (τ/2) log 2π - ½ log |H|.
 pub fn approximate(piece: &Piece, executor: &Executor) -> Attempt<Estimate> {
     let graph = piece.graph();
-    let cover = Cover::bounded(graph, min_fill_order(graph, 48), limits::FACTOR_ENTRIES);
+    let cover = Cover::bounded(
+        graph,
+        min_fill_order(graph, 48, executor),
+        limits::FACTOR_ENTRIES / 4,
+    );
     // A vertex's fill edges each meet, at most, all pairs of its later neighbours.
     let entries = |cover: &Cover| {
         let rows = cover

@@ -133,6 +133,7 @@ fn evaluate_with(
             executor,
         )?;
     }
+    executor.check()?;
     match tasks.iter().find(|task| task.result.is_none()) {
         Some(task) => Err(task.refusal(options.choice)),
         None => Ok(ledger.close(&tasks)),

@@ -40,7 +40,8 @@ fn sparse_determinant(
     pattern: &Graph,
     executor: &Executor,
 ) -> Result<Option<Determinant>, Error> {
-    let order = min_degree_order(pattern, 32);
+    let order = min_degree_order(pattern, 32, executor);
+    executor.check()?;
     let Some(cover) = Cover::bounded(pattern, order, limits::FACTOR_ENTRIES) else {
         let most = limits::FACTOR_ENTRIES;
         let cause = format!("has a Cholesky factor with more than the limit of {most} entries");

@@ -79,6 +79,7 @@ impl GammaProduct {
 /// I_G(β, I) in closed form, or [`Error::Refused`] with the vertices of a piece that has none.
 pub fn formula(graph: &Graph, executor: &Executor) -> Result<GammaProduct, Error> {
     let (gammas, leftovers) = Reduction::symbolic(graph, executor)?;
+    executor.check()?;
     match leftovers.into_iter().next() {
         None => Ok(gammas),
         Some(leftover) => Err(Error::Refused {

@@ -276,7 +276,7 @@ impl<'a> Reducer<'a> {
         let cover = factor
             .scale
             .is_identity()
-            .then(|| matching_cover(&factor.graph));
+            .then(|| matching_cover(&factor.graph, self.executor));
         let cover = cover.flatten();
         cover
             .inspect(|cover| self.gammas.times_cover(&factor.graph, cover, factor.shift))

@@ -38,7 +38,7 @@ impl Orders<'_> {
                 &mut self.work,
                 executor,
             )?,
-            false => Some(min_degree_order(graph, 60)).filter(|order| order.len() == p),
+            false => Some(min_degree_order(graph, 60, executor)),
         };
         let cover = order.and_then(|order| self.cover(order));
         cover.map_or_else(|| refuse("its Cholesky factor has too much fill"), Ok)

@@ -31,6 +31,9 @@ const LEAST_BURN_IN: usize = 2;
 const LEAST_HALF: usize = 1;
 /// The share of the batches that is thrown away.
 const BURN_IN: f64 = 0.12;
+/// The burn-in must last this many times [`Window::relaxation`]. All chains start at the mode, so
+/// their spread cannot show that they are still near it.
+const RELAXATIONS: f64 = 4.0;
 /// The work of the smallest run above which it is refused.
 const MOST_WORK: f64 = 1e11;
 
@@ -74,11 +77,18 @@ impl Path<'_> {
     }
 }
 
-fn doubt(summary: &Summary, burn_in: usize, anchor: &Estimate, floor: f64) -> Option<String> {
+fn doubt(
+    summary: &Summary,
+    (burn_in, needed): (f64, f64),
+    anchor: &Estimate,
+    floor: f64,
+) -> Option<String> {
     let (drift, drift_error) = summary.drift;
     if let Some(doubt) = &anchor.diagnostics.doubt {
         Some(format!("at the far end of its path, {doubt}"))
-    } else if drift.abs() > 4.0 * drift_error || summary.autocorrelation > 1.5 * burn_in as f64 {
+    } else if burn_in < needed {
+        Some("`D` is so collinear that its chains need longer to settle".into())
+    } else if drift.abs() > 4.0 * drift_error || summary.autocorrelation > 1.5 * burn_in {
         Some("its chains had not settled".into())
     } else if floor > summary.error {
         Some("at so small a `delta`, its chains come too near to singular matrices".into())
@@ -105,7 +115,9 @@ impl Sampler for Path<'_> {
         let batches = (work - anchor.work).max(0.4 * work) / batch_work;
         let count = (batches as usize / 80 * 2).clamp(WALKS.0, WALKS.1);
         let batches = batches / count as f64;
-        let burn_in = ((BURN_IN * batches).ceil() as usize).max(LEAST_BURN_IN);
+        let needed = RELAXATIONS * self.window.relaxation(&self.integrand.mode) / BATCH as f64;
+        let burn_in = (BURN_IN * batches).max(needed.min(0.5 * batches));
+        let burn_in = (burn_in.ceil() as usize).max(LEAST_BURN_IN);
         let half = ((0.5 * (batches - burn_in as f64)).round() as usize).max(LEAST_HALF);
         let walking = (count * (burn_in + 2 * half)) as f64 * batch_work;
         let walks = executor.map(count, walking, |i| {
@@ -145,7 +157,7 @@ impl Sampler for Path<'_> {
                 ess: Some(sweeps / (BATCH as f64 * summary.autocorrelation.max(1.0))),
                 pareto_k: anchor.diagnostics.pareto_k,
                 nodes: Some(nodes.deltas.len()),
-                doubt: doubt(&summary, burn_in, &anchor, floor),
+                doubt: doubt(&summary, (burn_in as f64, needed), &anchor, floor),
                 ..Diagnostics::default()
             },
         })

@@ -122,3 +122,30 @@ fn threads_leave_the_bits_alone() {
     let two = sampler.run(1e7, Stream::new(0), &executor).unwrap();
     assert_eq!(runs(&piece, 1e7, 1)[0], two);
 }
+
+/// Four directions in a plane: no edge is collinear, yet D is close to having no completion.
+#[test]
+fn collinearity_that_no_clique_shows_is_outlasted_or_doubted() {
+    for gap in [0.3, 0.1, 0.03, 1e-3] {
+        let angle = |u: usize, v: usize| std::f64::consts::FRAC_PI_4 * u.abs_diff(v) as f64;
+        let entry = |u, v| {
+            if u == v {
+                1.0
+            } else {
+                (1.0 - gap) * angle(u, v).cos()
+            }
+        };
+        let scale = crate::Scale::from_matrix(nalgebra::DMatrix::from_fn(4, 4, entry));
+        let piece = Piece::new(cycle(4), 2.0, scale);
+        let (truth, mut trusted) = (exact(&piece), runs(&piece, 0.0, 10));
+        trusted.extend(runs(&piece, 1e7, 5));
+        trusted.retain(|run| run.diagnostics.doubt.is_none());
+        assert!(
+            trusted
+                .iter()
+                .all(|run| (run.value - truth).abs() < 4.0 * run.error),
+            "{gap}"
+        );
+        assert!(gap < 0.1 || !trusted.is_empty());
+    }
+}

@@ -116,6 +116,21 @@ impl Window {
         work
     }
 
+    /// About the sweeps in which the slowest part of K forgets its start, given the diagonal of R⁻¹.
+    ///
+    /// Near the mode, a draw on the clique Q renews the share ((R_QQ)⁻¹_vv / R⁻¹_vv)² of the part of
+    /// K that belongs to v given all else. That is tiny where no clique shows how collinear v is.
+    pub fn relaxation(&self, precisions: &[f64]) -> f64 {
+        let mut rates = vec![0.0; self.slots.len()];
+        for block in self.stages.iter().flat_map(|stage| &stage.blocks) {
+            for i in 0..block.members.len() {
+                let v = block.entries[i * (i + 1) / 2 + i];
+                rates[v] += (block.root.row(i).norm_squared() / precisions[v]).powi(2);
+            }
+        }
+        rates.into_iter().fold(1.0, f64::min).recip()
+    }
+
     fn assign_slots(&mut self, graph: &Graph, order: &[usize]) {
         let mut to_come: Vec<usize> = (0..order.len()).map(|v| graph.degree(v)).collect();
         let mut used = Vec::new();

@@ -41,14 +41,18 @@ pub fn integrate(piece: &Piece, goal: Goal, executor: &Executor) -> Attempt<Esti
     let fewest = (0.7 * (1.0 / goal.acceptable).ln()).max(6.0);
     let (typical, symmetry) = (2.0 * fewest, if piece.is_identity() { 4.0 } else { 2.0 });
     let widest = (goal.wide_budget.ln() / (typical / symmetry).ln()).clamp(3.0, MAX_WIDTH as f64);
-    let Some(cover) = narrow_cover(piece.graph(), typical, widest as usize) else {
+    let cover = narrow_cover(piece.graph(), typical, widest as usize, executor);
+    executor.check()?;
+    let Some(cover) = cover else {
         return refuse(format!(
             "no chordal cover was found with at most {} fill edges in each clique",
             widest as usize
         ));
     };
     let integrand = Integrand::new(piece, &cover);
+    executor.check()?;
     let buckets = Buckets::new(&integrand);
+    executor.check()?;
     let width = buckets.width();
     let allowed = if width > 3 {
         goal.wide_budget
@@ -100,7 +104,10 @@ pub fn integrate(piece: &Piece, goal: Goal, executor: &Executor) -> Attempt<Esti
     executor.expect(work);
 
     let mut quadratics = Vec::with_capacity(buckets.buckets.len());
-    for bucket in &buckets.buckets {
+    for (count, bucket) in buckets.buckets.iter().enumerate() {
+        if count % 1024 == 1023 {
+            executor.check()?;
+        }
         let expand = |block| Quadratic::new(block, &integrand, &saddle.fill);
         match bucket.blocks.iter().map(expand).collect() {
             Some(expanded) => quadratics.push(expanded),
