@@ -9,12 +9,16 @@ use crate::{Choice, Executor, Interrupted, Piece};
 const FIRST_WORK: f64 = 1_000.0;
 /// A later tuning takes this share of the work that lies ahead, and its pilot half as much.
 const TUNING_SHARE: f64 = 0.08;
+/// The share while the best pilot distrusts itself. Tuning then decides whether a run is of any use.
+const DOUBTED_TUNING_SHARE: f64 = 0.22;
 /// A pilot that distrusts itself is taken to understate its variance by this factor.
 const DOUBT_PENALTY: f64 = 30.0;
 /// A sampler this many times worse than the best is not tuned further.
 const HOPELESS: f64 = 8.0;
-/// Path sampling is tried once the others are not expected to get below this error.
-const PATH_ERROR: f64 = 0.01;
+/// Path sampling is tried once the others, fully tuned, are not expected to get below this error
+/// with more than this work.
+const PATH_ERROR: f64 = 0.03;
+const PATH_WORK: f64 = 2e7;
 
 /// A sampler with what its last run showed.
 pub(super) struct Candidate<'a> {
@@ -126,28 +130,35 @@ impl<'a> Field<'a> {
             return Ok(false);
         };
         // A first pilot can be far too gloomy, so tuning grows by stages.
-        let tuning = (TUNING_SHARE * ahead).min(30.0 * self.tuning);
-        let least = best.sampler.least_work();
-        if tuning < 3.0 * self.tuning || (ahead < 4.0 * least && !best.doubtful) {
-            return Ok(false);
+        let share = if best.doubtful {
+            DOUBTED_TUNING_SHARE
+        } else {
+            TUNING_SHARE
+        };
+        let tuning = (share * ahead).min(30.0 * self.tuning);
+        let short = ahead < 4.0 * best.sampler.least_work() && !best.doubtful;
+        if tuning < 2.5 * self.tuning || short {
+            let struggling = ahead > PATH_WORK && (best.rank() / ahead).sqrt() > PATH_ERROR;
+            if !(struggling && self.reserve == [Method::Path]) {
+                return Ok(false);
+            }
+            self.reserve.clear();
+            self.pilot(&[Method::Path], 0.45 * ahead, executor)?;
+            return Ok(true);
         }
-        let hopeful = |c: &&Candidate| c.rank() <= HOPELESS * best.rank() || best.doubtful;
+        let hopeful = |c: &&Candidate| c.rank() <= HOPELESS * best.rank();
         let mut methods: Vec<Method> = self
             .candidates
             .iter()
             .filter(hopeful)
             .map(|c| c.method)
             .collect();
-        let last_stage = 3.0 * tuning > TUNING_SHARE * ahead;
-        let struggling = last_stage && (best.rank() / ahead).sqrt() > PATH_ERROR;
-        while let Some(&method) = self
-            .reserve
-            .last()
-            .filter(|&&m| m != Method::Path || struggling)
-        {
-            methods.push(method);
-            self.reserve.pop();
-        }
+        methods.extend(
+            self.reserve
+                .iter()
+                .filter(|&&method| method != Method::Path),
+        );
+        self.reserve.retain(|&method| method == Method::Path);
         self.tuning = tuning;
         self.pilot(&methods, 0.25 * ahead, executor)?;
         Ok(true)
@@ -164,7 +175,17 @@ impl<'a> Field<'a> {
         let tuning = self.tuning / (methods.len() as f64).sqrt();
         let attempt = |i: usize| -> Attempt<(Box<dyn Sampler>, Option<Estimate>)> {
             let sampler = prepare(methods[i], piece, tuning, executor)?;
-            let run = || sampler.run(0.5 * tuning, stream.child(i as u64), executor);
+            let run = || {
+                sampler.run(
+                    if methods[i] == Method::Path {
+                        0.0
+                    } else {
+                        0.5 * tuning
+                    },
+                    stream.child(i as u64),
+                    executor,
+                )
+            };
             let estimate = (sampler.least_work() <= longest).then(run).transpose()?;
             Ok((sampler, estimate))
         };

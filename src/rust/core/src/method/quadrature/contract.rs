@@ -13,7 +13,7 @@ use std::ops::Range;
 /// The work of one job of a large sum.
 const JOB: f64 = 2.5e5;
 /// No table has more entries, and no variable more nodes.
-const MOST_ENTRIES: f64 = 4e6;
+const MOST_ENTRIES: f64 = 1e7;
 const MOST_NODES: f64 = 1e5;
 
 /// The work of a rule; infinite if its tables would be too large.
