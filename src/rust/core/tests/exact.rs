@@ -113,6 +113,13 @@ fn long_cycles_gain_the_same_for_each_vertex() {
 }
 
 #[test]
+fn the_slow_tails_of_a_long_cycle_at_small_delta_are_counted() {
+    let (graph, scale) = (cycle(200), Scale::identity(200));
+    let loose = attempt(&graph, 0.3, &scale, "exact", Some(0.01)).unwrap();
+    assert_agree(&loose, &constant(&graph, 0.3, &scale, "auto"), 0.0);
+}
+
+#[test]
 fn the_error_of_laplace_falls_like_one_over_delta() {
     let (graph, scale) = (grid(3, 3), random_correlation(9, 40, 0.5, 1));
     let miss = |delta: f64| {

@@ -23,6 +23,10 @@ use rule::Shape;
 const STRONG_CORRELATION: f64 = 0.75;
 const LIGHT_TAILS: f64 = 20.0;
 
+/// Up to fill width 3, a rule falls short only at tiny δ or on collinear D, where this error is still
+/// far better than a sampler's.
+const NARROW_ACCEPTABLE: f64 = 1e-4;
+
 /// How far quadrature should go.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Goal {
@@ -92,7 +96,8 @@ pub fn integrate(piece: &Piece, goal: Goal, executor: &Executor) -> Attempt<Esti
         .sum();
     let noise = 4.0 * f64::EPSILON * exponents;
     let mut target = goal.target.max(8.0 * noise);
-    let acceptable = goal.acceptable.max(4.0 * target);
+    let least = if width > 3 { 0.0 } else { NARROW_ACCEPTABLE };
+    let acceptable = goal.acceptable.max(4.0 * target).max(least);
     let mut work = rules.least_work(target);
     while work > allowed {
         target *= 10.0;
@@ -120,8 +125,7 @@ pub fn integrate(piece: &Piece, goal: Goal, executor: &Executor) -> Attempt<Esti
         budget,
         executor,
     };
-    let refined = rules.refine(target, noise, &mut trials)?;
-    let Some(refined) = refined.filter(|refined| refined.error <= acceptable) else {
+    let Some(refined) = rules.refine((target, acceptable), noise, &mut trials)? else {
         return refuse("its rules did not converge within the work that `effort` allows");
     };
     Ok(Estimate {

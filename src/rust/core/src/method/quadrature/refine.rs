@@ -8,6 +8,8 @@ use crate::{Executor, Interrupted};
 
 /// The level of the coarse step at which the tails are weighed.
 const PROBE_LEVEL: f64 = 4.0;
+/// How much further the outer probe goes, in levels.
+const PROBE_REACH: f64 = 1.4;
 /// Divided by the width, the largest |u| at which the polynomials still fit in a double.
 const MOST_REACH: f64 = 150.0;
 
@@ -81,14 +83,17 @@ impl Rules<'_> {
     /// whose first missing node is at the reach, to one that goes well beyond it.
     fn reach(&self, target: f64, trials: &mut Trials) -> Result<Option<(f64, f64)>, Interrupted> {
         let most = MOST_REACH / self.buckets.width() as f64;
-        let (mut level, mut step_level) = (self.level(target) + 1.0, PROBE_LEVEL);
-        let mut found = None;
-        while self
+        let most = self
             .shapes
             .iter()
-            .all(|shape| shape.reach(1.4 * level) <= most)
-        {
-            let probe = |s: &Shape| s.probes(step_level, s.reach(level), s.reach(1.4 * level));
+            .fold(f64::INFINITY, |m, shape| m.min(shape.level_at(most)))
+            / PROBE_REACH;
+        let (mut level, mut step_level) = (self.level(target) + 1.0, PROBE_LEVEL);
+        let mut found = None;
+        loop {
+            level = level.min(most);
+            let probe =
+                |s: &Shape| s.probes(step_level, s.reach(level), s.reach(PROBE_REACH * level));
             let (inner, outer): (Vec<Axis>, Vec<Axis>) = self.shapes.iter().map(probe).unzip();
             let (Some(far), Some(near)) =
                 (self.value(&outer, trials)?, self.value(&inner, trials)?)
@@ -101,7 +106,7 @@ impl Rules<'_> {
                 continue;
             }
             found = Some((level, tail));
-            if tail <= 0.4 * target {
+            if tail <= 0.4 * target || level == most {
                 break;
             }
             // The tail falls about geometrically in the level, from τ at level zero.
@@ -112,16 +117,19 @@ impl Rules<'_> {
     }
 
     /// Refines until the error is below `target` or the budget ends. `noise` is what rounding does
-    /// to a rule. `None` if too few rules were affordable to compare.
+    /// to a rule. `None` if it does not get down to `acceptable`.
     pub fn refine(
         &self,
-        target: f64,
+        (target, acceptable): (f64, f64),
         noise: f64,
         trials: &mut Trials,
     ) -> Result<Option<Refined>, Interrupted> {
         let Some((reach_level, tail)) = self.reach(target, trials)? else {
             return Ok(None);
         };
+        if tail > acceptable {
+            return Ok(None);
+        }
         let mut best = None;
         let mut axes = Vec::new();
         let mut history: Vec<f64> = Vec::new();
@@ -152,7 +160,7 @@ impl Rules<'_> {
                 break;
             }
         }
-        Ok(best)
+        Ok(best.filter(|best| best.error <= acceptable))
     }
 }
 

@@ -62,6 +62,11 @@ impl Shape {
         x + (-(-2.0 * x).exp_m1()).sqrt().ln_1p()
     }
 
+    /// About the inverse of [`Self::reach`], far out.
+    pub fn level_at(&self, reach: f64) -> f64 {
+        reach * self.decay
+    }
+
     /// The rule's error is the Fourier transform of the integrand at ω = 2π / step, which falls like
     /// exp(-(ridge ω)²/2ν) and then like exp(-strip ω).
     fn step(&self, level: f64) -> f64 {
