@@ -1,7 +1,7 @@
-//! Families of graphs and scale matrices for tests and benchmarks.
+//! Families of graphs and scale matrices, and their constants, for tests and benchmarks.
 
 use crate::numeric::random::Stream;
-use crate::{Graph, Piece, Scale};
+use crate::{evaluate, Choice, Error, Executor, Graph, Options, Piece, Report, Scale, Term};
 use nalgebra::DMatrix;
 use rand::Rng;
 use rand_distr::StandardNormal;
@@ -87,4 +87,33 @@ pub fn random_correlation(order: usize, rows: usize, rho: f64, seed: u64) -> Sca
 pub fn prior(graph: Graph, delta: f64) -> Piece {
     let identity = Scale::identity(graph.order());
     Piece::new(graph, delta, identity)
+}
+
+/// A piece whose D is a [`random_correlation`] from 200 rows.
+pub fn correlated(graph: Graph, delta: f64, rho: f64, seed: u64) -> Piece {
+    let scale = random_correlation(graph.order(), 200, rho, seed);
+    Piece::new(graph, delta, scale)
+}
+
+/// One log constant, on one thread.
+pub fn evaluate_one(
+    graph: &Graph,
+    delta: f64,
+    scale: &Scale,
+    options: &Options,
+) -> Result<Report, Error> {
+    let term = Term {
+        sign: 1.0,
+        graph,
+        delta,
+        scale,
+    };
+    evaluate(&[term], options, &Executor::unmonitored(1))
+}
+
+/// log C of a piece by closed forms and quadrature, to hold a sampler against.
+pub fn exact(piece: &Piece, tol: f64) -> f64 {
+    let options = Options::new(Some(tol), Choice::Exact, 10.0, 1).expect("a valid `tol`");
+    let report = evaluate_one(piece.graph(), piece.delta(), piece.correlation(), &options);
+    report.expect("a piece that quadrature can do").value
 }

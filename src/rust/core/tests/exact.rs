@@ -2,7 +2,7 @@
 
 use gwishart_core::numeric::special::ln_constant_over_integral;
 use gwishart_core::testing::{self, coded_graph, cycle, grid, random_correlation, random_graph};
-use gwishart_core::{evaluate, Error, Executor, Graph, Method, Options, Report, Scale, Term};
+use gwishart_core::{Error, Graph, Method, Options, Report, Scale};
 use proptest::prelude::*;
 
 fn attempt(
@@ -13,16 +13,7 @@ fn attempt(
     tol: Option<f64>,
 ) -> Result<Report, Error> {
     let options = Options::new(tol, method.parse().unwrap(), 1.0, 1).unwrap();
-    evaluate(
-        &[Term {
-            sign: 1.0,
-            graph,
-            delta,
-            scale,
-        }],
-        &options,
-        &Executor::unmonitored(1),
-    )
+    testing::evaluate_one(graph, delta, scale, &options)
 }
 
 fn constant(graph: &Graph, delta: f64, scale: &Scale, method: &str) -> Report {

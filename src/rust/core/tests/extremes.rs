@@ -3,8 +3,8 @@
 //! Set GWISHART_CASES to try more cases than the quick default.
 
 use gwishart_core::numeric::random::Stream;
-use gwishart_core::testing::{graph_where, random_graph};
-use gwishart_core::{evaluate, Error, Executor, Graph, Options, Report, Scale, Term};
+use gwishart_core::testing::{evaluate_one, graph_where, random_graph};
+use gwishart_core::{Error, Graph, Options, Report, Scale};
 use nalgebra::{DMatrix, DVector};
 use rand::{seq::SliceRandom, Rng};
 use rand_distr::StandardNormal;
@@ -39,22 +39,9 @@ fn constant(
     seed: u64,
 ) -> Option<Report> {
     let scale = &Scale::dense(graph.order(), matrix.as_slice()).unwrap();
-    let options = Options::new(Some(2e-3), method.parse().unwrap(), 0.004, seed).unwrap();
-    let options = if seed % 2 == 0 {
-        options
-    } else {
-        Options::new(None, method.parse().unwrap(), 0.004, seed).unwrap()
-    };
-    match evaluate(
-        &[Term {
-            sign: 1.0,
-            graph,
-            delta,
-            scale,
-        }],
-        &options,
-        &Executor::unmonitored(1),
-    ) {
+    let tol = (seed % 2 == 0).then_some(2e-3);
+    let options = Options::new(tol, method.parse().unwrap(), 0.004, seed).unwrap();
+    match evaluate_one(graph, delta, scale, &options) {
         Ok(report) => {
             assert!(
                 report.value.is_finite() && report.error.unwrap().is_finite(),

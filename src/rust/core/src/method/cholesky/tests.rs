@@ -4,32 +4,14 @@ use crate::graph::Cover;
 use crate::method::Estimate;
 use crate::numeric::random::Stream;
 use crate::testing::{complete_bipartite, cycle, graph_where, grid, prior, prism};
-use crate::testing::{random_correlation, random_graph, seeded};
-use crate::{evaluate, Choice, Graph, Options, Term};
+use crate::testing::{correlated, exact, random_graph, seeded};
+use crate::Graph;
 use proptest::prelude::*;
 
 fn estimate(piece: &Piece, tuning: f64, work: f64, threads: usize) -> Estimate {
     let executor = Executor::unmonitored(threads);
     let sampler = prepare(piece, tuning, &executor).unwrap();
     sampler.run(work, Stream::new(3), &executor).unwrap()
-}
-
-/// By closed forms and quadrature.
-fn exact(piece: &Piece) -> f64 {
-    let term = Term {
-        sign: 1.0,
-        graph: piece.graph(),
-        delta: piece.delta(),
-        scale: piece.correlation(),
-    };
-    let options = Options::new(Some(1e-7), Choice::Exact, 1.0, 1).unwrap();
-    let report = evaluate(&[term], &options, &Executor::unmonitored(1));
-    report.unwrap().value
-}
-
-fn correlated(graph: Graph, delta: f64, rho: f64, seed: u64) -> Piece {
-    let scale = random_correlation(graph.order(), 200, rho, seed);
-    Piece::new(graph, delta, scale)
 }
 
 fn small_graphs() -> [Graph; 4] {
@@ -46,7 +28,7 @@ fn it_agrees_with_quadrature_at_any_delta_and_tuning() {
             ];
             for (piece, tuning) in pieces.iter().flat_map(|piece| [(piece, 0.0), (piece, 2e6)]) {
                 let found = estimate(piece, tuning, 2e6, 1);
-                let gap = (found.value - exact(piece)).abs();
+                let gap = (found.value - exact(piece, 1e-7)).abs();
                 assert!(
                     gap < 4.0 * found.error + 1e-7,
                     "{seed} {delta}: {gap} {found:?}"
@@ -62,7 +44,7 @@ fn it_agrees_with_the_bipartite_formula_at_tiny_delta() {
     for delta in [0.05, 0.5] {
         let piece = prior(complete_bipartite(3, 4), delta);
         let found = estimate(&piece, 1e6, 1e7, 1);
-        assert!((found.value - exact(&piece)).abs() < 4.0 * found.error);
+        assert!((found.value - exact(&piece, 1e-7)).abs() < 4.0 * found.error);
         assert!(found.error < 0.02);
     }
 }
@@ -74,7 +56,10 @@ fn the_shortest_runs_have_honest_errors_on_collinear_scales() {
     for (seed, graph) in (0..).zip(small_graphs()) {
         for delta in [3.0, 30.0] {
             let piece = correlated(graph.clone(), delta, 0.97, seed);
-            let (sampler, truth) = (prepare(&piece, 0.0, &executor).unwrap(), exact(&piece));
+            let (sampler, truth) = (
+                prepare(&piece, 0.0, &executor).unwrap(),
+                exact(&piece, 1e-7),
+            );
             for run in 0..100 {
                 let found = sampler.run(0.0, Stream::new(run), &executor).unwrap();
                 scores.push((found.value - truth).abs() / found.error);
@@ -125,7 +110,7 @@ fn threads_change_no_bit() {
 fn resampling_keeps_a_long_strip_accurate() {
     let piece = correlated(grid(3, 60), 3.0, 0.6, 6);
     let found = estimate(&piece, 4e7, 6e7, 1);
-    assert!((found.value - exact(&piece)).abs() < 4.0 * found.error);
+    assert!((found.value - exact(&piece, 1e-7)).abs() < 4.0 * found.error);
     assert!(
         found.error < 0.04 && found.diagnostics.doubt.is_none(),
         "{found:?}"
@@ -149,7 +134,7 @@ fn hopeless_fill_is_refused() {
 fn the_identity_needs_no_dense_matrix() {
     let piece = prior(cycle(2500), 50.0);
     let found = estimate(&piece, 0.0, 0.0, 1);
-    assert!((found.value - exact(&piece)).abs() < 4.0 * found.error + 1e-6);
+    assert!((found.value - exact(&piece, 1e-7)).abs() < 4.0 * found.error + 1e-6);
 }
 
 proptest! {

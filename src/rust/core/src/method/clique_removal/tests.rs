@@ -2,24 +2,12 @@ use super::*;
 use crate::graph::perfect_cover;
 use crate::method::{series, Failure};
 use crate::testing::*;
-use crate::{evaluate, Choice, Graph, Options, Term};
+use crate::Graph;
 use proptest::prelude::*;
 
 fn estimate(piece: &Piece, work: f64, seed: u64, threads: usize) -> Attempt<Estimate> {
     let executor = Executor::unmonitored(threads);
     prepare(piece, 1e6, &executor)?.run(work, Stream::new(seed), &executor)
-}
-
-fn by_quadrature(piece: &Piece) -> f64 {
-    let term = Term {
-        sign: 1.0,
-        graph: piece.graph(),
-        delta: piece.delta(),
-        scale: piece.correlation(),
-    };
-    let options = Options::new(Some(1e-5), Choice::Exact, 1.0, 1).unwrap();
-    let report = evaluate(&[term], &options, &Executor::unmonitored(1));
-    report.unwrap().value
 }
 
 fn general(graph: Graph, delta: f64, rho: f64) -> Piece {
@@ -49,7 +37,7 @@ fn errors_cover_the_quadrature_over_seeds() {
         general(cycle(30), 3.0, 0.3),
     ];
     for piece in pieces {
-        let exact = by_quadrature(&piece);
+        let exact = exact(&piece, 1e-5);
         let score = |seed| {
             let found = estimate(&piece, 0.0, seed, 1).unwrap();
             (found.value - exact) / found.error

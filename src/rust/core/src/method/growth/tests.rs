@@ -2,30 +2,16 @@ use super::{order::Rule, prepare, sample, schedule::Schedule};
 use crate::method::{Estimate, Failure};
 use crate::numeric::random::Stream;
 use crate::testing::{
-    complete_bipartite, cycle, graph_where, grid, petersen, prior, prism, random_correlation,
-    random_graph,
+    complete_bipartite, cycle, exact, graph_where, grid, petersen, prior, prism,
+    random_correlation, random_graph,
 };
-use crate::{evaluate, Choice, Executor, Graph, Options, Piece, Scale, Term};
+use crate::{Executor, Graph, Piece};
 
 fn runs(graph: &Graph, delta: f64, work: f64, seeds: u64) -> Vec<Estimate> {
     let (piece, executor) = (prior(graph.clone(), delta), Executor::unmonitored(1));
     let sampler = prepare(&piece, 0.1 * work, &executor).unwrap();
     let run = |seed| sampler.run(work, Stream::new(seed), &executor).unwrap();
     (0..seeds).map(run).collect()
-}
-
-/// By closed forms and quadrature.
-fn exact(graph: &Graph, delta: f64) -> f64 {
-    let scale = Scale::identity(graph.order());
-    let options = Options::new(Some(1e-5), Choice::Exact, 10.0, 1).unwrap();
-    let term = Term {
-        sign: 1.0,
-        graph,
-        delta,
-        scale: &scale,
-    };
-    let report = evaluate(&[term], &options, &Executor::unmonitored(1));
-    report.unwrap().value
 }
 
 /// The root mean square of the errors, in units of the stated ones, and the largest.
@@ -42,7 +28,7 @@ fn it_agrees_with_closed_forms_at_every_delta() {
     for graph in [cycle(4), complete_bipartite(4, 5), octahedron, dense] {
         for delta in [0.05, 0.8, 3.0, 47.5, 1e7] {
             let estimate = &runs(&graph, delta, 4e6, 1)[0];
-            let miss = (estimate.value - exact(&graph, delta)).abs();
+            let miss = (estimate.value - exact(&prior(graph.clone(), delta), 1e-5)).abs();
             assert!(miss < 4.0 * estimate.error + 1e-5, "{delta} {estimate:?}");
             assert!(estimate.error < 0.1 && estimate.diagnostics.doubt.is_none());
         }
@@ -54,7 +40,10 @@ fn it_agrees_with_quadrature() {
     let wheel = graph_where(8, |u, v| u == 0 || v == u + 1 || (u, v) == (1, 7));
     let random = (0..6).map(|seed| random_graph(7, 0.55, seed));
     for graph in [prism(), grid(3, 6), wheel].into_iter().chain(random) {
-        let (_, worst) = scores(&runs(&graph, 3.0, 4e6, 1), exact(&graph, 3.0));
+        let (_, worst) = scores(
+            &runs(&graph, 3.0, 4e6, 1),
+            exact(&prior(graph.clone(), 3.0), 1e-5),
+        );
         assert!(worst < 4.0, "{graph:?}");
     }
 }
@@ -65,7 +54,7 @@ fn errors_cover_in_the_smallest_runs() {
         let mut estimates = runs(&graph, delta, 0.0, 150);
         estimates.retain(|e| e.diagnostics.doubt.is_none());
         assert!(estimates.len() > 75);
-        let (spread, worst) = scores(&estimates, exact(&graph, delta));
+        let (spread, worst) = scores(&estimates, exact(&prior(graph.clone(), delta), 1e-5));
         assert!(
             (0.8..1.25).contains(&spread) && worst < 4.5,
             "{spread} {worst}"
@@ -77,7 +66,7 @@ fn errors_cover_in_the_smallest_runs() {
 fn errors_cover_on_a_long_graph() {
     let ladder = grid(2, 600);
     let estimates = runs(&ladder, 1.0, 0.0, 30);
-    let (spread, worst) = scores(&estimates, exact(&ladder, 1.0));
+    let (spread, worst) = scores(&estimates, exact(&prior(ladder.clone(), 1.0), 1e-5));
     assert!(
         (0.6..1.4).contains(&spread) && worst < 4.0,
         "{spread} {worst}"
@@ -108,7 +97,7 @@ fn tilts_lower_the_variance_and_keep_the_value() {
         let sampler = prepare(&piece, tuning, &executor).unwrap();
         sampler.run(3e7, Stream::new(1), &executor).unwrap()
     });
-    assert!((tilted.value - exact(piece.graph(), 3.0)).abs() < 4.0 * tilted.error);
+    assert!((tilted.value - exact(&piece, 1e-5)).abs() < 4.0 * tilted.error);
     assert!(tilted.error < 0.85 * plain.error);
 }
 

@@ -4,32 +4,14 @@ use super::window::Window;
 use crate::method::{growth, Estimate};
 use crate::numeric::random::Stream;
 use crate::numeric::vector::{dispatch, Kernel, Vector};
-use crate::testing::{cycle, graph_where, grid, prior, prism, random_correlation, random_graph};
-use crate::{evaluate, Choice, Executor, Graph, Options, Piece, Term};
-
-fn general(graph: Graph, delta: f64, rho: f64) -> Piece {
-    let scale = random_correlation(graph.order(), 200, rho, 1);
-    Piece::new(graph, delta, scale)
-}
+use crate::testing::{correlated, cycle, exact, graph_where, grid, prior, prism, random_graph};
+use crate::{Executor, Piece};
 
 fn runs(piece: &Piece, work: f64, seeds: u64) -> Vec<Estimate> {
     let executor = Executor::unmonitored(1);
     let sampler = prepare(piece, 0.0, &executor).unwrap();
     let run = |seed| sampler.run(work, Stream::new(seed), &executor).unwrap();
     (0..seeds).map(run).collect()
-}
-
-/// By closed forms and quadrature.
-fn exact(piece: &Piece) -> f64 {
-    let options = Options::new(Some(1e-5), Choice::Exact, 10.0, 1).unwrap();
-    let term = Term {
-        sign: 1.0,
-        graph: piece.graph(),
-        delta: piece.delta(),
-        scale: piece.correlation(),
-    };
-    let report = evaluate(&[term], &options, &Executor::unmonitored(1));
-    report.unwrap().value
 }
 
 /// tr(KD) after each sweep.
@@ -60,7 +42,7 @@ impl Kernel for Traces<'_> {
 
 #[test]
 fn the_trace_of_the_chains_is_chi_squared() {
-    let piece = general(random_graph(9, 0.6, 2), 2.5, 0.6);
+    let piece = correlated(random_graph(9, 0.6, 2), 2.5, 0.6, 1);
     let freedom = 9.0 * 2.5 + 2.0 * piece.graph().size() as f64;
     let traces = &dispatch(Traces(&piece))[400..];
     let moment = |k| traces.iter().map(|t| (t - freedom).powi(k)).sum::<f64>() / 7600.0;
@@ -73,9 +55,9 @@ fn it_agrees_with_quadrature() {
     let octahedron = graph_where(6, |u, v| u / 2 != v / 2);
     for graph in [cycle(4), prism(), grid(3, 4), octahedron] {
         for (delta, rho) in [(1.0, 0.3), (3.0, 0.8), (60.0, 0.5), (1e7, 0.5)] {
-            let piece = general(graph.clone(), delta, rho);
+            let piece = correlated(graph.clone(), delta, rho, 1);
             let estimate = &runs(&piece, 1e7, 1)[0];
-            let miss = (estimate.value - exact(&piece)).abs();
+            let miss = (estimate.value - exact(&piece, 1e-5)).abs();
             assert!(miss < 4.0 * estimate.error, "{delta} {miss} {estimate:?}");
             assert!(estimate.error < 0.15, "{delta} {estimate:?}");
         }
@@ -97,8 +79,8 @@ fn it_agrees_with_growth_on_a_dense_prior() {
 
 #[test]
 fn errors_cover_in_the_smallest_runs() {
-    let piece = general(grid(3, 3), 3.0, 0.6);
-    let (estimates, truth) = (runs(&piece, 0.0, 60), exact(&piece));
+    let piece = correlated(grid(3, 3), 3.0, 0.6, 1);
+    let (estimates, truth) = (runs(&piece, 0.0, 60), exact(&piece, 1e-5));
     let square = |e: &Estimate| ((e.value - truth) / e.error).powi(2);
     let spread = (estimates.iter().map(square).sum::<f64>() / 60.0).sqrt();
     assert!((0.7..1.3).contains(&spread), "{spread}");
@@ -108,15 +90,15 @@ fn errors_cover_in_the_smallest_runs() {
 
 #[test]
 fn a_tiny_delta_is_covered_and_doubted() {
-    let piece = general(cycle(5), 0.05, 0.3);
+    let piece = correlated(cycle(5), 0.05, 0.3, 1);
     let estimate = &runs(&piece, 2e7, 1)[0];
-    assert!((estimate.value - exact(&piece)).abs() < 3.0 * estimate.error);
+    assert!((estimate.value - exact(&piece, 1e-5)).abs() < 3.0 * estimate.error);
     assert!(estimate.diagnostics.doubt.is_some());
 }
 
 #[test]
 fn threads_leave_the_bits_alone() {
-    let piece = general(grid(3, 3), 3.0, 0.5);
+    let piece = correlated(grid(3, 3), 3.0, 0.5, 1);
     let executor = Executor::unmonitored(2);
     let sampler = prepare(&piece, 0.0, &executor).unwrap();
     let two = sampler.run(1e7, Stream::new(0), &executor).unwrap();
@@ -137,7 +119,7 @@ fn collinearity_that_no_clique_shows_is_outlasted_or_doubted() {
         };
         let scale = crate::Scale::from_matrix(nalgebra::DMatrix::from_fn(4, 4, entry));
         let piece = Piece::new(cycle(4), 2.0, scale);
-        let (truth, mut trusted) = (exact(&piece), runs(&piece, 0.0, 10));
+        let (truth, mut trusted) = (exact(&piece, 1e-5), runs(&piece, 0.0, 10));
         trusted.extend(runs(&piece, 1e7, 5));
         trusted.retain(|run| run.diagnostics.doubt.is_none());
         assert!(
