@@ -37,7 +37,7 @@
 #' | `"cholesky"` | importance sampling of the Cholesky factor | posteriors, dense graphs |
 #' | `"growth"` | particles, adding one vertex at a time | sparse graphs with a diagonal `D` |
 #' | `"path"` | path sampling in `delta` | large graphs at small `delta` |
-#' | `"laplace"` | Gaussian approximation, error of order `1 / delta` | a quick first look |
+#' | `"laplace"` | Gaussian approximation, with no error estimate | large `delta`, few fill edges |
 #' | `"series"` | the series of Uhler, Lenkoski and Richards | one fill edge |
 #' | `"clique_removal"` | their Theorem 3.3, by sampling | nearly chordal graphs |
 #'

@@ -45,7 +45,7 @@ is not complete, or say why it does not apply.\tabular{lll}{
    \code{"cholesky"} \tab importance sampling of the Cholesky factor \tab posteriors, dense graphs \cr
    \code{"growth"} \tab particles, adding one vertex at a time \tab sparse graphs with a diagonal \code{D} \cr
    \code{"path"} \tab path sampling in \code{delta} \tab large graphs at small \code{delta} \cr
-   \code{"laplace"} \tab Gaussian approximation, error of order \code{1 / delta} \tab a quick first look \cr
+   \code{"laplace"} \tab Gaussian approximation, with no error estimate \tab large \code{delta}, few fill edges \cr
    \code{"series"} \tab the series of Uhler, Lenkoski and Richards \tab one fill edge \cr
    \code{"clique_removal"} \tab their Theorem 3.3, by sampling \tab nearly chordal graphs \cr
 }

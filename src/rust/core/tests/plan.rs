@@ -1,8 +1,10 @@
 //! Sums of terms, the sharing of work, and repeatability.
 
-use gwishart_core::testing::{cycle, grid, petersen, random_correlation, random_graph};
+use gwishart_core::testing::{
+    cycle, evaluate_one, grid, petersen, random_correlation, random_graph,
+};
 use gwishart_core::{
-    evaluate, evaluate_many, Choice, Error, Executor, Graph, Options, Report, Scale, Term,
+    evaluate, evaluate_many, Choice, Error, Executor, Graph, Method, Options, Report, Scale, Term,
 };
 
 fn term<'a>(sign: f64, graph: &'a Graph, delta: f64, scale: &'a Scale) -> Term<'a> {
@@ -134,4 +136,46 @@ fn errors_of_a_sum_of_sampled_pieces_match_its_spread() {
             "{spread} {mean}"
         );
     }
+}
+
+#[test]
+fn degenerate_weights_show_in_the_error_and_lose_to_growth() {
+    let mut far_off = 0;
+    for seed in 0..6 {
+        let graph = random_graph(72 + 3 * seed as usize, 0.5, seed);
+        let by = |method: &str| {
+            let options = Options::new(None, method.parse().unwrap(), 0.1, seed).unwrap();
+            evaluate_one(&graph, 3.0, &Scale::identity(graph.order()), &options)
+        };
+        let (auto, growth) = (by("auto").unwrap(), by("growth").unwrap());
+        assert_eq!(auto.rows[0].method, Method::Growth);
+        if let Ok(cholesky) = by("cholesky") {
+            let gap = (cholesky.value - growth.value).abs();
+            assert!(gap < 4.0 * cholesky.error.unwrap().hypot(growth.error.unwrap()));
+            far_off += usize::from(gap > 10.0);
+        }
+    }
+    assert!(far_off > 0);
+}
+
+#[test]
+fn a_first_pilot_with_no_estimate_is_tuned_again() {
+    let (graph, scale) = (grid(15, 15), random_correlation(225, 500, 0.5, 1));
+    let by = |choice, effort| {
+        evaluate_one(
+            &graph,
+            3.0,
+            &scale,
+            &Options::new(None, choice, effort, 1).unwrap(),
+        )
+    };
+    let cholesky = Choice::Forced(Method::Cholesky);
+    assert!(matches!(by(cholesky, 1e-3), Err(Error::Refused { .. })));
+    let (tuned, path) = (
+        by(cholesky, 0.5).unwrap(),
+        by(Choice::Forced(Method::Path), 0.5).unwrap(),
+    );
+    assert!(
+        (tuned.value - path.value).abs() < 4.0 * tuned.error.unwrap().hypot(path.error.unwrap())
+    );
 }

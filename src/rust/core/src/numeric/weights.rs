@@ -166,6 +166,20 @@ impl Weights {
         self.moments.error() * (1.0 + (self.cubes.abs() / spread).min(1.0))
     }
 
+    /// About how far the log of the mean is too low once a few weights carry it all. [`Self::error`]
+    /// cannot say, as it never passes 2. With a tail of shape k > 1, the mean of n weights grows like
+    /// n^(k-1), so this is what squaring n would add. k is Hill's estimate from the very largest.
+    pub fn shortfall(&self) -> f64 {
+        const FEW: usize = 8;
+        let mut sorted = self.largest.clone();
+        sorted.sort_unstable_by(|a, b| b.total_cmp(a));
+        let Some(floor) = sorted.get(FEW).filter(|floor| floor.is_finite()) else {
+            return f64::INFINITY;
+        };
+        let shape = sorted[..FEW].iter().map(|x| x - floor).sum::<f64>() / FEW as f64;
+        (shape - 1.0).max(0.0) * self.moments.count.ln()
+    }
+
     pub fn pareto_k(&self) -> Option<f64> {
         pareto_k(&self.largest)
     }
@@ -230,18 +244,39 @@ mod tests {
         assert!((moments.effective_size() - 64.0 / 30.0).abs() < 1e-10);
     }
 
+    struct Summary<'a>(&'a [Pack]);
+
+    impl Kernel for Summary<'_> {
+        type Output = Weights;
+        fn run<V: Vector>(self) -> Weights {
+            Weights::from_logs::<V>(self.0, 20)
+        }
+    }
+
+    fn packs(count: usize, log: impl Fn(usize) -> f64) -> Vec<Pack> {
+        let pack = |k: usize| Pack(std::array::from_fn(|i| log(LANES * k + i)));
+        (0..count / LANES).map(pack).collect()
+    }
+
+    #[test]
+    fn the_shortfall_is_what_squaring_the_count_would_add() {
+        let pareto = |k: f64, n: usize| {
+            dispatch(Summary(&packs(n, |i| {
+                k * (n as f64 / (i as f64 + 0.5)).ln()
+            })))
+        };
+        assert_eq!(pareto(0.7, 320).shortfall(), 0.0);
+        for k in [3.0, 40.0] {
+            let (few, many) = (pareto(k, 320), pareto(k, 320 * 320));
+            let added = many.moments.log_mean() - few.moments.log_mean();
+            assert!(few.error() <= 2.0 && (few.shortfall() / added - 1.0).abs() < 0.2);
+        }
+    }
+
     #[test]
     fn merged_weights_are_those_of_the_whole_sample() {
-        struct Summary<'a>(&'a [Pack]);
-        impl Kernel for Summary<'_> {
-            type Output = Weights;
-            fn run<V: Vector>(self) -> Weights {
-                Weights::from_logs::<V>(self.0, 20)
-            }
-        }
         let log = |i: usize| (i.saturating_sub(15) as f64).ln() * 6.0;
-        let pack = |k: usize| Pack(std::array::from_fn(|i| log(LANES * k + i)));
-        let logs: Vec<Pack> = (0..40).map(pack).collect();
+        let logs = packs(320, log);
         let mut merged = Weights::new(20);
         for part in logs.chunks(2) {
             merged.merge(&dispatch(Summary(part)));

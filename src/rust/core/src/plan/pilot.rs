@@ -11,6 +11,8 @@ const FIRST_WORK: f64 = 1_000.0;
 const TUNING_SHARE: f64 = 0.08;
 /// The share while the best pilot distrusts itself. Tuning then decides whether a run is of any use.
 const DOUBTED_TUNING_SHARE: f64 = 0.22;
+/// Tuning grows by stages of at most this factor, as a first pilot can be far too gloomy.
+const STAGE: f64 = 30.0;
 /// A pilot that distrusts itself is taken to understate its variance by this factor.
 const DOUBT_PENALTY: f64 = 30.0;
 /// A sampler this many times worse than the best is not tuned further.
@@ -62,19 +64,21 @@ fn prepare<'a>(method: Method, piece: &'a Piece, tuning: f64, executor: &Executo
 }
 
 impl<'a> Field<'a> {
-    /// Pilots the likeliest sampler, briefly.
+    /// Pilots the likeliest sampler, briefly. If its run gives no estimate, it is tuned further,
+    /// within a share of `budget`, before a slower one takes over.
     pub fn new(
         piece: &'a Piece,
         choice: Choice,
+        budget: f64,
         stream: Stream,
         executor: &Executor,
     ) -> Result<Self, Interrupted> {
         let graph = piece.graph();
 
-        let reserve = match choice {
-            Choice::Forced(method) => vec![method],
-            _ if piece.is_identity() => vec![Method::Path, Method::Cholesky, Method::Growth],
-            _ => vec![Method::Path, Method::Cholesky],
+        let (first, reserve) = match choice {
+            Choice::Forced(method) => (method, vec![]),
+            _ if piece.is_identity() => (Method::Growth, vec![Method::Path, Method::Cholesky]),
+            _ => (Method::Cholesky, vec![Method::Path]),
         };
         let mut field = Self {
             piece,
@@ -85,6 +89,17 @@ impl<'a> Field<'a> {
             tuning: FIRST_WORK * (graph.order() + graph.size()) as f64,
             reserve,
         };
+        field.pilot(&[first], f64::INFINITY, executor)?;
+        // Only a sampler that could be prepared has spent anything.
+        while field.candidates.is_empty() && field.spent > 0.0 {
+            let tuning = (DOUBTED_TUNING_SHARE * budget).min(STAGE * field.tuning);
+            if tuning < 2.5 * field.tuning {
+                break;
+            }
+            field.tuning = tuning;
+            field.refusals.clear();
+            field.pilot(&[first], f64::INFINITY, executor)?;
+        }
         field.call_reserve(executor)?;
         Ok(field)
     }
@@ -129,13 +144,12 @@ impl<'a> Field<'a> {
         let Some(best) = self.candidates.first() else {
             return Ok(false);
         };
-        // A first pilot can be far too gloomy, so tuning grows by stages.
         let share = if best.doubtful {
             DOUBTED_TUNING_SHARE
         } else {
             TUNING_SHARE
         };
-        let tuning = (share * ahead).min(30.0 * self.tuning);
+        let tuning = (share * ahead).min(STAGE * self.tuning);
         let short = ahead < 4.0 * best.sampler.least_work() && !best.doubtful;
         if tuning < 2.5 * self.tuning || short {
             let struggling = ahead > PATH_WORK && (best.rank() / ahead).sqrt() > PATH_ERROR;
@@ -173,7 +187,7 @@ impl<'a> Field<'a> {
     ) -> Result<(), Interrupted> {
         let (piece, stream) = (self.piece, self.fresh_stream());
         let tuning = self.tuning / (methods.len() as f64).sqrt();
-        let attempt = |i: usize| -> Attempt<(Box<dyn Sampler>, Option<Estimate>)> {
+        let attempt = |i: usize| -> Attempt<(Box<dyn Sampler>, Option<Attempt<Estimate>>)> {
             let sampler = prepare(methods[i], piece, tuning, executor)?;
             let run = || {
                 sampler.run(
@@ -186,14 +200,17 @@ impl<'a> Field<'a> {
                     executor,
                 )
             };
-            let estimate = (sampler.least_work() <= longest).then(run).transpose()?;
+            let estimate = (sampler.least_work() <= longest).then(run);
             Ok((sampler, estimate))
         };
         let attempts = executor.map(methods.len(), 1.5 * self.tuning, attempt)?;
         for (&method, attempt) in methods.iter().zip(attempts) {
+            if let Ok((sampler, _)) = &attempt {
+                self.spent += sampler.tuning_work();
+            }
             match attempt {
-                Ok((sampler, Some(estimate))) => {
-                    self.spent += sampler.tuning_work() + estimate.work;
+                Ok((sampler, Some(Ok(estimate)))) => {
+                    self.spent += estimate.work;
                     let mut candidate = Candidate {
                         method,
                         sampler,
@@ -204,9 +221,15 @@ impl<'a> Field<'a> {
                     self.candidates.retain(|other| other.method != method);
                     self.candidates.push(candidate);
                 }
-                Ok((sampler, None)) => self.spent += sampler.tuning_work(),
+                Ok((_, None)) => {}
+                Ok((_, Some(Err(Failure::Refused(reason))))) => {
+                    self.spent += 0.5 * tuning;
+                    self.refusals.push((method, reason));
+                }
                 Err(Failure::Refused(reason)) => self.refusals.push((method, reason)),
-                Err(Failure::Interrupted) => return Err(Interrupted),
+                Ok((_, Some(Err(Failure::Interrupted)))) | Err(Failure::Interrupted) => {
+                    return Err(Interrupted)
+                }
             }
         }
         self.candidates

@@ -8,7 +8,7 @@ use super::pilot::Field;
 use super::Task;
 use crate::method::{Estimate, Failure, Method};
 use crate::numeric::random::Stream;
-use crate::{Executor, Interrupted, Options};
+use crate::{Executor, Interrupted, Options, Piece};
 use rustc_hash::FxBuildHasher;
 use std::hash::BuildHasher;
 use std::sync::{Mutex, PoisonError};
@@ -85,20 +85,24 @@ pub(super) fn solve(
         .filter(|task| task.result.is_none())
         .collect();
     let pieces: Vec<_> = open.iter().map(|task| task.piece.clone()).collect();
+    let size = |piece: &Piece| piece.graph().size() as f64;
+    let sizes: f64 = pieces.iter().map(|piece| size(piece)).sum();
     executor.expect(budget);
     let start = |i: usize| {
         let stream = Stream::new(options.seed).child(FxBuildHasher.hash_one(&pieces[i]));
         Ok(Job {
-            field: Field::new(&pieces[i], options.choice, stream.child(i as u64), executor)?,
+            field: Field::new(
+                &pieces[i],
+                options.choice,
+                budget * size(&pieces[i]) / sizes,
+                stream.child(i as u64),
+                executor,
+            )?,
             weight: open[i].coefficient.abs(),
             result: None,
         })
     };
-    let work: usize = pieces
-        .iter()
-        .map(|piece| 5_000 * piece.graph().size())
-        .sum();
-    let jobs = executor.map(pieces.len(), work as f64, start)?;
+    let jobs = executor.map(pieces.len(), 5_000.0 * sizes, start)?;
     let mut jobs = jobs
         .into_iter()
         .collect::<Result<Vec<Job>, Interrupted>>()?;

@@ -17,6 +17,8 @@ pub(super) const LEAST_DRAWS: f64 = 512.0;
 const LEAST_WORK: f64 = 4e4;
 /// With fewer effective pairs, or islands, than this, their spread is not known.
 const LEAST_EFFECTIVE: (f64, f64) = (50.0, 32.0);
+/// A value that may be too low by more than this is not worth giving.
+const MOST_SHORTFALL: f64 = 1e4;
 /// Resampling pays once the effective size is below this share of the pairs.
 const RESAMPLING_SHARE: f64 = 0.3;
 const LEAST_ISLANDS: usize = 64;
@@ -155,14 +157,15 @@ impl Sampler for Cholesky {
         };
         let (moments, factor, draws) = (weights.moments, &self.factor, (count * TWIN) as f64);
         let value = factor.bound.value() + self.proposal.ln_constant + moments.log_mean();
-        if !(value + weights.error()).is_finite() {
-            return refuse("every draw had a weight of zero");
-        }
         let doubt = moments.effective_size() < least;
+        let shortfall = if doubt { weights.shortfall() } else { 0.0 };
+        if !(value + weights.error()).is_finite() || shortfall > MOST_SHORTFALL {
+            return refuse("its weights are too uneven for any estimate at this `effort`");
+        }
         let rounding = factor.rounding + factor.bound.rounding();
         Ok(Estimate {
             value,
-            error: weights.error().hypot(rounding),
+            error: weights.error().hypot(rounding) + shortfall,
             work: count as f64 * each,
             diagnostics: Diagnostics {
                 draws: Some(draws),
