@@ -51,7 +51,7 @@ measure_sampled <- function(case, unit) {
   two <- with_memory(function() solve_case(case, threads = 2))
   ours <- two$value
   seconds <- suppressWarnings(
-    time_together(list(const_of(case, threads = 1), const_of(case, threads = 2)), budget = 3)
+    time_together(list(const_of(case, threads = 1), const_of(case, threads = 2)), budget = 12)
   )
   peer <- measure_gnorm(case)
   # Efficiency is 1 / (error^2 x time). It means little for an estimate that is far off.

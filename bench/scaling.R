@@ -70,6 +70,9 @@ if (length(path) == 1) {
   quit()
 }
 
+# Otherwise glibc keeps megabytes that R has freed, and a call gets them unseen.
+Sys.setenv(MALLOC_MMAP_THRESHOLD_ = 16384)
+
 show_machine()
 names <- paste0(rep(names(SIZES), each = 2), c("_prior", "_posterior"))
 names <- grep(setting("FILTER", ""), names, value = TRUE)
