@@ -69,7 +69,8 @@ NULL
 #' sparse Matrix: neither is ever made dense.
 #'
 #' Well inside the limits, accuracy runs out first. Large prime pieces with many edges, at a small
-#' `delta`, are the hardest; they get a larger error and a [gwish_accuracy] warning.
+#' `delta`, are the hardest; they get a larger error and a [gwish_accuracy] warning, from about 500
+#' edges on. With many thousands of edges, no sampler may give an estimate, which is an error.
 #'
 #' Double precision sets more limits. `delta` must be at least 1e-300. `D` must have a Cholesky
 #' factor on each prime piece once it is scaled to a unit diagonal, and a nearly singular `D` costs

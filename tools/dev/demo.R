@@ -9,4 +9,5 @@ S <- crossprod(x)
 graph <- abs(cov2cor(solve(S))) > 0.3
 
 cat("\nThe posterior constant for mtcars, from the prior with delta = 3 and D = I\n\n")
-gwish_details(graph, delta = 3 + nrow(x), D = diag(ncol(x)) + S)
+# Centring takes one degree of freedom.
+gwish_details(graph, delta = 3 + nrow(x) - 1, D = diag(ncol(x)) + S)
