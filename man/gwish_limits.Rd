@@ -22,7 +22,8 @@ be very large. Give such a graph as an igraph object or a sparse Matrix, and \co
 sparse Matrix: neither is ever made dense.
 
 Well inside the limits, accuracy runs out first. Large prime pieces with many edges, at a small
-\code{delta}, are the hardest; they get a larger error and a \link{gwish_accuracy} warning.
+\code{delta}, are the hardest; they get a larger error and a \link{gwish_accuracy} warning, from about 500
+edges on. With many thousands of edges, no sampler may give an estimate, which is an error.
 
 Double precision sets more limits. \code{delta} must be at least 1e-300. \code{D} must have a Cholesky
 factor on each prime piece once it is scaled to a unit diagonal, and a nearly singular \code{D} costs
