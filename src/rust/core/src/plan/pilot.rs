@@ -22,6 +22,9 @@ const HOPELESS: f64 = 8.0;
 const PATH_ERROR: f64 = 0.03;
 const PATH_WORK: f64 = 2e7;
 
+/// A prepared sampler, and the outcome of its pilot if it had one.
+type Trial<'a> = (Box<dyn Sampler + 'a>, Option<Attempt<Estimate>>);
+
 /// A sampler with what its last run showed.
 pub(super) struct Candidate<'a> {
     pub method: Method,
@@ -187,19 +190,11 @@ impl<'a> Field<'a> {
     ) -> Result<(), Interrupted> {
         let (piece, stream) = (self.piece, self.fresh_stream());
         let tuning = self.tuning / (methods.len() as f64).sqrt();
-        let attempt = |i: usize| -> Attempt<(Box<dyn Sampler>, Option<Attempt<Estimate>>)> {
+        let attempt = |i: usize| -> Attempt<Trial> {
             let sampler = prepare(methods[i], piece, tuning, executor)?;
-            let run = || {
-                sampler.run(
-                    if methods[i] == Method::Path {
-                        0.0
-                    } else {
-                        0.5 * tuning
-                    },
-                    stream.child(i as u64),
-                    executor,
-                )
-            };
+            let shortest = methods[i] == Method::Path;
+            let work = if shortest { 0.0 } else { 0.5 * tuning };
+            let run = || sampler.run(work, stream.child(i as u64), executor);
             let estimate = (sampler.least_work() <= longest).then(run);
             Ok((sampler, estimate))
         };
