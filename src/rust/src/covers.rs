@@ -1,7 +1,7 @@
 //! Subgraphs and their chordal covers, for plots.
 
 use extendr_api::prelude::*;
-use gwishart_core::graph::greedy_cover;
+use gwishart_core::greedy_cover;
 
 use crate::convert::{self, edge_matrix, vertex};
 use crate::failure::Outcome;

@@ -1,7 +1,7 @@
 //! Draws of K.
 
 use extendr_api::prelude::*;
-use gwishart_core::draw::{draw, Chained};
+use gwishart_core::{draw, Chained};
 
 use crate::convert;
 use crate::failure::Failure;

@@ -1,7 +1,7 @@
 //! Why an entry point gives no value, as data for R to word and signal.
 
 use extendr_api::prelude::*;
-use gwishart_core::{Error as CoreError, Interrupted, Method};
+use gwishart_core::{Error as CoreError, Interrupted};
 
 pub type Outcome<T> = std::result::Result<T, Failure>;
 
@@ -65,7 +65,7 @@ impl From<CoreError> for Failure {
                 vertices,
                 reason,
             } => Self::of("refused")
-                .because(method.map_or("", Method::name), reason)
+                .because(method.unwrap_or_default(), reason)
                 .at(vertices),
             CoreError::Interrupted => Interrupted.into(),
         }

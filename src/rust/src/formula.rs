@@ -10,9 +10,7 @@ use crate::session::{guard, with_executor};
 fn rs_formula(graph: Robj) -> Robj {
     guard(|| {
         let graph = convert::graph(&graph)?;
-        let product = with_executor(1, |executor| {
-            Ok(gwishart_core::reduce::formula(&graph, executor)?)
-        })?;
+        let product = with_executor(1, |executor| Ok(gwishart_core::formula(&graph, executor)?))?;
         let (shifts, powers): (Vec<f64>, Vec<f64>) = product
             .gammas()
             .map(|(j, power)| (0.5 * j as f64, power as f64))

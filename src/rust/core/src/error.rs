@@ -1,6 +1,8 @@
 //! Why a call gives no value.
 
-use crate::{Interrupted, Method};
+/// The monitor asked to stop.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Interrupted;
 
 /// Vertices, rows and columns count from zero in the fields, and from one in the messages.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
@@ -14,10 +16,11 @@ pub enum Error {
     /// D has no Cholesky factor on a prime piece, at double precision.
     #[error("`D` is not positive definite on a prime piece")]
     NotPositiveDefinite { vertices: Vec<usize> },
-    /// The method asked for (`None`: every method allowed) cannot do a prime piece.
+    /// The name of the method asked for (`None`: every method allowed), which cannot do a
+    /// prime piece.
     #[error("{reason}")]
     Refused {
-        method: Option<Method>,
+        method: Option<&'static str>,
         vertices: Vec<usize>,
         reason: String,
     },
@@ -37,4 +40,25 @@ impl From<Interrupted> for Error {
     fn from(_: Interrupted) -> Self {
         Self::Interrupted
     }
+}
+
+/// Why one way of doing a piece gave nothing. Unlike an [`Error`], it leaves other ways open.
+#[derive(Debug, Clone, PartialEq)]
+pub enum Failure {
+    /// A clause for the user that says why, such as "it needs a diagonal `D`".
+    Refused(String),
+    Interrupted,
+}
+
+impl From<Interrupted> for Failure {
+    fn from(_: Interrupted) -> Self {
+        Self::Interrupted
+    }
+}
+
+pub type Attempt<T> = Result<T, Failure>;
+
+/// Refuses with a reason.
+pub fn refuse<T>(reason: impl Into<String>) -> Attempt<T> {
+    Err(Failure::Refused(reason.into()))
 }

@@ -1,5 +1,6 @@
 //! Threads, progress and interruption, for the length of one call.
 
+use crate::Interrupted;
 use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
@@ -7,14 +8,10 @@ use std::sync::{mpsc, Mutex, OnceLock, PoisonError};
 use std::thread::{self, JoinHandle, ThreadId};
 use std::time::{Duration, Instant};
 
-/// Less work than this (see [`crate::method`]) does not repay starting threads.
+/// Less work than this (in units of about a nanosecond) does not repay starting threads.
 const SMALL_JOB: f64 = 1.0e6;
 const POLL_INTERVAL: Duration = Duration::from_millis(50);
 const MAX_THREADS: usize = 256;
-
-/// The monitor asked to stop.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Interrupted;
 
 struct Workers {
     pool: ThreadPool,

@@ -1,15 +1,15 @@
-//! Families of graphs and scale matrices, and their constants, for tests and benchmarks.
+//! Families of graphs and scale matrices, and their constants, for tests.
 
+use crate::model::Piece;
 use crate::numeric::random::Stream;
-use crate::{evaluate, Choice, Error, Executor, Graph, Options, Piece, Report, Scale, Term};
+use crate::plan::Choice;
+use crate::{evaluate, Error, Executor, Graph, Options, Report, Scale, Term};
 use nalgebra::DMatrix;
 use rand::Rng;
 use rand_distr::StandardNormal;
 
 /// A proptest configuration that tries the same cases on every run.
-#[doc(hidden)]
-#[macro_export]
-macro_rules! seeded_cases {
+macro_rules! seeded {
     ($cases:expr) => {
         proptest::test_runner::Config {
             cases: $cases,
@@ -19,7 +19,7 @@ macro_rules! seeded_cases {
         }
     };
 }
-pub use seeded_cases as seeded;
+pub(crate) use seeded;
 
 /// The graph of the pairs u < v that `joined` accepts.
 pub fn graph_where(order: usize, mut joined: impl FnMut(usize, usize) -> bool) -> Graph {

@@ -1,10 +1,11 @@
 //! The term of a complete piece, by Bartlett's decomposition.
 
-use super::{own_first, Matrices, Source};
-use crate::method::cholesky::factor::upper_root;
-use crate::method::{refuse, Attempt};
+use super::source::{own_first, Matrices, Source};
+use crate::error::{refuse, Attempt};
+use crate::factor::upper_root;
+use crate::model::Piece;
 use crate::numeric::random::Stream;
-use crate::{limits, Executor, Interrupted, Piece};
+use crate::{limits, Executor, Interrupted};
 use nalgebra::DMatrix;
 use rand::Rng;
 use rand_distr::{ChiSquared, StandardNormal};

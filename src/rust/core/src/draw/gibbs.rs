@@ -1,12 +1,13 @@
 //! The term of a piece from the Gibbs sampler, where accept-reject is too slow.
 
-use super::{own_first, Matrices, Source};
-use crate::method::path::gibbs::Chains;
-use crate::method::path::window::Window;
-use crate::method::{refuse, Attempt};
+use super::source::{own_first, Matrices, Source};
+use crate::error::{refuse, Attempt};
+use crate::gibbs::chains::Chains;
+use crate::gibbs::window::Window;
+use crate::model::Piece;
 use crate::numeric::random::Stream;
 use crate::numeric::vector::{dispatch, Kernel, Pack, Vector, LANES};
-use crate::{limits, Executor, Interrupted, Piece};
+use crate::{limits, Executor, Interrupted};
 use nalgebra::DMatrix;
 
 /// The states that a trial compares, at each lag.

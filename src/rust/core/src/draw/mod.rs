@@ -8,14 +8,17 @@
 mod clique;
 mod gibbs;
 mod reject;
+mod source;
 #[cfg(test)]
 mod tests;
 
+use crate::error::{Attempt, Failure};
 use crate::graph::decompose;
-use crate::method::{Attempt, Failure};
+use crate::model::Piece;
 use crate::numeric::random::Stream;
 use crate::reduce::require_definite;
-use crate::{limits, Error, Executor, Graph, Interrupted, Piece, Scale};
+use crate::{limits, Error, Executor, Graph, Interrupted, Scale};
+use source::{Matrices, Source};
 use std::collections::BinaryHeap;
 use std::sync::{Mutex, PoisonError};
 
@@ -33,45 +36,6 @@ pub struct Chained {
     pub thinning: usize,
     /// Whether trial chains were seen to forget their past within the thinning.
     pub mixed: bool,
-}
-
-/// Draws the term of one piece, for D scaled to a unit diagonal.
-trait Source: Send + Sync {
-    /// For one draw.
-    fn work(&self) -> f64;
-
-    /// Adds an independent term to each matrix.
-    fn add(&self, to: Matrices, stream: Stream, executor: &Executor) -> Result<(), Interrupted>;
-}
-
-/// A run of p × p matrices, as one piece sees them.
-struct Matrices<'a> {
-    values: &'a mut [f64],
-    order: usize,
-    /// The vertex of the graph for each vertex of the piece.
-    vertices: &'a [usize],
-}
-
-impl Matrices<'_> {
-    fn count(&self) -> usize {
-        self.values.len() / (self.order * self.order)
-    }
-
-    /// Adds to (u, v) of matrix `i`, but not to (v, u).
-    #[inline(always)]
-    fn add(&mut self, i: usize, u: usize, v: usize, value: f64) {
-        self.values[(i * self.order + self.vertices[v]) * self.order + self.vertices[u]] += value;
-    }
-
-    /// Adds xxᵀ, for the x that has `entries` in `columns`.
-    #[inline(always)]
-    fn add_square(&mut self, i: usize, columns: &[usize], entries: &[f64]) {
-        for (&v, y) in columns.iter().zip(entries) {
-            for (&u, x) in columns.iter().zip(entries) {
-                self.add(i, u, v, x * y);
-            }
-        }
-    }
 }
 
 /// Fills `out` with independent p × p draws of K, and says which pieces are not exact. They depend
@@ -220,10 +184,4 @@ fn rescale(k: &mut [f64], graph: &Graph, roots: &[f64]) -> bool {
         }
     }
     finite
-}
-
-/// The vertices of a piece of this order, with its separator last.
-fn own_first(order: usize, separator: &[usize]) -> Vec<usize> {
-    let own = (0..order).filter(|v| separator.binary_search(v).is_err());
-    own.chain(separator.iter().copied()).collect()
 }

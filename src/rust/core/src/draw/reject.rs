@@ -1,14 +1,15 @@
 //! The term of a piece that is not complete, exactly: rows from the untwisted proposal of the
 //! Cholesky sampler, kept with probability exp(-½ Σ |ψ_M|²).
 
-use super::{Matrices, Source};
-use crate::method::cholesky::factor::{Factor, Keep};
-use crate::method::cholesky::order::Orders;
-use crate::method::cholesky::panels::{pack, Twin, TWIN};
-use crate::method::Attempt;
+use super::source::{Matrices, Source};
+use crate::error::Attempt;
+use crate::factor::panels::{pack, Twin, TWIN};
+use crate::factor::{Factor, Keep, Orders};
+use crate::model::Piece;
 use crate::numeric::random::{Lanes, Stream};
 use crate::numeric::vector::{dispatch, Kernel, Vector, LANES};
-use crate::{Executor, Interrupted, Piece};
+use crate::reduce::completion;
+use crate::{Executor, Interrupted};
 
 /// The most work for the order search, and for measuring the rate of acceptance.
 const TUNING: f64 = 3e7;
@@ -34,7 +35,7 @@ impl Rejection {
         };
         let cover = orders.first(executor)?;
         if !piece.is_identity() {
-            orders.r = Some(piece.completion(executor)?);
+            orders.r = Some(completion(piece, executor)?);
         }
         let cover = orders.improve(cover, TUNING, executor)?;
         let keep = Keep::Rows(graph.order() - separator.len());

@@ -2,6 +2,7 @@
 
 mod cover;
 mod fill_width;
+mod frontier_order;
 mod greedy;
 mod join;
 mod matching;
@@ -10,7 +11,10 @@ mod prime;
 mod simple;
 
 pub use cover::{Clique, Cover};
-pub use fill_width::{fill_widths, narrow_cover};
+#[cfg(test)]
+pub use fill_width::fill_widths;
+pub use fill_width::narrow_cover;
+pub use frontier_order::Rule;
 pub use greedy::greedy_cover;
 pub use join::join_parts;
 pub use matching::matching_cover;

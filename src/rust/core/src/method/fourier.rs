@@ -5,11 +5,12 @@
 //! with T zero but for t_e on the τ fill edges. C_G* is a product of powers of the determinants of
 //! the cliques and separators. R is free on the fill edges, and is put at the saddle point.
 
-use super::{refuse, Attempt};
+use crate::error::{refuse, Attempt};
 use crate::graph::Cover;
+use crate::model::Piece;
 use crate::numeric::sparse::Chordal;
 use crate::numeric::special::{clique_exponent, ln_row_constant, Sum};
-use crate::{Executor, Graph, Piece};
+use crate::{Executor, Graph};
 use nalgebra::DMatrix;
 use std::f64::consts::TAU;
 

@@ -2,9 +2,11 @@
 //! each fill edge, and is not estimated.
 
 use super::fourier::Integrand;
-use super::{refuse, Attempt, Diagnostics, Estimate};
+use super::{Diagnostics, Estimate};
+use crate::error::{refuse, Attempt};
 use crate::graph::{min_fill_order, Cover};
-use crate::{limits, Executor, Piece};
+use crate::model::Piece;
+use crate::{limits, Executor};
 use std::f64::consts::TAU;
 
 /// log C ≈ log peak + (τ/2) log 2π - ½ log |H|.

@@ -1,4 +1,4 @@
-//! The methods that compute log C of a [`Piece`](crate::Piece), one module each.
+//! The methods that compute log C of a [`Piece`](crate::model::Piece), one module each.
 //!
 //! A deterministic method is a function `(piece, target, budget, executor) -> Attempt<Estimate>`.
 //! A sampler is a function `prepare(piece, tuning, executor)` that gives a [`Sampler`], having
@@ -17,8 +17,9 @@ pub mod path;
 pub mod quadrature;
 pub mod series;
 
+use crate::error::Attempt;
 use crate::numeric::random::Stream;
-use crate::{Executor, Interrupted};
+use crate::Executor;
 
 /// How a value was found.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -97,27 +98,6 @@ pub struct Estimate {
     /// The work that it took.
     pub work: f64,
     pub diagnostics: Diagnostics,
-}
-
-/// Why a method gave no estimate.
-#[derive(Debug, Clone, PartialEq)]
-pub enum Failure {
-    /// A clause for the user that says why, such as "it needs a diagonal `D`".
-    Refused(String),
-    Interrupted,
-}
-
-impl From<Interrupted> for Failure {
-    fn from(_: Interrupted) -> Self {
-        Self::Interrupted
-    }
-}
-
-pub type Attempt<T> = Result<T, Failure>;
-
-/// Refuses with a reason.
-pub fn refuse<T>(reason: impl Into<String>) -> Attempt<T> {
-    Err(Failure::Refused(reason.into()))
 }
 
 /// A sampler that is ready for one piece.

@@ -8,4 +8,3 @@ pub mod random;
 pub mod sparse;
 pub mod special;
 pub mod vector;
-pub mod weights;

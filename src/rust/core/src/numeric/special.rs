@@ -7,12 +7,6 @@ pub fn ln_gamma(x: f64) -> f64 {
     statrs::function::gamma::ln_gamma(x)
 }
 
-/// log Γ_k(a) = k(k-1)/4 log π + Σ_(j<k) log Γ(a - j/2).
-pub fn ln_multigamma(k: usize, a: f64) -> f64 {
-    let gammas: f64 = (0..k).map(|j| ln_gamma(a - 0.5 * j as f64)).sum();
-    (k * k.saturating_sub(1)) as f64 / 4.0 * PI.ln() + gammas
-}
-
 /// (δ + k - 1)/2: the constant of a complete graph on k vertices is proportional to |D| to minus
 /// this power.
 pub fn clique_exponent(k: usize, delta: f64) -> f64 {

@@ -1,9 +1,13 @@
 //! The pieces that need no sampling, and how much work they may take.
 
-use super::{Task, CAP, DETERMINISTIC_TARGET};
+use super::options::{CAP, DETERMINISTIC_TARGET};
+use super::task::Task;
+use super::{Choice, Options};
+use crate::error::{Attempt, Failure};
 use crate::method::quadrature::{self, Goal};
-use crate::method::{laplace, series, Attempt, Estimate, Failure, Method};
-use crate::{Choice, Executor, Interrupted, Options, Piece};
+use crate::method::{laplace, series, Estimate, Method};
+use crate::model::Piece;
+use crate::{Executor, Interrupted};
 use rustc_hash::FxHashMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 

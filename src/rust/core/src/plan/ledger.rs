@@ -1,13 +1,24 @@
 //! From terms to distinct pieces, and from their values back to a report.
 
-use super::{Task, Term};
+use super::task::Task;
+use super::{Choice, Report, Role, Row};
 use crate::graph::{decompose, Decomposition};
 use crate::method::{Diagnostics, Method};
+use crate::model::Piece;
 use crate::numeric::special::Sum;
 use crate::reduce::{require_definite, Leftover, Reduction};
-use crate::{limits, Choice, Error, Executor, Graph, Piece, Report, Role, Row};
+use crate::{limits, Error, Executor, Graph, Scale};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
+
+/// `sign` × log C_graph(`delta`, `scale`).
+#[derive(Debug, Clone, Copy)]
+pub struct Term<'a> {
+    pub sign: f64,
+    pub graph: &'a Graph,
+    pub delta: f64,
+    pub scale: &'a Scale,
+}
 
 /// The rows of a report, before the pieces that need a method have values.
 pub(super) struct Ledger {

@@ -2,62 +2,22 @@
 
 mod deterministic;
 mod ledger;
+mod options;
 mod pilot;
+mod report;
 mod sampling;
+mod task;
 
-use crate::method::{Estimate, Method};
-use crate::{Choice, Error, Executor, Graph, Options, Piece, Report, Scale};
+pub use ledger::Term;
+pub use options::{Choice, Options};
+pub use report::{Report, Role, Row};
+
+use crate::{Error, Executor};
 use deterministic::Memo;
 use ledger::Ledger;
+use options::{CAP, SAMPLED_TARGET};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::sync::Arc;
-
-/// The work of a call at `effort = 1`: a little over a second of one core.
-const CAP: f64 = 1.3e9;
-/// The default error of a deterministic piece, and the default standard error of a sampled sum.
-const DETERMINISTIC_TARGET: f64 = 1e-9;
-const SAMPLED_TARGET: f64 = 1e-3;
-
-/// `sign` × log C_graph(`delta`, `scale`).
-#[derive(Debug, Clone, Copy)]
-pub struct Term<'a> {
-    pub sign: f64,
-    pub graph: &'a Graph,
-    pub delta: f64,
-    pub scale: &'a Scale,
-}
-
-/// A distinct piece of a sum, and what is known of it so far.
-struct Task {
-    piece: Arc<Piece>,
-    /// How often it counts in the sum.
-    coefficient: f64,
-    /// Where it first stands, for messages.
-    vertices: Vec<usize>,
-    result: Option<(Method, Estimate)>,
-    /// Why each method that was tried refused.
-    refusals: Vec<(Method, String)>,
-}
-
-impl Task {
-    fn refusal(&self, choice: Choice) -> Error {
-        let (method, reason) = match (choice, self.refusals.last()) {
-            (Choice::Forced(method), Some((_, reason))) => (Some(method), reason.clone()),
-            _ => {
-                let each = self
-                    .refusals
-                    .iter()
-                    .map(|(m, why)| format!("{}: {why}", m.name()));
-                (None, each.collect::<Vec<_>>().join("; "))
-            }
-        };
-        Error::Refused {
-            method,
-            vertices: self.vertices.clone(),
-            reason,
-        }
-    }
-}
+use task::Task;
 
 /// The sum of the terms. Pieces that they share cancel uncomputed, and the target for the error
 /// is that of the whole sum.

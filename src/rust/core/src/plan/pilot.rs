@@ -1,9 +1,12 @@
 //! Short runs that rank the samplers of one piece. Their values are thrown away.
 
+use super::Choice;
+use crate::error::{Attempt, Failure};
 use crate::method::{cholesky, clique_removal, growth, path};
-use crate::method::{Attempt, Estimate, Failure, Method, Prepared, Sampler};
+use crate::method::{Estimate, Method, Prepared, Sampler};
+use crate::model::Piece;
 use crate::numeric::random::Stream;
-use crate::{Choice, Executor, Interrupted, Piece};
+use crate::{Executor, Interrupted};
 
 /// The work of the first tuning and pilot, for each vertex and edge.
 const FIRST_WORK: f64 = 1_000.0;

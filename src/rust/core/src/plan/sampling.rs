@@ -5,10 +5,13 @@
 //! by earlier runs on other streams, so a run never stops on what it has seen.
 
 use super::pilot::Field;
-use super::Task;
-use crate::method::{Estimate, Failure, Method};
+use super::task::Task;
+use super::Options;
+use crate::error::Failure;
+use crate::method::{Estimate, Method};
+use crate::model::Piece;
 use crate::numeric::random::Stream;
-use crate::{Executor, Interrupted, Options, Piece};
+use crate::{Executor, Interrupted};
 use rustc_hash::FxBuildHasher;
 use std::hash::BuildHasher;
 use std::sync::{Mutex, PoisonError};

@@ -1,6 +1,8 @@
 //! The maximum-determinant completion, as a dense matrix.
 
-use crate::{Executor, Graph, Interrupted, Scale};
+use crate::error::{refuse, Attempt};
+use crate::model::Piece;
+use crate::{limits, Executor, Graph, Interrupted, Scale};
 use nalgebra::{DMatrix, DVector};
 
 /// Sweeps stop once no partial correlation off the edges moves by more than this.
@@ -9,9 +11,26 @@ const TOLERANCE: f64 = 1e-6;
 const MOST_WORK: f64 = 2e8;
 const MOST_SWEEPS: usize = 2000;
 
+/// The matrix R that equals D on the diagonal and the edges, is positive definite, and has R⁻¹
+/// nearly zero elsewhere. Refuses above [`limits::DENSE_PIECE`] vertices.
+pub fn completion<'a>(piece: &'a Piece, executor: &Executor) -> Attempt<&'a DMatrix<f64>> {
+    if piece.graph().order() > limits::DENSE_PIECE {
+        let most = limits::DENSE_PIECE;
+        return refuse(format!(
+            "the piece has more than the limit of {most} vertices"
+        ));
+    }
+    let cache = piece.completion_cache();
+    if let Some(completion) = cache.get() {
+        return Ok(completion);
+    }
+    let completion = max_determinant(piece.graph(), piece.correlation(), executor)?;
+    Ok(cache.get_or_init(|| completion))
+}
+
 /// Block coordinate ascent on log |R|: given the rest, the best column v is R_·N R_NN⁻¹ D_Nv, with
 /// N the neighbours of v. Each step keeps R positive definite and equal to D on the edges.
-pub(super) fn max_determinant(
+fn max_determinant(
     graph: &Graph,
     start: &Scale,
     executor: &Executor,

@@ -3,10 +3,11 @@
 mod completion;
 mod definite;
 mod formula;
-mod piece;
+mod gamma_product;
 mod reduction;
 
+pub use completion::completion;
 pub use definite::require_definite;
-pub use formula::{formula, GammaProduct};
-pub use piece::Piece;
+pub use formula::formula;
+pub use gamma_product::GammaProduct;
 pub use reduction::{Leftover, Reduction};

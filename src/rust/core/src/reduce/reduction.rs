@@ -2,8 +2,9 @@
 //!
 //! The sums here are of log I_G(β, D), β = δ/2 - 1, whose joins have no powers of two.
 
-use super::{require_definite, GammaProduct, Piece};
+use super::{require_definite, GammaProduct};
 use crate::graph::{decompose, join_parts, matching_cover};
+use crate::model::Piece;
 use crate::numeric::special::{clique_exponent, ln_constant_over_integral, Sum};
 use crate::{Error, Executor, Graph, Scale};
 

@@ -2,13 +2,13 @@
 //! under the weights. This takes up what linearisation misses, and all that there is to gain at
 //! D = I.
 
-use super::factor::{upper_root, Factor};
-use super::panels::TWIN;
 use super::proposal::{Policy, Proposal};
 use super::sweep::{Draws, Sweeper};
+use crate::diagnostics::weights::LogMoments;
+use crate::factor::panels::TWIN;
+use crate::factor::{upper_root, Factor};
 use crate::numeric::random::Stream;
 use crate::numeric::vector::{dispatch, Kernel, Pack, Vector};
-use crate::numeric::weights::LogMoments;
 use crate::{Executor, Interrupted};
 use nalgebra::{DMatrix, DVector};
 

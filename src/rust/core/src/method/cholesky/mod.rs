@@ -1,29 +1,26 @@
 //! Importance sampling on the Cholesky factor of K, for any graph, δ and D.
 //!
-//! [`order`] chooses the elimination order and [`factor`] lays out its rows. [`twist`] and
-//! [`adapt`] fit a [`proposal`] to each row, and [`sweep`] draws from it, with [`resample`]
-//! where weights spread. No step of the tuning
-//! can bias a run: the weights are exact for whatever proposal comes out.
+//! [`crate::factor`] chooses the elimination order and lays out the rows. [`twist`] and [`adapt`]
+//! fit a [`proposal`] to each row, and [`sweep`] draws from it, with [`resample`] where weights
+//! spread. No step of the tuning can bias a run: the weights are exact for whatever proposal comes
+//! out.
 
 mod adapt;
-pub(crate) mod factor;
-mod fill;
-pub(crate) mod order;
-pub(crate) mod panels;
 mod proposal;
 mod resample;
 mod run;
 mod saddle;
-mod search;
 mod sweep;
 #[cfg(test)]
 mod tests;
 mod twist;
 
-use super::{refuse, Prepared};
-use crate::{Executor, Piece};
-use factor::{Factor, Keep};
-use order::Orders;
+use super::Prepared;
+use crate::error::refuse;
+use crate::factor::{Factor, Keep, Orders};
+use crate::model::Piece;
+use crate::reduce::completion;
+use crate::Executor;
 use proposal::{widen, Policy, Proposal};
 use resample::Checkpoint;
 use run::{Cholesky, LEAST_DRAWS};
@@ -41,7 +38,7 @@ pub fn prepare<'a>(piece: &'a Piece, tuning: f64, executor: &Executor) -> Prepar
     };
     let cover = orders.first(executor)?;
     if !piece.is_identity() {
-        orders.r = Some(piece.completion(executor)?);
+        orders.r = Some(completion(piece, executor)?);
     }
     let floor = (3.0 * Factor::setup_work(&cover, piece.is_identity())).min(5e6);
     let cover = orders.improve(cover, orders.work + floor.max(0.3 * tuning), executor)?;

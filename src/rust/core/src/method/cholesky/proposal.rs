@@ -3,8 +3,8 @@
 //! A row is a function of z = (z₀, ψ_F), which is nearly standard normal when nothing is twisted.
 //! The proposal is z = centre + gain (s - s*) + root ε, with s the open sums and ε ~ N(0, I).
 
-use super::factor::{Factor, Row};
-use super::panels::{Panels, TWIN};
+use crate::factor::panels::{Panels, TWIN};
+use crate::factor::{Factor, Row};
 use crate::numeric::special::ln_gamma;
 use crate::numeric::vector::Vector;
 use nalgebra::{DMatrix, DVector};

@@ -4,10 +4,10 @@
 //! their weights times a forecast of the weights to come, and resampled if those have spread. The
 //! product of the mean weights is unbiased whatever the forecast, and islands are independent.
 
-use super::factor::Factor;
-use super::panels::{load, pack, Panels, Twin, HEIGHT, TWIN};
 use super::proposal::Proposal;
 use super::sweep::Sweeper;
+use crate::factor::panels::{load, pack, Panels, Twin, HEIGHT, TWIN};
+use crate::factor::Factor;
 use crate::numeric::random::Stream;
 use crate::numeric::vector::{Kernel, Pack, Vector, LANES};
 use rand::Rng;

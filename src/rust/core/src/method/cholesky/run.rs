@@ -1,14 +1,15 @@
 //! Runs of the sampler: independent draws, or islands where their weights would spread too far.
 
-use super::factor::Factor;
-use super::panels::TWIN;
 use super::proposal::Proposal;
 use super::resample::{Checkpoint, Island};
 use super::sweep::Draws;
-use crate::method::{refuse, Attempt, Diagnostics, Estimate, Sampler};
+use crate::diagnostics::weights::Weights;
+use crate::error::{refuse, Attempt};
+use crate::factor::panels::TWIN;
+use crate::factor::Factor;
+use crate::method::{Diagnostics, Estimate, Sampler};
 use crate::numeric::random::Stream;
 use crate::numeric::vector::{dispatch, Kernel, Pack, Vector, LANES};
-use crate::numeric::weights::Weights;
 use crate::{Executor, Interrupted};
 
 /// Fewer draws than this give no honest error, as weights are skewed.

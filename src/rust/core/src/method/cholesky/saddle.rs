@@ -1,7 +1,7 @@
 //! The rows of Φ at the saddle point K ∝ R⁻¹, and their derivatives there.
 
-use super::factor::{Factor, Row};
 use super::proposal::Cube;
+use crate::factor::{Factor, Row};
 use nalgebra::DMatrix;
 
 /// One row at the saddle point, where ψ_F = 0.

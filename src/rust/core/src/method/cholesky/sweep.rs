@@ -1,11 +1,11 @@
 //! Draws from a proposal, in antithetic pairs of vectors.
 
-use super::factor::{sum_of_squares, Factor, Row};
-use super::panels::{load, pack, Twin};
 use super::proposal::Proposal;
+use crate::diagnostics::weights::Weights;
+use crate::factor::panels::{load, pack, Twin};
+use crate::factor::{sum_of_squares, Factor, Row};
 use crate::numeric::random::{Lanes, Stream};
 use crate::numeric::vector::{Kernel, Pack, Vector, LANES};
-use crate::numeric::weights::Weights;
 use std::ops::Range;
 
 /// Moves particles through the rows.

@@ -1,8 +1,9 @@
-use super::search::Search;
 use super::*;
+use crate::factor::Search;
 use crate::graph::Cover;
 use crate::method::Estimate;
 use crate::numeric::random::Stream;
+use crate::reduce::completion;
 use crate::testing::{complete_bipartite, cycle, graph_where, grid, prior, prism};
 use crate::testing::{correlated, exact, random_graph, seeded};
 use crate::Graph;
@@ -145,7 +146,7 @@ proptest! {
         let (executor, extra) = (Executor::unmonitored(1), random_graph(p, 0.3, seed));
         let graph = graph_where(p, |u, v| u + 1 == v || extra.has_edge(u, v));
         let piece = correlated(graph, delta, rho, seed);
-        let (graph, r) = (piece.graph(), piece.completion(&executor).ok());
+        let (graph, r) = (piece.graph(), completion(&piece, &executor).ok());
         let bound = |order: Vec<usize>| {
             let cover = Cover::new(graph, order);
             Factor::new(graph, &cover, delta, r, Keep::Weighted, &executor).unwrap().bound.value()

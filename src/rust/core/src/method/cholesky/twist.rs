@@ -6,11 +6,11 @@
 //! row a Gaussian law given s. On the linearised problem these multiply to the Laplace
 //! approximation; in a draw, each row reacts to the sums as they really are.
 
-use super::factor::{Factor, Row};
-use super::panels::Panels;
 use super::proposal::{Policy, Watched};
 use super::resample::Checkpoint;
 use super::saddle::{saddle, Point};
+use crate::factor::panels::Panels;
+use crate::factor::{Factor, Row};
 use crate::numeric::vector::{dispatch, Kernel, Vector, LANES};
 use crate::{limits, Executor, Interrupted};
 use nalgebra::{DMatrix, DVector};

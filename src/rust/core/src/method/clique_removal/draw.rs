@@ -3,9 +3,9 @@
 //! Given K_AA, the entries k on J are N(-Λd, Λ), and W = K_BB - kᵀΣk is Wishart.
 
 use super::tables::{Block, Row, Tables};
+use crate::diagnostics::weights::LogMoments;
 use crate::numeric::random::{Lanes, Stream};
 use crate::numeric::vector::{Kernel, Pack, Vector, LANES};
-use crate::numeric::weights::LogMoments;
 
 /// A pivot of Λ⁻¹ this far below its diagonal entry has lost its digits. That takes a nearly
 /// singular K, whose weight is next to nothing, and is set to zero.

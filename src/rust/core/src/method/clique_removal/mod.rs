@@ -16,11 +16,14 @@ mod tables;
 #[cfg(test)]
 mod tests;
 
-use super::{refuse, Attempt, Diagnostics, Estimate, Prepared, Sampler};
+use super::{Diagnostics, Estimate, Prepared, Sampler};
+use crate::diagnostics::weights::{pareto_k, LogMoments};
+use crate::error::{refuse, Attempt};
+use crate::model::Piece;
 use crate::numeric::random::Stream;
 use crate::numeric::vector::{dispatch, LANES};
-use crate::numeric::weights::{pareto_k, LogMoments};
-use crate::{Executor, Piece};
+use crate::reduce::completion;
+use crate::Executor;
 use draw::Draws;
 use tables::Tables;
 
@@ -52,7 +55,7 @@ pub fn prepare<'a>(piece: &'a Piece, tuning: f64, executor: &Executor) -> Prepar
             "its weights are too heavy-tailed for a `delta` below {LEAST_DELTA}"
         ));
     }
-    piece.completion(executor)?;
+    completion(piece, executor)?;
     let mut tuning_work = 0.0;
     let mut best: Attempt<(f64, Tables)> = refuse("it found no cliques to remove");
     for blocks in removal::candidates(piece.graph()) {

@@ -7,9 +7,11 @@
 //! with the degree of u, which tames |Λ|^(1/2).
 
 use super::layout::Layout;
-use crate::method::{refuse, Attempt};
+use crate::error::{refuse, Attempt};
+use crate::model::Piece;
 use crate::numeric::special::{ln_row_constant, Sum};
-use crate::{Executor, Piece};
+use crate::reduce::completion;
+use crate::Executor;
 use nalgebra::{DMatrix, DVector};
 use std::f64::consts::TAU;
 
@@ -70,7 +72,7 @@ impl Tables {
     pub fn new(piece: &Piece, blocks: Vec<Vec<usize>>, executor: &Executor) -> Attempt<Self> {
         const TOO_LARGE: &str = "the piece is too large for it; use method \"auto\"";
         let (graph, delta) = (piece.graph(), piece.delta());
-        let full = piece.completion(executor)?;
+        let full = completion(piece, executor)?;
         let layout = Layout::new(graph, blocks);
         let (setup_work, draw_work) = layout.work(graph);
         if setup_work > MOST_SETUP_WORK || draw_work > MOST_DRAW_WORK {

@@ -1,6 +1,7 @@
 use super::*;
+use crate::error::Failure;
 use crate::graph::perfect_cover;
-use crate::method::{series, Failure};
+use crate::method::series;
 use crate::testing::*;
 use crate::Graph;
 use proptest::prelude::*;

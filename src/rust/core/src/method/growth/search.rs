@@ -4,12 +4,13 @@
 //! sampling has to make up. A few hill climbs lower cost × gap² × exp(gap), which needs no
 //! sampling, and their winners then race for the least cost × variance.
 
-use super::order::Rule;
 use super::schedule::Schedule;
-use super::{sample, tilt};
-use crate::method::{refuse, Attempt};
+use super::{sample::sample, survey};
+use crate::error::{refuse, Attempt};
+use crate::graph::Rule;
+use crate::model::Piece;
 use crate::numeric::random::Stream;
-use crate::{Executor, Piece};
+use crate::Executor;
 
 /// The widest frontier and the most work for one particle that are worth trying.
 const MOST_WIDTH: usize = 400;
@@ -44,7 +45,7 @@ pub(super) fn best_schedule(
     };
     let (each_try, stream) = (plain.compile_work, Stream::new(0x6772_6f77));
     // Tilts gain more than a better order does, so most of a small budget is left to them.
-    let tuning = f64::min(tuning - tilt::wanted_work(&plain), 0.6 * tuning).max(0.25 * tuning);
+    let tuning = f64::min(tuning - survey::wanted_work(&plain), 0.6 * tuning).max(0.25 * tuning);
     let measuring = GAP_PARTICLES * plain.cost;
     if tuning < 2.0 * measuring + 8.0 * each_try {
         return Ok((plain, each_try));

@@ -1,11 +1,14 @@
-use super::{order::Rule, prepare, sample, schedule::Schedule};
-use crate::method::{Estimate, Failure};
+use super::{prepare, sample::sample, schedule::Schedule};
+use crate::error::Failure;
+use crate::graph::Rule;
+use crate::method::Estimate;
+use crate::model::Piece;
 use crate::numeric::random::Stream;
 use crate::testing::{
     complete_bipartite, cycle, exact, graph_where, grid, petersen, prior, prism,
     random_correlation, random_graph,
 };
-use crate::{Executor, Graph, Piece};
+use crate::{Executor, Graph};
 
 fn runs(graph: &Graph, delta: f64, work: f64, seeds: u64) -> Vec<Estimate> {
     let (piece, executor) = (prior(graph.clone(), delta), Executor::unmonitored(1));

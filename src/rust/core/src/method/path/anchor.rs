@@ -3,10 +3,11 @@
 //! Call error × √work the *price* of an estimate. With the work well shared, the prices of the
 //! anchor and of the path add up. The first falls with the anchor's δ, and the second rises.
 
-use super::Path;
-use crate::method::{cholesky, Attempt, Estimate, Failure};
+use crate::error::{Attempt, Failure};
+use crate::method::{cholesky, Estimate};
+use crate::model::Piece;
 use crate::numeric::random::Stream;
-use crate::{Executor, Piece};
+use crate::Executor;
 
 /// The shares of the work for tuning the sampler at one δ, and for trying it.
 const TUNING: f64 = 0.01;
@@ -32,17 +33,18 @@ pub(super) fn first_delta(piece: &Piece) -> f64 {
 
 /// The anchor's δ, and an estimate there that the search has not seen. Its work includes the search.
 pub(super) fn find(
-    path: &Path,
+    piece: &Piece,
+    sweep_work: f64,
     work: f64,
     stream: Stream,
     executor: &Executor,
 ) -> Attempt<(f64, Estimate)> {
-    let (piece, low) = (path.piece, path.piece.delta());
+    let low = piece.delta();
     let each_edge = match piece.is_identity() {
         true => SWEEP_VARIANCE.0,
         false => SWEEP_VARIANCE.1,
     };
-    let slope = (each_edge * piece.graph().size() as f64 * path.sweep_work).sqrt();
+    let slope = (each_edge * piece.graph().size() as f64 * sweep_work).sqrt();
     let path_price = |delta: f64| slope * (delta / low).ln();
     let (mut spent, mut trials) = (0.0, 0);
     // The anchor's price at a δ, infinite where it is not to be trusted; and the work so far.

@@ -2,15 +2,17 @@
 //!
 //! ∂/∂δ [log C_G - Σ c_Q log C_Q] = E Y / 2, where C_Q is the constant of a complete graph.
 
-use super::gibbs::Chains;
 use super::regions::regions;
-use super::window::Window;
-use crate::method::{refuse, Attempt};
+use crate::error::{refuse, Attempt};
+use crate::gibbs::chains::Chains;
+use crate::gibbs::window::Window;
+use crate::model::Piece;
 use crate::numeric::frontier::{gather, packed};
 use crate::numeric::ldl::factor;
 use crate::numeric::special::{ln_complete_constant, Sum};
 use crate::numeric::vector::Vector;
-use crate::{Executor, Piece};
+use crate::reduce::completion;
+use crate::Executor;
 use nalgebra::DVector;
 use statrs::function::gamma::digamma;
 use std::f64::consts::LN_2;
@@ -50,7 +52,7 @@ fn mode(piece: &Piece, window: &Window, executor: &Executor) -> Attempt<Vec<f64>
     if piece.is_identity() {
         return Ok(mode);
     }
-    let r = piece.completion(executor)?;
+    let r = completion(piece, executor)?;
     for v in 0..p {
         executor.check()?;
         let around = graph.neighbours(v);

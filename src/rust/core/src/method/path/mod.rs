@@ -5,24 +5,25 @@
 //! docs/methods/path.md.
 
 mod anchor;
-pub(crate) mod gibbs;
 mod integrand;
 mod regions;
 mod summary;
 #[cfg(test)]
 mod tests;
 mod walk;
-pub(crate) mod window;
 
-use super::{refuse, Attempt, Diagnostics, Estimate, Prepared, Sampler};
+use super::{Diagnostics, Estimate, Prepared, Sampler};
+use crate::error::{refuse, Attempt};
+use crate::gibbs::chains::FLOOR;
+use crate::gibbs::window::Window;
+use crate::model::Piece;
 use crate::numeric::random::Stream;
 use crate::numeric::special::Sum;
 use crate::numeric::vector::{dispatch, LANES};
-use crate::{Executor, Piece};
+use crate::Executor;
 use integrand::Integrand;
 use summary::{summarise, Nodes, Summary};
 use walk::{Walk, BATCH};
-use window::Window;
 
 /// The fewest and the most vectors of chains. Their spread gives the error, which takes several dozen chains.
 const WALKS: (usize, usize) = (6, 16);
@@ -67,12 +68,11 @@ fn least_sweeps(piece: &Piece) -> f64 {
 }
 
 impl Path<'_> {
-    /// A bound on what [`gibbs::FLOOR`] does to the integral. It raises the logarithm of a χ²(δ) by
+    /// A bound on what [`FLOOR`] does to the integral. It raises the logarithm of a χ²(δ) by
     /// about (2/δ) FLOOR^(δ/2) on average, and |K| is a product of p pivots that are no smaller.
     fn floor_bias(&self, nodes: &Nodes) -> f64 {
-        let at = |(j, &delta): (usize, &f64)| {
-            nodes.weight(j) * 2.0 / delta * gibbs::FLOOR.powf(0.5 * delta)
-        };
+        let at =
+            |(j, &delta): (usize, &f64)| nodes.weight(j) * 2.0 / delta * FLOOR.powf(0.5 * delta);
         self.piece.graph().order() as f64 * nodes.deltas.iter().enumerate().map(at).sum::<f64>()
     }
 }
@@ -108,7 +108,8 @@ impl Sampler for Path<'_> {
 
     fn run(&self, work: f64, stream: Stream, executor: &Executor) -> Attempt<Estimate> {
         let (work, low) = (work.max(self.least_work()), self.piece.delta());
-        let (high, anchor) = anchor::find(self, work, stream.child(0), executor)?;
+        let (high, anchor) =
+            anchor::find(self.piece, self.sweep_work, work, stream.child(0), executor)?;
         let nodes = Nodes::new(low, high);
         // Long chains waste less on burn-in, so there are more of them only once they are long.
         let batch_work = (LANES * BATCH * nodes.deltas.len()) as f64 * self.sweep_work;
@@ -122,7 +123,9 @@ impl Sampler for Path<'_> {
         let walking = (count * (burn_in + 2 * half)) as f64 * batch_work;
         let walks = executor.map(count, walking, |i| {
             dispatch(Walk {
-                path: self,
+                window: &self.window,
+                integrand: &self.integrand,
+                sweep_work: self.sweep_work,
                 deltas: &nodes.deltas,
                 burn_in,
                 half,

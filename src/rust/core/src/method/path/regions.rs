@@ -5,7 +5,7 @@
 //! gives c_Q = Σ (-1)^(|Q'| - |Q|) over the cliques Q' ⊇ Q, which is exact on a chordal graph.
 //! Here it stops at a fixed depth, where a set gives way to a clique within it. Any c_Q are valid.
 
-use super::window::{greedy_clique, Window};
+use crate::gibbs::window::{greedy_clique, Window};
 use crate::{Executor, Graph, Interrupted};
 use std::collections::BTreeMap;
 

@@ -1,11 +1,12 @@
-use super::gibbs::Chains;
 use super::prepare;
-use super::window::Window;
+use crate::gibbs::chains::Chains;
+use crate::gibbs::window::Window;
 use crate::method::{growth, Estimate};
+use crate::model::Piece;
 use crate::numeric::random::Stream;
 use crate::numeric::vector::{dispatch, Kernel, Vector};
 use crate::testing::{correlated, cycle, exact, graph_where, grid, prior, prism, random_graph};
-use crate::{Executor, Piece};
+use crate::Executor;
 
 fn runs(piece: &Piece, work: f64, seeds: u64) -> Vec<Estimate> {
     let executor = Executor::unmonitored(1);

@@ -1,8 +1,8 @@
 //! A vector of chains that walks down the path, and stops to average at each node.
 
-use super::gibbs::Chains;
-use super::integrand::STATISTICS;
-use super::Path;
+use super::integrand::{Integrand, STATISTICS};
+use crate::gibbs::chains::Chains;
+use crate::gibbs::window::Window;
 use crate::numeric::random::Stream;
 use crate::numeric::vector::{Kernel, Pack, Vector, LANES};
 use crate::{Executor, Interrupted};
@@ -24,7 +24,9 @@ pub(super) struct Visit {
 }
 
 pub(super) struct Walk<'a> {
-    pub path: &'a Path<'a>,
+    pub window: &'a Window,
+    pub integrand: &'a Integrand,
+    pub sweep_work: f64,
     /// Decreasing.
     pub deltas: &'a [f64],
     /// At each node: the batches that are thrown away, and half of those that are kept.
@@ -40,7 +42,7 @@ impl Kernel for Walk<'_> {
 
     #[inline(always)]
     fn run<V: Vector>(self) -> Self::Output {
-        let (window, integrand) = (&self.path.window, &self.path.integrand);
+        let (window, integrand) = (self.window, self.integrand);
         let mut chains = Chains::<V>::new(window, &integrand.mode, self.stream);
         let m = integrand.largest_region;
         let mut room = vec![V::splat(0.0); m * (m + 1)];
@@ -66,7 +68,7 @@ impl Kernel for Walk<'_> {
                         }
                     }
                     chains.sweep(delta);
-                    self.executor.advance(self.path.sweep_work * LANES as f64)?;
+                    self.executor.advance(self.sweep_work * LANES as f64)?;
                 }
                 if let Some(kept) = batch.checked_sub(self.burn_in) {
                     centre[0] = at_mode.unwrap_or(0.0);

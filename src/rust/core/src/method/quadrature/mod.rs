@@ -11,9 +11,11 @@ mod rule;
 mod table;
 
 use super::fourier::Integrand;
-use super::{refuse, Attempt, Diagnostics, Estimate};
+use super::{Diagnostics, Estimate};
+use crate::error::{refuse, Attempt};
 use crate::graph::narrow_cover;
-use crate::{Executor, Piece};
+use crate::model::Piece;
+use crate::Executor;
 use buckets::Buckets;
 use quadratic::{Quadratic, MAX_WIDTH};
 use refine::{Rules, Trials};

@@ -5,10 +5,11 @@
 //! with u = (D_Ba + D_Bb)/2 and v = (D_Ba - D_Bb)/2. It generates the moments of uᵀKu and vᵀKv
 //! under the G_B-Wishart law. As G_B is chordal, it is a product over cliques and separators.
 
-use super::Split;
-use crate::method::{refuse, Attempt};
+use super::split::Split;
+use crate::error::{refuse, Attempt};
+use crate::model::Piece;
 use crate::numeric::special::{clique_exponent, ln_complete_constant, Sum};
-use crate::{Executor, Piece};
+use crate::Executor;
 use nalgebra::DMatrix;
 
 /// ((1 - px)(1 - qy) - r²xy)^(-`power`), where [p r; r q] = [u v]ᵀ D_QQ⁻¹ [u v] on a clique Q.

@@ -14,15 +14,18 @@
 
 mod generating;
 mod moments;
+mod split;
 mod terms;
 #[cfg(test)]
 mod tests;
 
-use super::{refuse, Attempt, Diagnostics, Estimate};
-use crate::graph::{perfect_cover, Cover};
+use super::{Diagnostics, Estimate};
+use crate::error::{refuse, Attempt};
+use crate::model::Piece;
 use crate::numeric::special::ln_gamma;
-use crate::{Executor, Graph, Piece};
+use crate::Executor;
 use generating::Generating;
+use split::splits;
 use std::f64::consts::{LN_2, PI};
 use terms::Series;
 
@@ -77,33 +80,4 @@ fn ln_prefactor(m: usize, delta: f64) -> Vec<f64> {
         ln_gamma(0.5 * (delta + m)),
         -ln_gamma(0.5 * (delta + m + 1.0)),
     ]
-}
-
-/// The ends of the fill edge, and their common neighbours B.
-struct Split {
-    ends: (usize, usize),
-    common: Vec<usize>,
-    /// Of G_B, without fill; its vertices are places in `common`.
-    cover: Cover,
-}
-
-/// Each way to see the graph as that of Lemma S.2. There are at most two: three pairs that are
-/// joined to all else leave a 4-cycle in G_B.
-fn splits(graph: &Graph) -> Vec<Split> {
-    let p = graph.order();
-    let lacks_one = |v: &usize| graph.degree(*v) + 2 == p;
-    let pairs = (0..p).filter(lacks_one).filter_map(|a| {
-        let b = (a + 1..p).find(|&b| !graph.has_edge(a, b));
-        b.filter(lacks_one).map(|b| (a, b))
-    });
-    let split = |ends: (usize, usize)| {
-        let common = graph.neighbours(ends.0).to_vec();
-        let cover = perfect_cover(&graph.induced(&common))?;
-        Some(Split {
-            ends,
-            common,
-            cover,
-        })
-    };
-    pairs.take(2).filter_map(split).collect()
 }

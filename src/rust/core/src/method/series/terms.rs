@@ -14,7 +14,7 @@
 
 use super::generating::Generating;
 use super::moments::Moments;
-use crate::method::{refuse, Attempt};
+use crate::error::{refuse, Attempt};
 use crate::numeric::special::{ln_gamma, Sum};
 use crate::Executor;
 

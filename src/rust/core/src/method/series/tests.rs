@@ -1,10 +1,12 @@
 use super::terms::Terms;
 use super::*;
-use crate::method::Failure;
+use crate::error::Failure;
+use crate::graph::{perfect_cover, Cover};
 use crate::numeric::special::{ln_complete_constant, ln_constant_over_integral};
+use crate::reduce::completion;
 use crate::testing::{complete_bipartite, cycle, graph_where, prior, random_correlation};
 use crate::testing::{random_graph, seeded};
-use crate::Scale;
+use crate::{Graph, Scale};
 use nalgebra::DMatrix;
 use num_complex::Complex64;
 use proptest::prelude::*;
@@ -44,7 +46,7 @@ fn fill_in_one(m: usize, density: f64, seed: u64) -> Graph {
 fn by_fourier_inversion(piece: &Piece) -> f64 {
     let (p, delta) = (piece.graph().order(), piece.delta());
     let executor = Executor::unmonitored(1);
-    let r = piece.completion(&executor).unwrap();
+    let r = completion(&piece, &executor).unwrap();
     let filled = graph_where(p, |u, v| v == 1 || piece.graph().has_edge(u, v));
     let cliques = perfect_cover(&filled).unwrap().cliques();
     let complete = |vertices: &[usize], t: f64| {

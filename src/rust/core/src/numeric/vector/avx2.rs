@@ -3,6 +3,7 @@
 //! Safety: `Avx2` is private, and is named only in `run`, which is called only once the processor
 //! is known to have AVX2 and FMA. Every intrinsic below is therefore supported when it runs.
 
+use super::arithmetic::Arithmetic;
 use super::{Kernel, Pack, Vector, LANES};
 use std::arch::x86_64::*;
 use std::mem::transmute;
@@ -62,7 +63,9 @@ impl Neg for Avx2 {
     halves! { neg(a) = _mm256_xor_pd(a, _mm256_set1_pd(-0.0)); }
 }
 
-impl Vector for Avx2 {
+impl Vector for Avx2 {}
+
+impl Arithmetic for Avx2 {
     #[inline(always)]
     fn splat(x: f64) -> Self {
         unsafe { Self(_mm256_set1_pd(x), _mm256_set1_pd(x)) }

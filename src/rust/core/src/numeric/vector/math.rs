@@ -1,7 +1,7 @@
 //! Elementary functions on vectors: a range reduction, then a polynomial that interpolates at the
 //! Chebyshev points of the reduced range. Each is right to a few units in the last place.
 
-use super::Vector;
+use super::arithmetic::Arithmetic;
 use std::f64::consts::{FRAC_1_SQRT_2, FRAC_2_PI, FRAC_PI_2, FRAC_PI_4, LN_2, LOG2_E, PI, SQRT_2};
 
 /// Adding this rounds a small number to an integer, which then stands in the low bits.
@@ -65,7 +65,7 @@ const ATAN: [f64; 10] = [
 
 /// Σ c_k x^k, as two interleaved Horner schemes, which halves the latency.
 #[inline(always)]
-fn polynomial<V: Vector, const N: usize>(x: V, c: &[f64; N]) -> V {
+fn polynomial<V: Arithmetic, const N: usize>(x: V, c: &[f64; N]) -> V {
     let square = x * x;
     let (mut high, mut low) = (V::splat(c[N - 1]), V::splat(c[N - 2]));
     for k in (0..N - 2).rev() {
@@ -76,7 +76,7 @@ fn polynomial<V: Vector, const N: usize>(x: V, c: &[f64; N]) -> V {
 
 /// x - n c, for an integer n below 2²⁰ and c = `constant` + `tail`. The leading product is exact.
 #[inline(always)]
-fn reduce<V: Vector>(x: V, n: V, constant: f64, tail: f64) -> V {
+fn reduce<V: Arithmetic>(x: V, n: V, constant: f64, tail: f64) -> V {
     let head = f64::from_bits(constant.to_bits() & !0xf_ffff);
     n.neg_mul_add(
         V::splat(constant - head + tail),
@@ -86,7 +86,7 @@ fn reduce<V: Vector>(x: V, n: V, constant: f64, tail: f64) -> V {
 
 /// x = 2^e m with m in [√½, √2), and log m = 2 atanh((m-1)/(m+1)).
 #[inline(always)]
-pub(super) fn ln<V: Vector>(x: V) -> V {
+pub(super) fn ln<V: Arithmetic>(x: V) -> V {
     let (one, low) = (V::splat(1.0), FRAC_1_SQRT_2.to_bits());
     let moved = x.add_bits(V::splat_bits(1f64.to_bits() - low));
     let e = moved.shift_right::<52>().or(V::splat(ROUND)) - V::splat(ROUND + 1023.0);
@@ -102,7 +102,7 @@ pub(super) fn ln<V: Vector>(x: V) -> V {
 }
 
 #[inline(always)]
-pub(super) fn exp<V: Vector>(x: V) -> V {
+pub(super) fn exp<V: Arithmetic>(x: V) -> V {
     let above = V::splat(-700.0).less(x);
     let x = x.and(above).min(V::splat(700.0));
     let rounded = x.mul_add(V::splat(LOG2_E), V::splat(ROUND));
@@ -112,7 +112,7 @@ pub(super) fn exp<V: Vector>(x: V) -> V {
 }
 
 #[inline(always)]
-pub(super) fn sin_cos<V: Vector>(x: V) -> (V, V) {
+pub(super) fn sin_cos<V: Arithmetic>(x: V) -> (V, V) {
     let rounded = x.mul_add(V::splat(FRAC_2_PI), V::splat(ROUND));
     let r = reduce(
         x,
@@ -132,7 +132,7 @@ pub(super) fn sin_cos<V: Vector>(x: V) -> (V, V) {
 }
 
 #[inline(always)]
-pub(super) fn atan2<V: Vector>(y: V, x: V) -> V {
+pub(super) fn atan2<V: Arithmetic>(y: V, x: V) -> V {
     let (across, up) = (x.abs(), y.abs());
     let (small, large) = (across.min(up), across.max(up));
     // Past tan(π/8), turn back by π/4.

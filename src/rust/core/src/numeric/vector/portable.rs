@@ -1,5 +1,6 @@
 //! Vectors as plain arrays, which the compiler maps to whatever the target always has.
 
+use super::arithmetic::Arithmetic;
 use super::{math, Pack, Vector, LANES};
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
@@ -38,7 +39,7 @@ operators! {
     Neg neg(a) = -a;
 }
 
-impl Vector for Portable {
+impl Arithmetic for Portable {
     #[inline]
     fn splat(x: f64) -> Self {
         Self([x; LANES])
@@ -60,6 +61,23 @@ impl Vector for Portable {
         (0..LANES).map(bit).sum()
     }
 
+    lanes! { mul_add(a, b, c) = a * b + c;
+        neg_mul_add(a, b, c) = c - a * b;
+        sqrt(a) = a.sqrt();
+        min(a, b) = if a < b { a } else { b };
+        max(a, b) = if a > b { a } else { b };
+        less(a, b) = f64::from_bits(if a < b { u64::MAX } else { 0 });
+        select(mask, yes, no) = if mask.is_sign_negative() { yes } else { no };
+        and(a, b) = f64::from_bits(a.to_bits() & b.to_bits());
+        or(a, b) = f64::from_bits(a.to_bits() | b.to_bits());
+        xor(a, b) = f64::from_bits(a.to_bits() ^ b.to_bits());
+        add_bits(a, b) = f64::from_bits(a.to_bits().wrapping_add(b.to_bits()));
+        shift_left<BITS>(a) = f64::from_bits(a.to_bits() << BITS);
+        shift_right<BITS>(a) = f64::from_bits(a.to_bits() >> BITS);
+    }
+}
+
+impl Vector for Portable {
     // One copy of each function, in place of one at every use, keeps the build short.
     #[inline(never)]
     fn ln(self) -> Self {
@@ -79,20 +97,5 @@ impl Vector for Portable {
     #[inline(never)]
     fn atan2(self, x: Self) -> Self {
         math::atan2(self, x)
-    }
-
-    lanes! { mul_add(a, b, c) = a * b + c;
-        neg_mul_add(a, b, c) = c - a * b;
-        sqrt(a) = a.sqrt();
-        min(a, b) = if a < b { a } else { b };
-        max(a, b) = if a > b { a } else { b };
-        less(a, b) = f64::from_bits(if a < b { u64::MAX } else { 0 });
-        select(mask, yes, no) = if mask.is_sign_negative() { yes } else { no };
-        and(a, b) = f64::from_bits(a.to_bits() & b.to_bits());
-        or(a, b) = f64::from_bits(a.to_bits() | b.to_bits());
-        xor(a, b) = f64::from_bits(a.to_bits() ^ b.to_bits());
-        add_bits(a, b) = f64::from_bits(a.to_bits().wrapping_add(b.to_bits()));
-        shift_left<BITS>(a) = f64::from_bits(a.to_bits() << BITS);
-        shift_right<BITS>(a) = f64::from_bits(a.to_bits() >> BITS);
     }
 }

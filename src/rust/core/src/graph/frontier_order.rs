@@ -1,7 +1,7 @@
-//! Greedy orders in which to add the vertices.
+//! Greedy orders in which to add the vertices, which keep the *frontier* small: the vertices that
+//! have been added, and have a neighbour still to come.
 
-use crate::numeric::random::Scalar;
-use crate::Graph;
+use super::Graph;
 use rand::Rng;
 use std::collections::BinaryHeap;
 
@@ -43,7 +43,7 @@ impl Rule {
     }
 
     /// Any start and any terms.
-    pub fn shuffled(&self, random: &mut Scalar) -> Self {
+    pub fn shuffled(&self, random: &mut impl Rng) -> Self {
         Self {
             start: random.random_range(0..self.bonus.len()),
             closing: random.random_range(0.0..2.0),
@@ -54,7 +54,7 @@ impl Rule {
     }
 
     /// The same rule with a few vertices sooner or later.
-    pub fn nudged(&self, random: &mut Scalar) -> Self {
+    pub fn nudged(&self, random: &mut impl Rng) -> Self {
         let (mut rule, p) = (self.clone(), self.bonus.len());
         for _ in 0..random.random_range(1..=2 + p / 16) {
             rule.bonus[random.random_range(0..p)] = random.random_range(-1.5..1.5);

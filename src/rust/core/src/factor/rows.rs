@@ -7,8 +7,8 @@
 //! ψ_v² ~ χ²(δ + |F|) and ψ_F ~ N(0, I).
 
 use super::panels::{load, pack, Panels, Twin, HEIGHT};
+use crate::error::{refuse, Attempt};
 use crate::graph::Cover;
-use crate::method::{refuse, Attempt};
 use crate::numeric::random::Lanes;
 use crate::numeric::special::{ln_row_constant, Sum};
 use crate::numeric::vector::Vector;
@@ -20,7 +20,7 @@ const MOST_WORK: f64 = 2e10;
 
 /// One row of Φ. Its entries are the diagonal, the bound ones, then the free ones.
 #[derive(Debug, Clone)]
-pub(crate) struct Row {
+pub struct Row {
     /// The column of each entry.
     pub vertices: Vec<usize>,
     /// ν = δ + |F|.
@@ -131,7 +131,7 @@ impl Row {
 }
 
 #[inline(always)]
-pub(super) fn sum_of_squares<V: Vector>(values: &[Twin]) -> [V; 2] {
+pub fn sum_of_squares<V: Vector>(values: &[Twin]) -> [V; 2] {
     let mut squares = [V::splat(0.0); 2];
     for value in values {
         let [x, y] = load::<V>(value);
@@ -142,7 +142,7 @@ pub(super) fn sum_of_squares<V: Vector>(values: &[Twin]) -> [V; 2] {
 
 /// Which entries of Φ a [`Factor`] holds.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Keep {
+pub enum Keep {
     /// Those that some weight depends on. The others integrate to one.
     Weighted,
     /// Every entry of this many leading rows.
@@ -151,7 +151,7 @@ pub(crate) enum Keep {
 
 /// The rows of Φ for one graph, order, δ and R.
 #[derive(Debug, Clone)]
-pub(crate) struct Factor {
+pub struct Factor {
     pub rows: Vec<Row>,
     /// The most sums that are open at once. A slot is used again once its sum is read.
     pub slots: usize,
@@ -332,7 +332,7 @@ impl<'a> Slots<'a> {
 }
 
 /// The upper triangular U with UUᵀ the block of `r` on `vertices`. Its lower triangle is zero.
-pub(crate) fn upper_root(r: &DMatrix<f64>, vertices: &[usize]) -> Option<DMatrix<f64>> {
+pub fn upper_root(r: &DMatrix<f64>, vertices: &[usize]) -> Option<DMatrix<f64>> {
     let n = vertices.len();
     let mut u = DMatrix::zeros(n, n);
     for j in (0..n).rev() {

@@ -3,17 +3,17 @@
 use crate::numeric::vector::{Pack, Vector, LANES};
 
 /// One quantity in two vectors of particles, which are worked on together to hide latency.
-pub(crate) type Twin = [Pack; 2];
+pub type Twin = [Pack; 2];
 
 /// The particles in a [`Twin`].
-pub(crate) const TWIN: usize = 2 * LANES;
+pub const TWIN: usize = 2 * LANES;
 
 /// Rows that are multiplied together: enough to keep the multipliers busy.
-pub(crate) const HEIGHT: usize = 2;
+pub const HEIGHT: usize = 2;
 
 /// Panels of [`HEIGHT`] rows, each without its zero columns.
 #[derive(Debug, Clone, Default)]
-pub(crate) struct Panels {
+pub struct Panels {
     ends: Vec<usize>,
     columns: Vec<(usize, [f64; HEIGHT])>,
 }
@@ -82,11 +82,11 @@ impl Panels {
 }
 
 #[inline(always)]
-pub(crate) fn load<V: Vector>(twin: &Twin) -> [V; 2] {
+pub fn load<V: Vector>(twin: &Twin) -> [V; 2] {
     [twin[0].load(), twin[1].load()]
 }
 
 #[inline(always)]
-pub(crate) fn pack<V: Vector>([x, y]: [V; 2]) -> Twin {
+pub fn pack<V: Vector>([x, y]: [V; 2]) -> Twin {
     [x.pack(), y.pack()]
 }

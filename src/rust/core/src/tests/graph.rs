@@ -1,10 +1,10 @@
 //! The combinatorics, against brute force.
 
-use gwishart_core::graph::{decompose, fill_widths, join_parts, matching_cover, narrow_cover};
-use gwishart_core::graph::{perfect_cover, Decomposition};
-use gwishart_core::numeric::random::Stream;
-use gwishart_core::testing::{coded_graph, cycle, graph_where, grid, petersen, random_graph};
-use gwishart_core::{Executor, Graph};
+use crate::graph::{decompose, fill_widths, join_parts, matching_cover, narrow_cover};
+use crate::graph::{perfect_cover, Decomposition};
+use crate::numeric::random::Stream;
+use crate::testing::{coded_graph, cycle, graph_where, grid, petersen, random_graph};
+use crate::{Executor, Graph};
 use rand::{seq::SliceRandom, Rng};
 
 fn split(graph: &Graph) -> Decomposition {

@@ -1,9 +1,10 @@
 //! The route of a Gibbs sweep: vertices enter a window one by one, and leave it once their last
 //! neighbour has entered. Each clique is whole within the window when its last vertex enters.
 
-use crate::method::growth::order::Rule;
-use crate::method::{refuse, Attempt};
-use crate::{Executor, Graph, Piece};
+use crate::error::{refuse, Attempt};
+use crate::graph::Rule;
+use crate::model::Piece;
+use crate::{Executor, Graph};
 use nalgebra::DMatrix;
 
 const MOST_WIDTH: usize = 400;

@@ -1,8 +1,6 @@
 //! A graph that no reduction resolves, with its δ and D.
 
-use super::completion::max_determinant;
-use crate::method::{refuse, Attempt};
-use crate::{limits, Executor, Graph, Scale};
+use crate::{Graph, Scale};
 use nalgebra::DMatrix;
 use std::hash::{Hash, Hasher};
 use std::sync::OnceLock;
@@ -82,19 +80,8 @@ impl Piece {
         self.correlation.is_identity()
     }
 
-    /// The maximum-determinant completion R: equal to D on the diagonal and the edges, positive
-    /// definite, and with R⁻¹ nearly zero elsewhere. Refuses above [`limits::DENSE_PIECE`] vertices.
-    pub fn completion(&self, executor: &Executor) -> Attempt<&DMatrix<f64>> {
-        if self.graph.order() > limits::DENSE_PIECE {
-            let most = limits::DENSE_PIECE;
-            return refuse(format!(
-                "the piece has more than the limit of {most} vertices"
-            ));
-        }
-        if let Some(completion) = self.completion.get() {
-            return Ok(completion);
-        }
-        let completion = max_determinant(&self.graph, &self.correlation, executor)?;
-        Ok(self.completion.get_or_init(|| completion))
+    /// Where `reduce::completion` keeps its result, so that all methods share it.
+    pub fn completion_cache(&self) -> &OnceLock<DMatrix<f64>> {
+        &self.completion
     }
 }

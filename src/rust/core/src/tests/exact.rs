@@ -1,8 +1,9 @@
 //! Closed forms and quadrature, against each other and against identities.
 
-use gwishart_core::numeric::special::ln_constant_over_integral;
-use gwishart_core::testing::{self, coded_graph, cycle, grid, random_correlation, random_graph};
-use gwishart_core::{Error, Graph, Method, Options, Report, Scale};
+use crate::method::Method;
+use crate::numeric::special::ln_constant_over_integral;
+use crate::testing::{self, coded_graph, cycle, grid, random_correlation, random_graph};
+use crate::{Error, Graph, Options, Report, Scale};
 use proptest::prelude::*;
 
 fn attempt(

@@ -13,7 +13,7 @@ use crate::{Executor, Graph, Interrupted};
 use nalgebra::DMatrix;
 
 /// An order under improvement. Places count from the vertex that is eliminated last.
-pub(crate) struct Search<'a> {
+pub struct Search<'a> {
     graph: &'a Graph,
     /// `None` for the identity.
     r: Option<&'a DMatrix<f64>>,

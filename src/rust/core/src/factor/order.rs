@@ -1,10 +1,10 @@
 //! The choice of an elimination order: a low bound B, without too much fill.
 
-use super::factor::Factor;
 use super::fill::{least_fill, postorder};
+use super::rows::Factor;
 use super::search::Search;
+use crate::error::{refuse, Attempt};
 use crate::graph::{min_degree_order, Cover};
-use crate::method::{refuse, Attempt};
 use crate::{limits, Executor, Graph};
 use nalgebra::DMatrix;
 
@@ -14,7 +14,7 @@ const TOLLS: [f64; 5] = [3e-3, 3e-4, 3e-5, 3e-5, 3e-5];
 const VARIANCE_SLOPE: f64 = 30.0;
 
 /// Chooses orders for one graph, δ and R.
-pub(crate) struct Orders<'a> {
+pub struct Orders<'a> {
     pub graph: &'a Graph,
     pub delta: f64,
     /// `None` for the identity.

@@ -1,7 +1,14 @@
 //! What the caller asks of a computation.
 
-use crate::{Error, Method};
+use crate::method::Method;
+use crate::Error;
 use std::str::FromStr;
+
+/// The work of a call at `effort = 1`: a little over a second of one core.
+pub(super) const CAP: f64 = 1.3e9;
+/// The default error of a deterministic piece, and the default standard error of a sampled sum.
+pub(super) const DETERMINISTIC_TARGET: f64 = 1e-9;
+pub(super) const SAMPLED_TARGET: f64 = 1e-3;
 
 /// Which methods may take the non-complete prime pieces.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

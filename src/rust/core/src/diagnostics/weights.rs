@@ -1,6 +1,6 @@
 //! Summaries of importance weights, and of independent unbiased estimates.
 
-use super::vector::{Pack, Vector, LANES};
+use crate::numeric::vector::{Pack, Vector, LANES};
 
 /// The count, mean and spread of values that are given by their logarithms.
 #[derive(Debug, Clone, Copy, PartialEq)]

@@ -5,7 +5,7 @@ use crate::{limits, Executor, Graph, Interrupted};
 
 /// Greedy minimum fill on a bit matrix, among the orders that eliminate u before v whenever they
 /// are neighbours and `before(u, v)`. Adds its work to `work`; `None` if the fill is hopeless.
-pub(crate) fn least_fill(
+pub fn least_fill(
     graph: &Graph,
     before: impl Fn(usize, usize) -> bool,
     work: &mut f64,

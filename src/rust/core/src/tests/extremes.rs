@@ -2,9 +2,9 @@
 //!
 //! Set GWISHART_CASES to try more cases than the quick default.
 
-use gwishart_core::numeric::random::Stream;
-use gwishart_core::testing::{evaluate_one, graph_where, random_graph};
-use gwishart_core::{Error, Graph, Options, Report, Scale};
+use crate::numeric::random::Stream;
+use crate::testing::{evaluate_one, graph_where, random_graph};
+use crate::{Error, Graph, Options, Report, Scale};
 use nalgebra::{DMatrix, DVector};
 use rand::{seq::SliceRandom, Rng};
 use rand_distr::StandardNormal;

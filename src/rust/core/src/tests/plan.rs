@@ -1,11 +1,9 @@
 //! Sums of terms, the sharing of work, and repeatability.
 
-use gwishart_core::testing::{
-    cycle, evaluate_one, grid, petersen, random_correlation, random_graph,
-};
-use gwishart_core::{
-    evaluate, evaluate_many, Choice, Error, Executor, Graph, Method, Options, Report, Scale, Term,
-};
+use crate::method::Method;
+use crate::plan::Choice;
+use crate::testing::{cycle, evaluate_one, grid, petersen, random_correlation, random_graph};
+use crate::{evaluate, evaluate_many, Error, Executor, Graph, Options, Report, Scale, Term};
 
 fn term<'a>(sign: f64, graph: &'a Graph, delta: f64, scale: &'a Scale) -> Term<'a> {
     Term {

@@ -1,6 +1,6 @@
 //! The result of a computation.
 
-use crate::{Diagnostics, Method};
+use crate::method::{Diagnostics, Method};
 
 /// A signed sum of log constants, and what it is made of.
 #[derive(Debug, Clone, PartialEq)]

@@ -1,0 +1,3 @@
+//! How far a sample can be trusted.
+
+pub mod weights;

@@ -1,0 +1,14 @@
+//! The largest inputs that are accepted.
+
+/// Largest δ.
+pub const DELTA: f64 = 1e7;
+/// Smallest δ: half of it must still be a normal double.
+pub const LEAST_DELTA: f64 = 1e-300;
+/// Most vertices in a graph.
+pub const VERTICES: usize = 5_000_000;
+/// Most edges in a graph.
+pub const EDGES: usize = 20_000_000;
+/// Most vertices in a piece that a method holds as a dense matrix.
+pub const DENSE_PIECE: usize = 2_000;
+/// Most entries in the sparse Cholesky factor of a piece.
+pub const FACTOR_ENTRIES: usize = 20_000_000;

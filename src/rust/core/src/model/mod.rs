@@ -1,0 +1,7 @@
+//! What a distribution is made of: scale matrices and pieces.
+
+mod piece;
+mod scale;
+
+pub use piece::Piece;
+pub use scale::Scale;

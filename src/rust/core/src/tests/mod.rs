@@ -1,0 +1,6 @@
+//! Tests of the core across its modules.
+
+mod exact;
+mod extremes;
+mod graph;
+mod plan;
