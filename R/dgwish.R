@@ -6,7 +6,7 @@ CONE_TOLERANCE <- 1e-6
 dgwish <- function(K, adj, b = 3, D = NULL, log = FALSE, ...) {
   options <- as_options(...)
   check_flag(log, "log")
-  graph <- read_adj(adj)
+  graph <- read_adj(adj, upper = TRUE)
   b <- as_delta(b, "b", single = TRUE)
   scale <- as_scale(D, graph, "adj")
   K <- as_precisions(K, graph$p, if (is.null(graph$names)) scale$names else graph$names)

@@ -24,11 +24,15 @@
 #' mean cannot be compared with one whose mean is zero.
 #'
 #' @section Data:
-#' There may be more columns than rows. A column that is not numeric (a logical or a factor, say),
-#' is constant, or has a missing or infinite value is an error that names it.
+#' There may be more columns than rows. A column that is not numeric, is constant, or has a missing
+#' or infinite value is an error that names it. [gwish_search()] takes missing values, and ordinal
+#' and binary columns. [gwish_inputs] says how tables from files are read.
 #'
-#' The data are not rescaled, and the prior depends on their units: `D = NULL` suits variables whose
-#' variances are near 1. Use [scale()] first, or a `D` on the scale of the data.
+#' The prior depends on the units of the data, and so does the answer: `D = NULL` suits variables
+#' whose variances are near 1. With `D = NULL`, a warning of class `gwish_scale` says that a
+#' variance is outside 1/20 to 20, or their geometric mean outside 1/8 to 8. Pass
+#' `standardize = TRUE`, or a `D` on the scale of the data. Any `D`, the identity too, is taken as
+#' meant.
 #'
 #' If the columns have names, each graph and `D` that has names is matched to them, and must have
 #' the same ones. A graph or `D` without names is taken in the order of the columns.
@@ -50,6 +54,9 @@
 #'   rows. `S` is used as given, so it must be `(n - 1) * cov(x)` for an unknown mean, and
 #'   `crossprod(x)` for a zero mean. It is not a covariance matrix. Either way `n` is `nrow(x)`.
 #' @param log Whether to return the logarithm.
+#' @param standardize Whether to divide each column by its standard deviation, so that units do not
+#'   matter. The result is that of `scale(data)`; with `mean = "zero"`, nothing is centred, and it
+#'   is that of `scale(data, center = FALSE)`. `D` then refers to the standardised columns.
 #'
 #' @return A number, or a vector with one for each `delta` or graph. A value that misses its
 #'   accuracy comes with a [gwish_accuracy] warning.
@@ -67,9 +74,9 @@
 #' gwish_bf(cycle, complete, x, delta = c(1, 3, 10))
 #' @export
 gwish_evidence <- function(g, data, delta = 3, D = NULL, ..., mean = c("unknown", "zero"),
-                           S = NULL, n = NULL, log = TRUE) {
+                           S = NULL, n = NULL, log = TRUE, standardize = FALSE) {
   check_flag(log, "log")
-  model <- as_model(data, delta, D, ..., mean = mean, S = S, n = n)
+  model <- as_model(data, delta, D, ..., mean = mean, S = S, n = n, standardize = standardize)
   graphs <- read_graphs(g)
   if (is.object(graphs)) {
     matched <- match_model(model, list(graphs), function(i) "g")
@@ -85,83 +92,16 @@ gwish_evidence <- function(g, data, delta = 3, D = NULL, ..., mean = c("unknown"
 
 #' @rdname gwish_evidence
 #' @export
-gwish_bf <- function(g1, g2, data, ..., log = TRUE) {
+gwish_bf <- function(g1, g2, data, ..., log = TRUE, standardize = FALSE) {
   check_flag(log, "log")
   graphs <- read_pair(g1, g2)
-  model <- match_model(as_model(data, ...), graphs, pair_label)
+  model <- match_model(as_model(data, ..., standardize = standardize), graphs, pair_label)
   value <- evaluate_updates(
     model,
     sum = rep(seq_along(model$delta), each = 2L), sign = c(1, -1), graph = 1:2,
     delta = rep(model$delta, each = 2L), label = delta_label(model$delta)
   )$value
   if (log) value else exponentiate(value)
-}
-
-# The result of `as_sample()`, with the prior, the options and the degrees of freedom `df`.
-as_model <- function(data, delta = 3, D = NULL, ..., mean = MEANS, S = NULL, n = NULL) {
-  options <- as_options(...)
-  delta <- as_delta(delta)
-  mean <- as_mean(mean)
-  centre <- mean == "unknown"
-  sample <- as_sample(if (!missing(data)) data, S, n, centre)
-  df <- sample$n - centre
-  if (any(delta + df > MAX_DELTA)) {
-    abort(
-      "`delta` plus the number of observations is above the limit of %s. See `?gwish_limits`.",
-      format(MAX_DELTA, scientific = FALSE, big.mark = ",")
-    )
-  }
-  c(sample, list(df = df, mean = mean, delta = delta, D = D, options = options))
-}
-
-MEANS <- c("unknown", "zero")
-
-as_mean <- function(mean) {
-  if (identical(mean, MEANS)) {
-    return(MEANS[1L])
-  }
-  choice <- if (is.character(mean) && length(mean) == 1L) pmatch(mean, MEANS) else NA
-  if (is.na(choice)) {
-    abort_argument("mean", "\"unknown\" or \"zero\"", mean)
-  }
-  MEANS[choice]
-}
-
-# The model with its `graphs` and its `prior` scale, all in the order of the variables.
-match_model <- function(model, graphs, label) {
-  for (i in seq_along(graphs)) {
-    graph <- graphs[[i]]
-    if (!is.null(graph$names)) {
-      graphs[[i]] <- align_graph(graph, model$names, label(i), model$arg)
-    }
-    if (graph$p != model$p) {
-      abort(
-        "`%s` has %s, but `%s` has %s.",
-        label(i), count_of(graph$p, "vertex", "vertices"), model$arg, count_of(model$p, "column")
-      )
-    }
-  }
-  owner <- model$arg
-  if (is.null(model$names)) {
-    model["names"] <- list(common_names(graphs, label, model$arg))
-    owner <- label(Position(function(graph) !is.null(graph$names), graphs, nomatch = 1L))
-  }
-  c(model, list(graphs = graphs, label = label, prior = match_square(model$D, model, "D", owner)))
-}
-
-# A matrix with a row and column for each variable, as a scale in their order.
-match_square <- function(x, model, arg, owner = model$arg) {
-  if (is.null(x)) {
-    return(as_scale(NULL, model))
-  }
-  scale <- read_scale(x, arg)
-  if (scale$p != model$p) {
-    abort(
-      "`%1$s` is %2$d x %2$d, but `%3$s` has %4$s.",
-      arg, scale$p, model$arg, count_of(model$p, "column")
-    )
-  }
-  align_scale(scale, model, owner, arg)
 }
 
 # The results of `evaluate_sums()` for `count` evidences; graphs and `delta` are recycled.

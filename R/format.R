@@ -4,6 +4,13 @@ vertex_labels <- function(vertices, names) {
   if (is.null(names)) as.character(vertices) else names[vertices]
 }
 
+# Text from a file may not be valid in this session's encoding. Such bytes show as <e9>.
+printable <- function(text) {
+  invalid <- !validEnc(as.character(text))
+  text[invalid] <- iconv(text[invalid], "UTF-8", "UTF-8", sub = "byte")
+  text
+}
+
 # "a, b, c", cut short after `most` items.
 enumerate <- function(items, most = 8) {
   shown <- paste(utils::head(items, most), collapse = ", ")
@@ -45,7 +52,9 @@ describe <- function(x) {
   } else if (is.list(x)) {
     "a list"
   } else if (length(x) == 1) {
-    deparse(unname(x), control = NULL)[1]
+    # All the digits, where fewer would show a whole number.
+    nearly_whole <- is.double(x) && isTRUE(x != round(x) && signif(x, 15) == round(x))
+    deparse(unname(x), control = if (nearly_whole) "digits17")[1]
   } else {
     sprintf("a vector of %d %s values", length(x), mode(x))
   }

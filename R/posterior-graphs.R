@@ -39,8 +39,8 @@ all_graphs <- function(p, arg) {
     abort(
       paste(
         "`%s` has %d variables, and so 2^%.0f graphs; all graphs are scored for at most %d.",
-        "Pass the `graphs` to compare: a list of them, or a fit of",
-        "`BDgraph::bdgraph(data, save = TRUE)`."
+        "Use `gwish_search()`, which samples the posterior over all graphs, or pass a list of the",
+        "`graphs` to compare."
       ),
       arg, p, choose(p, 2), MAX_ENUMERATED
     )

@@ -108,8 +108,9 @@ print_model <- function(x) {
   cat(
     sprintf("Posterior over %s\n", sprintf(scope, count_of(nrow(x$graphs), "graph"))),
     sprintf(
-      "Data: %s of %s, mean %s\n",
-      count_of(x$n, "row"), count_of(nrow(x$edge_probs), "variable"), x$mean
+      "Data: %s of %s%s, mean %s\n",
+      count_of(x$n, "row"), count_of(nrow(x$edge_probs), "variable"),
+      if (isTRUE(x$standardize)) ", standardised" else "", x$mean
     ),
     sprintf(
       "Prior: delta = %s, D %s, edge %s\n\n",

@@ -37,7 +37,8 @@
 #'   * `index`: its first place in the list or the fit's `sample_graphs`; and `name`, if the list
 #'     has names.
 #' * `exhaustive`: whether every graph was scored.
-#' * `n`, `mean`, `delta`, `edge_prior`, `tol`: as used. `identity`: whether `D` was `NULL`.
+#' * `n`, `mean`, `delta`, `edge_prior`, `tol`, `standardize`: as used.
+#' * `identity`: whether `D` was `NULL`.
 #'
 #' `as.matrix(x, row)` gives the adjacency matrix of the graph in a row of `x$graphs`, and
 #' `as.data.frame(x)` gives `x$graphs`.
@@ -54,8 +55,8 @@
 #' # Only some graphs
 #' gwish_posterior(x, list(best = best, complete = matrix(1, 4, 4)))
 #' @export
-gwish_posterior <- function(data, graphs = NULL, ..., edge_prior = 0.5) {
-  model <- as_model(data, ...)
+gwish_posterior <- function(data, graphs = NULL, ..., edge_prior = 0.5, standardize = FALSE) {
+  model <- as_model(data, ..., standardize = standardize)
   as_delta(model$delta, single = TRUE)
   model <- with_candidates(model, graphs)
   edge_prior <- as_edge_prior(edge_prior, model)
@@ -78,7 +79,7 @@ gwish_posterior <- function(data, graphs = NULL, ..., edge_prior = 0.5) {
       graphs = list2DF(lapply(table, `[`, order(score, decreasing = TRUE))),
       exhaustive = length(score) == 2^choose(model$p, 2),
       n = model$n, mean = model$mean, delta = model$delta, edge_prior = edge_prior,
-      tol = model$options$tol, identity = is.null(model$D)
+      tol = model$options$tol, identity = is.null(model$D), standardize = standardize
     ),
     class = "gwish_posterior"
   )

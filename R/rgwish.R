@@ -22,7 +22,8 @@ MAX_DRAWN_ENTRIES <- 2.5e8
 #' some draws are singular at double precision.
 #'
 #' @param n The number of draws.
-#' @param adj An adjacency matrix, or any other form of graph in [gwish_inputs].
+#' @param adj An adjacency matrix, or any other form of graph in [gwish_inputs]. If both triangles
+#'   are filled and unequal, the upper one is used, as in BDgraph, with a warning.
 #' @param b The degrees of freedom, `delta` in [gwish_const()]: any number above 0.
 #' @param D The symmetric, positive definite scale matrix. `NULL` is the identity.
 #' @param threshold Accepted, as in BDgraph, and not needed.
@@ -54,10 +55,12 @@ rgwish <- function(n = 1, adj, b = 3, D = NULL, threshold = 1e-8, ..., threads =
   if (...length() > 0L) {
     abort("`rgwish()` takes only `n`, `adj`, `b`, `D`, `threshold` and `threads`.")
   }
-  if (!is_number(n) || n < 0 || n != round(n)) {
+  # 0.29 * 100 is a little under 29.
+  if (!is_number(n) || n < 0 || abs(n - round(n)) > 1e-12 * n) {
     abort_argument("n", "a whole number of draws", n)
   }
-  graph <- read_adj(adj)
+  n <- round(n)
+  graph <- read_adj(adj, upper = TRUE)
   b <- as_delta(b, "b", single = TRUE)
   scale <- as_scale(D, graph, "adj")
   threads <- as_threads(threads)

@@ -14,10 +14,11 @@ gwish_evidence(
   mean = c("unknown", "zero"),
   S = NULL,
   n = NULL,
-  log = TRUE
+  log = TRUE,
+  standardize = FALSE
 )
 
-gwish_bf(g1, g2, data, ..., log = TRUE)
+gwish_bf(g1, g2, data, ..., log = TRUE, standardize = FALSE)
 }
 \arguments{
 \item{g}{A graph, in any of the forms in \link{gwish_inputs}, or a plain list of graphs.}
@@ -40,6 +41,10 @@ rows. \code{S} is used as given, so it must be \code{(n - 1) * cov(x)} for an un
 \code{crossprod(x)} for a zero mean. It is not a covariance matrix. Either way \code{n} is \code{nrow(x)}.}
 
 \item{log}{Whether to return the logarithm.}
+
+\item{standardize}{Whether to divide each column by its standard deviation, so that units do not
+matter. The result is that of \code{scale(data)}; with \code{mean = "zero"}, nothing is centred, and it
+is that of \code{scale(data, center = FALSE)}. \code{D} then refers to the standardised columns.}
 
 \item{g1, g2}{Two graphs on the same variables.}
 }
@@ -74,11 +79,15 @@ mean cannot be compared with one whose mean is zero.
 
 \section{Data}{
 
-There may be more columns than rows. A column that is not numeric (a logical or a factor, say),
-is constant, or has a missing or infinite value is an error that names it.
+There may be more columns than rows. A column that is not numeric, is constant, or has a missing
+or infinite value is an error that names it. \code{\link[=gwish_search]{gwish_search()}} takes missing values, and ordinal
+and binary columns. \link{gwish_inputs} says how tables from files are read.
 
-The data are not rescaled, and the prior depends on their units: \code{D = NULL} suits variables whose
-variances are near 1. Use \code{\link[=scale]{scale()}} first, or a \code{D} on the scale of the data.
+The prior depends on the units of the data, and so does the answer: \code{D = NULL} suits variables
+whose variances are near 1. With \code{D = NULL}, a warning of class \code{gwish_scale} says that a
+variance is outside 1/20 to 20, or their geometric mean outside 1/8 to 8. Pass
+\code{standardize = TRUE}, or a \code{D} on the scale of the data. Any \code{D}, the identity too, is taken as
+meant.
 
 If the columns have names, each graph and \code{D} that has names is matched to them, and must have
 the same ones. A graph or \code{D} without names is taken in the order of the columns.

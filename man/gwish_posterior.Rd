@@ -6,7 +6,13 @@
 \alias{as.data.frame.gwish_posterior}
 \title{The posterior distribution over graphs}
 \usage{
-gwish_posterior(data, graphs = NULL, ..., edge_prior = 0.5)
+gwish_posterior(
+  data,
+  graphs = NULL,
+  ...,
+  edge_prior = 0.5,
+  standardize = FALSE
+)
 
 \method{as.matrix}{gwish_posterior}(x, row = 1, ...)
 
@@ -26,6 +32,10 @@ gwish_posterior(data, graphs = NULL, ..., edge_prior = 0.5)
 \item{edge_prior}{The prior probability of each edge, independently of the others: a number
 between 0 and 1, or a matrix with one for each pair of variables. The matrix is symmetric or
 has only its upper triangle filled; 0 rules an edge out, and 1 forces it in.}
+
+\item{standardize}{Whether to divide each column by its standard deviation, so that units do not
+matter. The result is that of \code{scale(data)}; with \code{mean = "zero"}, nothing is centred, and it
+is that of \code{scale(data, center = FALSE)}. \code{D} then refers to the standardised columns.}
 
 \item{x}{A result of \code{gwish_posterior()}.}
 
@@ -48,7 +58,8 @@ as in \code{\link[=gwish_details]{gwish_details()}};
 has names.
 }
 \item \code{exhaustive}: whether every graph was scored.
-\item \code{n}, \code{mean}, \code{delta}, \code{edge_prior}, \code{tol}: as used. \code{identity}: whether \code{D} was \code{NULL}.
+\item \code{n}, \code{mean}, \code{delta}, \code{edge_prior}, \code{tol}, \code{standardize}: as used.
+\item \code{identity}: whether \code{D} was \code{NULL}.
 }
 
 \code{as.matrix(x, row)} gives the adjacency matrix of the graph in a row of \code{x$graphs}, and
@@ -70,11 +81,15 @@ by default, so give thousands of large graphs a loose \code{tol}, such as 0.05.
 }
 \section{Data}{
 
-There may be more columns than rows. A column that is not numeric (a logical or a factor, say),
-is constant, or has a missing or infinite value is an error that names it.
+There may be more columns than rows. A column that is not numeric, is constant, or has a missing
+or infinite value is an error that names it. \code{\link[=gwish_search]{gwish_search()}} takes missing values, and ordinal
+and binary columns. \link{gwish_inputs} says how tables from files are read.
 
-The data are not rescaled, and the prior depends on their units: \code{D = NULL} suits variables whose
-variances are near 1. Use \code{\link[=scale]{scale()}} first, or a \code{D} on the scale of the data.
+The prior depends on the units of the data, and so does the answer: \code{D = NULL} suits variables
+whose variances are near 1. With \code{D = NULL}, a warning of class \code{gwish_scale} says that a
+variance is outside 1/20 to 20, or their geometric mean outside 1/8 to 8. Pass
+\code{standardize = TRUE}, or a \code{D} on the scale of the data. Any \code{D}, the identity too, is taken as
+meant.
 
 If the columns have names, each graph and \code{D} that has names is matched to them, and must have
 the same ones. A graph or \code{D} without names is taken in the order of the columns.

@@ -12,7 +12,8 @@ rgwish(n = 1, adj, b = 3, D = NULL, threshold = 1e-08, ..., threads = NULL)
 \arguments{
 \item{K}{A matrix, or an array of them as \code{rgwish()} returns.}
 
-\item{adj}{An adjacency matrix, or any other form of graph in \link{gwish_inputs}.}
+\item{adj}{An adjacency matrix, or any other form of graph in \link{gwish_inputs}. If both triangles
+are filled and unequal, the upper one is used, as in BDgraph, with a warning.}
 
 \item{b}{The degrees of freedom, \code{delta} in \code{\link[=gwish_const]{gwish_const()}}: any number above 0.}
 

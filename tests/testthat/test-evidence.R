@@ -12,13 +12,14 @@ test_that("the evidence is the product of the predictive densities", {
   }
   one <- x[1, , drop = FALSE]
   expect_equal(
-    gwish_evidence(matrix(1, 4, 4), one, mean = "zero"), student_evidence(one, 3, diag(4), FALSE)
+    gwish_evidence(matrix(1, 4, 4), one, 3, diag(4), mean = "zero"),
+    student_evidence(one, 3, diag(4), FALSE)
   )
 })
 
 test_that("an unknown mean is integrated out under a density of 1", {
   x <- c(0.3, 1.9, -0.4, 1.1)
-  given_mean <- function(mu) gwish_evidence(matrix(0), x - mu, mean = "zero", log = FALSE)
+  given_mean <- function(mu) gwish_evidence(matrix(0), x - mu, 3, 1, mean = "zero", log = FALSE)
   integral <- integrate(Vectorize(given_mean), -Inf, Inf, rel.tol = 1e-10)$value
   expect_equal(gwish_evidence(matrix(0), x), log(integral), tolerance = 1e-9)
 })
@@ -52,7 +53,7 @@ test_that("a Bayes factor is the difference of two evidences", {
     evidence(house()) - evidence(ring(6))
   )
   expect_equal(gwish_bf(house(), ring(6), S = 31 * cov(x), n = 32), gwish_bf(house(), ring(6), x))
-  expect_identical(gwish_bf(lattice(8, 8), lattice(8, 8), sin(outer(1:9, 1:64))), 0)
+  expect_identical(gwish_bf(lattice(8, 8), lattice(8, 8), scale(sin(outer(1:9, 1:64)))), 0)
 })
 
 test_that("graphs and D are matched to the columns by name", {
@@ -85,6 +86,6 @@ test_that("what cannot be matched is refused", {
 test_that("a singular D + S is blamed on the data, and a singular D on D", {
   x <- cars_data(3)
   collinear <- 1e12 * cbind(x, sum = x[, 1] + x[, 2])
-  expect_refusal(gwish_evidence(ring(4), collinear), "variables mpg, cyl, disp, sum")
+  expect_refusal(gwish_evidence(ring(4), collinear, D = diag(4)), "variables mpg, cyl, disp, sum")
   expect_refusal(gwish_evidence(ring(3), x, D = matrix(1, 3, 3)), "`D` is not positive definite")
 })

@@ -1,5 +1,5 @@
 test_that("every form of data gives the same evidence", {
-  x <- round(10 * cars_data())
+  x <- round(2 * cars_data())
   expected <- gwish_evidence(house(), x)
   frame <- as.data.frame(x)
   frame$cyl <- as.integer(frame$cyl)
@@ -29,7 +29,7 @@ test_that("S is about the sample mean or zero, as the mean says", {
 })
 
 test_that("a huge mean costs no digits", {
-  x <- round(10 * cars_data()[1:31, ])
+  x <- round(2 * cars_data()[1:31, ])
   expect_equal(gwish_evidence(house(), x + 2^50), gwish_evidence(house(), x), tolerance = 1e-12)
 })
 

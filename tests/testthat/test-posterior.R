@@ -27,14 +27,14 @@ test_that("each row's graph comes back, and the rows add up to the edge probabil
 
 test_that("all graphs on six collinear variables are exact", {
   skip_on_cran()
-  graphs <- gwish_posterior(longley[-4])$graphs
+  graphs <- gwish_posterior(longley[-4], D = diag(6))$graphs
   expect_identical(nrow(graphs), 32768L)
   expect_true(all(graphs$exact))
   expect_lt(max(graphs$error), 1e-8)
 })
 
 test_that("one and two variables work", {
-  expect_identical(gwish_posterior(mtcars$mpg)$edge_probs, matrix(0))
+  expect_identical(gwish_posterior(scale(mtcars$mpg))$edge_probs, matrix(0))
   x <- cars_data(2)
   odds <- gwish_bf(matrix(1, 2, 2), diag(2), x)
   expect_equal(gwish_posterior(x)$edge_probs[1, 2], plogis(odds))

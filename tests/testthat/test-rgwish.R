@@ -115,3 +115,11 @@ test_that("bad arguments are named", {
   expect_error(rgwish(1, ring(4), D = 1.6 * diag(4) - 0.6), class = "gwish_indefinite")
   expect_error(rgwish(1, ring(4), D = 1e-320 * diag(4)), "overflow", class = "gwish_error")
 })
+
+test_that("unequal triangles give the upper one, and a rounded count is whole", {
+  lopsided <- replace(ring(4), 2, 0)
+  expect_warning(K <- withr::with_seed(1, rgwish(0.29 * 100, lopsided)), "upper triangle")
+  expect_identical(K, withr::with_seed(1, rgwish(29, ring(4))))
+  expect_warning(density <- dgwish(K, lopsided), "upper triangle")
+  expect_identical(density, dgwish(K, ring(4)))
+})

@@ -1,0 +1,79 @@
+# The Gaussian model of an evidence or a posterior: the data, the prior, and the graphs to score.
+
+# The result of `as_sample()`, with the prior, the options and the degrees of freedom `df`.
+as_model <- function(data, delta = 3, D = NULL, ..., mean = MEANS, S = NULL, n = NULL,
+                     standardize = FALSE) {
+  options <- as_options(...)
+  delta <- as_delta(delta)
+  mean <- as_mean(mean)
+  check_flag(standardize, "standardize")
+  centre <- mean == "unknown"
+  sample <- as_sample(if (!missing(data)) data, S, n, centre)
+  df <- sample$n - centre
+  if (any(delta + df > MAX_DELTA)) {
+    abort(
+      "`delta` plus the number of observations is above the limit of %s. See `?gwish_limits`.",
+      format(MAX_DELTA, scientific = FALSE, big.mark = ",")
+    )
+  }
+  if (standardize) {
+    sample <- standardize_sample(sample)
+  }
+  c(sample, list(
+    df = df, mean = mean, delta = delta, D = D, standardize = standardize, options = options
+  ))
+}
+
+MEANS <- c("unknown", "zero")
+
+as_mean <- function(mean) {
+  if (identical(mean, MEANS)) {
+    return(MEANS[1L])
+  }
+  choice <- if (is.character(mean) && length(mean) == 1L) pmatch(mean, MEANS) else NA
+  if (is.na(choice)) {
+    abort_argument("mean", "\"unknown\" or \"zero\"", mean)
+  }
+  MEANS[choice]
+}
+
+# The model with its `graphs` and its `prior` scale, all in the order of the variables.
+match_model <- function(model, graphs, label) {
+  for (i in seq_along(graphs)) {
+    graph <- graphs[[i]]
+    if (!is.null(graph$names)) {
+      graphs[[i]] <- align_graph(graph, model$names, label(i), model$arg)
+    }
+    if (graph$p != model$p) {
+      abort(
+        "`%s` has %s, but `%s` has %s.",
+        label(i), count_of(graph$p, "vertex", "vertices"), model$arg, count_of(model$p, "column")
+      )
+    }
+  }
+  owner <- model$arg
+  if (is.null(model$names)) {
+    model["names"] <- list(common_names(graphs, label, model$arg))
+    owner <- label(Position(function(graph) !is.null(graph$names), graphs, nomatch = 1L))
+  }
+  prior <- match_square(model$D, model, "D", owner)
+  if (!model$standardize) {
+    check_units(model, model$df, is.null(model$D))
+  }
+  c(model, list(graphs = graphs, label = label, prior = prior))
+}
+
+# A matrix with a row and column for each variable, as a scale in their order.
+match_square <- function(x, model, arg, owner = model$arg) {
+  if (is.null(x)) {
+    return(as_scale(NULL, model))
+  }
+  scale <- read_scale(x, arg)
+  if (scale$p != model$p) {
+    abort(
+      "`%1$s` is %2$d x %2$d, but `%3$s` has %4$s.",
+      arg, scale$p, model$arg, count_of(model$p, "column")
+    )
+  }
+  align_scale(scale, model, owner, arg)
+}

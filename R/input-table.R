@@ -1,0 +1,185 @@
+# The first stage of reading data, which knows nothing of the model: any table becomes a plain list
+# of columns. Each is a double vector, a logical vector or a factor, and may hold NA.
+#
+# * The list has the names of the columns, if they have any. Its attribute `source` says where each
+#   stood in the table, as row names that were read as a column, and unnamed empty columns, are left
+#   out. No row is left out.
+# * The codes that a labelled column declares missing are NA. The labels of its other values stay
+#   in the attribute `labels`.
+# * Text, and anything else that no model takes, is an error that gives the likely cause.
+# * With `check`, values that are probably not measurements give a warning: see input-suspect.R.
+
+# A scatter matrix of this order takes 800 MB.
+MAX_VARIABLES <- 10000
+
+read_columns <- function(data, arg = "data", check = TRUE) {
+  table <- as_table(data, arg)
+  columns <- table_columns(table, arg)
+  kept <- !is_padding(columns)
+  kept[1L] <- kept[1L] && !(sum(kept) > 1L && holds_row_names(columns))
+  columns <- columns[kept]
+  attr(columns, "source") <- which(kept)
+  check_separators(columns, table, arg)
+  check_types(columns, arg)
+  if (check) {
+    warn_suspects(columns, attr(table, "spec", exact = TRUE), arg)
+  }
+  columns
+}
+
+# A data frame or a base matrix.
+as_table <- function(data, arg) {
+  if (inherits(data, "sim") && is.list(data)) {
+    data <- data[["data"]]
+  }
+  size <- dim(data)
+  if (is.null(size) && is.numeric(data)) {
+    return(matrix(plain_column(data)))
+  }
+  if (length(size) != 2L) {
+    fitted <- inherits(data, c("bdgraph", "ssgraph", "gwish_search"))
+    abort(
+      "`%s` must be a matrix or data frame with a row for each observation, not %s.%s",
+      arg, describe(data), if (fitted) " A fit holds graphs: give the data as well." else ""
+    )
+  }
+  check_variables(size[2L], arg)
+  if (is.data.frame(data)) data else as.matrix(data)
+}
+
+check_variables <- function(p, arg) {
+  if (p == 0L) {
+    abort("`%s` has no columns.", arg)
+  }
+  if (p > MAX_VARIABLES) {
+    abort(
+      "`%s` has %s, above the limit of %s. See `?gwish_limits`.",
+      arg, count_of(p, "column"), format(MAX_VARIABLES, big.mark = ",")
+    )
+  }
+}
+
+table_columns <- function(table, arg) {
+  if (!is.data.frame(table)) {
+    names <- dimnames(table)[[2L]]
+    attributes(table) <- list(dim = dim(table))
+    if (is.integer(table)) {
+      storage.mode(table) <- "double"
+    }
+    return(stats::setNames(lapply(seq_len(ncol(table)), function(j) table[, j]), names))
+  }
+  columns <- lapply(unclass(table), plain_column)
+  nested <- lengths(columns) != nrow(table) | vapply(columns, is.list, NA)
+  if (any(nested)) {
+    first <- which.max(nested)
+    abort(
+      "`%s` must have one value in each cell, but %s holds a %s. Drop it, or split it up.",
+      arg, column_label(first, names(columns)), if (is.list(columns[[first]])) "list" else "matrix"
+    )
+  }
+  columns
+}
+
+plain_column <- function(x) {
+  if (!is.numeric(x)) {
+    return(if (is.logical(x)) as.vector(x) else x)
+  }
+  if (is.null(attributes(x))) {
+    return(as.double(x))
+  }
+  values <- as.double(if (inherits(x, "haven_labelled")) unclass(x) else x)
+  # Assigning NA also wipes the tags of Stata's and SAS's missing values.
+  values[is_declared_missing(values, x)] <- NA
+  labels <- attr(x, "labels", exact = TRUE)
+  if (is.numeric(labels)) {
+    attr(values, "labels") <- labels[!is_declared_missing(labels, x)]
+  }
+  values
+}
+
+# haven keeps the codes of an SPSS file in two attributes of the column.
+is_declared_missing <- function(values, column) {
+  missing <- is.na(values) | values %in% attr(column, "na_values", exact = TRUE)
+  range <- attr(column, "na_range", exact = TRUE)
+  if (length(range) == 2L) missing | values >= range[1L] & values <= range[2L] else missing
+}
+
+# What read.csv(), readr, data.table and pandas call a column with an empty header, and what
+# tibble, data.table and merge() call a column of row names.
+BLANK_HEADER <- paste0(
+  "^(|X|X[.][0-9]+|X?[.]{3}[0-9]+|V[0-9]+|X1|Unnamed[:.][ .][0-9]+|X.U.FEFF.|",
+  "rn|[Rr]ow[._]?names?)$"
+)
+
+is_blank_header <- function(names) {
+  is.na(names) | grepl(BLANK_HEADER, names, useBytes = TRUE)
+}
+
+is_text <- function(x) {
+  is.character(x) || is.factor(x) && !is.ordered(x)
+}
+
+is_empty_cell <- function(x) {
+  if (is_text(x)) is.na(x) | !grepl("[^[:space:]]", x, useBytes = TRUE) else is.na(x)
+}
+
+empty_rows <- function(columns) {
+  Reduce(`&`, lapply(columns, is_empty_cell))
+}
+
+# The columns that a separator at the end of each line leaves. V3 after V2 is a variable.
+is_padding <- function(columns) {
+  names <- names(columns)
+  padding <- logical(length(columns))
+  blank <- is_blank_header(names)
+  for (j in which(blank & !(all(blank) & matches("^V", names)))) {
+    padding[j] <- is.logical(columns[[j]]) && all(is.na(columns[[j]]))
+  }
+  padding
+}
+
+# Whether the first column has no header, and a different word in each row.
+holds_row_names <- function(columns) {
+  first <- columns[[1L]]
+  if (!is_text(first) || !isTRUE(is_blank_header(names(columns)[1L]))) {
+    return(FALSE)
+  }
+  words <- as.character(first[!empty_rows(columns)])
+  length(words) > 2L && !anyDuplicated(words) && mean(has_digits_only(words)) < 0.5
+}
+
+check_types <- function(columns, arg) {
+  if (all(vapply(columns, is.numeric, NA))) {
+    return(invisible())
+  }
+  diagnose_text(columns, arg)
+  usable <- vapply(columns, function(x) is.numeric(x) || is.logical(x) || is.factor(x), NA)
+  if (!all(usable)) {
+    first <- which.min(usable)
+    abort(
+      "`%s` must hold measurements, but %s holds %s. Drop it%s.",
+      arg, column_label(first, names(columns)),
+      if (is.character(columns[[first]])) "text" else paste(value_type(columns[[first]]), "values"),
+      if (is.character(columns[[first]])) {
+        paste(
+          "; or, if its values have an order, make it `factor(x, levels, ordered = TRUE)` and use",
+          "`gwish_search()`"
+        )
+      } else {
+        ", or express it as numbers"
+      }
+    )
+  }
+}
+
+# "column `age`", or "column 3" if no name picks it out.
+column_label <- function(j, names) {
+  name <- names[j]
+  if (is.null(name) || is.na(name) || !nzchar(name)) {
+    sprintf("column %d", j)
+  } else if (sum(names == name, na.rm = TRUE) > 1) {
+    sprintf("column %d (`%s`)", j, printable(name))
+  } else {
+    sprintf("column `%s`", printable(name))
+  }
+}
