@@ -19,7 +19,9 @@
 #' needs this version of the package. On machines of one kind, the results are the same to the last
 #' bit. An error or warning names the graph that caused it.
 #'
-#' Sending work out takes a fraction of a second, so workers pay on long lists or hard graphs.
+#' Sending work out takes a fraction of a second, so workers pay on long lists or hard graphs. An
+#' interrupt or a time limit stops the workers too. Those that do not share this machine's temporary
+#' directory are stopped only by a version of future that has `cancel()`.
 #'
 #' @param g A graph: an adjacency matrix, an igraph object, or another of the forms in
 #'   [gwish_inputs]. Or a plain list of graphs.

@@ -1,5 +1,5 @@
 # The progress bar. During long work entrypoint.c calls `progress_tick()` about 20 times a second
-# with the fraction done, and at the end with NA.
+# with the fraction done, and at the end with NA. On a worker, the caller draws the bar.
 
 PROGRESS_DELAY <- 1
 PROGRESS_WIDTH <- 30
@@ -16,6 +16,8 @@ progress_tick <- function(fraction, now = proc.time()[["elapsed"]]) {
       cat("\r", strrep(" ", nchar(progress$line)), "\r", sep = "", file = stderr())
     }
     progress$start <- progress$line <- NULL
+  } else if (!is.null(progress$job_file)) {
+    job_tick(progress$job_file, fraction)
   } else if (is.null(progress$start)) {
     progress$start <- now
   } else if (now - progress$start >= PROGRESS_DELAY && wants_progress()) {

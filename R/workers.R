@@ -3,12 +3,6 @@
 # For schedulers, whose plans have no limit of their own.
 MAX_JOBS <- 100
 
-# Whoever has set a plan has loaded future. A forked child must leave its parent's workers alone.
-has_workers <- function() {
-  isNamespaceLoaded("future") && Sys.getpid() == progress$process &&
-    !inherits(future::plan(), "sequential")
-}
-
 # What `rs_sums()` returns, bit for bit, since no sum's result depends on the others.
 sums_on_workers <- function(graphs, scales, terms, options, rows) {
   terms <- lapply(terms, rep_len, length(terms[[1L]]))
@@ -17,9 +11,9 @@ sums_on_workers <- function(graphs, scales, terms, options, rows) {
   # Dealt out in turn, as neighbours in a list tend to cost alike.
   turn <- seq_len(count) %% min(count, if (is.finite(workers)) workers else MAX_JOBS)
   jobs <- lapply(unname(split(seq_len(count), turn)), new_job, terms)
-  parts <- run_jobs(jobs, function(job) {
+  parts <- map_workers("rs_sums", lapply(jobs, function(job) {
     list(graphs[job$graphs], scales[job$scales], job$terms, options, rows)
-  })
+  }))
   failed <- vapply(parts, is.object, NA)
   if (any(failed)) {
     return(first_failure(parts[failed], jobs[failed]))
@@ -34,43 +28,6 @@ new_job <- function(sums, terms) {
   job <- list(sums = sums, graphs = unique(terms[[3L]]), scales = unique(terms[[5L]]))
   terms[c(1L, 3L, 5L)] <- Map(match, terms[c(1L, 3L, 5L)], job)
   c(job, list(terms = terms))
-}
-
-# The package is loaded on the workers but not attached, where it would mask BDgraph's functions.
-# The arguments travel as bytes, which spares future a slow walk through each graph.
-run_jobs <- function(jobs, arguments_of) {
-  launch <- function(job) {
-    future::future(
-      quote(asNamespace("gwishart")$run_job(bytes, version)),
-      substitute = FALSE, envir = baseenv(), seed = NULL,
-      globals = list(bytes = serialize(arguments_of(job), NULL), version = own_version())
-    )
-  }
-  # Every answer is read before any error is raised, or the next use of the cluster would get it.
-  collect <- function(futures) future::value(future::resolve(futures, result = TRUE))
-  tryCatch(collect(lapply(jobs, launch)), error = function(error) {
-    abort(
-      paste(
-        "A worker of `future::plan()` failed: %s\nEach worker needs gwishart %s.",
-        "To compute in this session, set `future::plan(\"sequential\")`."
-      ),
-      conditionMessage(error), own_version(),
-      data = list(parent = error)
-    )
-  })
-}
-
-# Runs on a worker. A failure goes back as data, for the caller to word.
-run_job <- function(bytes, version) {
-  if (version != own_version()) {
-    abort("It has gwishart %s.", own_version())
-  }
-  result <- do.call(rs_sums, unserialize(bytes))
-  if (is.object(result) && result$kind == "unwinding") raise(result) else result
-}
-
-own_version <- function() {
-  getNamespaceVersion("gwishart")[[1L]]
 }
 
 # The failure that one process would have met first, with the caller's number for its place.

@@ -104,7 +104,9 @@ set, it is spread over that plan's workers too, each with up to \code{threads} t
 needs this version of the package. On machines of one kind, the results are the same to the last
 bit. An error or warning names the graph that caused it.
 
-Sending work out takes a fraction of a second, so workers pay on long lists or hard graphs.
+Sending work out takes a fraction of a second, so workers pay on long lists or hard graphs. An
+interrupt or a time limit stops the workers too. Those that do not share this machine's temporary
+directory are stopped only by a version of future that has \code{cancel()}.
 }
 
 \examples{

@@ -81,8 +81,81 @@ test_that("a worker's own error is reported, and leaves the cluster in step", {
   expect_identical(parallel::clusterCall(cluster, sum, 1, 2), list(3, 3))
 })
 
-test_that("a worker with another version is refused", {
-  expect_refusal(run_job(raw(), "0.0.0"), "It has gwishart")
+test_that("a worker with another version, or without the package, is named as the cause", {
+  cluster <- local_cluster()
+  parallel::clusterEvalQ(cluster, {
+    spec <- c(name = "gwishart", version = "0.0.0")
+    setNamespaceInfo(loadNamespace("gwishart"), "spec", spec)
+  })
+  expect_refusal(gwish_const(list(ring(4), ring(5))), "but one has 0.0.0")
+  parallel::clusterEvalQ(cluster, {
+    unloadNamespace("gwishart")
+    .libPaths(setdiff(.libPaths(), dirname(find.package("gwishart"))))
+  })
+  skip_if(any(nzchar(unlist(parallel::clusterEvalQ(cluster, system.file(package = "gwishart"))))))
+  expect_refusal(gwish_const(list(ring(4), ring(5))), "but one cannot load it")
+})
+
+test_that("any function can be mapped over more jobs than workers, and its errors are kept", {
+  jobs <- lapply(c(a = 1, b = 2, c = 3, d = 4, e = 5), list, "edge")
+  expected <- lapply(jobs, do.call, what = count_of)
+  expect_identical(map_workers("count_of", jobs), expected)
+  local_cluster()
+  expect_identical(map_workers("count_of", jobs), expected)
+  expect_identical(map_workers("check_flag", list(list(TRUE, "x"))), list(NULL))
+  expect_refusal(map_workers("check_flag", list(list(3, "x"))), "`x` must be TRUE or FALSE")
+})
+
+# Ten minutes of work for each of two workers.
+occupy_workers <- function() {
+  map_workers("rs_exercise", rep(list(list(600, 1L, FALSE)), 3))
+}
+
+expect_free_workers <- function() {
+  testthat::expect_equal(future::nbrOfFreeWorkers(), 2)
+  testthat::expect_identical(
+    gwish_const(list(ring(4), ring(5))), c(gwish_const(ring(4)), gwish_const(ring(5)))
+  )
+}
+
+test_that("a time limit is reported as one, and frees the workers", {
+  for (plan in c("multisession", if (.Platform$OS.type == "unix") "multicore")) {
+    do.call(local_plan, list(plan, workers = 2, frame = environment()))
+    expect_free_workers()
+    limited <- function() {
+      on.exit(setTimeLimit())
+      setTimeLimit(elapsed = 1)
+      occupy_workers()
+    }
+    error <- expect_error(limited())
+    expect_identical(conditionMessage(error), gettext("reached elapsed time limit", domain = "R"))
+    expect_free_workers()
+  }
+})
+
+test_that("an interrupt frees the workers, whether or not it reaches them too", {
+  skip_on_os("windows")
+  cluster <- local_cluster()
+  expect_free_workers()
+  for (others in list(NULL, unlist(parallel::clusterCall(cluster, Sys.getpid)))) {
+    processes <- paste(c(Sys.getpid(), others), collapse = " ")
+    outcome <- tryCatch(
+      {
+        system(sprintf("(sleep 1; kill -INT %s)", processes), wait = FALSE)
+        occupy_workers()
+      },
+      interrupt = identity
+    )
+    expect_s3_class(outcome, "interrupt")
+    expect_free_workers()
+  }
+})
+
+test_that("the caller draws the workers' progress", {
+  local_cluster()
+  withr::local_options(gwishart.progress = TRUE)
+  work <- function() invisible(map_workers("rs_exercise", list(list(1.5, 1L, FALSE))))
+  expect_match(utils::capture.output(work(), type = "message"), "gwishart \\[=", all = FALSE)
 })
 
 test_that("future is not loaded for those who do not use it", {
