@@ -9,6 +9,8 @@
 
 #![deny(unsafe_code)]
 
+#[allow(dead_code, unused_imports, reason = "its callers come next")]
+mod chain;
 mod diagnostics;
 mod draw;
 mod error;

@@ -2,6 +2,8 @@
 
 mod cover;
 mod fill_width;
+#[allow(dead_code, reason = "its callers come next")]
+mod flip;
 mod frontier_order;
 mod greedy;
 mod join;
@@ -14,6 +16,7 @@ pub use cover::{Clique, Cover};
 #[cfg(test)]
 pub use fill_width::fill_widths;
 pub use fill_width::narrow_cover;
+pub use flip::FlipGraph;
 pub use frontier_order::Rule;
 pub use greedy::greedy_cover;
 pub use join::join_parts;

@@ -5,6 +5,7 @@ pub mod draws;
 pub mod frontier;
 pub mod ldl;
 pub mod random;
+pub mod rows;
 pub mod sparse;
 pub mod special;
 pub mod vector;

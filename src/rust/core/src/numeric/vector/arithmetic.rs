@@ -5,7 +5,7 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 pub const LANES: usize = 8;
 
 /// Aligned storage for one vector.
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C, align(64))]
 pub struct Pack(pub [f64; LANES]);
 
@@ -50,6 +50,8 @@ pub trait Arithmetic:
     fn add_bits(self, other: Self) -> Self;
     fn shift_left<const BITS: i32>(self) -> Self;
     fn shift_right<const BITS: i32>(self) -> Self;
+    /// The columns of the square matrix with these rows.
+    fn transpose(rows: [Self; LANES]) -> [Self; LANES];
 
     /// The first [`LANES`] values of a slice.
     #[inline(always)]

@@ -12,13 +12,14 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 /// Gives the kernel back if the processor lacks the instructions.
 #[inline]
 pub(super) fn run_if_supported<K: Kernel>(kernel: K) -> Result<K::Output, K> {
-    match is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma") {
+    let vectors = is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma");
+    match vectors && is_x86_feature_detected!("bmi1") && is_x86_feature_detected!("popcnt") {
         true => Ok(unsafe { run(kernel) }),
         false => Err(kernel),
     }
 }
 
-#[target_feature(enable = "avx2,fma")]
+#[target_feature(enable = "avx2,fma,bmi1,popcnt")]
 unsafe fn run<K: Kernel>(kernel: K) -> K::Output {
     kernel.run::<Avx2>()
 }
@@ -26,6 +27,21 @@ unsafe fn run<K: Kernel>(kernel: K) -> K::Output {
 #[derive(Clone, Copy)]
 #[repr(C)]
 struct Avx2(__m256d, __m256d);
+
+/// The transpose of a 4 × 4 block.
+#[inline(always)]
+fn quarter([a, b, c, d]: [__m256d; 4]) -> [__m256d; 4] {
+    unsafe {
+        let (even_ab, odd_ab) = (_mm256_unpacklo_pd(a, b), _mm256_unpackhi_pd(a, b));
+        let (even_cd, odd_cd) = (_mm256_unpacklo_pd(c, d), _mm256_unpackhi_pd(c, d));
+        [
+            _mm256_permute2f128_pd::<0x20>(even_ab, even_cd),
+            _mm256_permute2f128_pd::<0x20>(odd_ab, odd_cd),
+            _mm256_permute2f128_pd::<0x31>(even_ab, even_cd),
+            _mm256_permute2f128_pd::<0x31>(odd_ab, odd_cd),
+        ]
+    }
+}
 
 /// Defines methods that apply one expression to each half of their arguments.
 macro_rules! halves {
@@ -84,6 +100,22 @@ impl Arithmetic for Avx2 {
     #[inline(always)]
     fn pack(self) -> Pack {
         unsafe { transmute::<Self, Pack>(self) }
+    }
+
+    #[inline(always)]
+    fn transpose([a, b, c, d, e, f, g, h]: [Self; LANES]) -> [Self; LANES] {
+        let (w, x) = (quarter([a.0, b.0, c.0, d.0]), quarter([e.0, f.0, g.0, h.0]));
+        let (y, z) = (quarter([a.1, b.1, c.1, d.1]), quarter([e.1, f.1, g.1, h.1]));
+        [
+            Self(w[0], x[0]),
+            Self(w[1], x[1]),
+            Self(w[2], x[2]),
+            Self(w[3], x[3]),
+            Self(y[0], z[0]),
+            Self(y[1], z[1]),
+            Self(y[2], z[2]),
+            Self(y[3], z[3]),
+        ]
     }
 
     #[inline(always)]

@@ -56,6 +56,11 @@ impl Arithmetic for Portable {
     }
 
     #[inline]
+    fn transpose(rows: [Self; LANES]) -> [Self; LANES] {
+        std::array::from_fn(|column| Self(rows.map(|row| row.0[column])))
+    }
+
+    #[inline]
     fn signs(self) -> u32 {
         let bit = |lane: usize| u32::from(self.0[lane].is_sign_negative()) << lane;
         (0..LANES).map(bit).sum()

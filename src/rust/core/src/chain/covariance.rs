@@ -1,0 +1,234 @@
+//! Σ, under a stream of rank-one updates.
+//!
+//! An update on its own reads and writes all of Σ for two operations an entry. So the last few wait
+//! in a list, and are then applied together as a matrix product, which is worked out on one triangle
+//! and copied to the other.
+
+use crate::numeric::rows::{add_multiples, scalars, scalars_mut, Multiple, Rows};
+use crate::numeric::vector::{dispatch, Kernel, Pack, Vector, LANES};
+
+/// The most updates that wait. Past this, the product is no quicker for each.
+const MOST_WAITING: usize = 48;
+
+/// Σ = `settled` + Σ_m `signs[m]` u_m u_mᵀ, over the rows u_m of `waiting`.
+#[derive(Debug, Clone)]
+pub(super) struct Covariance {
+    settled: Rows,
+    waiting: Rows,
+    signs: Vec<f64>,
+    /// That of Σ itself.
+    diagonal: Vec<Pack>,
+    /// The waiting rows, laid out for the product.
+    panels: Vec<Pack>,
+    multiples: Vec<Multiple>,
+}
+
+impl Covariance {
+    pub fn from_diagonal(entries: &[f64]) -> Self {
+        let order = entries.len();
+        let mut settled = Rows::zeros(order.next_multiple_of(LANES), order);
+        let mut diagonal = vec![Pack::default(); settled.width()];
+        for (v, &entry) in entries.iter().enumerate() {
+            (settled[(v, v)], scalars_mut(&mut diagonal)[v]) = (entry, entry);
+        }
+        Self {
+            settled,
+            waiting: Rows::zeros(MOST_WAITING + 2, order),
+            signs: Vec::new(),
+            diagonal,
+            panels: Vec::new(),
+            multiples: Vec::new(),
+        }
+    }
+
+    #[inline(always)]
+    pub fn diagonal(&self) -> &[Pack] {
+        &self.diagonal
+    }
+
+    /// Σ less the updates that wait.
+    #[inline(always)]
+    pub fn settled(&self) -> &Rows {
+        &self.settled
+    }
+
+    /// The updates that wait, and their signs.
+    #[inline(always)]
+    pub fn waiting(&self) -> (&Rows, &[f64]) {
+        (&self.waiting, &self.signs)
+    }
+
+    #[inline(always)]
+    pub fn copy_column<V: Vector>(&mut self, v: usize, column: &mut [Pack]) {
+        self.weigh_waiting(v);
+        column.copy_from_slice(self.settled.row(v));
+        add_multiples::<V>(column, self.waiting.packs(), &self.multiples);
+    }
+
+    #[inline(always)]
+    fn weigh_waiting(&mut self, v: usize) {
+        let waiting = &self.waiting;
+        let multiple = |(m, sign): (usize, &f64)| Multiple {
+            start: m * waiting.width(),
+            factor: sign * waiting[(m, v)],
+        };
+        self.multiples.clear();
+        self.multiples
+            .extend(self.signs.iter().enumerate().map(multiple));
+    }
+
+    /// Σ -= σσᵀ/σ_vv. Returns σ_vv.
+    #[inline(always)]
+    pub fn open<V: Vector>(&mut self, v: usize) -> f64 {
+        self.weigh_waiting(v);
+        let (earlier, column) = self.waiting.split_at_row(self.signs.len());
+        column.copy_from_slice(self.settled.row(v));
+        add_multiples::<V>(column, earlier, &self.multiples);
+        let variance = scalars(column)[v];
+        self.queue::<V>(-1.0, variance);
+        variance
+    }
+
+    /// Makes w = Σ_·N k the next update, for N = `neighbours` and k = `slopes`, and returns it.
+    #[inline(always)]
+    pub fn combine<V: Vector>(&mut self, neighbours: &[usize], slopes: &[f64]) -> &[f64] {
+        let width = self.settled.width();
+        let (earlier, sum) = self.waiting.split_at_row(self.signs.len());
+        let terms = neighbours.iter().zip(slopes);
+        self.multiples.clear();
+        self.multiples
+            .extend(terms.clone().map(|(&u, &factor)| Multiple {
+                start: u * width,
+                factor,
+            }));
+        sum.fill(Pack::default());
+        add_multiples::<V>(sum, self.settled.packs(), &self.multiples);
+        self.multiples.clear();
+        for (m, sign) in self.signs.iter().enumerate() {
+            let update = scalars(&earlier[m * width..][..width]);
+            let overlap: f64 = terms.clone().map(|(&u, slope)| update[u] * slope).sum();
+            self.multiples.push(Multiple {
+                start: m * width,
+                factor: sign * overlap,
+            });
+        }
+        add_multiples::<V>(sum, earlier, &self.multiples);
+        scalars(sum)
+    }
+
+    /// After [`Self::combine`]: Σ += wwᵀ/γ, with w_v set to -1. Updates are applied once `patience`
+    /// of them wait.
+    #[inline(always)]
+    pub fn close<V: Vector>(&mut self, v: usize, gamma: f64, patience: usize) {
+        self.waiting[(self.signs.len(), v)] = -1.0;
+        self.queue::<V>(1.0, gamma);
+        scalars_mut(&mut self.diagonal)[v] = gamma.recip();
+        if self.signs.len() >= patience.min(MOST_WAITING) {
+            self.settle();
+        }
+    }
+
+    /// Σ += `sign` uuᵀ/`divisor`, for the first row u of `waiting` that is not in use.
+    #[inline(always)]
+    fn queue<V: Vector>(&mut self, sign: f64, divisor: f64) {
+        let (factor, signed) = (V::splat(divisor.sqrt().recip()), V::splat(sign));
+        let update = self.waiting.row_mut(self.signs.len());
+        for (pack, diagonal) in update.iter_mut().zip(&mut self.diagonal) {
+            let u = pack.load::<V>() * factor;
+            *pack = u.pack();
+            *diagonal = (signed * u).mul_add(u, diagonal.load()).pack();
+        }
+        self.signs.push(sign);
+    }
+
+    /// Σ_uv → Σ_uv / (s_u s_v).
+    pub fn divide(&mut self, factors: &[f64]) {
+        self.settle();
+        for (u, s) in factors.iter().enumerate() {
+            let row = self.settled.values_mut(u);
+            row.iter_mut().zip(factors).for_each(|(x, t)| *x /= s * t);
+            scalars_mut(&mut self.diagonal)[u] = row[u];
+        }
+    }
+
+    /// Applies the updates that wait.
+    #[inline(never)]
+    pub fn settle(&mut self) {
+        if !self.signs.is_empty() {
+            dispatch(Settle(self));
+        }
+    }
+}
+
+struct Settle<'a>(&'a mut Covariance);
+
+impl Kernel for Settle<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<V: Vector>(self) {
+        let Covariance {
+            settled,
+            waiting,
+            signs,
+            diagonal,
+            panels,
+            ..
+        } = self.0;
+        let (width, count) = (settled.width(), signs.len());
+        // Panel j is vector j of each update. A signed copy of one panel follows them.
+        panels.resize((width + 1) * count, Pack::default());
+        for m in 0..count {
+            for (j, pack) in waiting.row(m).iter().enumerate() {
+                panels[j * count + m] = *pack;
+            }
+        }
+        let (panels, signed) = panels.split_at_mut(width * count);
+        let matrix = settled.packs_mut();
+        for i in 0..width {
+            for (m, pack) in signed.iter_mut().enumerate() {
+                *pack = (panels[i * count + m].load::<V>() * V::splat(signs[m])).pack();
+            }
+            for j in 0..=i {
+                let (panel, corner) = (&panels[j * count..][..count], i * LANES * width + j);
+                let tile = &mut matrix[corner..][..(LANES - 1) * width + 1];
+                let [a, b, c, d] = update_half::<V, 0>(tile, width, signed, panel);
+                let [e, f, g, h] = update_half::<V, 4>(tile, width, signed, panel);
+                if j < i {
+                    let mirror = &mut matrix[j * LANES * width + i..][..(LANES - 1) * width + 1];
+                    for (r, row) in V::transpose([a, b, c, d, e, f, g, h]).iter().enumerate() {
+                        mirror[r * width] = row.pack();
+                    }
+                }
+            }
+            for lane in 0..LANES {
+                diagonal[i].0[lane] = matrix[(i * LANES + lane) * width + i].0[lane];
+            }
+        }
+        signs.clear();
+    }
+}
+
+/// Updates rows `FIRST` to `FIRST + 3` of a tile of 8 × 8 entries, and returns them.
+#[inline(always)]
+fn update_half<V: Vector, const FIRST: usize>(
+    tile: &mut [Pack],
+    width: usize,
+    down: &[Pack],
+    across: &[Pack],
+) -> [V; 4] {
+    let mut rows = [V::splat(0.0); 4];
+    for (r, row) in rows.iter_mut().enumerate() {
+        *row = tile[(FIRST + r) * width].load();
+    }
+    for (down, across) in down.iter().zip(across) {
+        let across = across.load::<V>();
+        for (r, row) in rows.iter_mut().enumerate() {
+            *row = V::splat(down.0[FIRST + r]).mul_add(across, *row);
+        }
+    }
+    for (r, row) in rows.iter().enumerate() {
+        tile[(FIRST + r) * width] = row.pack();
+    }
+    rows
+}
