@@ -37,7 +37,8 @@ native <- function(result, ...) {
   if (inherits(result, "gwish_failure")) raise(result, ...) else result
 }
 
-# Signals a failure from Rust. `names` are those of the vertices, and `label` says which of many
+# Signals a failure from Rust, by its `kind` and never by its words: src/rust/src/failure.rs has the
+# kinds and the fields. `names` are those of the vertices, and `label` says which of many
 # computations failed.
 raise <- function(failure, names = NULL, graph_arg = "g", label = NULL) {
   progress_tick(NA)
@@ -58,7 +59,7 @@ raise <- function(failure, names = NULL, graph_arg = "g", label = NULL) {
     },
     sprintf("Internal error in gwishart: %s. Please report it, with the call.", failure$cause)
   )
-  if (grepl("limit", failure$cause, fixed = TRUE)) {
+  if (failure$past_limit) {
     message <- paste(message, "See `?gwish_limits`.")
   }
   abort(

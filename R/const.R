@@ -91,7 +91,7 @@ gwish_integral <- function(g, beta = 0.5, D = NULL, ..., log = TRUE) {
   }
   options <- as_options(...)
   check_flag(log, "log")
-  delta <- 2 * (as_delta(beta, "beta", above = -1, most = MAX_DELTA / 2 - 1) + 1)
+  delta <- as_delta(beta, "beta", beta = TRUE)
   graphs <- read_graphs(g)
   value <- log_constants(graphs, delta, D, options, "beta")
   each <- if (is.object(graphs)) list(graphs) else unname(graphs)

@@ -17,7 +17,8 @@ evaluate_sums <- function(graphs, scales, options, delta, sum = 1L, sign = 1, gr
                           scale = 1L, label = NULL, graph_label = function(i) "g", rows = FALSE,
                           check = TRUE, spread = FALSE) {
   terms <- list(
-    as.integer(sum), as.double(sign), as.integer(graph), as.double(delta), as.integer(scale)
+    sum = as.integer(sum), sign = as.double(sign), graph = as.integer(graph),
+    delta = as.double(delta), scale = as.integer(scale)
   )
   compute <- if (spread && has_workers()) sums_on_workers else rs_sums
   results <- compute(graphs, scales, terms, options, rows)
@@ -31,15 +32,9 @@ evaluate_sums <- function(graphs, scales, options, delta, sum = 1L, sign = 1, gr
     failed <- graphs[[rep_len(graph, length(sum))[match(index, sum)]]]
     raise(results, failed$names, label = if (!is.null(label)) label(index))
   }
-  results <- name_results(results)
   if (check) {
     check_accuracy(results, options, label)
   }
-  results
-}
-
-name_results <- function(results) {
-  names(results) <- c("value", "error", "exact", "doubt", "rows")
   results
 }
 
@@ -50,14 +45,14 @@ plain_const <- function(g, delta, D, tol = NULL, method = "auto", effort = 1, se
   if (is.null(threads)) {
     threads <- default_threads()
   }
-  results <- rs_plain_const(g, delta, D, list(tol, method, effort, seed, threads))
+  options <- list(tol = tol, method = method, effort = effort, seed = seed, threads = threads)
+  results <- rs_plain_const(g, delta, D, options)
   if (!is.list(results)) {
     return(results)
   }
   if (is.object(results)) {
     raise(results, as_graph(g)$names)
   }
-  results <- name_results(results)
-  check_accuracy(results, list(tol = tol, effort = effort))
+  check_accuracy(results, options)
   results$value
 }

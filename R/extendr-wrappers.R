@@ -7,6 +7,10 @@ rs_sparse_edges <- function(p, i, j, x, upper_only) .Call(wrap__rs_sparse_edges,
 
 rs_arc_edges <- function(p, arcs, directed) .Call(wrap__rs_arc_edges, p, arcs, directed)
 
+rs_check_delta <- function(deltas) .Call(wrap__rs_check_delta, deltas)
+
+rs_delta_limits <- function() .Call(wrap__rs_delta_limits)
+
 rs_check_scale <- function(x) .Call(wrap__rs_check_scale, x)
 
 rs_draw <- function(graph, delta, scale, seed, threads, out) .Call(wrap__rs_draw, graph, delta, scale, seed, threads, out)

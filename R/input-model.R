@@ -10,10 +10,10 @@ as_model <- function(data, delta = 3, D = NULL, ..., mean = MEANS, S = NULL, n =
   centre <- mean == "unknown"
   sample <- as_sample(if (!missing(data)) data, S, n, centre)
   df <- sample$n - centre
-  if (any(delta + df > MAX_DELTA)) {
+  if (!is.null(rs_check_delta(delta + df))) {
     abort(
       "`delta` plus the number of observations is above the limit of %s. See `?gwish_limits`.",
-      format(MAX_DELTA, scientific = FALSE, big.mark = ",")
+      format(rs_delta_limits()$most, scientific = FALSE, big.mark = ",")
     )
   }
   if (standardize) {

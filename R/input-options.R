@@ -1,7 +1,5 @@
 # The arguments that are numbers, flags and names.
 
-MAX_DELTA <- 1e7
-
 is_number <- function(x) {
   is.numeric(x) && length(x) == 1L && is.finite(x)
 }
@@ -33,27 +31,40 @@ check_shown <- function(n, what) {
   }
 }
 
-# As doubles in (`above`, `most`]; with `single`, exactly one.
-as_delta <- function(x, arg = "delta", single = FALSE, above = 0, most = MAX_DELTA) {
+# As doubles that Rust takes for delta; with `single`, exactly one. With `beta`, `x` is the exponent
+# of the determinant.
+as_delta <- function(x, arg = "delta", single = FALSE, beta = FALSE) {
   if (!is.numeric(x) || single && length(x) != 1L) {
     abort_argument(arg, if (single) "a single number" else "a number", x)
   }
   if (length(x) > 1L && length(dim(x)) > 1L) {
     abort("`%s` must be a number, not a matrix. Is it meant to be `D`?", arg)
   }
-  if (anyNA(x) || any(x <= above | x > most)) {
-    first <- which(is.na(x) | x <= above | x > most)[1]
-    abort(
-      "`%s` must be above %s and at most %s, not %s.%s",
-      if (length(x) > 1) sprintf("%s[%d]", arg, first) else arg,
-      above, format(most, scientific = FALSE, big.mark = ","), format(x[[first]], digits = 15),
-      if (isTRUE(x[[first]] > most)) " See `?gwish_limits`." else ""
-    )
+  delta <- if (beta) 2 * (as.double(x) + 1) else as.double(x)
+  failure <- rs_check_delta(delta)
+  if (!is.null(failure)) {
+    abort_delta(failure, x, arg, beta)
   }
-  as.double(x)
+  delta
 }
 
-# The options that every verb takes through `...`. Rust reads the list by position.
+abort_delta <- function(failure, x, arg, beta) {
+  value <- x[[failure$index]]
+  limits <- rs_delta_limits()
+  wanted <- if (failure$past_limit && value < 1) {
+    paste("at least", limits$least)
+  } else {
+    range <- if (beta) c(0, limits$most) / 2 - 1 else c(0, limits$most)
+    paste("above", range[1], "and at most", format(range[2], scientific = FALSE, big.mark = ","))
+  }
+  abort(
+    "`%s` must be %s, not %s.%s",
+    if (length(x) > 1) sprintf("%s[%d]", arg, failure$index) else arg,
+    wanted, format(value, digits = 15), if (failure$past_limit) " See `?gwish_limits`." else ""
+  )
+}
+
+# The options that every verb takes through `...`.
 as_options <- function(..., tol = NULL, method = "auto", effort = 1, seed = 1L, threads = NULL) {
   if (...length() > 0L) {
     abort_dots(...names())

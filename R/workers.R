@@ -5,8 +5,8 @@ MAX_JOBS <- 100
 
 # What `rs_sums()` returns, bit for bit, since no sum's result depends on the others.
 sums_on_workers <- function(graphs, scales, terms, options, rows) {
-  terms <- lapply(terms, rep_len, length(terms[[1L]]))
-  count <- max(terms[[1L]])
+  terms <- lapply(terms, rep_len, length(terms$sum))
+  count <- max(terms$sum)
   workers <- future::nbrOfWorkers()
   # Dealt out in turn, as neighbours in a list tend to cost alike.
   turn <- seq_len(count) %% min(count, if (is.finite(workers)) workers else MAX_JOBS)
@@ -19,14 +19,16 @@ sums_on_workers <- function(graphs, scales, terms, options, rows) {
     return(first_failure(parts[failed], jobs[failed]))
   }
   position <- order(unlist(lapply(jobs, `[[`, "sums")))
-  lapply(seq_along(parts[[1L]]), function(k) do.call(c, lapply(parts, `[[`, k))[position])
+  lapply(stats::setNames(nm = names(parts[[1L]])), function(field) {
+    do.call(c, lapply(parts, `[[`, field))[position]
+  })
 }
 
 # The terms of some `sums`, renumbered for the graphs and scales that they use.
 new_job <- function(sums, terms) {
-  terms <- lapply(terms, `[`, terms[[1L]] %in% sums)
-  job <- list(sums = sums, graphs = unique(terms[[3L]]), scales = unique(terms[[5L]]))
-  terms[c(1L, 3L, 5L)] <- Map(match, terms[c(1L, 3L, 5L)], job)
+  terms <- lapply(terms, `[`, terms$sum %in% sums)
+  job <- list(sums = sums, graphs = unique(terms$graph), scales = unique(terms$scale))
+  terms[c("sum", "graph", "scale")] <- Map(match, terms[c("sum", "graph", "scale")], job)
   c(job, list(terms = terms))
 }
 

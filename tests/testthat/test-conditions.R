@@ -59,3 +59,25 @@ test_that("forked children work after the parent has used threads", {
   expected <- lapply(1:2, compute)
   expect_identical(parallel::mclapply(1:2, compute, mc.cores = 2), expected)
 })
+
+test_that("the page of limits is named for a limit, and not for the word", {
+  message <- function(call) conditionMessage(expect_error(call, class = "gwish_error"))
+  expect_no_match(message(gwish_const(ring(4), method = "limit")), "gwish_limits")
+  expect_match(message(gwish_const(new_graph(6e6, matrix(1:2, 1)))), "gwish_limits")
+  p <- 2001
+  D <- diag(p)
+  D[1, 2] <- D[2, 1] <- 0.1
+  expect_match(message(gwish_const(ring(p), D = D, method = "cholesky")), "2000.*gwish_limits")
+})
+
+test_that("Rust reads lists by name", {
+  graph <- as_graph(ring(5))
+  scale <- as_scale(cars_scale(5), graph)
+  terms <- list(sum = 1L, sign = 1, graph = 1L, delta = 4, scale = 1L)
+  sums <- function(f) {
+    native(rs_sums(list(f(graph)), list(f(scale)), f(terms), f(as_options()), FALSE))
+  }
+  expect_named(sums(identity), c("value", "error", "exact", "doubt", "rows"))
+  expect_identical(sums(function(x) c(list(more = 0), rev(unclass(x)))), sums(identity))
+  expect_refusal(sums(unname), "a list lacks")
+})

@@ -5,6 +5,24 @@ test_that("delta is never truncated, and runs from near 0 to 1e7", {
   expect_identical(gwish_const(ring(3), 4L), gwish_const(ring(3), 4))
 })
 
+test_that("every function takes the same delta", {
+  takers <- list(
+    function(delta) gwish_const(ring(3), delta),
+    function(delta) gwish_const(list(ring(3)), delta),
+    function(delta) gwish_details(ring(3), delta),
+    function(delta) gnorm(ring(3), delta),
+    function(delta) rgwish(1, ring(3), delta),
+    function(delta) dgwish(diag(3), ring(3), delta)
+  )
+  for (take in takers) {
+    expect_refusal(take(1e-301), "must be at least 1e-300, not 1e-301. See `?gwish_limits`.")
+    expect_refusal(take(0), "must be above 0 and at most 10,000,000, not 0.")
+    expect_refusal(take(1e7 + 1), "at most 10,000,000, not 10000001. See `?gwish_limits`.")
+    expect_true(all(is.finite(take(1e7)[[1]])))
+  }
+  expect_refusal(gwish_integral(ring(3), -1), "`beta` must be above -1 and at most 4,999,999")
+})
+
 test_that("options may be integers or doubles", {
   expect_identical(
     gwish_const(ring(5), tol = 1L, effort = 2L, seed = -7, threads = 1, method = "cholesky"),

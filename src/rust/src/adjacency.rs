@@ -3,7 +3,7 @@
 use extendr_api::prelude::*;
 
 use crate::convert::{edge_matrix, vertex};
-use crate::failure::{Failure, Outcome};
+use crate::failure::{Failure, Kind, Outcome};
 use crate::session::guard;
 
 /// The arcs on either side of the diagonal, each as (smaller end, larger end).
@@ -29,7 +29,7 @@ impl Triangles {
         if value == 1.0 {
             self.add_arc(row, column);
         } else if value != 0.0 {
-            return Err(Failure::of("not_binary").at([row, column]).value(value));
+            return Err(Failure::of(Kind::NotBinary).at([row, column]).value(value));
         }
         Ok(())
     }
@@ -66,7 +66,7 @@ impl Triangles {
             arc.map(|&(u, v)| [u as usize, v as usize])
         };
         let arc = unmatched(&upper, &lower).or(unmatched(&lower, &upper).map(|[u, v]| [v, u]));
-        Err(Failure::of("one_way").at(arc.into_iter().flatten()))
+        Err(Failure::of(Kind::OneWay).at(arc.into_iter().flatten()))
     }
 }
 

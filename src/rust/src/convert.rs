@@ -1,30 +1,39 @@
 //! Graphs, scale matrices and options, between R's forms of them and the core's.
 //!
-//! R/input-graph.R, R/input-scale.R and R/input-options.R describe the lists that are read here,
-//! by position. R counts vertices from one, and the core from zero.
+//! R/input-graph.R, R/input-scale.R and R/input-options.R describe the lists that are read here.
+//! R counts vertices from one, and the core from zero.
 
 use extendr_api::prelude::*;
-use gwishart_core::{Graph, Options, Scale};
+use gwishart_core::{check_delta, limits, Graph, Options, Scale};
 
-use crate::failure::{Failure, Outcome};
+use crate::failure::{Failure, Kind, Outcome};
 use crate::session::guard;
 
-/// The first `N` elements of a list.
-pub fn fields<const N: usize>(list: &Robj) -> Outcome<[Robj; N]> {
-    let list = List::try_from(list)?;
-    if list.len() < N {
-        return Err(Failure::internal("a list is too short"));
+/// The elements of a list that have these names. Lists cross by name in both directions, so either
+/// side can add or reorder elements.
+pub fn fields<const N: usize>(list: &Robj, wanted: [&str; N]) -> Outcome<[Robj; N]> {
+    let mut places = [None; N];
+    for (place, name) in list.names().into_iter().flatten().enumerate() {
+        if let Some(k) = wanted.iter().position(|&wanted| wanted == name) {
+            places[k].get_or_insert(place);
+        }
     }
-    let mut values = list.values();
-    Ok(std::array::from_fn(|_| values.next().unwrap_or_default()))
+    if let Some(k) = places.iter().position(Option::is_none) {
+        return Err(Failure::internal(format!("a list lacks `{}`", wanted[k])));
+    }
+    let list = List::try_from(list)?;
+    Ok(places.map(|place| place.and_then(|i| list.elt(i).ok()).unwrap_or_default()))
 }
+
+/// The names in the result of `as_options()`.
+pub const OPTIONS: [&str; 5] = ["tol", "method", "effort", "seed", "threads"];
 
 /// The core's index for R's vertex `number`, in a graph on `p` vertices.
 pub fn vertex(number: i32, p: i32) -> Outcome<usize> {
     if (1..=p).contains(&number) {
         Ok(number as usize - 1)
     } else {
-        Err(Failure::of("invalid").because("g", "has an edge to a vertex that it lacks"))
+        Err(Failure::of(Kind::Invalid).because("g", "has an edge to a vertex that it lacks"))
     }
 }
 
@@ -39,7 +48,7 @@ pub fn edge_matrix(count: usize, edge: impl Fn(usize) -> (usize, usize)) -> Robj
 
 /// From a `gwish_graph`.
 pub fn graph(graph: &Robj) -> Outcome<Graph> {
-    let [p, edges] = fields(graph)?;
+    let [p, edges] = fields(graph, ["p", "edges"])?;
     let ends = <&[i32]>::try_from(&edges)?;
     let (from, to) = ends.split_at(ends.len() / 2);
     // A number below one wraps round to an index that `Graph::new` refuses.
@@ -50,7 +59,7 @@ pub fn graph(graph: &Robj) -> Outcome<Graph> {
 
 /// From the result of `as_scale()`.
 pub fn scale(scale: &Robj) -> Outcome<Scale> {
-    let [p, values] = fields(scale)?;
+    let [p, values] = fields(scale, ["p", "values"])?;
     let order = usize::try_from(&p)?;
     if values.is_null() {
         return Ok(Scale::identity(order));
@@ -58,7 +67,7 @@ pub fn scale(scale: &Robj) -> Outcome<Scale> {
     if let Some(entries) = values.as_real_slice() {
         return Ok(Scale::dense(order, entries)?);
     }
-    let [rows, columns, values] = fields(&values)?;
+    let [rows, columns, values] = fields(&values, ["i", "j", "x"])?;
     let places = <&[i32]>::try_from(&rows)?.iter();
     let places = places.zip(<&[i32]>::try_from(&columns)?);
     let entries: Vec<_> = places
@@ -70,7 +79,7 @@ pub fn scale(scale: &Robj) -> Outcome<Scale> {
 
 /// From the result of `as_options()`: the core's options, and the number of threads.
 pub fn options(options: &Robj) -> Outcome<(Options, usize)> {
-    let [tol, method, effort, seed, threads] = fields(options)?;
+    let [tol, method, effort, seed, threads] = fields(options, OPTIONS)?;
     let options = Options::new(
         Option::<f64>::try_from(&tol)?,
         <&str>::try_from(&method)?.parse()?,
@@ -86,7 +95,22 @@ fn rs_check_scale(x: Robj) -> Robj {
     guard(|| scale(&x).map(drop))
 }
 
+/// Fails at the first of `deltas` that the core does not take.
+#[extendr]
+fn rs_check_delta(deltas: &[f64]) -> Robj {
+    let check = |(i, &delta)| check_delta(delta).map_err(|error| Failure::from(error).index(i));
+    guard(|| deltas.iter().enumerate().try_for_each(check))
+}
+
+/// The least and the most δ, for messages.
+#[extendr]
+fn rs_delta_limits() -> List {
+    list!(least = limits::LEAST_DELTA, most = limits::DELTA)
+}
+
 extendr_module! {
     mod convert;
+    fn rs_check_delta;
+    fn rs_delta_limits;
     fn rs_check_scale;
 }

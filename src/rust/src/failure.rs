@@ -1,37 +1,74 @@
 //! Why an entry point gives no value, as data for R to word and signal.
 
 use extendr_api::prelude::*;
-use gwishart_core::{Error as CoreError, Interrupted};
+use gwishart_core::{Error as CoreError, Interrupted, Reason};
 
 pub type Outcome<T> = std::result::Result<T, Failure>;
 
+/// What R decides on. `raise()` there has a case for each; the two about adjacency matrices are
+/// worded by `refuse_adjacency()`.
+#[derive(Debug, Clone, Copy)]
+pub enum Kind {
+    /// The argument `subject` is outside its domain.
+    Invalid,
+    /// D is not positive definite on `vertices`.
+    Indefinite,
+    /// The method `subject`, or every one if that is empty, cannot do the piece on `vertices`.
+    Refused,
+    /// An adjacency matrix has `value` in the row and column `vertices`.
+    NotBinary,
+    /// The arc between the two `vertices` lacks its reverse.
+    OneWay,
+    /// R stopped the work, and must resume the jump that entrypoint.c holds.
+    Unwinding,
+    /// A fault of the package's own, not of its input.
+    Internal,
+}
+
+impl Kind {
+    fn name(self) -> &'static str {
+        match self {
+            Self::Invalid => "invalid",
+            Self::Indefinite => "indefinite",
+            Self::Refused => "refused",
+            Self::NotBinary => "not_binary",
+            Self::OneWay => "one_way",
+            Self::Unwinding => "unwinding",
+            Self::Internal => "internal",
+        }
+    }
+}
+
 /// In R, a list of class `gwish_failure`, with indices that count from one.
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub struct Failure {
-    kind: &'static str,
+    kind: Kind,
     /// The argument at fault, or the method that refused.
     subject: &'static str,
-    cause: String,
+    cause: Reason,
     vertices: Box<[usize]>,
     value: f64,
-    /// Which of many graphs or sums failed.
+    /// Which of many graphs, sums or values failed.
     index: Option<usize>,
 }
 
 impl Failure {
-    pub fn of(kind: &'static str) -> Self {
+    pub fn of(kind: Kind) -> Self {
         Self {
             kind,
-            ..Self::default()
+            subject: "",
+            cause: Reason::default(),
+            vertices: Box::default(),
+            value: 0.0,
+            index: None,
         }
     }
 
-    /// A fault of the package's own, not of its input.
-    pub fn internal(cause: impl Into<String>) -> Self {
-        Self::of("internal").because("", cause)
+    pub fn internal(cause: impl Into<Reason>) -> Self {
+        Self::of(Kind::Internal).because("", cause)
     }
 
-    pub fn because(self, subject: &'static str, cause: impl Into<String>) -> Self {
+    pub fn because(self, subject: &'static str, cause: impl Into<Reason>) -> Self {
         let cause = cause.into();
         Self {
             subject,
@@ -58,13 +95,15 @@ impl Failure {
 impl From<CoreError> for Failure {
     fn from(error: CoreError) -> Self {
         match error {
-            CoreError::Invalid { argument, cause } => Self::of("invalid").because(argument, cause),
-            CoreError::NotPositiveDefinite { vertices } => Self::of("indefinite").at(vertices),
+            CoreError::Invalid { argument, cause } => {
+                Self::of(Kind::Invalid).because(argument, cause)
+            }
+            CoreError::NotPositiveDefinite { vertices } => Self::of(Kind::Indefinite).at(vertices),
             CoreError::Refused {
                 method,
                 vertices,
                 reason,
-            } => Self::of("refused")
+            } => Self::of(Kind::Refused)
                 .because(method.unwrap_or_default(), reason)
                 .at(vertices),
             CoreError::Interrupted => Interrupted.into(),
@@ -79,9 +118,10 @@ impl From<(usize, CoreError)> for Failure {
     }
 }
 
+/// Only R stops an executor, and `with_executor` then gives [`Kind::Unwinding`] in place of this.
 impl From<Interrupted> for Failure {
     fn from(_: Interrupted) -> Self {
-        Self::of("interrupted")
+        Self::internal("the work stopped unasked")
     }
 }
 
@@ -96,9 +136,10 @@ impl From<Failure> for Robj {
     fn from(failure: Failure) -> Self {
         let vertices: Vec<i32> = failure.vertices.iter().map(|&v| v as i32 + 1).collect();
         let mut list = list!(
-            kind = failure.kind,
+            kind = failure.kind.name(),
             subject = failure.subject,
-            cause = failure.cause,
+            cause = failure.cause.text,
+            past_limit = failure.cause.past_limit,
             vertices = vertices,
             value = failure.value,
             index = failure.index.map(|index| index as i32 + 1)

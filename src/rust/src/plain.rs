@@ -5,7 +5,7 @@
 //! full and words the error.
 
 use extendr_api::prelude::*;
-use gwishart_core::{evaluate, limits, Graph, Options, Scale, Term};
+use gwishart_core::{check_delta, evaluate, Graph, Options, Scale, Term};
 
 use crate::failure::Failure;
 use crate::session::{guard, with_executor};
@@ -52,7 +52,7 @@ impl Names {
 
 fn graph(g: &Robj, names: &mut Names) -> Option<Graph> {
     if g.is_list() && g.inherits("gwish_graph") {
-        let [_, _, own] = convert::fields(g).ok()?;
+        let [own] = convert::fields(g, ["names"]).ok()?;
         return names.agree(own).then(|| convert::graph(g).ok())?;
     }
     let p = names.square(g)?;
@@ -69,7 +69,7 @@ fn scale(d: &Robj, p: usize, names: &mut Names) -> Option<Scale> {
 }
 
 fn options(options: &Robj) -> Option<(Options, usize, f64)> {
-    let [tol, method, effort, seed, threads] = convert::fields(options).ok()?;
+    let [tol, method, effort, seed, threads] = convert::fields(options, convert::OPTIONS).ok()?;
     let tol = if tol.is_null() {
         None
     } else {
@@ -88,7 +88,7 @@ fn options(options: &Robj) -> Option<(Options, usize, f64)> {
 fn rs_plain_const(g: Robj, delta: Robj, d: Robj, settings: Robj) -> Robj {
     let read = || {
         let mut names = Names::default();
-        let delta = number(&delta).filter(|&delta| delta > 0.0 && delta <= limits::DELTA)?;
+        let delta = number(&delta).filter(|&delta| check_delta(delta).is_ok())?;
         let graph = graph(&g, &mut names)?;
         let scale = scale(&d, graph.order(), &mut names)?;
         Some((graph, delta, scale, options(&settings)?))

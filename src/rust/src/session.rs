@@ -9,7 +9,7 @@ use std::time::Duration;
 use extendr_api::prelude::*;
 use gwishart_core::Executor;
 
-use crate::failure::{Failure, Outcome};
+use crate::failure::{Failure, Kind, Outcome};
 
 /// `poll_session` of entrypoint.c.
 type Poll = extern "C" fn(fraction: f64) -> c_int;
@@ -37,8 +37,8 @@ pub fn guard<T: Into<Robj>>(body: impl FnOnce() -> Outcome<T>) -> Robj {
 
 /// Runs `work` on threads that end with it, while R shows its progress and can stop it.
 ///
-/// If R stops it, the failure is "unwinding", on which R must resume the jump that entrypoint.c
-/// holds. The executor calls the monitor on this thread only, so no other thread touches R.
+/// If R stops it, the failure is [`Kind::Unwinding`]. The executor calls the monitor on this
+/// thread only, so no other thread touches R.
 pub fn with_executor<T>(threads: usize, work: impl FnOnce(&Executor) -> Outcome<T>) -> Outcome<T> {
     let (polled, stopped) = (AtomicBool::new(false), AtomicBool::new(false));
     let monitor = |fraction: f64| {
@@ -51,7 +51,7 @@ pub fn with_executor<T>(threads: usize, work: impl FnOnce(&Executor) -> Outcome<
     let outcome = work(&Executor::new(threads, &monitor));
     // A fraction of NaN clears the progress bar.
     if polled.load(Relaxed) && !monitor(f64::NAN) {
-        return Err(Failure::of("unwinding"));
+        return Err(Failure::of(Kind::Unwinding));
     }
     outcome
 }

@@ -8,13 +8,14 @@ use crate::failure::{Failure, Outcome};
 use crate::rows;
 use crate::session::{guard, with_executor};
 
-/// Groups R's table of terms by sum. Its columns are recycled to the length of the first.
+/// Groups R's table of terms by sum. Its columns are recycled to the length of `sum`.
 fn group_terms<'a>(
     table: &Robj,
     graphs: &'a [Graph],
     scales: &'a [Scale],
 ) -> Outcome<Vec<Vec<Term<'a>>>> {
-    let [sum, sign, graph, delta, scale] = fields(table)?;
+    let [sum, sign, graph, delta, scale] =
+        fields(table, ["sum", "sign", "graph", "delta", "scale"])?;
     let integers = <&[i32]>::try_from;
     let (sum, graph, scale) = (integers(&sum)?, integers(&graph)?, integers(&scale)?);
     let (sign, delta) = (<&[f64]>::try_from(&sign)?, <&[f64]>::try_from(&delta)?);
@@ -44,18 +45,18 @@ pub fn condense(mut report: Report, keep_rows: bool) -> (Report, Option<String>)
     (report, doubt)
 }
 
-/// The columns that `name_results()` in R names.
+/// The result of `evaluate_sums()` in R.
 pub fn to_r(results: &[(Report, Option<String>)], keep_rows: bool) -> Robj {
     let reports = || results.iter().map(|(report, _)| report);
     let doubts = results.iter().map(|(_, doubt)| doubt.as_deref());
     let rows = keep_rows.then(|| List::from_values(reports().map(|r| rows::table(&r.rows))));
-    List::from_values([
-        reports().map(|report| report.value).collect_robj(),
-        rows::numbers(reports().map(|report| report.error)),
-        reports().map(|report| report.exact).collect_robj(),
-        rows::strings(doubts),
-        rows.map_or_else(Robj::default, Robj::from),
-    ])
+    list!(
+        value = reports().map(|report| report.value).collect_robj(),
+        error = rows::numbers(reports().map(|report| report.error)),
+        exact = reports().map(|report| report.exact).collect_robj(),
+        doubt = rows::strings(doubts),
+        rows = rows.map_or_else(Robj::default, Robj::from)
+    )
     .into()
 }
 

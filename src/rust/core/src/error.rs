@@ -4,6 +4,40 @@
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Interrupted;
 
+/// A clause for the user that says why, such as "it needs a diagonal `D`". Nothing reads its words:
+/// what a caller may act on is a field.
+#[derive(Debug, Clone, Default, PartialEq, thiserror::Error)]
+#[error("{text}")]
+pub struct Reason {
+    pub text: String,
+    /// The input makes sense, but is past one of the [`limits`](crate::limits).
+    pub past_limit: bool,
+}
+
+impl Reason {
+    pub fn past_limit(text: String) -> Self {
+        Self {
+            text,
+            past_limit: true,
+        }
+    }
+}
+
+impl From<String> for Reason {
+    fn from(text: String) -> Self {
+        Self {
+            text,
+            past_limit: false,
+        }
+    }
+}
+
+impl From<&str> for Reason {
+    fn from(text: &str) -> Self {
+        text.to_owned().into()
+    }
+}
+
 /// Vertices, rows and columns count from zero in the fields, and from one in the messages.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 pub enum Error {
@@ -11,7 +45,7 @@ pub enum Error {
     #[error("`{argument}` {cause}")]
     Invalid {
         argument: &'static str,
-        cause: String,
+        cause: Reason,
     },
     /// D has no Cholesky factor on a prime piece, at double precision.
     #[error("`D` is not positive definite on a prime piece")]
@@ -22,7 +56,7 @@ pub enum Error {
     Refused {
         method: Option<&'static str>,
         vertices: Vec<usize>,
-        reason: String,
+        reason: Reason,
     },
     /// The monitor asked to stop.
     #[error("interrupted")]
@@ -30,7 +64,7 @@ pub enum Error {
 }
 
 impl Error {
-    pub(crate) fn invalid(argument: &'static str, cause: impl Into<String>) -> Self {
+    pub(crate) fn invalid(argument: &'static str, cause: impl Into<Reason>) -> Self {
         let cause = cause.into();
         Self::Invalid { argument, cause }
     }
@@ -45,8 +79,7 @@ impl From<Interrupted> for Error {
 /// Why one way of doing a piece gave nothing. Unlike an [`Error`], it leaves other ways open.
 #[derive(Debug, Clone, PartialEq)]
 pub enum Failure {
-    /// A clause for the user that says why, such as "it needs a diagonal `D`".
-    Refused(String),
+    Refused(Reason),
     Interrupted,
 }
 
@@ -59,6 +92,6 @@ impl From<Interrupted> for Failure {
 pub type Attempt<T> = Result<T, Failure>;
 
 /// Refuses with a reason.
-pub fn refuse<T>(reason: impl Into<String>) -> Attempt<T> {
+pub fn refuse<T>(reason: impl Into<Reason>) -> Attempt<T> {
     Err(Failure::Refused(reason.into()))
 }

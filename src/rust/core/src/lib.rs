@@ -30,9 +30,9 @@ mod testing;
 mod tests;
 
 pub use draw::{draw, Chained};
-pub use error::{Error, Interrupted};
+pub use error::{Error, Interrupted, Reason};
 pub use executor::Executor;
 pub use graph::{greedy_cover, Graph};
-pub use model::Scale;
+pub use model::{check_delta, Scale};
 pub use plan::{evaluate, evaluate_many, Options, Report, Role, Row, Term};
 pub use reduce::formula;

@@ -5,7 +5,7 @@ use crate::error::{refuse, Attempt};
 use crate::factor::upper_root;
 use crate::model::Piece;
 use crate::numeric::random::Stream;
-use crate::{limits, Executor, Interrupted};
+use crate::{Executor, Interrupted};
 use nalgebra::DMatrix;
 use rand::Rng;
 use rand_distr::{ChiSquared, StandardNormal};
@@ -21,10 +21,7 @@ pub(super) struct Bartlett {
 impl Bartlett {
     pub fn new(piece: &Piece, separator: &[usize]) -> Attempt<Self> {
         let p = piece.graph().order();
-        if p > limits::DENSE_PIECE {
-            let most = limits::DENSE_PIECE;
-            return refuse(format!("it has more than the limit of {most} vertices"));
-        }
+        piece.require_dense()?;
         let columns = own_first(p, separator);
         let block = piece.correlation().block(&columns);
         let Some(root) = upper_root(&block, &(0..p).collect::<Vec<_>>()) else {

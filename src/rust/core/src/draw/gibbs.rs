@@ -7,7 +7,7 @@ use crate::gibbs::window::Window;
 use crate::model::Piece;
 use crate::numeric::random::Stream;
 use crate::numeric::vector::{dispatch, Kernel, Pack, Vector, LANES};
-use crate::{limits, Executor, Interrupted};
+use crate::{Executor, Interrupted};
 use nalgebra::DMatrix;
 
 /// The states that a trial compares, at each lag.
@@ -34,9 +34,8 @@ pub(super) struct Gibbs {
 impl Gibbs {
     pub fn new(piece: &Piece, separator: &[usize], executor: &Executor) -> Attempt<Self> {
         let (p, window) = (piece.graph().order(), Window::new(piece, executor)?);
-        if p > limits::DENSE_PIECE && !separator.is_empty() {
-            let most = limits::DENSE_PIECE;
-            return refuse(format!("it has more than the limit of {most} vertices"));
+        if !separator.is_empty() {
+            piece.require_dense()?;
         }
         let mut start = vec![Pack([piece.delta().max(1.0); LANES]); p];
         start.resize(p + window.edges.len(), Pack::default());

@@ -14,10 +14,10 @@ mod tests;
 
 use crate::error::{Attempt, Failure};
 use crate::graph::decompose;
-use crate::model::Piece;
+use crate::model::{check_delta, Piece};
 use crate::numeric::random::Stream;
 use crate::reduce::require_definite;
-use crate::{limits, Error, Executor, Graph, Interrupted, Scale};
+use crate::{Error, Executor, Graph, Interrupted, Scale};
 use source::{Matrices, Source};
 use std::collections::BinaryHeap;
 use std::sync::{Mutex, PoisonError};
@@ -49,9 +49,7 @@ pub fn draw(
     executor: &Executor,
 ) -> Result<Vec<Chained>, Error> {
     let (p, size) = (graph.order(), graph.order().pow(2));
-    if !(delta > 0.0 && delta <= limits::DELTA) {
-        return Err(Error::invalid("delta", "must be above 0 and at most 1e7"));
-    }
+    check_delta(delta)?;
     if scale.order() != p || out.len() % size != 0 {
         return Err(Error::invalid("D", "must have a row for each vertex"));
     }

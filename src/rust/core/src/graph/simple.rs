@@ -1,6 +1,6 @@
 //! Simple undirected graphs, stored sparsely.
 
-use crate::{limits, Error};
+use crate::{limits, Error, Reason};
 
 /// A simple graph on the vertices `0..order`.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
@@ -16,7 +16,8 @@ impl Graph {
         edges: impl IntoIterator<Item = (usize, usize)>,
     ) -> Result<Self, Error> {
         let past = |what: &str, limit: usize| {
-            Error::invalid("g", format!("has more than the limit of {limit} {what}"))
+            let cause = format!("has more than the limit of {limit} {what}");
+            Error::invalid("g", Reason::past_limit(cause))
         };
         if order == 0 {
             return Err(Error::invalid("g", "must have at least one vertex"));

@@ -22,51 +22,64 @@ use crate::numeric::random::Stream;
 use crate::Executor;
 
 /// How a value was found.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Method {
     Complete,
     ClosedForm,
+    Solved(Solver),
+    Sampled(Sampling),
+}
+
+/// The deterministic methods.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Solver {
     Quadrature,
     Series,
     Laplace,
+}
+
+/// The methods that give a [`Sampler`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Sampling {
     Cholesky,
     Growth,
     Path,
     CliqueRemoval,
 }
 
-impl Method {
-    /// Those that a caller can ask for.
-    pub const FORCIBLE: [Self; 7] = [
-        Self::Quadrature,
-        Self::Cholesky,
-        Self::Growth,
-        Self::Path,
-        Self::Laplace,
-        Self::Series,
-        Self::CliqueRemoval,
-    ];
+/// What the error of a value means.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Accuracy {
+    /// It is an upper estimate. Such errors add up.
+    Exact,
+    /// It is a standard error. Such errors add in squares.
+    Sampled,
+    /// There is none.
+    Unknown,
+}
 
+impl Method {
     pub fn name(self) -> &'static str {
         match self {
             Self::Complete => "complete",
             Self::ClosedForm => "closed_form",
-            Self::Quadrature => "quadrature",
-            Self::Series => "series",
-            Self::Laplace => "laplace",
-            Self::Cholesky => "cholesky",
-            Self::Growth => "growth",
-            Self::Path => "path",
-            Self::CliqueRemoval => "clique_removal",
+            Self::Solved(Solver::Quadrature) => "quadrature",
+            Self::Solved(Solver::Series) => "series",
+            Self::Solved(Solver::Laplace) => "laplace",
+            Self::Sampled(Sampling::Cholesky) => "cholesky",
+            Self::Sampled(Sampling::Growth) => "growth",
+            Self::Sampled(Sampling::Path) => "path",
+            Self::Sampled(Sampling::CliqueRemoval) => "clique_removal",
         }
     }
 
-    pub fn is_exact(self) -> bool {
-        self < Self::Laplace
-    }
-
-    pub fn is_sampled(self) -> bool {
-        self > Self::Laplace
+    pub fn accuracy(self) -> Accuracy {
+        match self {
+            Self::Complete | Self::ClosedForm => Accuracy::Exact,
+            Self::Solved(Solver::Quadrature | Solver::Series) => Accuracy::Exact,
+            Self::Solved(Solver::Laplace) => Accuracy::Unknown,
+            Self::Sampled(_) => Accuracy::Sampled,
+        }
     }
 }
 

@@ -1,7 +1,9 @@
-//! What a distribution is made of: scale matrices and pieces.
+//! What a distribution is made of: δ, scale matrices and pieces.
 
+mod delta;
 mod piece;
 mod scale;
 
+pub use delta::check_delta;
 pub use piece::Piece;
 pub use scale::Scale;

@@ -1,6 +1,7 @@
 //! A graph that no reduction resolves, with its δ and D.
 
-use crate::{Graph, Scale};
+use crate::error::{refuse, Attempt};
+use crate::{limits, Graph, Reason, Scale};
 use nalgebra::DMatrix;
 use std::hash::{Hash, Hasher};
 use std::sync::OnceLock;
@@ -78,6 +79,16 @@ impl Piece {
     /// Whether D is zero on every edge.
     pub fn is_identity(&self) -> bool {
         self.correlation.is_identity()
+    }
+
+    /// Refuses if a dense matrix on the piece would be past the limit.
+    pub fn require_dense(&self) -> Attempt<()> {
+        let most = limits::DENSE_PIECE;
+        if self.graph.order() <= most {
+            return Ok(());
+        }
+        let reason = format!("the piece has more than the limit of {most} vertices");
+        refuse(Reason::past_limit(reason))
     }
 
     /// Where `reduce::completion` keeps its result, so that all methods share it.

@@ -1,22 +1,58 @@
 //! The pieces that need no sampling, and how much work they may take.
 
-use super::options::{CAP, DETERMINISTIC_TARGET};
 use super::task::Task;
 use super::{Choice, Options};
 use crate::error::{Attempt, Failure};
 use crate::method::quadrature::{self, Goal};
-use crate::method::{laplace, series, Estimate, Method};
+use crate::method::{laplace, series, Estimate, Method, Solver};
 use crate::model::Piece;
 use crate::{Executor, Interrupted};
 use rustc_hash::FxHashMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-/// Every piece may take this much for each vertex, so that long narrow graphs stay exact.
-const WORK_PER_VERTEX: f64 = 1.0e6;
+/// The error aimed at without a `tol`. At most this many pieces share it, as each then comes near
+/// to its own rounding.
+const DEFAULT_TARGET: f64 = 1e-9;
+const MOST_SHARERS: f64 = 100.0;
+/// The part of `tol` that goes to these pieces. The rest is for any that are sampled.
+const TOL_SHARE: f64 = 0.5;
+/// However loose `tol` is, rules coarser than this cannot judge their own error.
+const LOOSEST_TARGET: f64 = 0.01;
+/// The series converges geometrically, so it can afford to aim this far below quadrature.
+const SERIES_AIM: f64 = 0.1;
+
+/// The error that a piece settles for when its budget ends: without a `tol`; with one, where it is
+/// still better than a sampler would reach; and with one where no sampler may step in.
+const ACCEPTABLE: f64 = 1e-6;
+const ACCEPTABLE_WITH_TOL: f64 = 1e-4;
+const ACCEPTABLE_WITHOUT_SAMPLER: f64 = 1e-3;
+
+/// The parts of the cap that quadrature may take, without and with a `tol`. A piece on which it
+/// fails must leave a sampler enough.
+const CAP_SHARE: f64 = 0.5;
+const CAP_SHARE_WITH_TOL: f64 = 0.7;
+/// The same on a wide cover (see [`Goal::wide_budget`]), where a sampler is as a rule quicker.
+const WIDE_CAP_SHARE: f64 = 0.08;
+const WIDE_CAP_SHARE_WITH_TOL: f64 = 0.5;
 /// When no sampler may step in, the cap is this many times higher.
 const WITHOUT_SAMPLER: f64 = 20.0;
-/// The memo keeps this many pieces, of up to this many vertices.
-const MEMO_LIMITS: (usize, usize) = (100_000, 12);
+/// Every piece may take this much for each vertex, so that long narrow graphs stay exact.
+const WORK_PER_VERTEX: f64 = 1.0e6;
+/// About what a sampler takes for one draw, for each vertex and edge; and to get started.
+const DRAW_WORK: f64 = 10.0;
+const SAMPLER_START: f64 = 2e5;
+/// The least work of a piece, for each edge. It only decides whether threads are worth starting.
+const PIECE_WORK_PER_EDGE: usize = 10_000;
+
+/// Most pieces need far less than an equal share of the cap, so each may take this many shares.
+const OVERBOOKING: f64 = 2.0;
+/// Those that were refused try again, if their share has grown by this factor.
+const ROUNDS: usize = 2;
+const WORTH_A_ROUND: f64 = 1.5;
+
+/// The memo keeps this many pieces, of up to this many vertices: larger ones seldom recur.
+const MEMO_PIECES: usize = 100_000;
+const MEMO_ORDER: usize = 12;
 
 type Key = (Arc<Piece>, [u64; 4]);
 
@@ -46,7 +82,7 @@ impl Memo {
         }
         let result = quadrature::integrate(piece, goal, executor);
         let mut results = self.lock();
-        if results.len() < MEMO_LIMITS.0 && piece.graph().order() <= MEMO_LIMITS.1 {
+        if results.len() < MEMO_PIECES && piece.graph().order() <= MEMO_ORDER {
             results.insert(key, result.clone());
         }
         result
@@ -55,29 +91,47 @@ impl Memo {
 
 /// The goal for one of pieces that count `weight` times in all, with `share` of the cap.
 fn goal(piece: &Piece, options: &Options, weight: f64, share: f64) -> Goal {
-    let graph = piece.graph();
-    let cap = share * CAP * options.effort;
-    let least = WORK_PER_VERTEX * options.effort * graph.order() as f64;
-    let default = DETERMINISTIC_TARGET / weight.min(100.0);
-    let target = options.tol.map_or(default, |tol| 0.5 * tol / weight);
+    let (graph, cap) = (piece.graph(), share * options.cap());
+    let target = match options.tol {
+        None => DEFAULT_TARGET / weight.min(MOST_SHARERS),
+        Some(tol) => (TOL_SHARE * tol / weight).min(LOOSEST_TARGET),
+    };
     let (acceptable, budget, wide_budget) = match (options.choice, options.tol) {
-        (Choice::Auto, None) => (1e-6, 0.5 * cap, 0.08 * cap),
+        (Choice::Auto, None) => (ACCEPTABLE, CAP_SHARE * cap, WIDE_CAP_SHARE * cap),
         (Choice::Auto, Some(tol)) => {
-            // About what sampling would take to the same error, at a relative variance of one.
-            let sampling = 10.0 * (graph.order() + graph.size()) as f64 / (tol * tol);
-            (1e-4, 0.7 * cap, (0.5 * cap).min(sampling + 2e5))
+            // At a relative variance of one, sampling to the same error takes 1/tol² draws.
+            let sampling = DRAW_WORK * (graph.order() + graph.size()) as f64 / (tol * tol);
+            let wide_budget = (WIDE_CAP_SHARE_WITH_TOL * cap).min(sampling + SAMPLER_START);
+            (ACCEPTABLE_WITH_TOL, CAP_SHARE_WITH_TOL * cap, wide_budget)
         }
-        (_, tol) => (
-            tol.map_or(1e-6, |_| 1e-3),
-            WITHOUT_SAMPLER * cap,
-            WITHOUT_SAMPLER * cap,
-        ),
+        (Choice::Exact | Choice::Solver(_) | Choice::Sampler(_), tol) => {
+            let acceptable = tol.map_or(ACCEPTABLE, |_| ACCEPTABLE_WITHOUT_SAMPLER);
+            (acceptable, WITHOUT_SAMPLER * cap, WITHOUT_SAMPLER * cap)
+        }
     };
     Goal {
-        target: target.min(0.01),
-        acceptable: target.min(0.01).max(acceptable),
-        budget: budget.max(least),
+        target,
+        acceptable: target.max(acceptable),
+        budget: budget.max(WORK_PER_VERTEX * options.effort * graph.order() as f64),
         wide_budget,
+    }
+}
+
+fn attempt(
+    solver: Solver,
+    piece: &Arc<Piece>,
+    goal: Goal,
+    memo: Option<&Memo>,
+    executor: &Executor,
+) -> Attempt<Estimate> {
+    match (solver, memo) {
+        (Solver::Quadrature, Some(memo)) => memo.integrate(piece, goal, executor),
+        (Solver::Quadrature, None) => quadrature::integrate(piece, goal, executor),
+        (Solver::Series, _) => {
+            let budget = goal.budget / WITHOUT_SAMPLER;
+            series::sum(piece, SERIES_AIM * goal.target, budget, executor)
+        }
+        (Solver::Laplace, _) => laplace::approximate(piece, executor),
     }
 }
 
@@ -88,46 +142,26 @@ pub(super) fn solve(
     memo: Option<&Memo>,
     executor: &Executor,
 ) -> Result<f64, Interrupted> {
-    let method = match options.choice {
-        Choice::Forced(method) if method.is_sampled() => return Ok(0.0),
-        Choice::Forced(method) => method,
-        _ => Method::Quadrature,
+    let Some(solver) = options.choice.solver() else {
+        return Ok(0.0);
     };
+    let method = Method::Solved(solver);
     let weight: f64 = tasks
         .iter()
         .map(|task| task.coefficient.abs().max(1.0))
         .sum();
     let (mut spent, mut last_share) = (0.0, 0.0);
-    // Most pieces need far less than an equal share. The few that need more get a second round.
-    for _ in 0..2 {
-        let mut open: Vec<&mut Task> = tasks
-            .iter_mut()
-            .filter(|task| task.result.is_none())
-            .collect();
-        let share = (2.0 / open.len() as f64).min(1.0);
-        if open.is_empty() || share < 1.5 * last_share {
+    for _ in 0..ROUNDS {
+        let mut open: Vec<&mut Task> = tasks.iter_mut().filter(|task| task.is_open()).collect();
+        let share = (OVERBOOKING / open.len() as f64).min(1.0);
+        if open.is_empty() || share < WORTH_A_ROUND * last_share {
             break;
         }
-        let attempt = |i: usize| {
-            let piece = &open[i].piece;
-            let goal = goal(piece, options, weight, share);
-            match (method, memo) {
-                (Method::Laplace, _) => laplace::approximate(piece, executor),
-                (Method::Series, _) => series::sum(
-                    piece,
-                    0.1 * goal.target,
-                    goal.budget / WITHOUT_SAMPLER,
-                    executor,
-                ),
-                (_, Some(memo)) => memo.integrate(piece, goal, executor),
-                (_, None) => quadrature::integrate(piece, goal, executor),
-            }
-        };
-        let work: usize = open
-            .iter()
-            .map(|task| 10_000 * task.piece.graph().size())
-            .sum();
-        let attempts = executor.map(open.len(), work as f64, attempt)?;
+        let edges: usize = open.iter().map(|task| task.piece.graph().size()).sum();
+        let attempts = executor.map(open.len(), (PIECE_WORK_PER_EDGE * edges) as f64, |i| {
+            let goal = goal(&open[i].piece, options, weight, share);
+            attempt(solver, &open[i].piece, goal, memo, executor)
+        })?;
         for (task, attempt) in open.iter_mut().zip(attempts) {
             match attempt {
                 Ok(estimate) => {

@@ -3,11 +3,11 @@
 use super::task::Task;
 use super::{Choice, Report, Role, Row};
 use crate::graph::{decompose, Decomposition};
-use crate::method::{Diagnostics, Method};
-use crate::model::Piece;
+use crate::method::{Accuracy, Diagnostics, Estimate, Method, Sampling, Solver};
+use crate::model::{check_delta, Piece};
 use crate::numeric::special::Sum;
 use crate::reduce::{require_definite, Leftover, Reduction};
-use crate::{limits, Error, Executor, Graph, Scale};
+use crate::{Error, Executor, Graph, Scale};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
@@ -71,7 +71,7 @@ impl Ledger {
                 require_definite(scale, &vertices, executor)?;
                 continue;
             }
-            let whole = matches!(choice, Choice::Forced(_));
+            let whole = choice.is_forced();
             let (method, reduction) = match &graph {
                 None => (
                     Method::Complete,
@@ -115,83 +115,81 @@ impl Ledger {
         Ok((ledger, tasks))
     }
 
-    /// The error of the closed forms.
-    pub(super) fn rounding(&self) -> f64 {
-        self.rows
-            .iter()
-            .map(|row| row.multiplicity.abs() * row.error.unwrap_or(0.0))
-            .sum()
+    /// The errors that add in full: of the closed forms, and of the exact results so far.
+    pub(super) fn error_bound(&self, tasks: &[Task]) -> f64 {
+        let rounding = |row: &Row| row.multiplicity.abs() * row.error.unwrap_or(0.0);
+        let closed: f64 = self.rows.iter().map(rounding).sum();
+        errors(tasks, Accuracy::Exact).fold(closed, |sum, error| sum + error)
     }
 
-    /// Every task must have its result. A row with several takes the method and diagnostics of the
-    /// least exact, and the fill edges of all.
+    /// Every task must have its result.
     pub(super) fn close(mut self, tasks: &[Task]) -> Report {
-        let results = || {
-            tasks
-                .iter()
-                .filter_map(|task| Some((task.coefficient, task.result.as_ref()?)))
-        };
-        let (mut bound, mut variance) = (self.rounding(), 0.0);
-        for (coefficient, (method, estimate)) in results() {
-            match method.is_sampled() {
-                true => variance += (coefficient * estimate.error).powi(2),
-                false => bound += coefficient.abs() * estimate.error,
-            }
-        }
+        let bound = self.error_bound(tasks);
+        let variance: f64 = errors(tasks, Accuracy::Sampled).map(|e| e.powi(2)).sum();
         for (row, task, names) in &self.open {
-            let (row, Some((method, estimate))) = (&mut self.rows[*row], &tasks[*task].result)
-            else {
-                continue;
-            };
-            row.value += estimate.value;
-            row.error = row
-                .error
-                .filter(|_| *method != Method::Laplace)
-                .map(|e| e + estimate.error);
-            let mut fill_edges = std::mem::take(&mut row.diagnostics.fill_edges);
-            fill_edges.extend(
-                estimate
-                    .diagnostics
-                    .fill_edges
-                    .iter()
-                    .map(|&(u, v)| (names[u], names[v])),
-            );
-            let doubt = row
-                .diagnostics
-                .doubt
-                .take()
-                .or_else(|| estimate.diagnostics.doubt.clone());
-            if *method > row.method {
-                (row.method, row.diagnostics) = (*method, estimate.diagnostics.clone());
+            if let Some((method, estimate)) = &tasks[*task].result {
+                enter(&mut self.rows[*row], *method, estimate, names);
             }
-            (row.diagnostics.fill_edges, row.diagnostics.doubt) = (fill_edges, doubt);
         }
-        let total: Sum = self
-            .rows
+        let rows = self.rows;
+        let total: Sum = rows
             .iter()
             .map(|row| row.multiplicity * row.value)
             .collect();
-        let estimated = self.rows.iter().all(|row| row.error.is_some());
+        let estimated = rows.iter().all(|row| row.error.is_some());
         Report {
             value: total.value(),
-            error: estimated.then(|| bound + f64::sqrt(variance)),
-            exact: self.rows.iter().all(|row| row.method.is_exact()),
-            reliable: self.rows.iter().all(|row| row.diagnostics.doubt.is_none()),
-            rows: self.rows,
+            error: estimated.then(|| bound + variance.sqrt()),
+            exact: rows
+                .iter()
+                .all(|row| row.method.accuracy() == Accuracy::Exact),
+            reliable: rows.iter().all(|row| row.diagnostics.doubt.is_none()),
+            rows,
         }
     }
 }
 
-fn validate(term: &Term) -> Result<(), Error> {
-    let (order, size, delta) = (term.graph.order(), term.scale.order(), term.delta);
-    if !(limits::LEAST_DELTA..=limits::DELTA).contains(&delta) {
-        let (least, most) = (limits::LEAST_DELTA, limits::DELTA);
-        let cause = match delta > 0.0 {
-            true => format!("must be between the limits of {least:e} and {most:e}, not {delta:e}"),
-            false => format!("must be above 0, not {delta}"),
-        };
-        return Err(Error::invalid("delta", cause));
+/// What each result of this accuracy adds to the error of the sum.
+fn errors(tasks: &[Task], accuracy: Accuracy) -> impl Iterator<Item = f64> + '_ {
+    tasks.iter().filter_map(move |task| {
+        let (method, estimate) = task.result.as_ref()?;
+        (method.accuracy() == accuracy).then(|| task.coefficient.abs() * estimate.error)
+    })
+}
+
+/// Adds the result of a piece, whose vertices are `names`, to its row. A row with several pieces
+/// shows the method and diagnostics of the roughest, the first doubt, and the fill edges of all.
+fn enter(row: &mut Row, method: Method, estimate: &Estimate, names: &[usize]) {
+    row.value += estimate.value;
+    row.error = match method.accuracy() {
+        Accuracy::Exact | Accuracy::Sampled => row.error.map(|error| error + estimate.error),
+        Accuracy::Unknown => None,
+    };
+    let theirs = &estimate.diagnostics;
+    let mut fill_edges = std::mem::take(&mut row.diagnostics.fill_edges);
+    fill_edges.extend(theirs.fill_edges.iter().map(|&(u, v)| (names[u], names[v])));
+    let doubt = (row.diagnostics.doubt.take()).or_else(|| theirs.doubt.clone());
+    if roughness(method) > roughness(row.method) {
+        (row.method, row.diagnostics) = (method, theirs.clone());
     }
+    (row.diagnostics.fill_edges, row.diagnostics.doubt) = (fill_edges, doubt);
+}
+
+/// Every exact method ranks below every other, so that a row is exact only if all its pieces are.
+fn roughness(method: Method) -> (bool, u8) {
+    let among_its_kind = match method {
+        Method::Complete | Method::Solved(Solver::Laplace) => 0,
+        Method::ClosedForm | Method::Sampled(Sampling::Cholesky) => 1,
+        Method::Solved(Solver::Quadrature) | Method::Sampled(Sampling::Growth) => 2,
+        Method::Solved(Solver::Series) | Method::Sampled(Sampling::Path) => 3,
+        Method::Sampled(Sampling::CliqueRemoval) => 4,
+    };
+    (method.accuracy() != Accuracy::Exact, among_its_kind)
+}
+
+fn validate(term: &Term) -> Result<(), Error> {
+    let (order, size) = (term.graph.order(), term.scale.order());
+    check_delta(term.delta)?;
     if size != order {
         let cause = format!("is {size} x {size}, but the graph has {order} vertices");
         return Err(Error::invalid("D", cause));

@@ -1,6 +1,11 @@
-//! Chooses a method for each piece, and shares out the work.
+//! Chooses a method for each piece, and shares out the work. See docs/methods/planner.md.
+//!
+//! A sum goes through four phases: [`Ledger::open`] cancels what its terms share and takes out the
+//! closed forms, [`deterministic`] offers each piece that is left to a solver, [`sampling`] takes
+//! those that were refused, and [`Ledger::close`] adds up.
 
 mod deterministic;
+mod job;
 mod ledger;
 mod options;
 mod pilot;
@@ -15,9 +20,12 @@ pub use report::{Report, Role, Row};
 use crate::{Error, Executor};
 use deterministic::Memo;
 use ledger::Ledger;
-use options::{CAP, SAMPLED_TARGET};
+use sampling::Used;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use task::Task;
+
+/// The least work of a term, for each edge. It only decides whether threads are worth starting.
+const TERM_WORK_PER_EDGE: usize = 5_000;
 
 /// The sum of the terms. Pieces that they share cancel uncomputed, and the target for the error
 /// is that of the whole sum.
@@ -49,7 +57,7 @@ pub fn evaluate_many<T: Send>(
     let work: usize = sums
         .iter()
         .flatten()
-        .map(|term| 5_000 * term.graph.size())
+        .map(|term| TERM_WORK_PER_EDGE * term.graph.size())
         .sum();
     executor.start_batch(sums.len());
     let results = executor
@@ -70,31 +78,12 @@ fn evaluate_with(
 ) -> Result<Report, Error> {
     let (ledger, mut tasks) = Ledger::open(terms, options.choice, executor)?;
     let spent = deterministic::solve(&mut tasks, options, memo, executor)?;
-    let may_sample = match options.choice {
-        Choice::Auto => true,
-        Choice::Exact => false,
-        Choice::Forced(method) => method.is_sampled(),
-    };
-    if may_sample && tasks.iter().any(|task| task.result.is_none()) {
-        let bound = |task: &Task| {
-            task.result
-                .as_ref()
-                .map_or(0.0, |r| task.coefficient.abs() * r.1.error)
-        };
-        let used = ledger.rounding() + tasks.iter().map(bound).sum::<f64>();
-        let target = options.tol.unwrap_or(SAMPLED_TARGET);
-        let cap = CAP * options.effort;
-        let budget = (cap - spent).max(0.5 * cap);
-        sampling::solve(
-            &mut tasks,
-            (target - used).max(0.5 * target),
-            budget,
-            options,
-            executor,
-        )?;
+    if tasks.iter().any(Task::is_open) {
+        let error = ledger.error_bound(&tasks);
+        sampling::solve(&mut tasks, Used { error, work: spent }, options, executor)?;
     }
     executor.check()?;
-    match tasks.iter().find(|task| task.result.is_none()) {
+    match tasks.iter().find(|task| task.is_open()) {
         Some(task) => Err(task.refusal(options.choice)),
         None => Ok(ledger.close(&tasks)),
     }

@@ -1,14 +1,11 @@
 //! What the caller asks of a computation.
 
-use crate::method::Method;
+use crate::method::{Method, Sampling, Solver};
 use crate::Error;
 use std::str::FromStr;
 
 /// The work of a call at `effort = 1`: a little over a second of one core.
-pub(super) const CAP: f64 = 1.3e9;
-/// The default error of a deterministic piece, and the default standard error of a sampled sum.
-pub(super) const DETERMINISTIC_TARGET: f64 = 1e-9;
-pub(super) const SAMPLED_TARGET: f64 = 1e-3;
+const CAP: f64 = 1.3e9;
 
 /// Which methods may take the non-complete prime pieces.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -17,23 +14,71 @@ pub enum Choice {
     Auto,
     /// Closed forms and quadrature only.
     Exact,
-    /// This method, with no closed form taken first.
-    Forced(Method),
+    /// This method alone, with no closed form taken first.
+    Solver(Solver),
+    /// Likewise.
+    Sampler(Sampling),
+}
+
+impl Choice {
+    /// Those that a caller can ask for.
+    const ALL: [Self; 9] = [
+        Self::Auto,
+        Self::Exact,
+        Self::Solver(Solver::Quadrature),
+        Self::Sampler(Sampling::Cholesky),
+        Self::Sampler(Sampling::Growth),
+        Self::Sampler(Sampling::Path),
+        Self::Solver(Solver::Laplace),
+        Self::Solver(Solver::Series),
+        Self::Sampler(Sampling::CliqueRemoval),
+    ];
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Auto => "auto",
+            Self::Exact => "exact",
+            Self::Solver(solver) => Method::Solved(solver).name(),
+            Self::Sampler(sampling) => Method::Sampled(sampling).name(),
+        }
+    }
+
+    /// Whether the caller named one method.
+    pub(super) fn is_forced(self) -> bool {
+        match self {
+            Self::Auto | Self::Exact => false,
+            Self::Solver(_) | Self::Sampler(_) => true,
+        }
+    }
+
+    /// The deterministic method that each piece is offered first, if any.
+    pub(super) fn solver(self) -> Option<Solver> {
+        match self {
+            Self::Auto | Self::Exact => Some(Solver::Quadrature),
+            Self::Solver(solver) => Some(solver),
+            Self::Sampler(_) => None,
+        }
+    }
+
+    /// The samplers that may take a piece which is left over, the likeliest first.
+    pub(super) fn samplers(self, identity: bool) -> Vec<Sampling> {
+        match self {
+            Self::Auto if identity => vec![Sampling::Growth, Sampling::Cholesky, Sampling::Path],
+            Self::Auto => vec![Sampling::Cholesky, Sampling::Path],
+            Self::Exact | Self::Solver(_) => Vec::new(),
+            Self::Sampler(sampling) => vec![sampling],
+        }
+    }
 }
 
 impl FromStr for Choice {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self, Error> {
-        let forced = Method::FORCIBLE
-            .iter()
-            .map(|&m| (m.name(), Self::Forced(m)));
-        let all = [("auto", Self::Auto), ("exact", Self::Exact)].into_iter();
-        let all = all.chain(forced);
-        if let Some((_, choice)) = all.clone().find(|c| c.0 == name) {
+        if let Some(&choice) = Self::ALL.iter().find(|choice| choice.name() == name) {
             return Ok(choice);
         }
-        let names: Vec<String> = all.map(|c| format!("\"{}\"", c.0)).collect();
+        let names = Self::ALL.map(|choice| format!("\"{}\"", choice.name()));
         let cause = format!("must be one of {}, not \"{name}\"", names.join(", "));
         Err(Error::invalid("method", cause))
     }
@@ -63,6 +108,11 @@ impl Options {
             effort,
             seed,
         })
+    }
+
+    /// The work that one sum may take.
+    pub(super) fn cap(&self) -> f64 {
+        CAP * self.effort
     }
 }
 

@@ -1,46 +1,84 @@
 //! Short runs that rank the samplers of one piece. Their values are thrown away.
 
-use super::Choice;
 use crate::error::{Attempt, Failure};
 use crate::method::{cholesky, clique_removal, growth, path};
-use crate::method::{Estimate, Method, Prepared, Sampler};
+use crate::method::{Estimate, Method, Prepared, Sampler, Sampling};
 use crate::model::Piece;
 use crate::numeric::random::Stream;
-use crate::{Executor, Interrupted};
+use crate::{Executor, Interrupted, Reason};
 
-/// The work of the first tuning and pilot, for each vertex and edge.
+/// The work of the first tuning, for each vertex and edge.
 const FIRST_WORK: f64 = 1_000.0;
-/// A later tuning takes this share of the work that lies ahead, and its pilot half as much.
+/// A pilot run takes this many times the work of the tuning before it.
+const PILOT_LENGTH: f64 = 0.5;
+/// A later tuning takes this share of the work that lies ahead.
 const TUNING_SHARE: f64 = 0.08;
 /// The share while the best pilot distrusts itself. Tuning then decides whether a run is of any use.
 const DOUBTED_TUNING_SHARE: f64 = 0.22;
-/// Tuning grows by stages of at most this factor, as a first pilot can be far too gloomy.
-const STAGE: f64 = 30.0;
+/// Tuning starts afresh each time, so it is repeated only with this many times the work. It grows
+/// by at most the second factor, as a first pilot can be far too gloomy.
+const LEAST_STAGE: f64 = 2.5;
+const MOST_STAGE: f64 = 30.0;
+/// A trusted sampler is not tuned for a run of fewer than this many times its shortest.
+const SHORT_RUN: f64 = 4.0;
 /// A pilot that distrusts itself is taken to understate its variance by this factor.
 const DOUBT_PENALTY: f64 = 30.0;
 /// A sampler this many times worse than the best is not tuned further.
 const HOPELESS: f64 = 8.0;
-/// Path sampling is tried once the others, fully tuned, are not expected to get below this error
+/// The last resort is tried once the others, fully tuned, are not expected to get below this error
 /// with more than this work.
-const PATH_ERROR: f64 = 0.03;
-const PATH_WORK: f64 = 2e7;
+const LAST_RESORT_ERROR: f64 = 0.03;
+const LAST_RESORT_WORK: f64 = 2e7;
+/// A sampler is piloted only if its shortest run fits in this share of the work ahead, so that a
+/// kept run can follow: as a rival, as the last resort, and in place of one that failed.
+const RIVAL_ROOM: f64 = 0.25;
+const LAST_RESORT_ROOM: f64 = 0.45;
+const STAND_IN_ROOM: f64 = 0.5;
 
-/// A prepared sampler, and the outcome of its pilot if it had one.
-type Trial<'a> = (Box<dyn Sampler + 'a>, Option<Attempt<Estimate>>);
+fn prepare<'a>(
+    method: Sampling,
+    piece: &'a Piece,
+    tuning: f64,
+    executor: &Executor,
+) -> Prepared<'a> {
+    match method {
+        Sampling::Cholesky => cholesky::prepare(piece, tuning, executor),
+        Sampling::Growth => growth::prepare(piece, tuning, executor),
+        Sampling::Path => path::prepare(piece, tuning, executor),
+        Sampling::CliqueRemoval => clique_removal::prepare(piece, tuning, executor),
+    }
+}
+
+/// Whether even its shortest run is long. It is then no rival while another sampler does well, and
+/// its pilot is that shortest run.
+fn is_last_resort(method: Sampling) -> bool {
+    match method {
+        Sampling::Path => true,
+        Sampling::Cholesky | Sampling::Growth | Sampling::CliqueRemoval => false,
+    }
+}
+
+/// error² × work, which does not depend on the length of a run.
+pub(super) fn difficulty(estimate: &Estimate) -> f64 {
+    estimate.error.powi(2) * estimate.work
+}
 
 /// A sampler with what its last run showed.
-pub(super) struct Candidate<'a> {
-    pub method: Method,
-    pub sampler: Box<dyn Sampler + 'a>,
-    /// error² × work, which does not depend on the length of a run.
-    pub difficulty: f64,
+struct Candidate<'a> {
+    method: Sampling,
+    sampler: Box<dyn Sampler + 'a>,
+    difficulty: f64,
     doubtful: bool,
 }
 
-impl Candidate<'_> {
-    pub fn learn(&mut self, estimate: &Estimate) {
-        self.difficulty = estimate.error.powi(2) * estimate.work;
-        self.doubtful = estimate.diagnostics.doubt.is_some();
+impl<'a> Candidate<'a> {
+    fn new(method: Sampling, sampler: Box<dyn Sampler + 'a>, last_run: &Estimate) -> Self {
+        Self {
+            method,
+            sampler,
+            difficulty: difficulty(last_run),
+            doubtful: last_run.diagnostics.doubt.is_some(),
+        }
     }
 
     fn rank(&self) -> f64 {
@@ -48,60 +86,50 @@ impl Candidate<'_> {
     }
 }
 
-/// The samplers of one piece, best first.
+/// The samplers of one piece.
 pub(super) struct Field<'a> {
-    pub piece: &'a Piece,
-    pub candidates: Vec<Candidate<'a>>,
-    pub refusals: Vec<(Method, String)>,
+    piece: &'a Piece,
+    /// Those that have had a pilot, the best first.
+    candidates: Vec<Candidate<'a>>,
+    /// Those that are still to be tried, the likeliest last.
+    reserve: Vec<Sampling>,
+    pub refusals: Vec<(Method, Reason)>,
+    /// All the work so far: tuning, pilots and runs.
     pub spent: f64,
     stream: Stream,
+    /// The work of the latest tuning.
     tuning: f64,
-    /// Samplers that are still to be tried, the likeliest last.
-    reserve: Vec<Method>,
-}
-
-fn prepare<'a>(method: Method, piece: &'a Piece, tuning: f64, executor: &Executor) -> Prepared<'a> {
-    match method {
-        Method::Growth => growth::prepare(piece, tuning, executor),
-        Method::Path => path::prepare(piece, tuning, executor),
-        Method::CliqueRemoval => clique_removal::prepare(piece, tuning, executor),
-        _ => cholesky::prepare(piece, tuning, executor),
-    }
 }
 
 impl<'a> Field<'a> {
-    /// Pilots the likeliest sampler, briefly. If its run gives no estimate, it is tuned further,
-    /// within a share of `budget`, before a slower one takes over.
+    /// Pilots the first of `samplers`, briefly. If its run gives no estimate, it is tuned further,
+    /// within a share of `budget`, before the next takes over.
     pub fn new(
         piece: &'a Piece,
-        choice: Choice,
+        samplers: &[Sampling],
         budget: f64,
         stream: Stream,
         executor: &Executor,
     ) -> Result<Self, Interrupted> {
         let graph = piece.graph();
-
-        let (first, reserve) = match choice {
-            Choice::Forced(method) => (method, vec![]),
-            _ if piece.is_identity() => (Method::Growth, vec![Method::Path, Method::Cholesky]),
-            _ => (Method::Cholesky, vec![Method::Path]),
-        };
         let mut field = Self {
             piece,
             candidates: Vec::new(),
+            reserve: samplers.iter().rev().copied().collect(),
             refusals: Vec::new(),
             spent: 0.0,
             stream,
             tuning: FIRST_WORK * (graph.order() + graph.size()) as f64,
-            reserve,
+        };
+        let Some(first) = field.reserve.pop() else {
+            return Ok(field);
         };
         field.pilot(&[first], f64::INFINITY, executor)?;
         // Only a sampler that could be prepared has spent anything.
         while field.candidates.is_empty() && field.spent > 0.0 {
-            let tuning = (DOUBTED_TUNING_SHARE * budget).min(STAGE * field.tuning);
-            if tuning < 2.5 * field.tuning {
+            let Some(tuning) = field.next_stage(DOUBTED_TUNING_SHARE * budget) else {
                 break;
-            }
+            };
             field.tuning = tuning;
             field.refusals.clear();
             field.pilot(&[first], f64::INFINITY, executor)?;
@@ -110,19 +138,95 @@ impl<'a> Field<'a> {
         Ok(field)
     }
 
-    /// A stream that no earlier run of this piece has used.
-    pub fn fresh_stream(&mut self) -> Stream {
-        self.stream = self.stream.child(0);
-        self.stream.child(1)
-    }
-
     /// The difficulty to plan with; zero if there is no sampler.
     pub fn difficulty(&self) -> f64 {
         self.candidates.first().map_or(0.0, Candidate::rank)
     }
 
+    /// Tunes again, and brings in rivals, if the work `ahead` repays it. Says whether it did.
+    pub fn improve(&mut self, ahead: f64, executor: &Executor) -> Result<bool, Interrupted> {
+        let Some(best) = self.candidates.first() else {
+            return Ok(false);
+        };
+        let stage = match best.doubtful {
+            true => self.next_stage(DOUBTED_TUNING_SHARE * ahead),
+            false if ahead < SHORT_RUN * best.sampler.least_work() => None,
+            false => self.next_stage(TUNING_SHARE * ahead),
+        };
+        let Some(tuning) = stage else {
+            return self.try_last_resort(ahead, executor);
+        };
+        let hopeful = |c: &&Candidate| c.rank() <= HOPELESS * best.rank();
+        let hopeful = self.candidates.iter().filter(hopeful).map(|c| c.method);
+        let rivals = self.reserve.iter().copied().filter(|&m| !is_last_resort(m));
+        let methods: Vec<Sampling> = hopeful.chain(rivals).collect();
+        self.reserve.retain(|&method| is_last_resort(method));
+        self.tuning = tuning;
+        self.pilot(&methods, RIVAL_ROOM * ahead, executor)?;
+        Ok(true)
+    }
+
+    /// A run to be kept, by the best sampler that does not refuse.
+    pub fn run(
+        &mut self,
+        work: f64,
+        executor: &Executor,
+    ) -> Result<Option<(Sampling, Estimate)>, Interrupted> {
+        loop {
+            self.call_reserve(executor)?;
+            let stream = self.fresh_stream();
+            if self.candidates.is_empty() {
+                return Ok(None);
+            }
+            let Candidate {
+                method, sampler, ..
+            } = self.candidates.remove(0);
+            match sampler.run(work, stream, executor) {
+                Ok(estimate) => {
+                    self.spent += estimate.work;
+                    self.candidates
+                        .insert(0, Candidate::new(method, sampler, &estimate));
+                    return Ok(Some((method, estimate)));
+                }
+                Err(failure) => self.note(method, failure)?,
+            }
+        }
+    }
+
+    /// Drops a sampler that failed. Those in reserve take part if their shortest run fits in `work`.
+    pub fn set_aside(
+        &mut self,
+        failed: Sampling,
+        work: f64,
+        executor: &Executor,
+    ) -> Result<(), Interrupted> {
+        self.candidates
+            .retain(|c| c.method != failed && c.sampler.least_work() <= work);
+        let reserve = std::mem::take(&mut self.reserve);
+        self.pilot(&reserve, STAND_IN_ROOM * work, executor)
+    }
+
+    /// The work of the next tuning, if `affordable` is enough for one.
+    fn next_stage(&self, affordable: f64) -> Option<f64> {
+        let tuning = affordable.min(MOST_STAGE * self.tuning);
+        (tuning >= LEAST_STAGE * self.tuning).then_some(tuning)
+    }
+
+    /// Pilots the last resort, if nothing else is in reserve and the best sampler is struggling.
+    /// Says whether it did.
+    fn try_last_resort(&mut self, ahead: f64, executor: &Executor) -> Result<bool, Interrupted> {
+        let expected_error = (self.difficulty() / ahead).sqrt();
+        let struggling = ahead > LAST_RESORT_WORK && expected_error > LAST_RESORT_ERROR;
+        if !(struggling && matches!(self.reserve[..], [only] if is_last_resort(only))) {
+            return Ok(false);
+        }
+        let reserve = std::mem::take(&mut self.reserve);
+        self.pilot(&reserve, LAST_RESORT_ROOM * ahead, executor)?;
+        Ok(true)
+    }
+
     /// Pilots the samplers in reserve until there is a candidate.
-    pub fn call_reserve(&mut self, executor: &Executor) -> Result<(), Interrupted> {
+    fn call_reserve(&mut self, executor: &Executor) -> Result<(), Interrupted> {
         while self.candidates.is_empty() {
             let Some(method) = self.reserve.pop() else {
                 break;
@@ -132,101 +236,67 @@ impl<'a> Field<'a> {
         Ok(())
     }
 
-    /// Drops a sampler that failed. Those in reserve take part if their shortest run fits in `work`.
-    pub fn set_aside(
-        &mut self,
-        failed: Method,
-        work: f64,
-        executor: &Executor,
-    ) -> Result<(), Interrupted> {
-        self.candidates
-            .retain(|c| c.method != failed && c.sampler.least_work() <= work);
-        let reserve = std::mem::take(&mut self.reserve);
-        self.pilot(&reserve, 0.5 * work, executor)
+    /// A stream that no earlier run of this piece has used.
+    fn fresh_stream(&mut self) -> Stream {
+        self.stream = self.stream.child(0);
+        self.stream.child(1)
     }
 
-    /// Tunes again, and brings in rivals, if the work `ahead` repays it. Says whether it did.
-    pub fn improve(&mut self, ahead: f64, executor: &Executor) -> Result<bool, Interrupted> {
-        let Some(best) = self.candidates.first() else {
-            return Ok(false);
-        };
-        let share = if best.doubtful {
-            DOUBTED_TUNING_SHARE
-        } else {
-            TUNING_SHARE
-        };
-        let tuning = (share * ahead).min(STAGE * self.tuning);
-        let short = ahead < 4.0 * best.sampler.least_work() && !best.doubtful;
-        if tuning < 2.5 * self.tuning || short {
-            let struggling = ahead > PATH_WORK && (best.rank() / ahead).sqrt() > PATH_ERROR;
-            if !(struggling && self.reserve == [Method::Path]) {
-                return Ok(false);
-            }
-            self.reserve.clear();
-            self.pilot(&[Method::Path], 0.45 * ahead, executor)?;
-            return Ok(true);
+    /// Keeps a refusal for the message, and passes an interrupt on.
+    fn note(&mut self, method: Sampling, failure: Failure) -> Result<(), Interrupted> {
+        match failure {
+            Failure::Refused(reason) => self.refusals.push((Method::Sampled(method), reason)),
+            Failure::Interrupted => return Err(Interrupted),
         }
-        let hopeful = |c: &&Candidate| c.rank() <= HOPELESS * best.rank();
-        let mut methods: Vec<Method> = self
-            .candidates
-            .iter()
-            .filter(hopeful)
-            .map(|c| c.method)
-            .collect();
-        methods.extend(
-            self.reserve
-                .iter()
-                .filter(|&&method| method != Method::Path),
-        );
-        self.reserve.retain(|&method| method == Method::Path);
-        self.tuning = tuning;
-        self.pilot(&methods, 0.25 * ahead, executor)?;
-        Ok(true)
+        Ok(())
     }
 
     /// Prepares and runs each method, unless its shortest run takes more than `longest`.
     fn pilot(
         &mut self,
-        methods: &[Method],
+        methods: &[Sampling],
         longest: f64,
         executor: &Executor,
     ) -> Result<(), Interrupted> {
         let (piece, stream) = (self.piece, self.fresh_stream());
+        // Rivals neither split the tuning, which would leave each too little, nor each take it all.
         let tuning = self.tuning / (methods.len() as f64).sqrt();
-        let attempt = |i: usize| -> Attempt<Trial> {
+        let length = PILOT_LENGTH * tuning;
+        let attempt = |i: usize| -> Attempt<_> {
             let sampler = prepare(methods[i], piece, tuning, executor)?;
-            let shortest = methods[i] == Method::Path;
-            let work = if shortest { 0.0 } else { 0.5 * tuning };
+            let work = if is_last_resort(methods[i]) {
+                0.0
+            } else {
+                length
+            };
             let run = || sampler.run(work, stream.child(i as u64), executor);
-            let estimate = (sampler.least_work() <= longest).then(run);
-            Ok((sampler, estimate))
+            let run = (sampler.least_work() <= longest).then(run);
+            Ok((sampler, run))
         };
-        let attempts = executor.map(methods.len(), 1.5 * self.tuning, attempt)?;
-        for (&method, attempt) in methods.iter().zip(attempts) {
-            if let Ok((sampler, _)) = &attempt {
-                self.spent += sampler.tuning_work();
-            }
-            match attempt {
-                Ok((sampler, Some(Ok(estimate)))) => {
+        let work = (1.0 + PILOT_LENGTH) * self.tuning;
+        for (&method, attempt) in methods
+            .iter()
+            .zip(executor.map(methods.len(), work, attempt)?)
+        {
+            let (sampler, run) = match attempt {
+                Ok(prepared) => prepared,
+                Err(failure) => {
+                    self.note(method, failure)?;
+                    continue;
+                }
+            };
+            self.spent += sampler.tuning_work();
+            match run {
+                None => {}
+                Some(Ok(estimate)) => {
                     self.spent += estimate.work;
-                    let mut candidate = Candidate {
-                        method,
-                        sampler,
-                        difficulty: 0.0,
-                        doubtful: false,
-                    };
-                    candidate.learn(&estimate);
                     self.candidates.retain(|other| other.method != method);
-                    self.candidates.push(candidate);
+                    self.candidates
+                        .push(Candidate::new(method, sampler, &estimate));
                 }
-                Ok((_, None)) => {}
-                Ok((_, Some(Err(Failure::Refused(reason))))) => {
-                    self.spent += 0.5 * tuning;
-                    self.refusals.push((method, reason));
-                }
-                Err(Failure::Refused(reason)) => self.refusals.push((method, reason)),
-                Ok((_, Some(Err(Failure::Interrupted)))) | Err(Failure::Interrupted) => {
-                    return Err(Interrupted)
+                Some(Err(failure)) => {
+                    self.spent += length;
+                    self.note(method, failure)?;
                 }
             }
         }

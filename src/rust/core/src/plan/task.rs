@@ -3,7 +3,7 @@
 use super::Choice;
 use crate::method::{Estimate, Method};
 use crate::model::Piece;
-use crate::Error;
+use crate::{Error, Reason};
 use std::sync::Arc;
 
 /// A distinct piece of a sum, and what is known of it so far.
@@ -15,19 +15,27 @@ pub(super) struct Task {
     pub vertices: Vec<usize>,
     pub result: Option<(Method, Estimate)>,
     /// Why each method that was tried refused.
-    pub refusals: Vec<(Method, String)>,
+    pub refusals: Vec<(Method, Reason)>,
 }
 
 impl Task {
+    /// Whether it still has no result.
+    pub fn is_open(&self) -> bool {
+        self.result.is_none()
+    }
+
+    /// Why it has no result: the last word of a method that was forced, or else that of each.
     pub fn refusal(&self, choice: Choice) -> Error {
-        let (method, reason) = match (choice, self.refusals.last()) {
-            (Choice::Forced(method), Some((_, reason))) => (Some(method.name()), reason.clone()),
-            _ => {
-                let each = self
-                    .refusals
-                    .iter()
-                    .map(|(m, why)| format!("{}: {why}", m.name()));
-                (None, each.collect::<Vec<_>>().join("; "))
+        let (method, reason) = match self.refusals.last().filter(|_| choice.is_forced()) {
+            Some((method, reason)) => (Some(method.name()), reason.clone()),
+            None => {
+                let each = self.refusals.iter();
+                let each = each.map(|(method, why)| format!("{}: {why}", method.name()));
+                let reason = Reason {
+                    text: each.collect::<Vec<_>>().join("; "),
+                    past_limit: self.refusals.iter().any(|(_, why)| why.past_limit),
+                };
+                (None, reason)
             }
         };
         Error::Refused {

@@ -1,8 +1,8 @@
 //! The maximum-determinant completion, as a dense matrix.
 
-use crate::error::{refuse, Attempt};
+use crate::error::Attempt;
 use crate::model::Piece;
-use crate::{limits, Executor, Graph, Interrupted, Scale};
+use crate::{Executor, Graph, Interrupted, Scale};
 use nalgebra::{DMatrix, DVector};
 
 /// Sweeps stop once no partial correlation off the edges moves by more than this.
@@ -12,14 +12,9 @@ const MOST_WORK: f64 = 2e8;
 const MOST_SWEEPS: usize = 2000;
 
 /// The matrix R that equals D on the diagonal and the edges, is positive definite, and has R⁻¹
-/// nearly zero elsewhere. Refuses above [`limits::DENSE_PIECE`] vertices.
+/// nearly zero elsewhere. Refuses a piece that is too large to hold densely.
 pub fn completion<'a>(piece: &'a Piece, executor: &Executor) -> Attempt<&'a DMatrix<f64>> {
-    if piece.graph().order() > limits::DENSE_PIECE {
-        let most = limits::DENSE_PIECE;
-        return refuse(format!(
-            "the piece has more than the limit of {most} vertices"
-        ));
-    }
+    piece.require_dense()?;
     let cache = piece.completion_cache();
     if let Some(completion) = cache.get() {
         return Ok(completion);

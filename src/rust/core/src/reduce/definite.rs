@@ -3,7 +3,7 @@
 use crate::graph::{min_degree_order, Cover};
 use crate::numeric::dense::{determinant, Determinant};
 use crate::numeric::sparse::Chordal;
-use crate::{limits, Error, Executor, Graph, Scale};
+use crate::{limits, Error, Executor, Graph, Reason, Scale};
 
 /// A sparse block of up to this many vertices is factored as a dense one.
 const SMALL: usize = 100;
@@ -45,7 +45,7 @@ fn sparse_determinant(
     let Some(cover) = Cover::bounded(pattern, order, limits::FACTOR_ENTRIES) else {
         let most = limits::FACTOR_ENTRIES;
         let cause = format!("has a Cholesky factor with more than the limit of {most} entries");
-        return Err(Error::invalid("D", cause));
+        return Err(Error::invalid("D", Reason::past_limit(cause)));
     };
     let matrix = Chordal {
         pattern: &cover,

@@ -110,7 +110,7 @@ fn labels_units_and_methods_change_no_trusted_value() {
             );
             compared += 1;
             if gap.abs() > allowed {
-                let methods = first.rows.iter().map(|row| row.method).max();
+                let methods: Vec<_> = first.rows.iter().map(|row| row.method.name()).collect();
                 failures.push(format!("seed {seed}, {methods:?} and {method}, δ {delta:.2}, condition {condition:.0e}: {gap:.1e} is beyond {allowed:.1e}"));
             }
         }

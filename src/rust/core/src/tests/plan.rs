@@ -1,6 +1,6 @@
 //! Sums of terms, the sharing of work, and repeatability.
 
-use crate::method::Method;
+use crate::method::{Method, Sampling};
 use crate::plan::Choice;
 use crate::testing::{cycle, evaluate_one, grid, petersen, random_correlation, random_graph};
 use crate::{evaluate, evaluate_many, Error, Executor, Graph, Options, Report, Scale, Term};
@@ -146,7 +146,7 @@ fn degenerate_weights_show_in_the_error_and_lose_to_growth() {
             evaluate_one(&graph, 3.0, &Scale::identity(graph.order()), &options)
         };
         let (auto, growth) = (by("auto").unwrap(), by("growth").unwrap());
-        assert_eq!(auto.rows[0].method, Method::Growth);
+        assert_eq!(auto.rows[0].method, Method::Sampled(Sampling::Growth));
         if let Ok(cholesky) = by("cholesky") {
             let gap = (cholesky.value - growth.value).abs();
             assert!(gap < 4.0 * cholesky.error.unwrap().hypot(growth.error.unwrap()));
@@ -167,11 +167,11 @@ fn a_first_pilot_with_no_estimate_is_tuned_again() {
             &Options::new(None, choice, effort, 1).unwrap(),
         )
     };
-    let cholesky = Choice::Forced(Method::Cholesky);
+    let cholesky = Choice::Sampler(Sampling::Cholesky);
     assert!(matches!(by(cholesky, 1e-3), Err(Error::Refused { .. })));
     let (tuned, path) = (
         by(cholesky, 0.5).unwrap(),
-        by(Choice::Forced(Method::Path), 0.5).unwrap(),
+        by(Choice::Sampler(Sampling::Path), 0.5).unwrap(),
     );
     assert!(
         (tuned.value - path.value).abs() < 4.0 * tuned.error.unwrap().hypot(path.error.unwrap())

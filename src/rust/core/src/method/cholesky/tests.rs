@@ -1,4 +1,5 @@
 use super::*;
+use crate::error::Failure;
 use crate::factor::Search;
 use crate::graph::Cover;
 use crate::method::Estimate;
@@ -128,7 +129,9 @@ fn degenerate_weights_are_doubted() {
 #[test]
 fn hopeless_fill_is_refused() {
     let piece = prior(random_graph(1500, 0.02, 5), 3.0);
-    assert!(prepare(&piece, 1e6, &Executor::unmonitored(1)).is_err());
+    let failure = prepare(&piece, 1e6, &Executor::unmonitored(1)).err();
+    let reason = "its Cholesky factor has too much fill".into();
+    assert_eq!(failure, Some(Failure::Refused(reason)));
 }
 
 #[test]

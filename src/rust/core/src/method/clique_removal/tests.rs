@@ -57,7 +57,7 @@ fn errors_cover_the_quadrature_over_seeds() {
 fn heavy_tails_are_refused() {
     for piece in [prior(random_graph(40, 0.3, 1), 1.0), prior(cycle(4), 1e-9)] {
         let refused = estimate(&piece, 0.0, 1, 1);
-        assert!(matches!(refused, Err(Failure::Refused(why)) if why.contains("heavy-tailed")));
+        assert!(matches!(refused, Err(Failure::Refused(why)) if why.text.contains("heavy-tailed")));
     }
 }
 

@@ -120,15 +120,14 @@ fn collinearity_that_no_clique_shows_is_outlasted_or_doubted() {
         };
         let scale = crate::Scale::from_matrix(nalgebra::DMatrix::from_fn(4, 4, entry));
         let piece = Piece::new(cycle(4), 2.0, scale);
-        let (truth, mut trusted) = (exact(&piece, 1e-5), runs(&piece, 0.0, 10));
-        trusted.extend(runs(&piece, 1e7, 5));
-        trusted.retain(|run| run.diagnostics.doubt.is_none());
-        assert!(
-            trusted
-                .iter()
-                .all(|run| (run.value - truth).abs() < 4.0 * run.error),
-            "{gap}"
-        );
-        assert!(gap < 0.1 || !trusted.is_empty());
+        let (truth, mut all) = (exact(&piece, 1e-5), runs(&piece, 0.0, 10));
+        all.extend(runs(&piece, 1e7, 5));
+        let misses = |run: &Estimate| (run.value - truth).abs() >= 4.0 * run.error;
+        let (doubted, trusted): (Vec<_>, Vec<_>) =
+            all.iter().partition(|run| run.diagnostics.doubt.is_some());
+        assert!(!trusted.iter().any(|run| misses(run)), "{gap}");
+        // To doubt every run is right only where some of their values are wrong.
+        let earned = gap < 0.1 && doubted.iter().any(|run| misses(run));
+        assert!(!trusted.is_empty() || earned, "{gap}");
     }
 }

@@ -46,7 +46,7 @@ fn fill_in_one(m: usize, density: f64, seed: u64) -> Graph {
 fn by_fourier_inversion(piece: &Piece) -> f64 {
     let (p, delta) = (piece.graph().order(), piece.delta());
     let executor = Executor::unmonitored(1);
-    let r = completion(&piece, &executor).unwrap();
+    let r = completion(piece, &executor).unwrap();
     let filled = graph_where(p, |u, v| v == 1 || piece.graph().has_edge(u, v));
     let cliques = perfect_cover(&filled).unwrap().cliques();
     let complete = |vertices: &[usize], t: f64| {
@@ -132,7 +132,7 @@ fn each_term_is_that_of_proposition_3_1() {
 #[test]
 fn more_fill_and_slow_convergence_are_refused() {
     let reason = |piece: &Piece| match attempt(piece) {
-        Err(Failure::Refused(reason)) => reason,
+        Err(Failure::Refused(reason)) => reason.text,
         other => panic!("{other:?}"),
     };
     let octahedron = graph_where(6, |u, v| u / 2 != v / 2);
