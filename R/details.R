@@ -48,7 +48,7 @@
 #' @export
 gwish_details <- function(g, delta = 3, D = NULL, ...) {
   options <- as_options(...)
-  graph <- read_graph(g, "gwish_details")
+  graph <- read_graph(g, "gwish_details", scale_names(D))
   delta <- as_delta(delta, single = TRUE)
   results <- evaluate_sums(list(graph), list(as_scale(D, graph)), options, delta, rows = TRUE)
   rows <- results$rows[[1]]

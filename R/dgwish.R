@@ -6,10 +6,11 @@ CONE_TOLERANCE <- 1e-6
 dgwish <- function(K, adj, b = 3, D = NULL, log = FALSE, ...) {
   options <- as_options(...)
   check_flag(log, "log")
-  graph <- read_adj(adj, upper = TRUE)
+  graph <- read_adj(adj, scale_names(D))
   b <- as_delta(b, "b", single = TRUE)
   scale <- as_scale(D, graph, "adj")
-  K <- as_precisions(K, graph$p, if (is.null(graph$names)) scale$names else graph$names)
+  names <- if (is_positional(graph$names) && !is.null(scale$names)) scale$names else graph$names
+  K <- as_precisions(K, graph$p, names)
   constant <- evaluate_sums(list(graph), list(scale), options, b, graph_label = function(i) "adj")
 
   free <- diag(graph$p) == 1
@@ -40,6 +41,9 @@ as_precisions <- function(K, p, names) {
   if (!all(is.finite(K))) {
     first <- arrayInd(which(!is.finite(K))[1], size)
     abort("`K` must be finite, but [%s] is %s.", toString(first), format(K[first]))
+  }
+  if (is.null(matrix_names(K))) {
+    warn_shuffled(names, "adj", "K")
   }
   position <- match_names(matrix_names(K), names, "K", "adj")
   dim(K) <- c(p, p, length(K) / p^2)

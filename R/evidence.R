@@ -77,7 +77,7 @@ gwish_evidence <- function(g, data, delta = 3, D = NULL, ..., mean = c("unknown"
                            S = NULL, n = NULL, log = TRUE, standardize = FALSE) {
   check_flag(log, "log")
   model <- as_model(data, delta, D, ..., mean = mean, S = S, n = n, standardize = standardize)
-  graphs <- read_graphs(g)
+  graphs <- read_graphs(g, model$names)
   if (is.object(graphs)) {
     matched <- match_model(model, list(graphs), function(i) "g")
     value <- log_evidences(matched, length(model$delta), delta_label(model$delta))$value
@@ -94,8 +94,8 @@ gwish_evidence <- function(g, data, delta = 3, D = NULL, ..., mean = c("unknown"
 #' @export
 gwish_bf <- function(g1, g2, data, ..., log = TRUE, standardize = FALSE) {
   check_flag(log, "log")
-  graphs <- read_pair(g1, g2)
-  model <- match_model(as_model(data, ..., standardize = standardize), graphs, pair_label)
+  model <- as_model(data, ..., standardize = standardize)
+  model <- match_model(model, read_pair(g1, g2, model$names), pair_label)
   value <- evaluate_updates(
     model,
     sum = rep(seq_along(model$delta), each = 2L), sign = c(1, -1), graph = 1:2,

@@ -30,13 +30,13 @@ gnorm <- function(adj, b = 3, D = diag(ncol(adj)), iter = 100) {
     D <- NULL
   }
   if (missing(adj) || is.object(adj)) {
-    adj <- read_adj(adj, upper = TRUE)
+    adj <- read_adj(adj, scale_names(D))
   }
   value <- plain_const(adj, b, D)
   if (!is.null(value)) {
     return(value)
   }
-  graph <- read_adj(adj, upper = TRUE)
+  graph <- read_adj(adj, scale_names(D))
   scale <- as_scale(D, graph, "adj")
   results <- evaluate_sums(
     list(graph), list(scale), as_options(), as_delta(b, "b", single = TRUE),

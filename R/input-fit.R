@@ -1,26 +1,21 @@
-# Graphs held in the results of other packages. None of those packages needs to be installed.
+# Graphs held in the results of a search, or of other packages, which need not be installed.
 
 graph_from_fit <- function(g, arg, upper) {
   part <- function(name) if (is.list(g)) g[[name]]
-  if (inherits(g, c("bdgraph", "ssgraph"))) {
+  if (inherits(g, "gwish_search")) {
+    as_graph(as.matrix(g), arg)
+  } else if (inherits(g, c("bdgraph", "ssgraph"))) {
     as_graph(selected_graph(part, arg), arg)
   } else if (inherits(g, "sim")) {
     # BDgraph and huge both use this class.
     name <- if (is.null(part("theta"))) "G" else "theta"
     as_graph(part(name), paste0(arg, "$", name), upper)
   } else if (inherits(g, "select")) {
-    graph <- as_graph(part("refit"), paste0(arg, "$refit"), upper)
-    if (is.null(graph$names) && identical(ncol(part("data")), graph$p)) {
-      graph <- new_graph(graph$p, graph$edges, colnames(part("data")))
-    }
-    graph
+    graph_from_huge(part("refit"), part("data"), paste0(arg, "$refit"))
   } else if (inherits(g, "qgraph")) {
     graph_from_qgraph(part("Edgelist"), part("graphAttributes"), arg)
   } else if (inherits(g, "huge")) {
-    abort(
-      "`%1$s` is a path of graphs. Pass `huge::huge.select(%1$s)`, or `%1$s$path` for them all.",
-      arg
-    )
+    abort("`%1$s` is a path of graphs, where one is wanted. Pass `huge::huge.select(%1$s)`.", arg)
   } else {
     abort(
       paste(
@@ -30,6 +25,32 @@ graph_from_fit <- function(g, arg, upper) {
       arg, describe(g)
     )
   }
+}
+
+# The graphs of a result of `huge::huge()`, one for each penalty.
+path_graphs <- function(fit, arg) {
+  path <- if (is.list(fit)) fit[["path"]]
+  if (!is.list(path) || length(path) == 0L) {
+    abort("`%s` is not a complete result of huge: it has no `path`.", arg)
+  }
+  lapply(seq_along(path), function(i) {
+    graph_from_huge(path[[i]], fit[["data"]], sprintf("%s$path[[%d]]", arg, i))
+  })
+}
+
+# huge's graphical lasso can leave an edge in one triangle only.
+graph_from_huge <- function(x, data, arg) {
+  if (is_matrix_package(x)) {
+    need_package("Matrix", arg)
+    x <- x != 0 | Matrix::t(x) != 0
+  } else if (is.matrix(x) && nrow(x) == ncol(x)) {
+    x <- x != 0 | t(x) != 0
+  }
+  graph <- as_graph(x, arg)
+  if (is.null(graph$names) && identical(ncol(data), graph$p)) {
+    graph <- new_graph(graph$p, graph$edges, colnames(data))
+  }
+  graph
 }
 
 # As BDgraph::select(): the edges of probability above one half or, from a fit that saved its

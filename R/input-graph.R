@@ -11,16 +11,17 @@ new_graph <- function(p, edges, names = NULL) {
 }
 
 # With `upper = TRUE`, unequal triangles give a warning and the upper one, as `gnorm()` wants.
-as_graph <- function(g, arg = "g", upper = FALSE) {
-  if (is.matrix(g)) {
-    graph_from_dense(g, arg, upper)
+# `vertices` are the names of the variables, if known, which only a list of edges needs.
+as_graph <- function(g, arg = "g", upper = FALSE, vertices = NULL) {
+  if (is.matrix(g) || is.data.frame(g)) {
+    graph_from_table(g, arg, upper, vertices)
   } else if (inherits(g, "igraph")) {
     graph_from_igraph(g, arg)
   } else if (inherits(g, "gwish_graph")) {
     g
   } else if (is_sparse(g)) {
     graph_from_sparse(g, arg, upper)
-  } else if (is.data.frame(g) || is_matrix_package(g)) {
+  } else if (is_matrix_package(g)) {
     graph_from_dense(as_dense(g, arg), arg, upper)
   } else {
     graph_from_fit(g, arg, upper)
@@ -28,28 +29,39 @@ as_graph <- function(g, arg = "g", upper = FALSE) {
 }
 
 # The argument `g`: one `gwish_graph`, or a plain list of them with its names.
-read_graphs <- function(g) {
+read_graphs <- function(g, vertices = NULL) {
   if (missing(g)) {
     abort_no_graph("g")
   }
-  if (is_graph_list(g)) stats::setNames(as_graphs(g), names(g)) else as_graph(g)
+  if (inherits(g, "huge")) {
+    path_graphs(g, "g")
+  } else if (is_graph_list(g)) {
+    stats::setNames(as_graphs(g, "g", vertices), names(g))
+  } else {
+    as_graph(g, vertices = vertices)
+  }
 }
 
 # The argument `g` of a function, called `verb`, that takes no list.
-read_graph <- function(g, verb) {
-  graph <- read_graphs(g)
-  if (!is.object(graph)) {
+read_graph <- function(g, verb, vertices = NULL) {
+  if (missing(g)) {
+    abort_no_graph("g")
+  }
+  if (is_graph_list(g)) {
     abort("`g` must be one graph, not a list. Use `lapply(g, %s)` for several.", verb)
   }
-  graph
+  as_graph(g, vertices = vertices)
 }
 
 # The argument `adj`. As in BDgraph, it may be what `adj[v, v]` leaves of one vertex.
-read_adj <- function(adj, upper = FALSE) {
+read_adj <- function(adj, vertices = NULL) {
   if (missing(adj)) {
     abort_no_graph("adj")
   }
-  as_graph(if (is.atomic(adj) && length(adj) == 1L) as.matrix(adj) else adj, "adj", upper)
+  if (is.atomic(adj) && length(adj) == 1L) {
+    adj <- as.matrix(adj)
+  }
+  as_graph(adj, "adj", upper = TRUE, vertices = vertices)
 }
 
 abort_no_graph <- function(arg) {
@@ -68,8 +80,22 @@ list_label <- function(graphs, i, arg = "g") {
 }
 
 # The label is a promise, so it costs nothing unless a graph is refused.
-as_graphs <- function(graphs, arg = "g") {
-  lapply(seq_along(graphs), function(i) as_graph(graphs[[i]], list_label(graphs, i, arg)))
+as_graphs <- function(graphs, arg = "g", vertices = NULL) {
+  lapply(seq_along(graphs), function(i) {
+    as_graph(graphs[[i]], list_label(graphs, i, arg), vertices = vertices)
+  })
+}
+
+graph_from_table <- function(x, arg, upper, vertices) {
+  if (is.data.frame(x) || is.character(x) || nrow(x) != ncol(x)) {
+    if (is_edge_list(x)) {
+      return(graph_from_edge_list(x, arg, vertices))
+    }
+    if (is_square_table(x)) {
+      x <- table_matrix(x, arg)
+    }
+  }
+  graph_from_dense(x, arg, upper)
 }
 
 graph_from_dense <- function(x, arg, upper) {
@@ -87,6 +113,9 @@ graph_from_dense <- function(x, arg, upper) {
   }
   edges <- rs_dense_edges(x, FALSE)
   if (is.list(edges)) {
+    if (is_numbered_edge_list(x)) {
+      abort("`%s` must hold only 0 and 1. %s", arg, numbered_edges_hint(arg))
+    }
     refuse_adjacency(edges, arg, names, upper)
     edges <- native(rs_dense_edges(x, TRUE))
   }
@@ -154,16 +183,12 @@ abort_graph_shape <- function(size, arg) {
   if (all(size == 0)) {
     abort("`%s` has no vertices.", arg)
   }
-  # `graph_from_data_frame()` would renumber the vertices in the order in which they appear.
-  hint <- if (size[2] == 2) {
-    paste(
-      " If it is a list of edges, pass `igraph::graph_from_edgelist(as.matrix(edges),",
-      "directed = FALSE)`, and add any isolated vertices that it lacks."
-    )
-  } else {
-    ""
-  }
-  abort("`%s` must be a square adjacency matrix, not %d x %d.%s", arg, size[1], size[2], hint)
+  hints <- c(
+    if (size[2] %in% 2:3) numbered_edges_hint(arg),
+    if (size[2] == size[1] + 1) "If it is from a file with no header, read with `header = FALSE`."
+  )
+  shape <- sprintf("`%s` must be a square adjacency matrix, not %d x %d.", arg, size[1], size[2])
+  abort(paste(c(shape, hints), collapse = " "))
 }
 
 # Returns only if the triangles are unequal and the caller takes the upper one.

@@ -1,16 +1,22 @@
-#' Graphs and scale matrices as you have them
+#' Graphs, scale matrices and data as you have them
 #'
-#' Every function of the package reads graphs and scale matrices in the same way.
+#' Every function of the package reads graphs, scale matrices and tables of data in the same way.
 #'
 #' @section Graphs:
 #' * A 0/1 or logical matrix that is symmetric, or has only its upper or its lower triangle
 #'   filled. Ones on the diagonal are ignored.
 #' * The same as a table, a data frame, or any class of the Matrix package. Sparse stays sparse.
+#' * Such a data frame with its row names in a first column, as `read.csv()`, readr and data.table
+#'   read what `write.csv()` wrote.
+#' * A list of edges: two columns of names. It needs data or a `D` with names, which give the order
+#'   of the vertices, and those without an edge.
+#' * A result of [gwish_search()]: its selected graph.
 #' * An igraph object. Loops, repeated edges and weights are ignored. A directed graph must have
 #'   each edge in both directions.
 #' * From BDgraph, a `graph`, a `sim` (its `$G`), or a `bdgraph` or `ssgraph` fit (the graph that
 #'   `BDgraph::select()` gives).
-#' * From huge, a `sim` (its `$theta`) or a `select` (its `$refit`).
+#' * From huge, a `sim` (its `$theta`) or a `select` (its `$refit`); and wherever a list of graphs
+#'   is taken, a whole path. An edge in either triangle counts.
 #' * A qgraph object: its edges of non-zero weight, including any too weak to be drawn.
 #'
 #' Anything that would need a guess is an error that says how to convert it: a matrix with both
@@ -24,11 +30,28 @@
 #' constant.
 #'
 #' @section Names:
-#' A matrix is named by its columns, or failing that by its rows. If both the graph and `D` have
-#' names, they are matched by name, and must have the same ones. If either has none, they are
-#' matched by position, even where the other's names are numbers: an igraph object from
-#' `igraph::graph_from_data_frame()` has its vertices in the order of their first appearance, so
-#' give `D` names with it. With data, whatever has no names follows the order of the columns.
+#' A matrix is named by its columns, or failing that by its rows. A graph, `D` and the data are
+#' matched by name where they have names, and must then have the same ones, in any order.
+#'
+#' * `"body mass"` matches the `body.mass` that [make.names()] turns it into.
+#' * `3`, `V3` and `X3` match each other. Such placeholders, in their own order, go by position
+#'   against real names.
+#' * Whatever has no names goes by position; with data, it follows the order of the columns.
+#'   `igraph::graph_from_data_frame()` puts vertices in the order of their first appearance, so
+#'   give `D` or the data names with it. Vertices that are numbered out of order give a warning.
+#'
+#' @section Tables of data:
+#' A matrix, data frame, tibble, data.table or time series has a row for each observation.
+#'
+#' * In haven's labelled columns, the codes declared missing, and tagged `NA`s, are missing.
+#' * A first column with no header and a different word in each row holds row names. It is left out,
+#'   as is an empty column with no header.
+#' * A file that was read with the wrong separator or decimal mark, or with a title above its
+#'   header, is an error that says how to read it.
+#' * Numbers that are probably not measurements are used as they stand, with a warning: a column
+#'   that numbers the rows, a code such as 99 or -999 far from the other values, a last row of
+#'   totals, and numbers from which readr dropped a comma. So are column names that look like a
+#'   row of data.
 #'
 #' @section Errors:
 #' Errors have class `gwish_error`, and warnings `gwish_warning`. An error about a prime piece has

@@ -52,9 +52,13 @@ match_model <- function(model, graphs, label) {
     }
   }
   owner <- model$arg
-  if (is.null(model$names)) {
-    model["names"] <- list(common_names(graphs, label, model$arg))
-    owner <- label(Position(function(graph) !is.null(graph$names), graphs, nomatch = 1L))
+  if (is_positional(model$names)) {
+    names <- common_names(graphs, label, model$arg)
+    if (is.null(model$names) || !is_positional(names)) {
+      model["names"] <- list(names)
+      owner <- if (!is.null(names)) label(naming_graph(graphs))
+      warn_shuffled(names, owner, model$arg)
+    }
   }
   prior <- match_square(model$D, model, "D", owner)
   if (!model$standardize) {

@@ -26,7 +26,7 @@ read_scale <- function(D, arg = "D") {
   sparse <- is_sparse(D)
   if (sparse) {
     D <- as_general_sparse(D, arg)
-  } else if (!is.matrix(D) || !is.double(D) || is.object(D)) {
+  } else if (!is.matrix(D) || !is.double(D) || is.object(D) || nrow(D) != ncol(D)) {
     D <- as_double_matrix(D, arg)
   }
   size <- dim(D)
@@ -41,8 +41,12 @@ read_scale <- function(D, arg = "D") {
   list(p = size[1L], values = if (sparse) sparse_entries(D) else D, names = names)
 }
 
+scale_names <- function(D) {
+  if (!is.null(D)) read_scale(D)$names
+}
+
 as_double_matrix <- function(D, arg) {
-  if (is.data.frame(D) || is_matrix_package(D)) {
+  if (is_square_table(D) || is_matrix_package(D)) {
     D <- as_dense(D, arg)
   } else if (is.numeric(D) && length(D) == 1) {
     # What `D[v, v]` leaves of one vertex.
@@ -62,6 +66,9 @@ align_scale <- function(scale, graph, graph_arg = "g", arg = "D") {
       arg, scale$p, scale$p, graph_arg, count_of(graph$p, "vertex", "vertices")
     )
   }
+  if (is.null(scale$names) && is.object(graph) && is_shuffled(graph$names) && has_order(scale)) {
+    warn_shuffled(graph$names, graph_arg, arg)
+  }
   position <- match_names(scale$names, graph$names, arg, graph_arg)
   if (is.null(position)) {
     return(scale)
@@ -76,6 +83,16 @@ align_scale <- function(scale, graph, graph_arg = "g", arg = "D") {
   }
   scale$names <- graph$names
   scale
+}
+
+# Whether the order of its rows matters, as it does not for the identity.
+has_order <- function(scale) {
+  x <- scale$values
+  varies <- function(values) !isTRUE(all(values == values[1L]))
+  if (!is.matrix(x)) {
+    return(any(x$i != x$j) || varies(x$x))
+  }
+  varies(diag(x)) || varies(x[-diagonal_cells(scale$p)])
 }
 
 # The dense matrix `x` plus a scale matrix in any of its forms.

@@ -15,8 +15,11 @@ with_candidates <- function(model, graphs) {
   if (inherits(graphs, c("bdgraph", "ssgraph"))) {
     given <- saved_graphs(graphs)
     label <- function(i) sprintf("graphs$sample_graphs[%d]", i)
+  } else if (inherits(graphs, "huge")) {
+    given <- path_graphs(graphs, "graphs")
+    label <- function(i) sprintf("graphs$path[[%d]]", i)
   } else if (is_graph_list(graphs) && length(graphs) > 0) {
-    given <- as_graphs(graphs, "graphs")
+    given <- as_graphs(graphs, "graphs", model$names)
     label <- function(i) list_label(graphs, i, "graphs")
   } else {
     abort(

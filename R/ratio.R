@@ -29,19 +29,10 @@ gwish_ratio <- function(g1, g2, delta = 3, D = NULL, ..., log = TRUE) {
   options <- as_options(...)
   check_flag(log, "log")
   delta <- as_delta(delta)
-  graphs <- read_pair(g1, g2)
-  graph <- graphs[[1L]]
-  if (graphs[[2L]]$p != graph$p) {
-    abort(
-      "`g1` has %s, but `g2` has %d.", count_of(graph$p, "vertex", "vertices"), graphs[[2L]]$p
-    )
-  }
-  named <- if (is.null(graph$names)) 2L else 1L
+  graphs <- read_pair(g1, g2, scale_names(D))
+  graphs <- align_pair(graphs, D)
+  named <- naming_graph(graphs)
   scale <- as_scale(D, graphs[[named]], pair_label(named))
-  if (!is.null(D) && is.null(scale$names)) {
-    common_names(graphs, pair_label, "D")
-  }
-  graphs[[2L]] <- align_graph(graphs[[2L]], graph$names, "g2", "g1")
   value <- evaluate_sums(
     graphs, list(scale), options, rep(delta, each = 2L),
     sum = rep(seq_along(delta), each = 2L), sign = c(1, -1), graph = 1:2,
@@ -50,33 +41,33 @@ gwish_ratio <- function(g1, g2, delta = 3, D = NULL, ..., log = TRUE) {
   if (log) value else exponentiate(value)
 }
 
-read_pair <- function(g1, g2) {
+read_pair <- function(g1, g2, vertices = NULL) {
   if (missing(g1) || missing(g2)) {
     abort("Two graphs are needed, `g1` and `g2`: see `?gwish_inputs`.")
   }
-  list(as_graph(g1, "g1"), as_graph(g2, "g2"))
+  list(as_graph(g1, "g1", vertices = vertices), as_graph(g2, "g2", vertices = vertices))
+}
+
+# The two graphs, with the second in the order of the first.
+align_pair <- function(graphs, D) {
+  p <- c(graphs[[1L]]$p, graphs[[2L]]$p)
+  if (p[1L] != p[2L]) {
+    abort("`g1` has %s, but `g2` has %d.", count_of(p[1L], "vertex", "vertices"), p[2L])
+  }
+  first <- graphs[[1L]]$names
+  second <- graphs[[2L]]$names
+  if (is.null(first) != is.null(second)) {
+    named <- naming_graph(graphs)
+    warn_shuffled(c(first, second), pair_label(named), pair_label(3L - named))
+  } else if (!is.null(D) && !identical(first, second)) {
+    names <- scale_names(D)
+    if (is.null(names) || is_placeholder(names) && is.null(name_numbers(first))) {
+      common_names(graphs, pair_label, "D")
+    }
+  }
+  list(graphs[[1L]], align_graph(graphs[[2L]], first, "g2", "g1"))
 }
 
 pair_label <- function(i) {
   paste0("g", i)
-}
-
-# The vertex names of those graphs that have any. The input called `unnamed` is matched to them by
-# position, so they must agree on the order.
-common_names <- function(graphs, label, unnamed) {
-  first <- NULL
-  for (i in seq_along(graphs)) {
-    names <- graphs[[i]]$names
-    if (is.null(names)) {
-      next
-    } else if (is.null(first)) {
-      first <- i
-    } else if (!is.null(match_names(names, graphs[[first]]$names, label(i), label(first)))) {
-      abort(
-        "`%s` and `%s` name their vertices in different orders, so `%s` needs column names too.",
-        label(first), label(i), unnamed
-      )
-    }
-  }
-  if (!is.null(first)) graphs[[first]]$names
 }

@@ -60,7 +60,7 @@ rgwish <- function(n = 1, adj, b = 3, D = NULL, threshold = 1e-8, ..., threads =
     abort_argument("n", "a whole number of draws", n)
   }
   n <- round(n)
-  graph <- read_adj(adj, upper = TRUE)
+  graph <- read_adj(adj, scale_names(D))
   b <- as_delta(b, "b", single = TRUE)
   scale <- as_scale(D, graph, "adj")
   threads <- as_threads(threads)

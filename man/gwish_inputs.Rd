@@ -2,9 +2,9 @@
 % Please edit documentation in R/input-help.R
 \name{gwish_inputs}
 \alias{gwish_inputs}
-\title{Graphs and scale matrices as you have them}
+\title{Graphs, scale matrices and data as you have them}
 \description{
-Every function of the package reads graphs and scale matrices in the same way.
+Every function of the package reads graphs, scale matrices and tables of data in the same way.
 }
 \section{Graphs}{
 
@@ -12,11 +12,17 @@ Every function of the package reads graphs and scale matrices in the same way.
 \item A 0/1 or logical matrix that is symmetric, or has only its upper or its lower triangle
 filled. Ones on the diagonal are ignored.
 \item The same as a table, a data frame, or any class of the Matrix package. Sparse stays sparse.
+\item Such a data frame with its row names in a first column, as \code{read.csv()}, readr and data.table
+read what \code{write.csv()} wrote.
+\item A list of edges: two columns of names. It needs data or a \code{D} with names, which give the order
+of the vertices, and those without an edge.
+\item A result of \code{\link[=gwish_search]{gwish_search()}}: its selected graph.
 \item An igraph object. Loops, repeated edges and weights are ignored. A directed graph must have
 each edge in both directions.
 \item From BDgraph, a \code{graph}, a \code{sim} (its \verb{$G}), or a \code{bdgraph} or \code{ssgraph} fit (the graph that
 \code{BDgraph::select()} gives).
-\item From huge, a \code{sim} (its \verb{$theta}) or a \code{select} (its \verb{$refit}).
+\item From huge, a \code{sim} (its \verb{$theta}) or a \code{select} (its \verb{$refit}); and wherever a list of graphs
+is taken, a whole path. An edge in either triangle counts.
 \item A qgraph object: its edges of non-zero weight, including any too weak to be drawn.
 }
 
@@ -35,11 +41,32 @@ constant.
 
 \section{Names}{
 
-A matrix is named by its columns, or failing that by its rows. If both the graph and \code{D} have
-names, they are matched by name, and must have the same ones. If either has none, they are
-matched by position, even where the other's names are numbers: an igraph object from
-\code{igraph::graph_from_data_frame()} has its vertices in the order of their first appearance, so
-give \code{D} names with it. With data, whatever has no names follows the order of the columns.
+A matrix is named by its columns, or failing that by its rows. A graph, \code{D} and the data are
+matched by name where they have names, and must then have the same ones, in any order.
+\itemize{
+\item \code{"body mass"} matches the \code{body.mass} that \code{\link[=make.names]{make.names()}} turns it into.
+\item \code{3}, \code{V3} and \code{X3} match each other. Such placeholders, in their own order, go by position
+against real names.
+\item Whatever has no names goes by position; with data, it follows the order of the columns.
+\code{igraph::graph_from_data_frame()} puts vertices in the order of their first appearance, so
+give \code{D} or the data names with it. Vertices that are numbered out of order give a warning.
+}
+}
+
+\section{Tables of data}{
+
+A matrix, data frame, tibble, data.table or time series has a row for each observation.
+\itemize{
+\item In haven's labelled columns, the codes declared missing, and tagged \code{NA}s, are missing.
+\item A first column with no header and a different word in each row holds row names. It is left out,
+as is an empty column with no header.
+\item A file that was read with the wrong separator or decimal mark, or with a title above its
+header, is an error that says how to read it.
+\item Numbers that are probably not measurements are used as they stand, with a warning: a column
+that numbers the rows, a code such as 99 or -999 far from the other values, a last row of
+totals, and numbers from which readr dropped a comma. So are column names that look like a
+row of data.
+}
 }
 
 \section{Errors}{

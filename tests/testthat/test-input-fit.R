@@ -24,7 +24,7 @@ test_that("an ssgraph fit gives its edges of probability above one half", {
   expect_graph(fit, adjacency_of(3, c(1, 2, 2, 3)))
 })
 
-test_that("huge's simulations and selections are read, and its paths explained", {
+test_that("huge's simulations, selections and paths are read", {
   skip_if_not_installed("huge")
   suppressMessages(loadNamespace("huge"))
   withr::local_seed(1)
@@ -37,8 +37,20 @@ test_that("huge's simulations and selections are read, and its paths explained",
     chosen <- huge::huge.select(path, verbose = FALSE)
     expect_graph(chosen, unname(as.matrix(chosen$refit)), letters[1:6])
   }
-  expect_refusal(gwish_const(path), "huge.select(g)")
-  expect_length(gwish_const(path$path[1:2]), 2)
+  expect_refusal(gwish_details(path), "huge.select(g)")
+  expect_identical(gwish_const(path), gwish_const(lapply(path$path, both_triangles)))
+  expect_identical(colnames(gwish_posterior(unname(data), path)$edge_probs), letters[1:6])
+})
+
+test_that("an edge in either triangle of huge's graphs counts", {
+  skip_if_not_installed("Matrix")
+  lopsided <- replace(house(), c(2, 14), 0)
+  forms <- list(lopsided, Matrix::Matrix(lopsided, sparse = TRUE))
+  for (form in forms) {
+    expect_graph(structure(list(refit = form), class = "select"), house())
+  }
+  path <- structure(list(path = forms), class = "huge")
+  expect_identical(gwish_const(path), rep(gwish_const(house()), 2))
 })
 
 test_that("qgraph gives its weighted edges under their full names", {

@@ -69,11 +69,3 @@ test_that("a graph can be put in the order of other names", {
   aligned <- align_graph(as_graph(adj), letters[order], "g", "data")
   expect_graph(aligned, adj[order, order], letters[order])
 })
-
-test_that("the advice for a list of edges keeps the numbers of the vertices", {
-  skip_if_not_installed("igraph")
-  edges <- data.frame(from = c(4, 3, 1), to = c(2, 4, 3))
-  error <- expect_refusal(gwish_const(edges), "list of edges")
-  advice <- sub(".*`(igraph::[^`]*)`.*", "\\1", conditionMessage(error))
-  expect_graph(eval(str2lang(advice)), adjacency_of(4, t(edges)))
-})
