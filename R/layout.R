@@ -4,18 +4,26 @@
 # Components up to this size have their stress minimised; larger ones are placed from landmarks.
 MOST_STRESS <- 400
 LANDMARKS <- 12
+# Components above this size are not relaxed, which takes memory quadratic in their size.
+MOST_RELAXED <- 2000
 
-# A matrix of the x and y of each vertex.
-graph_layout <- function(p, edges) {
+# A matrix of the x and y of each vertex. With positive `weights`, heavy edges are drawn shorter.
+# `aspect` is the width of the page over its height.
+graph_layout <- function(p, edges, weights = NULL, aspect = 1.69) {
   neighbours <- unname(split(c(edges[, 2], edges[, 1]), factor(c(edges), seq_len(p))))
   components <- graph_components(neighbours)
   components <- components[order(-lengths(components))]
   place <- integer(p)
   place[unlist(components)] <- sequence(lengths(components))
   parts <- lapply(components, function(vertices) {
-    component_layout(lapply(neighbours[vertices], function(around) place[around]))
+    xy <- component_layout(lapply(neighbours[vertices], function(around) place[around]))
+    if (is.null(weights) || nrow(xy) <= 2 || nrow(xy) > MOST_RELAXED) {
+      return(xy)
+    }
+    own <- edges[, 1] %in% vertices
+    relax(xy, matrix(place[edges[own, ]], ncol = 2), weights[own])
   })
-  do.call(rbind, pack_layouts(parts))[order(unlist(components)), , drop = FALSE]
+  do.call(rbind, pack_layouts(parts, aspect))[order(unlist(components)), , drop = FALSE]
 }
 
 graph_components <- function(neighbours) {
@@ -89,10 +97,34 @@ least_stress <- function(xy, hops) {
   xy %*% svd(xy)$v
 }
 
-# Moves the layouts side by side, in rows that make a roughly square page.
-pack_layouts <- function(parts) {
+# The forces of Fruchterman and Reingold (1991): vertices repel as 1 / distance, and an edge pulls
+# as its weight times distance^2. A pull to the centre keeps loose ends from taking up the page.
+relax <- function(xy, edges, weights) {
+  n <- nrow(xy)
+  unit_area <- function(xy) {
+    xy <- scale(xy, scale = FALSE)
+    xy * sqrt(n / 5 / mean(rowSums(xy^2)))
+  }
+  xy <- 2 * unit_area(xy)
+  weights <- weights * 2 * n / sum(weights)
+  steps <- max(20, min(300, 5e7 %/% n^2))
+  for (reach in sqrt(n) / 4 * (steps:1 / steps)^2) {
+    square <- rowSums(xy^2)
+    push <- 1 / tcrossprod(cbind(xy, square + 1e-4, 1), cbind(-2 * xy, 1, square))
+    push <- push %*% cbind(xy, 1)
+    along <- xy[edges[, 2], , drop = FALSE] - xy[edges[, 1], , drop = FALSE]
+    pull <- along * weights * sqrt(rowSums(along^2))
+    force <- xy * push[, 3] - push[, 1:2] + rowsum(rbind(pull, -pull), c(edges)) - xy / 2
+    xy <- xy + force * pmin(0.1, reach / sqrt(rowSums(force^2)))
+  }
+  xy <- unit_area(xy)
+  unname(xy %*% svd(xy)$v)
+}
+
+# Moves the layouts side by side, in rows that make a page of about the given aspect.
+pack_layouts <- function(parts, aspect) {
   sizes <- vapply(parts, function(xy) c(diff(range(xy[, 1])), diff(range(xy[, 2]))) + 1, c(0, 0))
-  width <- max(sizes[1, ], 1.3 * sqrt(sum(sizes[1, ] * sizes[2, ])))
+  width <- max(sizes[1, ], sqrt(aspect * sum(sizes[1, ] * sizes[2, ])))
   left <- top <- bottom <- 0
   for (i in seq_along(parts)) {
     if (left + sizes[1, i] > width) {

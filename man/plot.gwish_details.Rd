@@ -25,7 +25,8 @@ return. By default, distances on the page follow those in the graph.}
 
 \item{legend}{Whether to draw the legend.}
 
-\item{...}{Passed to \code{\link[graphics:title]{graphics::title()}}, as \code{main} is.}
+\item{...}{Titles and graphical parameters, as in \code{\link[=plot.gwish_search]{plot.gwish_search()}}. \code{col} gives the colours
+of the pieces.}
 }
 \value{
 Invisibly, a list of the \code{layout}, and the \code{fill_edges} that were drawn: a matrix of

@@ -11,14 +11,17 @@
 
 \item{n}{The most graphs to draw, up to 16. With 0, only the edge probabilities are drawn.}
 
-\item{...}{Ignored.}
+\item{...}{Titles and graphical parameters, as in \code{\link[=plot.gwish_search]{plot.gwish_search()}}. The titles and \code{col}
+apply to the matrix.}
 }
 \value{
 \code{x}, invisibly.
 }
 \description{
-Draws the matrix of posterior edge probabilities, and beside it the most probable graphs. Where
-a graph differs from the best, its extra edges are orange and its missing edges dotted.
+Draws the matrix of posterior edge probabilities, and beside it the most probable graphs, each
+with its rank and probability. Where a graph differs from the best, its extra edges are orange
+and its missing edges dotted. Variables with long names are numbered in the graphs; where there
+is no room for every label, only the ends of the edges that differ have one.
 }
 \examples{
 plot(gwish_posterior(scale(iris[101:150, 1:4])))

@@ -46,3 +46,10 @@ test_that("a layout is used as given, and bad arguments are refused", {
   expect_refusal(drawn(details, labels = 1:3), "`labels` must be")
   expect_refusal(drawn(details, fill = NA), "`fill` must be")
 })
+
+test_that("titles and colours are the user's, and the key names what is drawn", {
+  details <- gwish_details(house(month.name[1:6]))
+  text <- text_of(plot(details, main = "House", sub = "Six months"))
+  expect_has(text, c("House", "Six months", "June", "separator", "fill edge"))
+  expect_true("pink" %in% unlist(drawing_of(plot(details, col = "pink"))$C_segments))
+})

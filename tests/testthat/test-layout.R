@@ -18,3 +18,10 @@ test_that("distances in a large grid follow those in the graph", {
   truth <- stats::dist(expand.grid(1:15, 1:30))
   expect_gt(stats::cor(stats::dist(layout_of(lattice(15, 30))), truth), 0.9)
 })
+
+test_that("heavy edges are drawn shorter", {
+  edges <- cbind(1:12, c(2:12, 1))
+  xy <- graph_layout(12, edges, rep(c(1, 0.1), 6))
+  lengths <- sqrt(rowSums((xy[edges[, 1], ] - xy[edges[, 2], ])^2))
+  expect_lt(max(lengths[c(TRUE, FALSE)]), min(lengths[c(FALSE, TRUE)]))
+})

@@ -18,3 +18,13 @@ test_that("the plot draws a panel for each graph, and restores the device", {
   expect_panels(gwish_posterior(sin(outer(1:50, 1:40)), list(ring(40), diag(40))), 3)
   expect_refusal(plot(posterior, n = 17), "`n` must be")
 })
+
+test_that("it has a colour bar, a key and the user's titles, and numbers only long names", {
+  text <- text_of(plot(gwish_posterior(cars_data(4)), main = "Cars", sub = "1974"))
+  expect_has(text, c("Cars", "1974", "disp", "Posterior probability of an edge", "dropped"))
+  expect_false("Edge probabilities" %in% text)
+  posterior <- gwish_posterior(scale(swiss[1:3]))
+  expect_has(text_of(plot(posterior)), c("Agriculture (2)", "2"))
+  expect_has(text_of(plot(posterior, n = 0)), "Agriculture")
+  expect_warning(text_of(plot(posterior, colour = 1)), "`colour` is ignored")
+})

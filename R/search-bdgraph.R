@@ -1,0 +1,87 @@
+#' The result of a search, for BDgraph's functions
+#'
+#' Puts a result of [gwish_search()] in the form of one of `BDgraph::bdgraph()`, so that the rest of
+#' a script that was written for BDgraph runs as it is. BDgraph need not be installed to make it.
+#'
+#' @details
+#' The object works with BDgraph's `plinks()`, `select()`, `precision()`, `covariance()`,
+#' `compare()`, `plotroc()`, `summary()` and `plot()`. It does not hold the data, so use
+#' [predict()] on `x` itself.
+#'
+#' With `save = TRUE` it works with `pgraph()` and `traceplot()` too. As in BDgraph, it then holds
+#' graphs in place of edge probabilities, and that has three consequences:
+#'
+#' * `plinks()` counts the stored draws, which is less precise than `x$edge_probs`.
+#' * `select()` without a `cut` gives the graph that was drawn most often. Beyond about ten
+#'   variables hardly any graph is drawn twice, and neither that nor `pgraph()` means much.
+#' * `traceplot()` shows the chains one after another.
+#'
+#' BDgraph's `pgraph()` merges graphs of equal weight, so ties are broken in the ninth decimal place
+#' of the weights, in favour of the graph nearer to the edge probabilities.
+#'
+#' @param x A result of [gwish_search()].
+#' @param save Whether to hold the graphs that were drawn, as `bdgraph(save = TRUE)` does. Each
+#'   takes a byte for every pair of variables, and more than 500 MB in all is refused.
+#' @return A list of class `bdgraph`: `K_hat`, which is `x$precision`; `last_graph` and `last_K`,
+#'   the last draw; `method`, `"ggm"` or `"gcgm"`; and `p_links`, the upper triangle of
+#'   `x$edge_probs`. With `save = TRUE`, it has `sample_graphs`, `graph_weights`, `all_graphs` and
+#'   `all_weights` instead of `p_links`.
+#' @seealso `vignette("bdgraph", package = "gwishart")`
+#' @examplesIf requireNamespace("BDgraph", quietly = TRUE)
+#' fit <- gwish_search(swiss)
+#' BDgraph::plinks(as_bdgraph(fit))
+#' BDgraph::pgraph(as_bdgraph(fit, save = TRUE), number.g = 2)
+#' @export
+as_bdgraph <- function(x, save = FALSE) {
+  if (!inherits(x, "gwish_search")) {
+    abort_argument("x", "a result of `gwish_search()`", x)
+  }
+  check_flag(save, "save")
+  draws <- x$draws
+  last <- length(draws$count)
+  stored <- sum(draws$count[-last]) + seq_len(draws$count[last])
+  ends <- cbind(c(draws$from[stored], draws$to[stored]), c(draws$to[stored], draws$from[stored]))
+  graph <- array(0L, dim(x$edge_probs), dimnames(x$edge_probs))
+  graph[ends] <- 1L
+  K <- diag(draws$diagonal[, last], x$p)
+  K[ends] <- draws$value[stored]
+  structure(
+    c(
+      if (save) saved_graphs(x) else list(p_links = x$edge_probs * upper.tri(x$edge_probs)),
+      list(
+        K_hat = x$precision, last_graph = graph, last_K = K,
+        method = if (x$model == "copula") "gcgm" else "ggm"
+      )
+    ),
+    class = "bdgraph"
+  )
+}
+
+MOST_SAVED_BYTES <- 5e8
+
+# BDgraph spells a graph as the 0s and 1s of its upper triangle, column by column.
+saved_graphs <- function(x) {
+  draws <- x$draws
+  total <- length(draws$count)
+  pairs <- choose(x$p, 2)
+  if (total * pairs > MOST_SAVED_BYTES) {
+    abort(
+      "With `save = TRUE`, %s on %s would take %.0f MB. Use `save = FALSE`.",
+      count_of(total, "graph"), count_of(x$p, "variable"), total * pairs / 1e6
+    )
+  }
+  draw <- factor(rep.int(seq_len(total), draws$count), seq_len(total))
+  places <- unname(split(choose(draws$to - 1, 2) + draws$from, draw))
+  empty <- rep(charToRaw("0"), pairs)
+  spelt <- vapply(places, function(at) rawToChar(replace(empty, at, charToRaw("1"))), "")
+  first <- !duplicated(spelt)
+  index <- match(spelt, spelt[first])
+  probs <- x$edge_probs[upper.tri(x$edge_probs)]
+  nearness <- vapply(places[first], function(at) sum(probs[at] - 0.5), 0)
+  count <- tabulate(index)
+  weights <- count + 1e-9 * rank(nearness, ties.method = "first") / length(count)
+  list(
+    sample_graphs = spelt[first], graph_weights = weights,
+    all_graphs = index, all_weights = (weights / count)[index]
+  )
+}
