@@ -2,6 +2,14 @@ template:
   bootstrap: 5
 
 reference:
+  - title: From data to a network
+    contents:
+      - gwish_search
+      - summary.gwish_search
+      - plot.gwish_search
+      - as.data.frame.gwish_search
+      - as_draws.gwish_search
+      - as_bdgraph
   - title: Normalizing constants
     contents:
       - gwish_const
@@ -16,8 +24,6 @@ reference:
       - gwish_evidence
       - gwish_bf
       - gwish_posterior
-      - summary.gwish_posterior
-      - plot.gwish_posterior
       - summary.gwish_posterior
       - plot.gwish_posterior
   - title: The distribution

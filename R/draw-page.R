@@ -68,6 +68,7 @@ line_height <- function(cex = 1) {
 
 # Cut in the middle, since long names tend to differ at their ends.
 abridge <- function(text, most) {
+  text <- printable(text)
   long <- nchar(text) > most
   front <- substr(text, 1, ceiling((most - 3) / 2))
   back <- substring(text, nchar(text) - (most - 3) %/% 2 + 1)

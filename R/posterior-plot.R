@@ -20,7 +20,7 @@ plot.gwish_posterior <- function(x, n = 4, ...) {
   n <- min(n, nrow(x$graphs))
   style <- plot_style(...)
   numbers <- as.character(seq_len(nrow(x$edge_probs)))
-  names <- vertex_labels(seq_along(numbers), colnames(x$edge_probs))
+  names <- printable(vertex_labels(seq_along(numbers), colnames(x$edge_probs)))
   numbered <- n > 0 && max(nchar(names)) > 4
   marks <- if (numbered) numbers else names
   if (n > 0) {

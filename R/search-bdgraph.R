@@ -47,7 +47,7 @@ as_bdgraph <- function(x, save = FALSE) {
   K[ends] <- draws$value[stored]
   structure(
     c(
-      if (save) saved_graphs(x) else list(p_links = x$edge_probs * upper.tri(x$edge_probs)),
+      if (save) spell_draws(x) else list(p_links = x$edge_probs * upper.tri(x$edge_probs)),
       list(
         K_hat = x$precision, last_graph = graph, last_K = K,
         method = if (x$model == "copula") "gcgm" else "ggm"
@@ -60,7 +60,7 @@ as_bdgraph <- function(x, save = FALSE) {
 MOST_SAVED_BYTES <- 5e8
 
 # BDgraph spells a graph as the 0s and 1s of its upper triangle, column by column.
-saved_graphs <- function(x) {
+spell_draws <- function(x) {
   draws <- x$draws
   total <- length(draws$count)
   pairs <- choose(x$p, 2)

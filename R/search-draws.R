@@ -45,7 +45,7 @@ as_draws.gwish_search <- function(x, # nolint: object_name_linter.
   }
   total <- length(x$draws$count)
   pairs <- pairs_to_draw(x, cut, total * sum(variable %in% c("partial", "edge", "precision")))
-  names <- make.unique(gsub("[][,]", "_", colnames(x$edge_probs)))
+  names <- make.unique(gsub("[][,]", "_", printable(colnames(x$edge_probs))))
   edges <- drawn_edges(x, pairs)
   named <- function(values, kind, ...) {
     colnames(values) <- sprintf("%s[%s]", kind, paste(..., sep = ","))
