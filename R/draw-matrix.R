@@ -87,7 +87,7 @@ matrix_axes <- function(p, labels, columns, room, cex) {
       margins[2] <- 1.5 * line
     }
     side <- max(min(room - margins - 0.05), 0.05)
-    fits <- 0.85 * line <= cex * spacing(side) && side >= 0.55 * min(room) / cex
+    fits <- 0.85 * line <= cex * spacing(side) && side >= (0.45 + 0.3 * size / cex) * min(room) / cex
     list(
       at = at, rows = rows, columns = columns, cex = size, margins = margins, side = side,
       upright = upright, fits = fits

@@ -2,6 +2,8 @@
 
 # The most of the page that the vertices may cover.
 MOST_COVERED <- 0.17
+# The most that a layout is stretched along one axis to fill the page.
+MOST_STRETCH <- 1.7
 # Above this many pairs of an edge and a vertex, edges are not checked against the vertices.
 MOST_CROSSINGS <- 1e5
 
@@ -22,7 +24,7 @@ circle_layout <- function(p) {
 # and the `half` widths and heights in inches, the `labels` and their `cex`, and the `layout` as
 # drawn. Labels that would be too small to read are dropped if they are `optional`. Vertices that
 # are `movable` are moved from crowded parts into empty ones, and parted where they overlap.
-place_nodes <- function(layout, labels, room, cex, movable = TRUE, stretch = 1.7,
+place_nodes <- function(layout, labels, room, cex, movable = TRUE, stretch = MOST_STRETCH,
                         optional = FALSE) {
   p <- nrow(layout)
   nodes <- size_nodes(labels, p, room, cex)
@@ -30,7 +32,7 @@ place_nodes <- function(layout, labels, room, cex, movable = TRUE, stretch = 1.7
     nodes <- size_nodes(NULL, p, room, cex)
   }
   ranges <- apply(layout, 2, range)
-  inner <- pmax(room - 2 * apply(nodes$half, 2, max) - 0.1, room / 10)
+  inner <- pmax(room - 2 * apply(nodes$half, 2, if (movable) mean else max) - 0.1, room / 10)
   # At most 2.5 inches for each step of a small graph.
   inner <- pmin(inner, 2.5 * sqrt(p))
   scale <- inner / (ranges[2, ] - ranges[1, ])
@@ -38,7 +40,7 @@ place_nodes <- function(layout, labels, room, cex, movable = TRUE, stretch = 1.7
   fitted <- t((t(layout) - colMeans(ranges)) * scale + room / 2)
   xy <- if (movable && is_crowded(fitted, inner)) spread_nodes(fitted, nodes$half, room) else fitted
   if (movable && !is.null(nodes$labels)) {
-    xy <- part_nodes(xy, nodes$half, room)
+    xy <- part_nodes(keep_within(xy, nodes$half, room), nodes$half, room)
   }
   if (any(xy != fitted)) {
     layout <- layout + t(t(xy - fitted) / scale)
@@ -52,7 +54,7 @@ size_nodes <- function(labels, p, room, cex) {
     radius <- cex * min(0.07, 0.11 * sqrt(prod(room) / p))
     return(list(half = matrix(radius, p, 2), corner = radius, cex = cex))
   }
-  labels <- fold(abridge(labels, 40), 16)
+  labels <- fold(abridge(labels, 60), 16)
   line <- line_height()
   lines <- 1 + nchar(gsub("[^\n]", "", labels))
   half <- cbind(0.52 * text_width(labels) + 0.3 * line, (0.15 + lines / 2) * line)
@@ -61,22 +63,46 @@ size_nodes <- function(labels, p, room, cex) {
     half[] <- corner <- max(half[, 1], 1.05 * line)
   }
   half[, 1] <- pmax(half[, 1], corner)
-  fits <- sqrt(MOST_COVERED * prod(room) / sum(4 * half[, 1] * half[, 2]))
+  # Few vertices need more room between them, for their wide edges.
+  covered <- MOST_COVERED * min(1, 0.55 + p / 50)
+  fits <- sqrt(covered * prod(room) / sum(4 * half[, 1] * half[, 2]))
   cex <- cex * min(0.9, fits, room[1] / (5 * max(half[, 1])))
   list(labels = labels, half = half * cex, corner = corner * cex, cex = cex)
 }
 
-# Breaks each text longer than `most` in two, after the space or mark nearest to its middle.
+# Breaks each text longer than `most` in two, after the space or mark nearest to its middle,
+# and a half again if it is still much longer.
 fold <- function(text, most) {
   for (i in which(nchar(text) > most & !grepl("\n", text, fixed = TRUE))) {
     middle <- nchar(text[i]) / 2
     breaks <- gregexpr("[ _./-][^.]", text[i])[[1]]
     at <- breaks[which.min(abs(breaks - middle))]
     if (abs(at - middle) < 0.6 * middle) {
-      text[i] <- paste0(trimws(substr(text[i], 1, at)), "\n", substring(text[i], at + 1))
+      halves <- trimws(substring(text[i], c(1, at + 1), c(at, 2 * middle)))
+      text[i] <- paste(fold(halves, most + 6), collapse = "\n")
     }
   }
   text
+}
+
+# A small layout, turned so that its labels are furthest from each other and its edges show.
+best_turn <- function(layout, labels, room, cex) {
+  if (!nrow(layout) %in% 3:30) {
+    return(layout)
+  }
+  turns <- lapply(pi * 0:11 / 12, function(angle) {
+    layout %*% rbind(c(cos(angle), sin(angle)), c(-sin(angle), cos(angle)))
+  })
+  crowding <- vapply(turns, function(turned) {
+    nodes <- place_nodes(turned, labels, room, cex, movable = FALSE)
+    gap <- function(axis) {
+      apart <- abs(outer(nodes$xy[, axis], nodes$xy[, axis], "-"))
+      pmax(apart - outer(nodes$half[, axis], nodes$half[, axis], "+"), 0)[upper.tri(apart)]
+    }
+    sum(1 / (gap(1)^2 + gap(2)^2 + 0.02))
+  }, 0)
+  # The first of those that are about as good, so that rounding does not choose.
+  turns[[which(crowding <= 1.05 * min(crowding))[1]]]
 }
 
 is_crowded <- function(xy, room) {

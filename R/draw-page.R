@@ -66,13 +66,16 @@ line_height <- function(cex = 1) {
   cex * graphics::par("ps") * graphics::par("cex") / 60
 }
 
-# Cut in the middle, since long names tend to differ at their ends.
+# Cut in the middle, since long names tend to differ at their ends. Those that would then look
+# alike are left whole.
 abridge <- function(text, most) {
   text <- printable(text)
   long <- nchar(text) > most
   front <- substr(text, 1, ceiling((most - 3) / 2))
   back <- substring(text, nchar(text) - (most - 3) %/% 2 + 1)
-  ifelse(long, paste0(front, "...", back), text)
+  short <- ifelse(long, paste0(front, "...", back), text)
+  distinct <- short[!duplicated(text)]
+  ifelse(short %in% distinct[duplicated(distinct)], text, short)
 }
 
 # `TRUE` for `names`, `FALSE` or `NULL` for no labels, or the labels themselves.

@@ -34,10 +34,11 @@ plot_network <- function(x, cut, view, legend, style) {
     layout <- view$layout
     if (free) {
       layout <- network_layout(p, edges, abs(partial) / strongest, room)
+      layout <- best_turn(layout, view$labels, room, style$cex)
     }
     nodes <- place_nodes(
       layout, view$labels, room, style$cex,
-      movable = free, stretch = if (free) 1.7 else 1, optional = view$optional
+      movable = free, stretch = if (free) MOST_STRETCH else 1, optional = view$optional
     )
     if (nrow(edges) > 0) {
       pens <- pen(partial)
@@ -55,9 +56,9 @@ network_layout <- function(p, edges, strength, room) {
   if (nrow(edges) == 0 && p %in% 3:12) {
     return(circle_layout(p))
   }
-  # Layouts come lying flat, so a tall page gets one turned on end.
-  xy <- graph_layout(p, edges, (strength + 0.05)^1.5, aspect = max(room) / min(room))
-  if (room[2] > 1.2 * room[1]) xy[, 2:1, drop = FALSE] else xy
+  # Weights bring out the clusters of a large network; in a small one they only hide strong edges.
+  weights <- (strength + 0.05)^min(1.5, p / 16)
+  graph_layout(p, edges, weights, aspect = room[1] / room[2])
 }
 
 edge_key <- function(partial, colours, pen, strongest, model) {

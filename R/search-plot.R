@@ -16,8 +16,9 @@
 #'   that agree wander about one level.
 #'
 #' Text is sized to fit the device, so a larger device has room for more names: 7 inches square
-#' holds about 100. Names that would be too small to read are left out; `variables` shows a part of
-#' a large network. Above 200 variables, a cell of a matrix stands for a block of pairs.
+#' holds about 100. After resizing a window, draw the plot again. Names that would be too small to
+#' read are left out; `variables` shows a part of a large network. Above 200 variables, a cell of a
+#' matrix stands for a block of pairs.
 #'
 #' The colours can be told apart with the common kinds of colour blindness, and in grey. The same
 #' call on the same device gives the same picture, and uses no random numbers.

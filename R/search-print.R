@@ -155,8 +155,10 @@ print_search_edges <- function(x, shown, total, cut, full) {
     return()
   }
   decimals <- function(value) ifelse(value == 0, "0", sprintf("%.2f", value))
+  names <- colnames(x$edge_probs)
+  short <- abridge(names, if (full) 16 else 23)
   columns <- list(
-    from = abridge(shown$from, if (full) 16 else 23), to = abridge(shown$to, if (full) 16 else 23),
+    from = short[match(shown$from, names)], to = short[match(shown$to, names)],
     prob = sprintf("%.2f", shown$prob), error = sprintf("%.3f", shown$error),
     BF = ifelse(is_forced(x, shown), "fixed", format_bf(shown$log_bf)),
     partial = decimals(shown$partial),

@@ -38,4 +38,6 @@ test_that("long labels are folded, and cut so that both ends show", {
   expect_identical(fold(c("a b", "Make friends easily"), 16), c("a b", "Make friends\neasily"))
   expect_identical(fold(strrep("x", 20), 16), strrep("x", 20))
   expect_identical(abridge(c("short", "questionnaire_item_12"), 13), c("short", "quest...em_12"))
+  alike <- c("score_at_time_1_of_test", "score_at_time_2_of_test")
+  expect_identical(abridge(alike, 13), alike)
 })
