@@ -105,9 +105,14 @@ best_turn <- function(layout, labels, room, cex) {
   turns[[which(crowding <= 1.05 * min(crowding))[1]]]
 }
 
+# A regular figure, such as a ring or a grid, is best left as it is.
 is_crowded <- function(xy, room) {
   p <- nrow(xy)
-  p > 12 && p <= MOST_RELAXED && min(stats::dist(xy)) < 0.5 * sqrt(prod(room) / p)
+  if (p <= 8 || p > MOST_RELAXED) {
+    return(FALSE)
+  }
+  nearest <- apply(as.matrix(stats::dist(xy)) + diag(Inf, p), 2, min)
+  min(nearest) < min(0.8 * sqrt(prod(room) / p), max(nearest) / 1.4)
 }
 
 # Evens out crowded and empty parts of the room, and keeps neighbours together: first along each
@@ -120,7 +125,7 @@ spread_nodes <- function(xy, half, room) {
   xy <- t(t(xy + even) / 2 / shape)
   along <- (seq_len(min(80, 8 * sqrt(p))) - 0.5) / floor(min(80, 8 * sqrt(p)))
   grid <- as.matrix(expand.grid(along * room[1] / shape[1], along * room[2] / shape[2]))
-  for (step in seq_len(min(p %/% 12, 6, 2000 %/% p))) {
+  for (step in seq_len(min(ceiling(p / 12), 6, 2000 %/% p))) {
     nearest <- max.col(tcrossprod(cbind(grid, -0.5), cbind(xy, rowSums(xy^2))), "first")
     sums <- rowsum(cbind(grid, 1), nearest, reorder = FALSE)
     xy[unique(nearest), ] <- sums[, 1:2] / sums[, 3]

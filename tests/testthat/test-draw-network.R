@@ -20,6 +20,11 @@ test_that("labels stay on the page and off each other", {
   }
 })
 
+test_that("a ring stays round", {
+  xy <- scale(placed(ring(40), NULL)$xy, scale = FALSE)
+  expect_lt(stats::sd(sqrt(rowSums(xy^2))), 0.05)
+})
+
 test_that("labels that cannot be read are dropped only if they are optional", {
   labels <- paste("variable", 1:300)
   expect_null(placed(ring(300), labels, c(3, 3), optional = TRUE)$labels)
