@@ -23,6 +23,7 @@ reference:
       - gwish_ratio
       - gwish_evidence
       - gwish_bf
+      - gwish_estimate
       - gwish_posterior
       - summary.gwish_posterior
       - plot.gwish_posterior

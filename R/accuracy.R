@@ -19,6 +19,9 @@
 #' * a diagnostic, such as the tail of the importance weights, distrusts the error estimate. The
 #'   true error may then be larger than it says.
 #'
+#' [gwish_posterior()] lets pass a graph whose probability is below 1e-6 even allowing for its
+#' error.
+#'
 #' The value is still returned. The warning holds the errors reached in `$error`, and which values
 #' they belong to in `$index`. You can
 #'
@@ -48,6 +51,10 @@
 #' independent, as between the steps of a Markov chain, vary `seed`.
 #'
 #' @section Options:
+#' * `gwishart.tol`: the default for `tol`, for every constant, ratio, evidence and Bayes factor.
+#'   [gwish_search()], whose `tol` is that of a probability, does not use it.
+#' * `gwishart.advice`: `FALSE` turns off the message, of class `gwish_advice`, that suggests a
+#'   loose `tol`. It comes once a session, when a loop or a list has spent five seconds on sampling.
 #' * `gwishart.threads`: the default for `threads`, 2 if unset. Small jobs use one thread.
 #' * `gwishart.progress`: whether long work shows a progress bar; by default, in interactive
 #'   sessions. Long work can always be interrupted.
@@ -80,7 +87,7 @@ check_accuracy <- function(results, options, label = NULL) {
     results$error[worst], results$exact[worst], results$doubt[worst], options, which_one
   )
   if (identical(sys.function(user_frame()), gnorm)) {
-    message <- paste(message, "`gnorm()` has no such options: call `gwish_const()`.")
+    message <- paste(message, "For `effort` and `method`, call `gwish_const()`.")
   }
   warn(
     paste0(message, others, " See `?gwish_accuracy`."),

@@ -33,8 +33,9 @@
 #' @param ... For `gwish_integral()`, any of `tol`, `method`, `effort`, `seed` and `threads`. For
 #'   `gwish_const()` it must be empty.
 #' @param log Whether to return the logarithm. Constants soon overflow without it.
-#' @param tol The absolute error wanted in the logarithm. `NULL` asks for 1e-9 where a deterministic
-#'   method is cheap, and a standard error of 0.001 otherwise. A loose `tol` is quicker.
+#' @param tol The absolute error wanted in the logarithm. `NULL` is
+#'   `getOption("gwishart.tol")`; if that is not set, it asks for 1e-9 where a deterministic method
+#'   is cheap, and a standard error of 0.001 otherwise. A loose `tol`, such as 0.05, is far quicker.
 #' @param method `"auto"`, `"exact"`, or one of `"quadrature"`, `"cholesky"`, `"growth"`, `"path"`,
 #'   `"laplace"`, `"series"` and `"clique_removal"`. See [gwish_accuracy].
 #' @param effort Multiplies the cap on the work, which is about a second for each value.
@@ -69,7 +70,7 @@ gwish_const <- function(g, delta = 3, D = NULL, ..., log = TRUE, tol = NULL, met
                         effort = 1, seed = 1L, threads = NULL) {
   check_flag(log, "log")
   if (missing(g) || is.object(g)) {
-    g <- read_graphs(g)
+    g <- read_graphs(g, scale_names(D))
   }
   value <- if (...length() == 0L) plain_const(g, delta, D, tol, method, effort, seed, threads)
   if (is.null(value)) {
@@ -77,7 +78,7 @@ gwish_const <- function(g, delta = 3, D = NULL, ..., log = TRUE, tol = NULL, met
       ...,
       tol = tol, method = method, effort = effort, seed = seed, threads = threads
     )
-    value <- log_constants(read_graphs(g), as_delta(delta), D, options)
+    value <- log_constants(read_graphs(g, scale_names(D)), as_delta(delta), D, options)
   }
   if (log) value else exponentiate(value)
 }
@@ -92,7 +93,7 @@ gwish_integral <- function(g, beta = 0.5, D = NULL, ..., log = TRUE) {
   options <- as_options(...)
   check_flag(log, "log")
   delta <- as_delta(beta, "beta", beta = TRUE)
-  graphs <- read_graphs(g)
+  graphs <- read_graphs(g, scale_names(D))
   value <- log_constants(graphs, delta, D, options, "beta")
   each <- if (is.object(graphs)) list(graphs) else unname(graphs)
   p <- vapply(each, function(graph) graph$p, 0)

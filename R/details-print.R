@@ -42,6 +42,16 @@ print_pieces <- function(pieces, n) {
   }
 }
 
+# The largest error of a value that is called exact.
+NEGLIGIBLE_ERROR <- 1e-6
+
+# What `verdict()` needs, for a table of values.
+worst_case <- function(table, tol) {
+  list(
+    reliable = all(table$reliable), error = max(0, table$error), exact = all(table$exact), tol = tol
+  )
+}
+
 verdict <- function(x) {
   if (!x$reliable) {
     "Doubtful: a diagnostic distrusts the error. See `?gwish_accuracy`."
@@ -49,8 +59,10 @@ verdict <- function(x) {
     "Approximate: the Laplace approximation has no error estimate."
   } else if (misses_target(x$error, x$tol)) {
     "Inaccurate: the error is above its target. See `?gwish_accuracy`."
-  } else if (x$exact) {
+  } else if (x$exact && x$error <= NEGLIGIBLE_ERROR) {
     "Exact: nothing was sampled or approximated."
+  } else if (x$exact) {
+    "Deterministic: nothing was sampled, and the error is an upper estimate."
   } else {
     "Sampled: the error is one standard error, and the diagnostics are good."
   }

@@ -13,7 +13,7 @@
 #'
 #' * `log_const`: the logarithm of the constant.
 #' * `error`: its absolute error, as [gwish_accuracy] defines it.
-#' * `exact`: `TRUE` if nothing was sampled or approximated.
+#' * `exact`: `TRUE` if nothing was sampled, and the Laplace approximation was not used.
 #' * `reliable`: `FALSE` if a diagnostic distrusts `error`.
 #' * `pieces`: a data frame with a row for each prime piece and each separator, described below.
 #'   `as.data.frame()` returns it.

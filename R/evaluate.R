@@ -21,16 +21,17 @@ evaluate_sums <- function(graphs, scales, options, delta, sum = 1L, sign = 1, gr
     delta = as.double(delta), scale = as.integer(scale)
   )
   compute <- if (spread && has_workers()) sums_on_workers else rs_sums
+  start <- if (is.null(options$tol)) clock()
+  if (spread && !is.null(start) && max(sum) >= ADVICE_AFTER[["values"]]) {
+    list2env(list(list_start = start, list_length = max(sum)), advice)
+    on.exit(advice$list_start <- NULL)
+  }
   results <- compute(graphs, scales, terms, options, rows)
   if (is.object(results)) {
-    index <- results$index
-    if (is.na(index)) {
-      raise(results)
-    } else if (results$subject == "g") {
-      raise(results, graph_arg = graph_label(index))
-    }
-    failed <- graphs[[rep_len(graph, length(sum))[match(index, sum)]]]
-    raise(results, failed$names, label = if (!is.null(label)) label(index))
+    raise_in_sums(results, graphs, terms, label, graph_label)
+  }
+  if (!is.null(start)) {
+    count_sampling(results, start)
   }
   if (check) {
     check_accuracy(results, options, label)
@@ -38,14 +39,32 @@ evaluate_sums <- function(graphs, scales, options, delta, sum = 1L, sign = 1, gr
   results
 }
 
+raise_in_sums <- function(failure, graphs, terms, label, graph_label) {
+  index <- failure$index
+  if (is.na(index)) {
+    raise(failure)
+  } else if (failure$subject == "g") {
+    raise(failure, graph_arg = graph_label(index))
+  }
+  failed <- graphs[[rep_len(terms$graph, length(terms$sum))[match(index, terms$sum)]]]
+  raise(failure, failed$names, label = if (!is.null(label)) label(index))
+}
+
 # One log constant, read and computed wholly in Rust, or NULL if the arguments are not plain enough
 # for that or not valid. `g` is as the user gave it, or a `gwish_graph`.
 plain_const <- function(g, delta, D, tol = NULL, method = "auto", effort = 1, seed = 1L,
                         threads = NULL) {
+  if (!is.null(D) && is.null(dimnames(D)) && has_shuffled_names(g)) {
+    return(NULL)
+  }
+  if (is.null(tol)) {
+    tol <- default_tol()
+  }
   if (is.null(threads)) {
     threads <- default_threads()
   }
   options <- list(tol = tol, method = method, effort = effort, seed = seed, threads = threads)
+  start <- if (is.null(tol)) clock()
   results <- rs_plain_const(g, delta, D, options)
   if (!is.list(results)) {
     return(results)
@@ -53,6 +72,14 @@ plain_const <- function(g, delta, D, tol = NULL, method = "auto", effort = 1, se
   if (is.object(results)) {
     raise(results, as_graph(g)$names)
   }
+  if (!is.null(start)) {
+    count_sampling(results, start)
+  }
   check_accuracy(results, options)
   results$value
+}
+
+has_shuffled_names <- function(g) {
+  names <- if (is.object(g)) g$names else if (is.matrix(g)) matrix_names(g)
+  !is.null(names) && is_shuffled(names)
 }

@@ -57,10 +57,11 @@
 #' @param standardize Whether to divide each column by its standard deviation, so that units do not
 #'   matter. The result is that of `scale(data)`; with `mean = "zero"`, nothing is centred, and it
 #'   is that of `scale(data, center = FALSE)`. `D` then refers to the standardised columns.
+#' @param details Whether to return the error too.
 #'
-#' @return A number, or a vector with one for each `delta` or graph. A value that misses its
-#'   accuracy comes with a [gwish_accuracy] warning.
-#' @seealso [gwish_posterior()] for posterior probabilities and each graph's error.
+#' @return A number, or a vector with one for each `delta` or graph; with `details = TRUE`, a
+#'   [gwish_estimate]. A value that misses its accuracy comes with a [gwish_accuracy] warning.
+#' @seealso [gwish_posterior()] for posterior probabilities.
 #' @examples
 #' x <- scale(iris[101:150, 1:4])
 #' cycle <- matrix(0, 4, 4)
@@ -74,42 +75,45 @@
 #' gwish_bf(cycle, complete, x, delta = c(1, 3, 10))
 #' @export
 gwish_evidence <- function(g, data, delta = 3, D = NULL, ..., mean = c("unknown", "zero"),
-                           S = NULL, n = NULL, log = TRUE, standardize = FALSE) {
+                           S = NULL, n = NULL, log = TRUE, standardize = FALSE, details = FALSE) {
   check_flag(log, "log")
+  check_flag(details, "details")
   model <- as_model(data, delta, D, ..., mean = mean, S = S, n = n, standardize = standardize)
   graphs <- read_graphs(g, model$names)
+  names <- NULL
   if (is.object(graphs)) {
     matched <- match_model(model, list(graphs), function(i) "g")
-    value <- log_evidences(matched, length(model$delta), delta_label(model$delta))$value
+    results <- log_evidences(matched, length(model$delta), delta_label(model$delta))
   } else {
     count <- count_values(graphs, model$delta)
     label <- function(i) list_label(graphs, min(i, length(graphs)))
-    value <- log_evidences(match_model(model, graphs, label), count, label)$value
-    names(value) <- if (count == length(graphs)) names(graphs)
+    results <- log_evidences(match_model(model, graphs, label), count, label)
+    names <- if (count == length(graphs)) names(graphs)
   }
-  if (log) value else exponentiate(value)
+  as_estimate(results, "marginal likelihood", log, details, model$options$tol, names)
 }
 
 #' @rdname gwish_evidence
 #' @export
-gwish_bf <- function(g1, g2, data, ..., log = TRUE, standardize = FALSE) {
+gwish_bf <- function(g1, g2, data, ..., log = TRUE, standardize = FALSE, details = FALSE) {
   check_flag(log, "log")
+  check_flag(details, "details")
   model <- as_model(data, ..., standardize = standardize)
   model <- match_model(model, read_pair(g1, g2, model$names), pair_label)
-  value <- evaluate_updates(
+  results <- evaluate_updates(
     model,
     sum = rep(seq_along(model$delta), each = 2L), sign = c(1, -1), graph = 1:2,
     delta = rep(model$delta, each = 2L), label = delta_label(model$delta)
-  )$value
-  if (log) value else exponentiate(value)
+  )
+  as_estimate(results, "Bayes factor of `g1` against `g2`", log, details, model$options$tol)
 }
 
 # The results of `evaluate_sums()` for `count` evidences; graphs and `delta` are recycled.
-log_evidences <- function(model, count, label) {
+log_evidences <- function(model, count, label, check = TRUE) {
   results <- evaluate_updates(
     model,
     sum = seq_len(count), sign = 1, graph = seq_along(model$graphs), delta = model$delta,
-    label = label, spread = length(model$graphs) > 1L
+    label = label, spread = length(model$graphs) > 1L, check = check
   )
   # The factors of the likelihood that hold no K; integrating the mean out gives n^(-p/2).
   of_mean <- if (model$mean == "unknown") log(model$n) else 0

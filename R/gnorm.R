@@ -13,10 +13,16 @@
 #'   warning.
 #' * If both `adj` and `D` have names, they are matched by name.
 #'
+#' @section In a loop:
+#' By default a graph that needs sampling gets a standard error of 0.001, which can take a second.
+#' In a loop, pass `tol = 0.05`; or set `options(gwishart.tol = 0.05)`, which needs no change to the
+#' calls. Code that writes `BDgraph::gnorm` must change its prefix to `gwishart::`.
+#'
 #' @param adj An adjacency matrix, or any other form of graph in [gwish_inputs].
 #' @param b The degrees of freedom, `delta` in [gwish_const()].
 #' @param D The symmetric, positive definite scale matrix.
 #' @param iter Accepted, and not needed.
+#' @param tol The absolute error wanted in the result, as in [gwish_const()].
 #'
 #' @return The logarithm of the normalizing constant.
 #'
@@ -24,22 +30,23 @@
 #' adj <- matrix(0, 4, 4)
 #' adj[cbind(c(1, 1, 2, 3), c(2, 3, 4, 4))] <- 1
 #' gnorm(adj, b = 3, D = diag(4))
+#' gnorm(adj, b = 3, D = diag(4), tol = 0.05)
 #' @export
-gnorm <- function(adj, b = 3, D = diag(ncol(adj)), iter = 100) {
+gnorm <- function(adj, b = 3, D = diag(ncol(adj)), iter = 100, tol = NULL) {
   if (missing(D)) {
     D <- NULL
   }
   if (missing(adj) || is.object(adj)) {
     adj <- read_adj(adj, scale_names(D))
   }
-  value <- plain_const(adj, b, D)
+  value <- plain_const(adj, b, D, tol)
   if (!is.null(value)) {
     return(value)
   }
   graph <- read_adj(adj, scale_names(D))
   scale <- as_scale(D, graph, "adj")
   results <- evaluate_sums(
-    list(graph), list(scale), as_options(), as_delta(b, "b", single = TRUE),
+    list(graph), list(scale), as_options(tol = tol), as_delta(b, "b", single = TRUE),
     graph_label = function(i) "adj"
   )
   results$value

@@ -1,10 +1,14 @@
 # Graphs held in the results of a search, or of other packages, which need not be installed.
 
+is_fit <- function(x) {
+  inherits(x, c("bdgraph", "ssgraph"))
+}
+
 graph_from_fit <- function(g, arg, upper) {
   part <- function(name) if (is.list(g)) g[[name]]
   if (inherits(g, "gwish_search")) {
     as_graph(as.matrix(g), arg)
-  } else if (inherits(g, c("bdgraph", "ssgraph"))) {
+  } else if (is_fit(g)) {
     as_graph(selected_graph(part, arg), arg)
   } else if (inherits(g, "sim")) {
     # BDgraph and huge both use this class.

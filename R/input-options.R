@@ -69,14 +69,26 @@ as_options <- function(..., tol = NULL, method = "auto", effort = 1, seed = 1L, 
   if (...length() > 0L) {
     abort_dots(...names())
   }
-  if (!is.null(tol)) {
-    check_positive(tol, "tol")
-  }
   check_positive(effort, "effort")
   list(
-    tol = tol, method = as_method(method), effort = effort, seed = as_seed(seed),
+    tol = as_tol(tol), method = as_method(method), effort = effort, seed = as_seed(seed),
     threads = as_threads(threads)
   )
+}
+
+default_tol <- function() {
+  getOption("gwishart.tol")
+}
+
+as_tol <- function(tol) {
+  given <- !is.null(tol)
+  if (!given) {
+    tol <- default_tol()
+  }
+  if (!is.null(tol)) {
+    check_positive(tol, if (given) "tol" else "options(gwishart.tol)")
+  }
+  tol
 }
 
 # Rust has the list of names.

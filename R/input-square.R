@@ -72,8 +72,11 @@ labels_rows <- function(columns) {
 
 # data.table takes a header of numbers for data.
 check_header_row <- function(x, arg) {
-  if (nrow(x) == ncol(x) && nrow(x) > 2L && is.na(x[1L, 1L]) && isTRUE(max(x[1L, -1L]) > 1) &&
-    identical(unname(x[1L, -1L]), unname(x[-1L, 1L]))) {
+  if (nrow(x) < 3L || !is.na(x[1L, 1L])) {
+    return(invisible())
+  }
+  header <- unname(x[1L, -1L])
+  if (isTRUE(any(header > 1)) && identical(header, unname(x[-1L, 1L]))) {
     abort(
       "The first row and column of `%s` hold its names. Read its file again with `header = TRUE`.",
       arg

@@ -12,7 +12,7 @@ with_candidates <- function(model, graphs) {
     model <- match_model(model, all, function(i) edges$text[i])
     return(c(model, list(index = seq_along(all), edges = edges)))
   }
-  if (inherits(graphs, c("bdgraph", "ssgraph"))) {
+  if (is_fit(graphs)) {
     given <- saved_graphs(graphs)
     label <- function(i) sprintf("graphs$sample_graphs[%d]", i)
   } else if (inherits(graphs, "huge")) {

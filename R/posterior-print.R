@@ -123,13 +123,27 @@ print_model <- function(x) {
 
 print_verdict <- function(x) {
   graphs <- x$graphs
-  worst <- list(
-    reliable = all(graphs$reliable), error = max(graphs$error), exact = all(graphs$exact),
-    tol = x$tol
-  )
-  cat("\n", verdict(worst), "\n", sep = "")
-  if (isTRUE(worst$error > 1e-6)) {
-    cat(sprintf("The largest error in a log evidence is %s.\n", format_error(worst$error)))
+  poor <- !graphs$reliable | misses_target(graphs$error, x$tol)
+  excused <- poor & is_negligible(graphs)
+  worst <- worst_case(graphs[!excused, ], x$tol)
+  if (isTRUE(x$coverage < LOW_COVERAGE)) {
+    cat(sprintf(
+      "\nOverconfident: these graphs hold little of the posterior, %s.\nUse `gwish_search()`.\n",
+      format_coverage(x$coverage)
+    ))
+  }
+  if (any(excused) && !any(poor & !excused)) {
+    cat(sprintf(
+      "\nAccurate: only graphs of probability below %g miss their target.\n", NEGLIGIBLE_PROB
+    ))
+  } else if (any(poor) || !isTRUE(x$coverage < LOW_COVERAGE)) {
+    cat("\n", verdict(worst), "\n", sep = "")
+  }
+  if (isTRUE(worst$error > NEGLIGIBLE_ERROR)) {
+    cat(sprintf(
+      "The largest error in a log evidence%s is %s.\n",
+      if (any(excused)) " that matters" else "", format_error(worst$error)
+    ))
   }
   if (!x$exhaustive) {
     cat("Probabilities are relative to the graphs given, not to all graphs.\n")

@@ -10,6 +10,12 @@
 #' graphs: its weights, its prior and its model are not used. To match the defaults of
 #' `BDgraph::bdgraph()` in version 2.72, pass `mean = "zero"` and `edge_prior = 0.2`.
 #'
+#' Beyond about six variables the graphs that a chain has visited hold little of the posterior, and
+#' probabilities relative to them are far too near 0 and 1: use [gwish_search()]. So for a fit, up
+#' to 200 graphs that are one edge away from its own are scored too. A warning of class
+#' `gwish_coverage` says that they leave the fit's graphs less than 80% of the posterior, or that
+#' the fit is of another model than the Gaussian.
+#'
 #' `tol` and the cap on the work apply to each graph. One that needs sampling takes up to a second
 #' by default, so give thousands of large graphs a loose `tol`, such as 0.05.
 #'
@@ -17,7 +23,8 @@
 #' @inheritSection gwish_const Many graphs
 #' @inheritParams gwish_evidence
 #' @param graphs `NULL` for all graphs; a plain list of graphs, in any of the forms in
-#'   [gwish_inputs]; or a fit of `BDgraph::bdgraph()` or `ssgraph::ssgraph()` with `save = TRUE`.
+#'   [gwish_inputs]; a path of `huge::huge()`; or a fit of `BDgraph::bdgraph()` or
+#'   `ssgraph::ssgraph()` with `save = TRUE`.
 #' @param ... For `gwish_posterior()`, any of `delta` (one number), `D`, `mean`, `S` and `n`, as in
 #'   [gwish_evidence()], and `tol`, `method`, `effort`, `seed` and `threads`, as in
 #'   [gwish_const()]. The methods ignore it.
@@ -37,13 +44,15 @@
 #'   * `index`: its first place in the list or the fit's `sample_graphs`; and `name`, if the list
 #'     has names.
 #' * `exhaustive`: whether every graph was scored.
+#' * `coverage`: for a fit, an estimate of the most of the posterior that its graphs can hold.
 #' * `n`, `mean`, `delta`, `edge_prior`, `tol`, `standardize`: as used.
 #' * `identity`: whether `D` was `NULL`.
 #'
 #' `as.matrix(x, row)` gives the adjacency matrix of the graph in a row of `x$graphs`, and
 #' `as.data.frame(x)` gives `x$graphs`.
 #'
-#' @seealso [summary.gwish_posterior()], [plot.gwish_posterior()]
+#' @seealso [gwish_search()] for more variables; [summary.gwish_posterior()],
+#'   [plot.gwish_posterior()]
 #' @examples
 #' x <- scale(iris[101:150, 1:4])
 #' posterior <- gwish_posterior(x)
@@ -62,7 +71,7 @@ gwish_posterior <- function(data, graphs = NULL, ..., edge_prior = 0.5, standard
   edge_prior <- as_edge_prior(edge_prior, model)
   edges <- model$edges
   log_prior <- log_priors(edges, edge_prior, model$p)
-  results <- log_evidences(model, length(model$graphs), model$label)
+  results <- log_evidences(model, length(model$graphs), model$label, check = FALSE)
   score <- results$value + log_prior
   weight <- exp(score - max(score))
   table <- c(
@@ -73,16 +82,33 @@ gwish_posterior <- function(data, graphs = NULL, ..., edge_prior = 0.5, standard
     ),
     if (!is.null(model$graph_names)) list(name = model$graph_names)
   )
+  negligible <- is_negligible(table)
+  results$error[negligible] <- 0
+  results$doubt[negligible] <- NA
+  check_accuracy(results, model$options, model$label)
+  coverage <- if (is_fit(graphs)) check_coverage(graphs, model, score, edge_prior) else NA_real_
   structure(
     list(
       edge_probs = edge_probabilities(edges, table$prob, model),
       graphs = list2DF(lapply(table, `[`, order(score, decreasing = TRUE))),
       exhaustive = length(score) == 2^choose(model$p, 2),
       n = model$n, mean = model$mean, delta = model$delta, edge_prior = edge_prior,
-      tol = model$options$tol, identity = is.null(model$D), standardize = standardize
+      tol = model$options$tol, identity = is.null(model$D), standardize = standardize,
+      coverage = coverage
     ),
     class = "gwish_posterior"
   )
+}
+
+NEGLIGIBLE_PROB <- 1e-6
+
+# The graphs that cannot matter, even if each log evidence is off by four errors, or by ten errors
+# and 10 more where its error is doubted.
+is_negligible <- function(table) {
+  score <- table$log_evidence + table$log_prior
+  slack <- ifelse(table$reliable, 4 * table$error, 10 * table$error + 10)
+  slack[is.na(slack)] <- Inf
+  score == -Inf | score + slack < max(score - slack) + log(NEGLIGIBLE_PROB)
 }
 
 # One probability, or a symmetric matrix of them in the order of the variables.

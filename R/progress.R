@@ -10,15 +10,19 @@ progress <- new.env(parent = emptyenv())
   progress$process <- Sys.getpid()
 }
 
-progress_tick <- function(fraction, now = proc.time()[["elapsed"]]) {
+progress_tick <- function(fraction, now = clock()) {
   if (is.na(fraction)) {
-    if (!is.null(progress$line)) {
-      cat("\r", strrep(" ", nchar(progress$line)), "\r", sep = "", file = stderr())
-    }
-    progress$start <- progress$line <- NULL
-  } else if (!is.null(progress$job_file)) {
-    job_tick(progress$job_file, fraction)
-  } else if (is.null(progress$start)) {
+    clear_progress()
+    progress$start <- NULL
+    return(invisible())
+  }
+  if (!is.null(progress$job_file)) {
+    return(job_tick(progress$job_file, fraction))
+  }
+  if (!is.null(advice$list_start)) {
+    advise_on_list(now, fraction)
+  }
+  if (is.null(progress$start)) {
     progress$start <- now
   } else if (now - progress$start >= PROGRESS_DELAY && wants_progress()) {
     line <- progress_line(fraction, now - progress$start)
@@ -28,6 +32,13 @@ progress_tick <- function(fraction, now = proc.time()[["elapsed"]]) {
     }
   }
   invisible()
+}
+
+clear_progress <- function() {
+  if (!is.null(progress$line)) {
+    cat("\r", strrep(" ", nchar(progress$line)), "\r", sep = "", file = stderr())
+    progress$line <- NULL
+  }
 }
 
 # Forked children share their parent's console, and stay quiet.

@@ -13,8 +13,9 @@
 #'   vector.
 #' @param ... Any of `tol`, `method`, `effort`, `seed` and `threads`, as in [gwish_const()].
 #' @param log Whether to return the logarithm.
+#' @param details Whether to return the error too.
 #'
-#' @return A number, or one for each `delta`.
+#' @return A number, or one for each `delta`; with `details = TRUE`, a [gwish_estimate].
 #' @seealso [gwish_bf()], which takes the ratio of the prior and of the posterior constants at once.
 #' @examples
 #' # Closing a path into a cycle
@@ -25,20 +26,21 @@
 #' gwish_ratio(cycle, path)
 #' gwish_const(cycle) - gwish_const(path)
 #' @export
-gwish_ratio <- function(g1, g2, delta = 3, D = NULL, ..., log = TRUE) {
+gwish_ratio <- function(g1, g2, delta = 3, D = NULL, ..., log = TRUE, details = FALSE) {
   options <- as_options(...)
   check_flag(log, "log")
+  check_flag(details, "details")
   delta <- as_delta(delta)
   graphs <- read_pair(g1, g2, scale_names(D))
   graphs <- align_pair(graphs, D)
   named <- naming_graph(graphs)
   scale <- as_scale(D, graphs[[named]], pair_label(named))
-  value <- evaluate_sums(
+  results <- evaluate_sums(
     graphs, list(scale), options, rep(delta, each = 2L),
     sum = rep(seq_along(delta), each = 2L), sign = c(1, -1), graph = 1:2,
     label = delta_label(delta), graph_label = pair_label
-  )$value
-  if (log) value else exponentiate(value)
+  )
+  as_estimate(results, "ratio of the constants of `g1` and `g2`", log, details, options$tol)
 }
 
 read_pair <- function(g1, g2, vertices = NULL) {

@@ -141,8 +141,8 @@ cancel_jobs <- function(running, folder) {
   is_collected <- function(future) {
     tryCatch(is_finished(future) && is.list(future::value(future)), error = function(error) TRUE)
   }
-  deadline <- proc.time()[["elapsed"]] + GRACE_SECONDS
-  while (length(running) > 0L && proc.time()[["elapsed"]] < deadline) {
+  deadline <- clock() + GRACE_SECONDS
+  while (length(running) > 0L && clock() < deadline) {
     Sys.sleep(0.01)
     running <- Filter(Negate(is_collected), running)
   }

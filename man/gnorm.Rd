@@ -4,7 +4,7 @@
 \alias{gnorm}
 \title{A drop-in replacement for BDgraph's gnorm}
 \usage{
-gnorm(adj, b = 3, D = diag(ncol(adj)), iter = 100)
+gnorm(adj, b = 3, D = diag(ncol(adj)), iter = 100, tol = NULL)
 }
 \arguments{
 \item{adj}{An adjacency matrix, or any other form of graph in \link{gwish_inputs}.}
@@ -14,6 +14,8 @@ gnorm(adj, b = 3, D = diag(ncol(adj)), iter = 100)
 \item{D}{The symmetric, positive definite scale matrix.}
 
 \item{iter}{Accepted, and not needed.}
+
+\item{tol}{The absolute error wanted in the result, as in \code{\link[=gwish_const]{gwish_const()}}.}
 }
 \value{
 The logarithm of the normalizing constant.
@@ -34,8 +36,16 @@ warning.
 \item If both \code{adj} and \code{D} have names, they are matched by name.
 }
 }
+\section{In a loop}{
+
+By default a graph that needs sampling gets a standard error of 0.001, which can take a second.
+In a loop, pass \code{tol = 0.05}; or set \code{options(gwishart.tol = 0.05)}, which needs no change to the
+calls. Code that writes \code{BDgraph::gnorm} must change its prefix to \verb{gwishart::}.
+}
+
 \examples{
 adj <- matrix(0, 4, 4)
 adj[cbind(c(1, 1, 2, 3), c(2, 3, 4, 4))] <- 1
 gnorm(adj, b = 3, D = diag(4))
+gnorm(adj, b = 3, D = diag(4), tol = 0.05)
 }

@@ -26,6 +26,9 @@ A warning of class \code{gwish_accuracy} says that
 true error may then be larger than it says.
 }
 
+\code{\link[=gwish_posterior]{gwish_posterior()}} lets pass a graph whose probability is below 1e-6 even allowing for its
+error.
+
 The value is still returned. The warning holds the errors reached in \verb{$error}, and which values
 they belong to in \verb{$index}. You can
 \itemize{
@@ -62,6 +65,10 @@ independent, as between the steps of a Markov chain, vary \code{seed}.
 \section{Options}{
 
 \itemize{
+\item \code{gwishart.tol}: the default for \code{tol}, for every constant, ratio, evidence and Bayes factor.
+\code{\link[=gwish_search]{gwish_search()}}, whose \code{tol} is that of a probability, does not use it.
+\item \code{gwishart.advice}: \code{FALSE} turns off the message, of class \code{gwish_advice}, that suggests a
+loose \code{tol}. It comes once a session, when a loop or a list has spent five seconds on sampling.
 \item \code{gwishart.threads}: the default for \code{threads}, 2 if unset. Small jobs use one thread.
 \item \code{gwishart.progress}: whether long work shows a progress bar; by default, in interactive
 sessions. Long work can always be interrupted.

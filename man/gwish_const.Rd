@@ -35,8 +35,9 @@ If both \code{D} and the graph have names, they are matched by name.}
 
 \item{log}{Whether to return the logarithm. Constants soon overflow without it.}
 
-\item{tol}{The absolute error wanted in the logarithm. \code{NULL} asks for 1e-9 where a deterministic
-method is cheap, and a standard error of 0.001 otherwise. A loose \code{tol} is quicker.}
+\item{tol}{The absolute error wanted in the logarithm. \code{NULL} is
+\code{getOption("gwishart.tol")}; if that is not set, it asks for 1e-9 where a deterministic method
+is cheap, and a standard error of 0.001 otherwise. A loose \code{tol}, such as 0.05, is far quicker.}
 
 \item{method}{\code{"auto"}, \code{"exact"}, or one of \code{"quadrature"}, \code{"cholesky"}, \code{"growth"}, \code{"path"},
 \code{"laplace"}, \code{"series"} and \code{"clique_removal"}. See \link{gwish_accuracy}.}

@@ -34,7 +34,7 @@ A list of class \code{gwish_details}, which holds plain R data only:
 \itemize{
 \item \code{log_const}: the logarithm of the constant.
 \item \code{error}: its absolute error, as \link{gwish_accuracy} defines it.
-\item \code{exact}: \code{TRUE} if nothing was sampled or approximated.
+\item \code{exact}: \code{TRUE} if nothing was sampled, and the Laplace approximation was not used.
 \item \code{reliable}: \code{FALSE} if a diagnostic distrusts \code{error}.
 \item \code{pieces}: a data frame with a row for each prime piece and each separator, described below.
 \code{as.data.frame()} returns it.

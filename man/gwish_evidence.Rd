@@ -15,10 +15,11 @@ gwish_evidence(
   S = NULL,
   n = NULL,
   log = TRUE,
-  standardize = FALSE
+  standardize = FALSE,
+  details = FALSE
 )
 
-gwish_bf(g1, g2, data, ..., log = TRUE, standardize = FALSE)
+gwish_bf(g1, g2, data, ..., log = TRUE, standardize = FALSE, details = FALSE)
 }
 \arguments{
 \item{g}{A graph, in any of the forms in \link{gwish_inputs}, or a plain list of graphs.}
@@ -46,11 +47,13 @@ rows. \code{S} is used as given, so it must be \code{(n - 1) * cov(x)} for an un
 matter. The result is that of \code{scale(data)}; with \code{mean = "zero"}, nothing is centred, and it
 is that of \code{scale(data, center = FALSE)}. \code{D} then refers to the standardised columns.}
 
+\item{details}{Whether to return the error too.}
+
 \item{g1, g2}{Two graphs on the same variables.}
 }
 \value{
-A number, or a vector with one for each \code{delta} or graph. A value that misses its
-accuracy comes with a \link{gwish_accuracy} warning.
+A number, or a vector with one for each \code{delta} or graph; with \code{details = TRUE}, a
+\link{gwish_estimate}. A value that misses its accuracy comes with a \link{gwish_accuracy} warning.
 }
 \description{
 The rows of \code{data} are independent Gaussian vectors whose precision matrix has the G-Wishart
@@ -120,5 +123,5 @@ gwish_evidence(cycle, S = 49 * cov(x), n = 50)
 gwish_bf(cycle, complete, x, delta = c(1, 3, 10))
 }
 \seealso{
-\code{\link[=gwish_posterior]{gwish_posterior()}} for posterior probabilities and each graph's error.
+\code{\link[=gwish_posterior]{gwish_posterior()}} for posterior probabilities.
 }

@@ -23,7 +23,8 @@ gwish_posterior(
 \code{sim} of BDgraph or huge. Leave it out if \code{S} is given.}
 
 \item{graphs}{\code{NULL} for all graphs; a plain list of graphs, in any of the forms in
-\link{gwish_inputs}; or a fit of \code{BDgraph::bdgraph()} or \code{ssgraph::ssgraph()} with \code{save = TRUE}.}
+\link{gwish_inputs}; a path of \code{huge::huge()}; or a fit of \code{BDgraph::bdgraph()} or
+\code{ssgraph::ssgraph()} with \code{save = TRUE}.}
 
 \item{...}{For \code{gwish_posterior()}, any of \code{delta} (one number), \code{D}, \code{mean}, \code{S} and \code{n}, as in
 \code{\link[=gwish_evidence]{gwish_evidence()}}, and \code{tol}, \code{method}, \code{effort}, \code{seed} and \code{threads}, as in
@@ -58,6 +59,7 @@ as in \code{\link[=gwish_details]{gwish_details()}};
 has names.
 }
 \item \code{exhaustive}: whether every graph was scored.
+\item \code{coverage}: for a fit, an estimate of the most of the posterior that its graphs can hold.
 \item \code{n}, \code{mean}, \code{delta}, \code{edge_prior}, \code{tol}, \code{standardize}: as used.
 \item \code{identity}: whether \code{D} was \code{NULL}.
 }
@@ -75,6 +77,12 @@ With \code{graphs}, the probabilities are relative to those graphs: they sum to 
 mass lies elsewhere. A graph that is given more than once counts once. A fit only proposes its
 graphs: its weights, its prior and its model are not used. To match the defaults of
 \code{BDgraph::bdgraph()} in version 2.72, pass \code{mean = "zero"} and \code{edge_prior = 0.2}.
+
+Beyond about six variables the graphs that a chain has visited hold little of the posterior, and
+probabilities relative to them are far too near 0 and 1: use \code{\link[=gwish_search]{gwish_search()}}. So for a fit, up
+to 200 graphs that are one edge away from its own are scored too. A warning of class
+\code{gwish_coverage} says that they leave the fit's graphs less than 80\% of the posterior, or that
+the fit is of another model than the Gaussian.
 
 \code{tol} and the cap on the work apply to each graph. One that needs sampling takes up to a second
 by default, so give thousands of large graphs a loose \code{tol}, such as 0.05.
@@ -121,5 +129,6 @@ gwish_bf(best, as.matrix(posterior, row = 2), x)
 gwish_posterior(x, list(best = best, complete = matrix(1, 4, 4)))
 }
 \seealso{
-\code{\link[=summary.gwish_posterior]{summary.gwish_posterior()}}, \code{\link[=plot.gwish_posterior]{plot.gwish_posterior()}}
+\code{\link[=gwish_search]{gwish_search()}} for more variables; \code{\link[=summary.gwish_posterior]{summary.gwish_posterior()}},
+\code{\link[=plot.gwish_posterior]{plot.gwish_posterior()}}
 }

@@ -4,7 +4,7 @@
 \alias{gwish_ratio}
 \title{The ratio of two normalizing constants}
 \usage{
-gwish_ratio(g1, g2, delta = 3, D = NULL, ..., log = TRUE)
+gwish_ratio(g1, g2, delta = 3, D = NULL, ..., log = TRUE, details = FALSE)
 }
 \arguments{
 \item{g1, g2}{Graphs, in any of the forms in \link{gwish_inputs}. If both have names, they are matched
@@ -19,9 +19,11 @@ If both \code{D} and the graph have names, they are matched by name.}
 \item{...}{Any of \code{tol}, \code{method}, \code{effort}, \code{seed} and \code{threads}, as in \code{\link[=gwish_const]{gwish_const()}}.}
 
 \item{log}{Whether to return the logarithm.}
+
+\item{details}{Whether to return the error too.}
 }
 \value{
-A number, or one for each \code{delta}.
+A number, or one for each \code{delta}; with \code{details = TRUE}, a \link{gwish_estimate}.
 }
 \description{
 Computes \eqn{\log C_{G_1}(\delta, D) - \log C_{G_2}(\delta, D)}{

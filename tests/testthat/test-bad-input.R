@@ -84,7 +84,7 @@ verb_arguments <- function() {
     gwish_posterior = c(shared, data = "data"),
     rgwish = c(adj = "graph", D = "D", b = "delta", threads = "threads"),
     dgwish = c(options, K = "K", adj = "graph", b = "delta", log = "log"),
-    gnorm = c(adj = "graph", D = "D", b = "delta")
+    gnorm = c(adj = "graph", D = "D", b = "delta", tol = "tol")
   )
 }
 

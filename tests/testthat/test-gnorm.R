@@ -1,6 +1,6 @@
 test_that("gnorm has BDgraph's arguments, and agrees with it", {
   skip_if_not_installed("BDgraph")
-  expect_identical(formals(gnorm), formals(BDgraph::gnorm))
+  expect_identical(as.list(formals(gnorm))[1:4], as.list(formals(BDgraph::gnorm)))
   D <- cars_scale(4)
   for (adj in list(diag(4), matrix(1, 4, 4))) {
     expect_equal(gnorm(adj, 4.5, D), BDgraph::gnorm(adj, 4.5, D))
@@ -30,4 +30,18 @@ test_that("unequal triangles give the upper one, with a warning", {
 test_that("an inaccurate value points to the function that has the options", {
   D <- matrix(1, 2, 2) + diag(1e-12, 2)
   expect_warning(gnorm(matrix(1, 2, 2), 1e7, D), "call `gwish_const", class = "gwish_accuracy")
+})
+
+test_that("tol loosens gnorm, and the option is the default of every constant", {
+  g <- lattice(5, 5)
+  loose <- gwish_const(g, tol = 0.05)
+  expect_identical(gnorm(g, tol = 0.05), loose)
+  expect_identical(gnorm(as.data.frame(g), 3, NULL, 100, 0.05), loose)
+  tighter <- gwish_const(g, tol = 0.01)
+  withr::local_options(gwishart.tol = 0.05)
+  expect_identical(c(gnorm(g), gwish_const(g), gwish_const(list(g))), rep(loose, 3))
+  expect_identical(gnorm(g, tol = 0.01), tighter)
+  expect_identical(gwish_posterior(cars_data(3))$tol, 0.05)
+  withr::local_options(gwishart.tol = "loose")
+  expect_refusal(gnorm(g), "`options(gwishart.tol)` must be")
 })

@@ -44,6 +44,7 @@ test_that("numbered vertices out of order go by number, or by position with a wa
   g <- relabel(house(1:6))
   expect_identical(gwish_evidence(g, as.data.frame(x)), gwish_evidence(house(), x))
   verbs <- list(
+    function(g) gwish_const(g, 9, D), function(g) gnorm(g, 9, D),
     function(g) gwish_details(g, 9, D)$log_const, function(g) gwish_evidence(g, x),
     function(g) gwish_ratio(ring(6), g), function(g) gwish_const(list(g), 9, D),
     function(g) unname(withr::with_seed(1, rgwish(1, g, 9, D))), function(g) dgwish(diag(1:6), g)

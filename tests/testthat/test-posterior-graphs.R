@@ -1,3 +1,5 @@
+rescore <- function(...) suppressWarnings(gwish_posterior(...), classes = "gwish_coverage")
+
 test_that("all graphs are listed once, in the form that the readers give", {
   graphs <- all_graphs(4L, "data")
   expect_length(unique(graphs), 64)
@@ -24,18 +26,18 @@ test_that("a fit's graphs are read as BDgraph reads them, and matched by name", 
   x <- cars_data(5)
   withr::local_seed(1)
   capture.output(fit <- BDgraph::bdgraph(x, iter = 200, save = TRUE, cores = 1))
-  posterior <- gwish_posterior(x, fit)
+  posterior <- rescore(x, fit)
   expect_setequal(posterior$graphs$index, seq_along(fit$sample_graphs))
   weights <- fit$graph_weights[posterior$graphs$index] / sum(fit$graph_weights)
   links <- Reduce(`+`, Map(`*`, lapply(seq_along(weights), as.matrix, x = posterior), weights))
   expect_equal(links * upper.tri(links), BDgraph::plinks(fit, round = 12))
-  expect_equal(gwish_posterior(x[, 5:1], fit)$edge_probs, posterior$edge_probs[5:1, 5:1])
+  expect_equal(rescore(x[, 5:1], fit)$edge_probs, posterior$edge_probs[5:1, 5:1])
 })
 
 test_that("what holds no graphs is refused", {
   x <- cars_data(4)
   fit <- function(...) structure(list(last_graph = diag(4), ...), class = "ssgraph")
-  saved <- gwish_posterior(x, fit(sample_graphs = c("001000", "001000"), p_links = diag(4)))
+  saved <- rescore(x, fit(sample_graphs = c("001000", "001000"), p_links = diag(4)))
   expect_identical(saved$graphs$edges, "2-3")
   expect_refusal(gwish_posterior(x, fit()), "`save = TRUE`")
   expect_refusal(gwish_posterior(x, fit(sample_graphs = "0010")), "does not hold graphs")

@@ -23,3 +23,22 @@ test_that("the summary agrees with the posterior", {
   expect_identical(sum(summary$edges$best), posterior$graphs$size[1])
   expect_identical(summary$credible, which(cumsum(posterior$graphs$prob) >= 0.95)[1])
 })
+
+test_that("a graph that cannot matter does not spoil the verdict", {
+  x <- scale(mtcars)
+  score <- function(g) gwish_posterior(x, g, method = "cholesky", tol = 1e-5, effort = 1e-3)
+  cycle <- matrix(0, 11, 11)
+  cycle[8:11, 8:11] <- ring(4)
+  posterior <- expect_silent(score(list(matrix(1, 11, 11), cycle)))
+  expect_gt(posterior$graphs$error[2], 1e-5)
+  expect_output(print(posterior), "Accurate: only graphs of probability below 1e-06")
+  expect_warning(posterior <- score(list(diag(11), cycle)), class = "gwish_accuracy")
+  expect_output(print(posterior), "Inaccurate|Doubtful")
+})
+
+test_that("only a negligible error is called exact", {
+  details <- gwish_details(ring(6), tol = 0.05, method = "quadrature")
+  expect_true(details$exact && details$error > 1e-6)
+  expect_output(print(details), "Deterministic: nothing was sampled")
+  expect_output(print(gwish_posterior(cars_data(5), tol = 0.05, method = "exact")), "Deterministic")
+})
