@@ -47,7 +47,10 @@ check_separators <- function(columns, table, arg) {
     joined <- matches(sprintf("[%s] *\"?[-+]?[.]?[0-9]", separator$mark), lines) & !decimal
     if (mean(joined) > 0.5) {
       abort(
-        "`%s` has several values in one cell, as in %s: its file has %s between them. Use %s.",
+        paste(
+          "`%s` has several values in one cell, as in %s: its file has %s between them. Use %s;",
+          "add `skip` if there are lines above the header."
+        ),
         arg, quote_cell(lines[joined][1L]), separator$name, separator$cure
       )
     }
@@ -72,22 +75,23 @@ diagnose_text <- function(columns, arg) {
   }
   cells <- do.call(cbind, lapply(columns[text], as.character))
   filled <- array(!is_empty_cell(cells), dim(cells))
+  label <- function(j) column_label(which(text)[j], names(columns))
+  check_minus_signs(cells, label, arg)
   words <- filled & !has_digits_only(cells)
   # Columns of numbers, but for a few cells.
   spoilt <- colSums(words) <= colSums(filled) / 2 & colSums(filled) > 0
   if (!any(spoilt)) {
     return(invisible())
   }
-  label <- function(j) column_label(which(text)[j], names(columns))
   words[, !spoilt] <- filled[, !spoilt] <- FALSE
-  check_headings(cells, words, sum(spoilt), all(text), arg)
   check_number_marks(cells, filled & !words & !is_plain_number(cells), label, arg)
+  check_headings(cells, words, sum(spoilt), all(text), arg)
   if (any(words)) {
     at <- which(words, arr.ind = TRUE)[1L, ]
     abort(
       paste(
         "`%1$s` has %2$s among the numbers of %3$s, in row %4$d. If that marks a missing value,",
-        "read the file again with `na.strings = %2$s`. If not, correct the cell or remove the row."
+        "read the file again with `na.strings = %2$s`. If not, correct it in the file."
       ),
       arg, quote_cell(cells[at[1L], at[2L]]), label(at[2L]), at[1L]
     )
@@ -101,6 +105,21 @@ diagnose_text <- function(columns, arg) {
     abort(
       "`%1$s` has numbers stored as text in %2$s. Pass `type.convert(%1$s, as.is = TRUE)`.",
       arg, label(stored[1L])
+    )
+  }
+}
+
+# Spreadsheets may write -1 as (1) or 1-, or with a dash that is not a hyphen.
+check_minus_signs <- function(cells, label, arg) {
+  odd <- matches("^ *((\u2212|\u2013)[0-9.,]+|[(][0-9.,]+[)]|[0-9.,]+-) *$", cells)
+  if (any(odd)) {
+    at <- arrayInd(which.max(odd), dim(cells))
+    abort(
+      paste(
+        "`%s` has %s in row %d of %s, which R does not read as a number. If it is a negative",
+        "number, write those with a plain `-` in front, and read the file again."
+      ),
+      arg, quote_cell(cells[at]), at[1L], label(at[2L])
     )
   }
 }
@@ -124,7 +143,7 @@ check_headings <- function(cells, words, count, all_text, arg) {
     )
   }
   abort(
-    "Row %d of `%s` holds words (%s), not numbers. Remove it from the file, and read that again.",
+    "Row %d of `%s` holds words (%s), not numbers. If it is no observation, remove it in the file.",
     row, arg, shown
   )
 }

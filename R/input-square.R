@@ -20,6 +20,12 @@ table_matrix <- function(x, arg) {
   if (!all(usable)) {
     check_separators(columns, x, arg)
     diagnose_text(columns, arg)
+    if (is_text(columns[[1L]]) && length(columns) != nrow(x) + 1L) {
+      abort(
+        "`%s` must be square, but has %s and, beside its first column of names, %s.",
+        arg, count_of(nrow(x), "row"), count_of(length(columns) - 1L, "column")
+      )
+    }
     abort(
       "`%s` must be a square table of numbers, but its %s holds %s values.",
       arg, column_label(which.min(usable), names(columns)),

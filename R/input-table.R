@@ -15,6 +15,10 @@ MAX_VARIABLES <- 10000
 read_columns <- function(data, arg = "data", check = TRUE) {
   table <- as_table(data, arg)
   columns <- table_columns(table, arg)
+  if (nrow(table) == 0L) {
+    # A reader cannot tell the type of an empty column.
+    columns[] <- list(numeric())
+  }
   kept <- !is_padding(columns)
   kept[1L] <- kept[1L] && !(sum(kept) > 1L && holds_row_names(columns))
   columns <- columns[kept]
@@ -145,7 +149,7 @@ holds_row_names <- function(columns) {
     return(FALSE)
   }
   words <- as.character(first[!empty_rows(columns)])
-  length(words) > 2L && !anyDuplicated(words) && mean(has_digits_only(words)) < 0.5
+  !anyDuplicated(words) && !isTRUE(mean(has_digits_only(words)) >= 0.5)
 }
 
 check_types <- function(columns, arg) {

@@ -25,6 +25,7 @@ test_that("a misread matrix gets a message that names the cause", {
   expect_cause("semicolons", utils::write.csv2)
   expect_cause("title above", edit = function(lines) c("My graph,,,,,,", lines))
   expect_cause("`header = FALSE`", row.names = FALSE, edit = function(lines) lines[-1])
+  expect_cause("7 rows and", edit = function(lines) c(lines, "Total,3,3,2,2,2,0"))
   headed <- utils::read.csv(saved_as(house(1:6)), header = FALSE)
   expect_refusal(gwish_const(headed), "`header = TRUE`")
 })

@@ -20,6 +20,7 @@ test_that("the codes that haven's columns declare missing are missing", {
   expect_identical(haven::is_tagged_na(columns$tagged), logical(4))
   expect_refusal(gwish_posterior(table), "missing value in row 3 of column `codes`")
   expect_refusal(gwish_bf(ring(3), diag(3), table), "`gwish_search()`")
+  expect_identical(read_columns(stats::na.omit(table))$range, c(1, 2))
 })
 
 test_that("row names that were read as a column, and padding, are left out", {
@@ -90,6 +91,9 @@ test_that("a misread file gets a message that names the cause", {
     expect_cause("`na.strings = \".\"`", within(x, cyl[5] <- NA), na = ".", read = read)
     expect_cause("Row 33 ", x, edit = function(lines) c(lines, lines), read = read)
     expect_cause("If they mark thousands", within(x, cyl <- paste0("1,", 101:132)), read = read)
+  }
+  for (minus in c("(\\1)", "\\1-", "\u2212\\1")) {
+    expect_cause("negative number", x, edit = function(lines) gsub("-([0-9.]+)", minus, lines))
   }
   expect_refusal(read_columns(format(x)), "type.convert")
   expect_refusal(read_columns(cbind(x, "caf\xe9" = "th\xe9")), "holds text")
