@@ -13,6 +13,7 @@
 #   make bench     time and error beside BDgraph::gnorm
 #   make honesty   how often estimates miss by more than their errors say. SEEDS=40
 #   make posterior all graphs on six variables, beside BDgraph::gnorm
+#   make loops     loose calls of gnorm on random graphs, beside BDgraph::gnorm. SEEDS=1 picks them
 #   make scaling   time and memory on large sparse graphs
 
 SCRATCH := $(CURDIR)/.scratch
@@ -34,7 +35,7 @@ endif
 
 .NOTPARALLEL:
 .PHONY: demo test release install document test-r lint-r lint-rust test-rust generated check \
-	bench honesty posterior scaling bench-install setup-test clean
+	bench honesty loops posterior scaling bench-install setup-test clean
 
 # NOT_CRAN keeps cargo's target folder, so that a second install is quick.
 demo:
@@ -87,7 +88,7 @@ bench-install:
 	mkdir -p "$(BENCH_LIB)"
 	NOT_CRAN=true R CMD INSTALL --library="$(BENCH_LIB)" .
 
-bench honesty posterior scaling: bench-install
+bench honesty loops posterior scaling: bench-install
 	$(call with_library,$(BENCH_LIB)) Rscript bench/$@.R
 
 clean:
