@@ -4,10 +4,13 @@
 //! by 2^(δ/2) Γ(δ/2) (2π)^(|N|/2) E |Σ_NN|^(-1/2), with Σ = K⁻¹ on the graph so far. Most of that
 //! expectation is known, and a particle's weight is what is left. See docs/methods/growth.md.
 
+mod cost;
+mod joining;
 mod population;
 mod sample;
 mod schedule;
 mod search;
+mod slots;
 mod step;
 mod survey;
 #[cfg(test)]
