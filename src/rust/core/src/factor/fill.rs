@@ -2,6 +2,8 @@
 
 use crate::graph::Cover;
 use crate::{limits, Executor, Graph, Interrupted};
+use petgraph::graph::DiGraph;
+use petgraph::visit::{DfsPostOrder, Walker};
 
 /// Greedy minimum fill on a bit matrix, among the orders that eliminate u before v whenever they
 /// are neighbours and `before(u, v)`. Adds its work to `work`; `None` if the fill is hopeless.
@@ -87,17 +89,29 @@ fn for_each_member(set: &[u64], mut visit: impl FnMut(usize)) {
 /// finished before the next is begun, the largest first.
 pub(super) fn postorder(cover: &Cover) -> Vec<usize> {
     let p = cover.order().len();
-    let (mut sizes, mut children) = (vec![1; p + 1], vec![Vec::new(); p + 1]);
-    for &v in cover.order() {
-        let parent = cover.later(v).first().map_or(p, |&u| u);
-        sizes[parent] += sizes[v];
-        children[parent].push(v);
+    // The vertex p stands above all roots.
+    let parent = |v: usize| cover.later(v).first().map_or(p, |&u| u);
+    let mut sizes = vec![1; p + 1];
+    cover
+        .order()
+        .iter()
+        .for_each(|&v| sizes[parent(v)] += sizes[v]);
+    let mut children = cover.order().to_vec();
+    children.sort_by_key(|&v| std::cmp::Reverse(sizes[v]));
+    // The search takes the children of a vertex in the order in which their edges were added.
+    let tree = DiGraph::<(), (), usize>::from_edges(children.iter().map(|&v| (parent(v), v)));
+    let finished = DfsPostOrder::new(&tree, p.into()).iter(&tree);
+    finished.take(p).map(|v| v.index()).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_largest_subtree_is_finished_first() {
+        let forest = Graph::from_edges(7, &[(0, 5), (1, 3), (2, 5), (3, 5), (4, 6)]);
+        let cover = Cover::new(&forest, (0..7).collect());
+        assert_eq!(postorder(&cover), [1, 3, 0, 2, 5, 4, 6]);
     }
-    let (mut order, mut stack) = (Vec::with_capacity(p + 1), vec![p]);
-    while let Some(v) = stack.pop() {
-        order.push(v);
-        children[v].sort_by_key(|&u| std::cmp::Reverse(sizes[u]));
-        stack.append(&mut children[v]);
-    }
-    order[1..].iter().rev().copied().collect()
 }

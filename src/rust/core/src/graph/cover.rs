@@ -133,7 +133,8 @@ impl Cover {
             .collect()
     }
 
-    /// The maximal cliques, each before its parent.
+    /// The maximal cliques, each before its parent. petgraph's search gives no junction tree, and
+    /// takes longer than the whole call for a chordal graph does.
     pub fn cliques(&self) -> Vec<Clique> {
         // From the last vertex back, v extends its parent's clique if it sees all of it so far.
         let mut cliques: Vec<Clique> = Vec::new();

@@ -26,9 +26,8 @@ pub struct Rule {
 impl Rule {
     /// Nearly maximum cardinality search, from a far end of the graph.
     pub fn plain(graph: &Graph) -> Self {
-        let reached = graph.breadth_first(0, &mut vec![false; graph.order()]);
         Self {
-            start: reached.last().copied().unwrap_or(0),
+            start: graph.breadth_first(0).last().unwrap_or(0),
             closing: 0.7,
             opening: -0.1,
             waiting: 1e-4,

@@ -1,25 +1,20 @@
 //! Joins: vertex sets with every edge between them.
 
-use super::Graph;
+use super::{components, Graph};
 
 /// The finest split of the vertices into parts that are completely joined to each other: the
-/// components of the complement, found in linear time. Each part is in increasing order.
+/// components of the complement. Each part is in increasing order.
 pub fn join_parts(graph: &Graph) -> Vec<Vec<usize>> {
-    let mut left: Vec<usize> = (0..graph.order()).rev().collect();
-    let mut parts = Vec::new();
-    while let Some(first) = left.pop() {
-        let mut part = vec![first];
-        let mut next = 0;
-        while let Some(&v) = part.get(next) {
-            left.retain(|&u| {
-                let joined = graph.has_edge(v, u);
-                part.extend((!joined).then_some(u));
-                joined
-            });
-            next += 1;
-        }
-        part.sort_unstable();
-        parts.push(part);
-    }
-    parts
+    // All that a vertex is not joined to lie in its part, so only the pairs that hold it or one of
+    // its neighbours matter. At the least degree, those are no more than p + 2|E|.
+    let p = graph.order();
+    let Some(least) = (0..p).min_by_key(|&v| graph.degree(v)) else {
+        return Vec::new();
+    };
+    let strangers = |&u: &usize| {
+        let mut around = graph.neighbours(u).iter().peekable();
+        (0..p).filter_map(move |v| around.next_if_eq(&&v).is_none().then_some((u, v)))
+    };
+    let near = graph.neighbours(least).iter().chain([&least]);
+    components(p, near.flat_map(strangers))
 }

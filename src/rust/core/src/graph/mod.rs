@@ -11,6 +11,7 @@ mod matching;
 mod order;
 mod prime;
 mod simple;
+mod walk;
 
 pub use cover::{Clique, Cover};
 #[cfg(test)]
@@ -24,3 +25,4 @@ pub use matching::matching_cover;
 pub use order::{max_cardinality_order, min_degree_order, min_fill_order, perfect_cover};
 pub use prime::{decompose, Decomposition};
 pub use simple::Graph;
+pub use walk::components;

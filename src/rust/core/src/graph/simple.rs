@@ -151,31 +151,4 @@ impl Graph {
         starts.push(neighbours.len());
         Self { starts, neighbours }
     }
-
-    /// The vertices reached from `start`, nearest first, among those not yet `seen`.
-    pub fn breadth_first(&self, start: usize, seen: &mut [bool]) -> Vec<usize> {
-        let mut queue = vec![start];
-        seen[start] = true;
-        let mut next = 0;
-        while let Some(&v) = queue.get(next) {
-            let fresh = |u: &&usize| !std::mem::replace(&mut seen[**u], true);
-            queue.extend(self.neighbours(v).iter().filter(fresh));
-            next += 1;
-        }
-        queue
-    }
-
-    /// The connected components, each in increasing order.
-    pub fn components(&self) -> Vec<Vec<usize>> {
-        let mut seen = vec![false; self.order()];
-        let mut components = Vec::new();
-        for v in 0..self.order() {
-            if !seen[v] {
-                let mut component = self.breadth_first(v, &mut seen);
-                component.sort_unstable();
-                components.push(component);
-            }
-        }
-        components
-    }
 }

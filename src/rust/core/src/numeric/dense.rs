@@ -1,4 +1,7 @@
 //! The determinant of a dense correlation matrix, with a measure of how well it is determined.
+//!
+//! nalgebra's factor cannot be interrupted, and does not skip zeros. On a banded D of order 1,000
+//! it takes twelve times as long, which would add two thirds to the call for a cycle.
 
 use crate::{Executor, Interrupted};
 

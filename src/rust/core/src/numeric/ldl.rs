@@ -1,7 +1,8 @@
 //! Small symmetric matrices with one matrix in each lane of a vector.
 //!
 //! A square block is stored by rows, `stride` apart. Its LDLᵀ factor takes its place: D on the
-//! diagonal and L below it.
+//! diagonal and L below it. nalgebra cannot do this job: its lanes are fixed when it is compiled,
+//! and ours are chosen at run time.
 
 use super::vector::Vector;
 

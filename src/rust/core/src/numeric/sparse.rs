@@ -1,4 +1,5 @@
-//! LDLᵀ factors of symmetric matrices whose pattern is a chordal cover.
+//! LDLᵀ factors of symmetric matrices whose pattern is a chordal cover. nalgebra has only dense
+//! ones, which would not fit in memory.
 
 use crate::graph::Cover;
 use crate::{Executor, Interrupted};

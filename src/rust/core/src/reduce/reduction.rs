@@ -3,7 +3,7 @@
 //! The sums here are of log I_G(β, D), β = δ/2 - 1, whose joins have no powers of two.
 
 use super::{require_definite, GammaProduct};
-use crate::graph::{decompose, join_parts, matching_cover};
+use crate::graph::{components, decompose, join_parts, matching_cover};
 use crate::model::Piece;
 use crate::numeric::special::{clique_exponent, ln_constant_over_integral, Sum};
 use crate::{Error, Executor, Graph, Scale};
@@ -298,8 +298,7 @@ fn uncorrelated_side(parts: &[Vec<usize>], scale: &Scale) -> Option<Vec<usize>> 
         !scale.is_identity() && parts[i].iter().any(nonzero)
     };
     let pairs = (0..parts.len()).flat_map(|j| (0..j).map(move |i| (i, j)));
-    let links: Vec<(usize, usize)> = pairs.filter(|&(i, j)| linked(i, j)).collect();
-    let groups = Graph::from_edges(parts.len(), &links).components();
+    let groups = components(parts.len(), pairs.filter(|&(i, j)| linked(i, j)));
     let half = groups[..groups.len() / 2].iter().flatten();
     let mut side: Vec<usize> = half.flat_map(|&i| parts[i].iter().copied()).collect();
     side.sort_unstable();

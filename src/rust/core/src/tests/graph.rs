@@ -102,6 +102,19 @@ fn a_graph_is_chordal_when_all_its_primes_are_complete() {
 }
 
 #[test]
+fn components_are_what_a_walk_reaches() {
+    for graph in (0..1024).map(|code| coded_graph(5, code)) {
+        let components = graph.components();
+        assert!(components.is_sorted() && components.concat().len() == 5);
+        for component in components {
+            let mut reached: Vec<usize> = graph.breadth_first(component[0]).collect();
+            reached.sort_unstable();
+            assert_eq!(reached, component);
+        }
+    }
+}
+
+#[test]
 fn join_parts_are_the_components_of_the_complement() {
     for graph in (0..1024).map(|code| coded_graph(5, code)) {
         assert_eq!(

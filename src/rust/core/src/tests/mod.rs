@@ -3,4 +3,5 @@
 mod exact;
 mod extremes;
 mod graph;
+mod imports;
 mod plan;

@@ -9,7 +9,7 @@ const MOST_CROSSING: usize = 24;
 /// Up to two choices of [`blocks`]. One closes short cycles first, and one keeps a hub's star whole.
 pub(super) fn candidates(graph: &Graph) -> Vec<Vec<Vec<usize>>> {
     let hub = (0..graph.order()).max_by_key(|&v| graph.degree(v));
-    let from_hub = graph.breadth_first(hub.unwrap_or(0), &mut vec![false; graph.order()]);
+    let from_hub = graph.breadth_first(hub.unwrap_or(0)).collect();
     let orders = [max_cardinality_order(graph), from_hub];
     let whole = orders.iter().filter(|order| order.len() == graph.order());
     let mut candidates: Vec<_> = whole.map(|order| blocks(graph, order)).collect();

@@ -1,6 +1,7 @@
 //! The order in which the fill variables are summed out, and what each sum multiplies.
 
 use super::quadratic::peel;
+use crate::graph::components;
 use crate::method::fourier::{Block, Integrand};
 
 /// The sum over one variable.
@@ -92,8 +93,7 @@ fn groups(block: &Block, identity: bool) -> Vec<Vec<usize>> {
     if !identity {
         return vec![(0..k).collect()];
     }
-    let edges: Vec<(usize, usize)> = block.fills.iter().map(|fill| fill.ends.into()).collect();
-    let mut groups = crate::Graph::from_edges(k, &edges).components();
+    let mut groups = components(k, block.fills.iter().map(|fill| fill.ends.into()));
     groups.retain(|group| group.len() > 1);
     groups
 }
