@@ -1,6 +1,8 @@
 # For everyone (on Debian or Ubuntu these install what is missing, given Rust):
 #   make demo      install the package, and compute a posterior constant on real data
 #   make test      the Rust and R linters, the Rust and R tests, and R CMD check --as-cran
+#   make test-current   the R tests on R 4.5 and igraph 2 with Rust 1.84, and a type check for
+#                  Apple silicon. It needs micromamba, and fetches the rest from conda-forge
 #   make release   gwishart_VERSION.tar.gz with the crates vendored, which installs offline
 #
 # For developers:
@@ -34,16 +36,20 @@ export LC_ALL := C.UTF-8
 endif
 
 .NOTPARALLEL:
-.PHONY: demo test release install document test-r lint-r lint-rust test-rust generated check \
-	bench honesty loops posterior scaling bench-install setup-test clean
+.PHONY: demo test test-current release install document test-r lint-r lint-rust test-rust \
+	generated check bench honesty loops posterior scaling bench-install setup-test clean
 
-# NOT_CRAN keeps cargo's target folder, so that a second install is quick.
+# An install keeps cargo's target folder if it finds one, so that a second install is quick.
 demo:
 	tools/dev/setup.sh demo
-	NOT_CRAN=true Rscript tools/dev/install.R
+	mkdir -p src/rust/target
+	Rscript tools/dev/install.R
 	Rscript tools/dev/demo.R
 
 test: setup-test lint-rust test-rust generated lint-r test-r check
+
+test-current:
+	tools/dev/current.sh "$(SCRATCH)/current"
 
 setup-test:
 	tools/dev/setup.sh test
@@ -85,8 +91,8 @@ check: release
 # The build that users get, not the developer's.
 bench-install:
 	tools/dev/setup.sh bench
-	mkdir -p "$(BENCH_LIB)"
-	NOT_CRAN=true R CMD INSTALL --library="$(BENCH_LIB)" .
+	mkdir -p "$(BENCH_LIB)" src/rust/target
+	R CMD INSTALL --library="$(BENCH_LIB)" .
 
 bench honesty loops posterior scaling: bench-install
 	$(call with_library,$(BENCH_LIB)) Rscript bench/$@.R

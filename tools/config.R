@@ -6,7 +6,8 @@
 #              written outside the build folder
 #   plain      otherwise: cargo fetches the crates named in Cargo.lock
 #
-# Cargo's target folder is removed afterwards, unless it was there before or NOT_CRAN is set.
+# Cargo's target folder is removed afterwards, unless this is a developer build or it was there
+# before. NOT_CRAN must not keep it: devtools::check() sets that, and R 4.6 warns of what is left.
 
 source("tools/msrv.R")
 
@@ -25,14 +26,14 @@ if (windows) {
 settings <- c(
   RUST_BIN = rust_bin,
   DEVELOPER = tolower(developer),
-  KEEP_TARGET = tolower(developer || is_set("NOT_CRAN") || dir.exists("src/rust/target")),
+  KEEP_TARGET = tolower(developer || dir.exists("src/rust/target")),
   OFFLINE = tolower(offline),
   PROFILE = if (developer) "quick" else "release",
   # Cargo optimises across crates only when the static library is the sole product.
   COMMAND = if (developer) "build" else "rustc --lib --crate-type staticlib --locked",
   FLAGS = if (offline) "--jobs 2 --offline --config rust/vendor-config.toml" else "",
-  # Leaves out the standard library's unused code and debugging information.
-  LINK_FLAGS = if (Sys.info()[["sysname"]] == "Linux") "-Wl,--gc-sections,--strip-debug" else "",
+  # Leaves out the standard library's unused code. Debugging symbols stay, as CRAN requires.
+  LINK_FLAGS = if (Sys.info()[["sysname"]] == "Linux") "-Wl,--gc-sections" else "",
   WINDOWS_TARGET = if (R.version$arch == "aarch64") {
     "aarch64-pc-windows-gnullvm"
   } else {
