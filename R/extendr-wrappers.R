@@ -21,6 +21,16 @@ rs_formula <- function(graph) .Call(wrap__rs_formula, graph)
 
 rs_plain_const <- function(g, delta, d, settings) .Call(wrap__rs_plain_const, g, delta, d, settings)
 
+rs_search <- function(model, settings, start, threads) .Call(wrap__rs_search, model, settings, start, threads)
+
+rs_search_begin <- function(model, settings, start) .Call(wrap__rs_search_begin, model, settings, start)
+
+rs_search_round <- function(model, order, walkers, threads) .Call(wrap__rs_search_round, model, order, walkers, threads)
+
+rs_search_absorb <- function(model, state, outcomes) .Call(wrap__rs_search_absorb, model, state, outcomes)
+
+rs_search_limit <- function() .Call(wrap__rs_search_limit)
+
 rs_exercise <- function(seconds, threads, panic) .Call(wrap__rs_exercise, seconds, threads, panic)
 
 rs_sums <- function(graphs, scales, terms, options, keep_rows) .Call(wrap__rs_sums, graphs, scales, terms, options, keep_rows)

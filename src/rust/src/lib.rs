@@ -13,6 +13,8 @@ mod failure;
 mod formula;
 mod plain;
 mod rows;
+mod search;
+mod search_data;
 mod session;
 mod sums;
 
@@ -24,6 +26,7 @@ extendr_module! {
     use covers;
     use formula;
     use plain;
+    use search;
     use session;
     use sums;
 }

@@ -9,7 +9,6 @@
 
 #![deny(unsafe_code)]
 
-#[allow(dead_code, unused_imports, reason = "its callers come next")]
 mod chain;
 mod diagnostics;
 mod draw;
@@ -24,6 +23,7 @@ mod model;
 mod numeric;
 mod plan;
 mod reduce;
+pub mod search;
 #[cfg(test)]
 mod testing;
 #[cfg(test)]
@@ -33,6 +33,6 @@ pub use draw::{draw, Chained};
 pub use error::{Error, Interrupted, Reason};
 pub use executor::Executor;
 pub use graph::{greedy_cover, Graph};
-pub use model::{check_delta, Scale};
+pub use model::{check_delta, EdgePrior, Scale};
 pub use plan::{evaluate, evaluate_many, Options, Report, Role, Row, Term};
 pub use reduce::formula;

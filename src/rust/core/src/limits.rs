@@ -12,3 +12,5 @@ pub const EDGES: usize = 20_000_000;
 pub const DENSE_PIECE: usize = 2_000;
 /// Most entries in the sparse Cholesky factor of a piece.
 pub const FACTOR_ENTRIES: usize = 20_000_000;
+/// Most variables in a search over graphs.
+pub const SEARCH_VARIABLES: usize = 3_000;

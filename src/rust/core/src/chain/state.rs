@@ -29,7 +29,7 @@ impl Law {
 }
 
 /// A K, stored sparsely.
-#[derive(Debug, Clone, Default, PartialEq)]
+#[derive(Debug, Clone, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Precision {
     pub diagonal: Vec<f64>,
     /// (u, v, K_uv) for each edge, once.

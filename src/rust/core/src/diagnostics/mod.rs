@@ -1,3 +1,4 @@
 //! How far a sample can be trusted.
 
+pub mod mixing;
 pub mod weights;

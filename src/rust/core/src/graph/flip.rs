@@ -18,7 +18,7 @@ pub struct FlipGraph {
 
 /// The vertices whose bits are set in `word`, which is word number `index` of a row.
 #[inline(always)]
-pub fn members(index: usize, mut word: u64) -> impl Iterator<Item = usize> {
+fn members(index: usize, mut word: u64) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
         let lowest = (word != 0).then(|| index * WORD + word.trailing_zeros() as usize);
         word &= word.wrapping_sub(1);
@@ -55,7 +55,7 @@ impl FlipGraph {
 
     /// The neighbours of `v`, as bits for [`members`].
     #[inline(always)]
-    pub fn row(&self, v: usize) -> &[u64] {
+    fn row(&self, v: usize) -> &[u64] {
         &self.bits[v * self.words..][..self.words]
     }
 
@@ -76,6 +76,16 @@ impl FlipGraph {
     pub fn common_neighbours(&self, u: usize, v: usize) -> impl Iterator<Item = usize> + '_ {
         let words = self.row(u).iter().zip(self.row(v)).enumerate();
         words.flat_map(|(index, (a, b))| members(index, a & b))
+    }
+
+    /// [`Self::common_neighbours`] as plain loops, which a hot kernel can inline.
+    #[inline(always)]
+    pub fn for_common_neighbours(&self, u: usize, v: usize, mut visit: impl FnMut(usize)) {
+        for (index, (a, b)) in self.row(u).iter().zip(self.row(v)).enumerate() {
+            for w in members(index, a & b) {
+                visit(w);
+            }
+        }
     }
 
     /// Each edge once, as (u, v) with u < v, in increasing order of v and then of u.

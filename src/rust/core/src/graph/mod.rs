@@ -2,7 +2,6 @@
 
 mod cover;
 mod fill_width;
-#[allow(dead_code, reason = "its callers come next")]
 mod flip;
 mod frontier_order;
 mod greedy;

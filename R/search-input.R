@@ -1,0 +1,174 @@
+# The arguments of a search become its `settings`, and its `setup`: a list with
+#   fields   what the result says of the model and the data
+#   names    of the variables
+#   units    what each variable was divided by, so that the prior's D has a unit diagonal
+#   problem  for Rust, in those units: `data`, `delta`, `scale` and `edge_prior`
+
+SEARCH_MODELS <- c("auto", "gaussian", "copula")
+
+# A matrix counts as singular if, scaled to a unit diagonal, it has an eigenvalue below this.
+LEAST_EIGENVALUE <- 1e-11
+
+# Those of the `...` of `gwish_search()` that were given.
+search_arguments <- function(...) {
+  names <- if (...length() > 0L) c(...names(), character(...length()))[seq_len(...length())]
+  unknown <- names[!names %in% c("delta", "D", "mean", "S", "n")]
+  if (any(unknown %in% c("method", "burnin", "algorithm", "save", "cores", "g.start"))) {
+    abort(
+      paste(
+        "Unknown argument `%s`. BDgraph's `method` is `model` here, its `g.start` is `start` and",
+        "its `cores` is `threads`. Burn-in is automatic, and draws are always saved."
+      ),
+      unknown[1L]
+    )
+  }
+  if (length(unknown) > 0L) {
+    abort_dots(unknown)
+  }
+  if (anyDuplicated(names)) {
+    abort("`%s` is given twice.", names[anyDuplicated(names)])
+  }
+  list(...)
+}
+
+search_settings <- function(chains, tol, effort, iter, seed, threads) {
+  if (!is_count(chains)) {
+    abort_argument("chains", "a whole number above 0", chains)
+  }
+  if (!is.null(iter) && !is_count(iter)) {
+    abort_argument("iter", "a whole number of sweeps above 0", iter)
+  }
+  if (!is.null(tol)) {
+    check_positive(tol, "tol")
+  }
+  check_positive(effort, "effort")
+  list(
+    chains = as.double(chains), tol = if (!is.null(tol)) as.double(tol), effort = as.double(effort),
+    iter = if (!is.null(iter)) as.double(iter), seed = as_seed(seed), threads = as_threads(threads)
+  )
+}
+
+# `given` is a list of the arguments that make the model.
+search_setup <- function(given) {
+  delta <- as_delta(if ("delta" %in% names(given)) given[["delta"]] else 3, single = TRUE)
+  mean <- as_mean(if ("mean" %in% names(given)) given[["mean"]] else MEANS)
+  check_flag(given[["standardize"]], "standardize")
+  D <- given[["D"]]
+  sample <- search_data(
+    given[["data"]], given[["S"]], given[["n"]], as_search_model(given[["model"]]),
+    centre = mean == "unknown", standardize = given[["standardize"]], default_prior = is.null(D)
+  )
+  prior <- search_scale(match_square(D, sample, "D"))
+  edge_prior <- search_edge_prior(given[["edge_prior"]], sample)
+  data <- core_data(sample, prior)
+  names <- if (is.null(sample$names)) paste0("V", seq_len(sample$p)) else sample$names
+  named <- function(x) if (is.matrix(x)) `dimnames<-`(x, list(names, names)) else x
+  list(
+    fields = c(
+      list(
+        n = sample$n, p = sample$p, delta = delta, D = named(prior$given),
+        edge_prior = named(edge_prior), mean = mean, standardize = given[["standardize"]]
+      ),
+      data_fields(sample, names)
+    ),
+    names = names, named = !is.null(sample$names), units = sample$spread * prior$units,
+    problem = list(data = data, delta = delta, scale = prior$scale, edge_prior = edge_prior)
+  )
+}
+
+as_search_model <- function(model) {
+  if (identical(model, SEARCH_MODELS)) {
+    return("auto")
+  }
+  choice <- if (is.character(model) && length(model) == 1L) pmatch(model, SEARCH_MODELS) else NA
+  if (is.na(choice)) {
+    abort_argument("model", "\"auto\", \"gaussian\" or \"copula\"", model)
+  }
+  SEARCH_MODELS[choice]
+}
+
+check_search_size <- function(p, arg) {
+  if (isTRUE(p > rs_search_limit())) {
+    abort(
+      "`%s` has %s, above the limit of %s for a search. See `?gwish_limits`.",
+      arg, count_of(p, "column"), format(rs_search_limit(), big.mark = ",")
+    )
+  }
+}
+
+# The prior's D as `given`, and as the `scale` that dividing each variable by its `units` leaves.
+search_scale <- function(scale) {
+  if (is.null(scale$values)) {
+    return(list(given = NULL, scale = scale, units = rep(1, scale$p)))
+  }
+  native(rs_check_scale(scale))
+  D <- unname(dense_scale(scale))
+  units <- sqrt(diag(D))
+  unit <- D / units / rep(units, each = scale$p)
+  unit <- (unit + t(unit)) / 2
+  diag(unit) <- 1
+  if (sum(unit != 0) > scale$p && !is_well_conditioned(unit)) {
+    abort("`D` is not positive definite, at double precision.", class = "gwish_indefinite")
+  }
+  list(given = D, scale = list(p = scale$p, values = unit), units = units)
+}
+
+is_well_conditioned <- function(x) {
+  has_cholesky(stats::cov2cor(x) - diag(LEAST_EIGENVALUE, nrow(x)))
+}
+
+search_edge_prior <- function(x, sample) {
+  if (!is.list(x) || is.data.frame(x)) {
+    return(unname(as_edge_prior(x, sample)))
+  }
+  if (length(x) != 2L || !setequal(names(x), c("a", "b"))) {
+    abort("A list as `edge_prior` must be `list(a = , b = )`, the shapes of a beta prior.")
+  }
+  check_positive(x[["a"]], "edge_prior$a")
+  check_positive(x[["b"]], "edge_prior$b")
+  list(a = as.double(x[["a"]]), b = as.double(x[["b"]]))
+}
+
+start_graph <- function(start, setup) {
+  if (is.null(start)) {
+    return(NULL)
+  }
+  graph <- as_graph(start, "start")
+  if (graph$p != length(setup$names)) {
+    abort(
+      "`start` has %s, but the data have %s.",
+      count_of(graph$p, "vertex", "vertices"), count_of(length(setup$names), "column")
+    )
+  }
+  align_graph(graph, if (setup$named) setup$names, "start", "data")
+}
+
+check_resumable <- function(result, chains) {
+  if (!is.list(result$state) || !is.raw(result$state$run) || !is.matrix(result$size)) {
+    abort("`start` has lost its `state`. To start from its graph, pass `as.matrix(start)`.")
+  }
+  if (!is.null(chains) && !isTRUE(chains == ncol(result$size))) {
+    abort("`start` has %s, which go on. Leave `chains` out.", count_of(ncol(result$size), "chain"))
+  }
+}
+
+# The setup of an earlier `result`, unless what is `given` now says otherwise.
+resumed_setup <- function(result, given) {
+  setup <- result$state$setup
+  earlier <- unclass(result)[c("delta", "D", "mean", "edge_prior", "model", "standardize")]
+  arguments <- c(given, earlier[setdiff(names(earlier), names(given))])
+  differs <- function(a, b) !isTRUE(all.equal(a, b, tolerance = 1e-10, check.names = FALSE))
+  changed <- if (any(c("data", "S", "n") %in% names(given))) {
+    again <- search_setup(arguments)
+    differs(again$problem, setup$problem) || again$named && differs(again$names, setup$names)
+  } else {
+    any(vapply(names(given), function(name) differs(unname(given[[name]]), unname(earlier[[name]])), NA))
+  }
+  if (changed) {
+    abort(paste(
+      "`start` is a search with other data or another prior, so its chains cannot go on. To start",
+      "from its graph, pass `start = as.matrix(start)`."
+    ))
+  }
+  setup
+}

@@ -1,0 +1,113 @@
+#' The posterior over graphs, from a table of data
+#'
+#' @description
+#' Which variables are directly related, once all the others are accounted for? `gwish_search()`
+#' answers with the posterior probability of every edge of a Gaussian graphical model, and with the
+#' standard error of each. It runs several Markov chains over graphs until those errors are small,
+#' and warns if they do not get there. It takes up to 3,000 variables, and more columns than rows.
+#'
+#' The model is that of [gwish_evidence()] and `BDgraph::bdgraph()`: Gaussian rows, a G-Wishart
+#' prior on their precision matrix K given the graph, and a prior on the graph.
+#'
+#' @section Accuracy:
+#' The result is `converged` unless one of these holds. Each gives a [gwish_accuracy] warning.
+#'
+#' * An edge probability has a standard error above `tol`, or above 0.05 if `tol` is not given.
+#'   The errors count the differences between chains, so one that is stuck makes them large.
+#' * The chains disagree: R-hat is above 1.1 for an edge, the number of edges or log |K|. R-hat
+#'   compares the spread of all chains with the spread within each, and is 1 when they agree.
+#' * The run is too short to tell: the number of edges has an effective sample size under 20.
+#' * The stand-in can shift an edge probability by more than 2.5 times `tol`, or 0.01 if that is
+#'   more; and in any case if by more than 0.05. The chains need the normalizing constant of the
+#'   prior millions of times, so they use a formula that is fitted to it during burn-in: the
+#'   stand-in. Every run checks it against true values on fresh graphs. Its shift is not part of
+#'   `edge_error`. It is small for `D = NULL`, and grows with `delta` and the correlations in `D`.
+#'
+#' A log Bayes factor is as precise as its edge probability. Beyond about 10 either way, read it as
+#' "decisive", and not by its digits; [gwish_bf()] compares two given graphs precisely.
+#'
+#' The same arguments give the same result, to the bit, on any number of threads or workers. R's
+#' random numbers are left alone. With a `future::plan()`, the chains are spread over its workers.
+#'
+#' @param data A matrix or data frame with a row for each observation. Leave it out if `S` is given.
+#' @param ... Any of `delta`, `D`, `mean`, `S` and `n`, as in [gwish_evidence()]. `delta` is one
+#'   number. A zero `S` with `n = 0` samples the prior.
+#' @param edge_prior The prior on the graph: one probability for every edge; a symmetric matrix of
+#'   probabilities, where 0 forbids an edge and 1 forces it; or `list(a = , b = )`, a beta prior on
+#'   the probability that the edges share. With hundreds of variables, 0.2 expects dozens of edges at
+#'   each: a probability of a few over the number of variables is more plausible, and quicker.
+#' @param model `"gaussian"`, `"copula"`, or `"auto"` to choose by the types of the columns.
+#' @param standardize Whether the prior applies to the columns divided by their standard deviations,
+#'   so that their units do not matter.
+#' @param chains The number of chains, up to 64. They start apart, and are compared.
+#' @param tol The search stops when every edge probability has this standard error. `NULL` aims at
+#'   0.02.
+#' @param effort Multiplies the cap on the work. At 1, that is about 2 seconds of one core for 25
+#'   variables, 15 for 100, and 160 for 1,000.
+#' @param iter Instead of `tol` and `effort`: the number of sweeps that each chain keeps, after its
+#'   burn-in. One sweep tries every pair of variables twice.
+#' @param start A graph to start from, in any of the forms in [gwish_inputs]. Or an earlier result,
+#'   whose chains then go on, and whose sweeps are pooled with the new ones. The data, the priors and
+#'   `chains` are then those of that result, and may be left out.
+#' @param seed A whole number that picks the random streams.
+#' @param threads The number of threads. `NULL` is `getOption("gwishart.threads", 2)`.
+#'
+#' @return A list of class `gwish_search`, which `saveRDS()` keeps whole. The matrices have a row
+#'   and a column for each variable.
+#' * `edge_probs`, `edge_error`: the posterior probability of each edge, and its standard error.
+#' * `edge_log_bf`: the log Bayes factor for including each edge, which is its posterior log odds
+#'   less its prior log odds. It is finite, even for an edge that is forbidden or forced.
+#' * `precision`, `partial`: the posterior means of K, in the units of the data, and of the partial
+#'   correlations. Graphs without an edge count with a zero.
+#' * `size`: the number of edges, with a row for each kept sweep and a column for each chain.
+#' * `converged`: the verdict.
+#' * `diagnostics`: the largest `error`, the `tol` aimed at, the largest `rhat`, the effective sample
+#'   sizes `ess` of the size and of the slowest undecided edge, the shift from the `stand_in`, the
+#'   sweeps of `burn_in` in each chain, and a sentence for each of the `problems`.
+#' * `draws`: up to 2,000 draws of the graph and K, evenly thinned. For each: its `chain`, its
+#'   `sweep`, its `count` of edges, and a column of `diagonal`. `from`, `to` and `value` list the
+#'   edges of all draws, end to end, with their entries of K.
+#' * `model`, `n`, `p`, `delta`, `D`, `edge_prior`, `mean`, `standardize`, `seed`: as used.
+#' * `centre`, `missing`: the estimated mean of each column, and its number of missing values.
+#' * `format`, `columns`, `notes`, `state`: for the package's own functions.
+#' @seealso [gwish_posterior()], which is exact for up to six variables.
+#' @examples
+#' fit <- gwish_search(swiss)
+#' round(fit$edge_probs, 2)
+#'
+#' # Go on until the errors are smaller
+#' fit <- gwish_search(start = fit, tol = 0.005)
+#' max(fit$edge_error)
+#' @export
+gwish_search <- function(data, ..., edge_prior = 0.2, model = c("auto", "gaussian", "copula"),
+                         standardize = TRUE, chains = 4, tol = NULL, effort = 1, iter = NULL,
+                         start = NULL, seed = 1L, threads = NULL) {
+  given <- search_arguments(...)
+  if (!missing(data)) given["data"] <- list(data)
+  if (!missing(edge_prior)) given["edge_prior"] <- list(edge_prior)
+  if (!missing(model)) given["model"] <- list(model)
+  if (!missing(standardize)) given["standardize"] <- list(standardize)
+  resumed <- inherits(start, "gwish_search")
+  if (resumed) {
+    check_resumable(start, if (!missing(chains)) chains)
+    chains <- ncol(start$size)
+    seed <- if (missing(seed)) start$seed else seed
+  }
+  settings <- search_settings(chains, tol, effort, iter, seed, threads)
+  if (resumed) {
+    setup <- resumed_setup(start, given)
+    start <- start$state$run
+  } else {
+    defaults <- list(edge_prior = edge_prior, model = model, standardize = standardize)
+    setup <- search_setup(c(given, defaults[setdiff(names(defaults), names(given))]))
+    start <- start_graph(start, setup)
+  }
+  result <- new_search(run_search(setup$problem, settings, start), setup, settings)
+  if (!result$converged) {
+    warn(
+      "%s See `?gwish_search`.", paste(result$diagnostics$problems, collapse = " "),
+      class = "gwish_accuracy", data = list(error = result$diagnostics$error)
+    )
+  }
+  result
+}

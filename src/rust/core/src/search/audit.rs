@@ -1,0 +1,95 @@
+//! How far the stand-in can shift an edge probability, judged on graphs that it was not fitted to.
+//!
+//! A *residual* is a true log ratio less the stand-in's. Correcting the stand-in would add a pair's
+//! mean residual to its log odds. Where the edges rise and fall together, as under a beta prior, it
+//! would add a multiple of the mean over all pairs too.
+
+use super::learn::signal_share;
+use super::pairs;
+use super::probe::Probe;
+use super::problem::Problem;
+use super::stand_in::StandIn;
+use super::triangles::Triangles;
+use crate::diagnostics::mixing::{mean, variance};
+use crate::{Executor, Interrupted};
+use serde::{Deserialize, Serialize};
+
+/// At least this share of the mean residuals' spread is taken to be real, whatever their noise.
+const LEAST_SIGNAL: f64 = 0.25;
+
+/// Sums of residuals.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub struct Audit {
+    /// By pair: of the residuals, and of their squares.
+    sums: Vec<[f32; 2]>,
+    /// By graph: the mean residual.
+    means: Vec<f64>,
+}
+
+impl Audit {
+    pub fn graphs(&self) -> usize {
+        self.means.len()
+    }
+
+    pub fn add(
+        &mut self,
+        problem: &Problem,
+        stand_in: &StandIn,
+        probe: &Probe,
+        executor: &Executor,
+    ) -> Result<(), Interrupted> {
+        let graph = probe.graph(problem.order);
+        let triangles = Triangles::new(&graph, &problem.prior, problem.correlated);
+        self.sums.resize(probe.log_ratios.len(), [0.0; 2]);
+        let mut total = 0.0;
+        for (e, pair) in pairs::all(problem.order).enumerate() {
+            if pair.0 == 0 {
+                executor.check()?;
+            }
+            let residual =
+                probe.log_ratios[e] - stand_in.log_ratio(&graph, &triangles, pair) as f32;
+            self.sums[e][0] += residual;
+            self.sums[e][1] += residual * residual;
+            total += f64::from(residual);
+        }
+        self.means.push(total / self.sums.len().max(1) as f64);
+        Ok(())
+    }
+
+    /// The largest shift of any of the edge `probabilities`, where the number of edges has the
+    /// variance `size_variance`. Pairs that are forbidden or forced have probability 0 or 1.
+    pub fn largest_shift(&self, probabilities: &[f64], size_variance: f64) -> f64 {
+        let count = self.graphs() as f64;
+        let moments = |sums: &[f32; 2]| {
+            let centre = f64::from(sums[0]) / count;
+            let squares = (f64::from(sums[1]) - count * centre * centre).max(0.0);
+            (centre, squares / (count - 1.0).max(1.0))
+        };
+        let (centres, variances): (Vec<f64>, Vec<f64>) = self.sums.iter().map(moments).unzip();
+        let weights = || probabilities.iter().map(|p| p * (1.0 - p));
+        let independent: f64 = weights().sum();
+        if independent == 0.0 || centres.is_empty() {
+            return 0.0;
+        }
+        let weighted = |values: &[f64]| weights().zip(values).map(|(w, x)| w * x).sum::<f64>();
+        let together = (size_variance / independent - 1.0).max(0.0)
+            * ((weighted(&centres) / independent).abs() + variance(&self.means).sqrt());
+        // The mean residuals are scaled to the spread that they would have without their noise.
+        let signal = signal_share(&centres, 0.0, mean(&variances) / count);
+        let real = signal.max(LEAST_SIGNAL).sqrt();
+        let shift = |((p, centre), variance): ((&f64, &f64), &f64)| {
+            // What varies from graph to graph moves the odds at second order.
+            let factor = (real * centre.abs() + 0.5 * variance + together)
+                .min(700.0)
+                .exp();
+            let least = p.min(1.0 - p);
+            least * factor / (least * factor + 1.0 - least) - least
+        };
+        let each = probabilities
+            .iter()
+            .zip(&centres)
+            .zip(&variances)
+            .map(shift);
+        each.fold(0.0, f64::max)
+    }
+}

@@ -1,0 +1,207 @@
+//! True ratios of prior constants, for every pair at one graph.
+//!
+//! Under the prior law of K on G, C_(G+e) / C_G is the mean of exp(ℓ) for a pair e that is not an
+//! edge, and C_(G-e) / C_G that of exp(-ℓ) for one that is, with ℓ the gain of [`Column`].
+
+use super::pairs;
+use super::problem::Problem;
+use crate::chain::{Chain, Column, Fresh, Law, Precision, Sweeper};
+use crate::error::Attempt;
+use crate::graph::FlipGraph;
+use crate::numeric::random::Stream;
+use crate::Executor;
+use serde::{Deserialize, Serialize};
+use std::f64::consts::TAU;
+
+/// The sweeps that are measured for each graph: as many as visit this many pairs, within bounds.
+const MEASURED_PAIRS: f64 = 1e5;
+const MEASURED_SWEEPS: (f64, f64) = (2.0, 6.0);
+/// Correlations in D make exp(ℓ) far more variable, and get this many times the sweeps.
+const CORRELATED_FACTOR: usize = 6;
+
+/// A graph, and log C with each pair as an edge less log C without it.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Probe {
+    edges: Vec<(usize, usize)>,
+    pub log_ratios: Vec<f32>,
+}
+
+impl Probe {
+    pub fn graph(&self, order: usize) -> FlipGraph {
+        let mut graph = FlipGraph::empty(order);
+        self.edges.iter().for_each(|&(u, v)| graph.flip(u, v));
+        graph
+    }
+
+    pub fn size(&self) -> usize {
+        self.edges.len()
+    }
+}
+
+/// The sweeps thrown away, and those measured, on a graph of `size` edges. A prior chain forgets
+/// its start in about 1 + degree/δ sweeps.
+pub fn sweeps(problem: &Problem, size: usize) -> (usize, usize) {
+    let order = problem.order as f64;
+    let slowness = 2.0 * size as f64 / order / problem.prior.delta.max(1.0);
+    let measured = (MEASURED_PAIRS / (order * order)).clamp(MEASURED_SWEEPS.0, MEASURED_SWEEPS.1);
+    let factor = if problem.correlated {
+        CORRELATED_FACTOR
+    } else {
+        1
+    };
+    (
+        (3.0 + 1.5 * slowness.min(30.0)) as usize,
+        measured as usize * factor,
+    )
+}
+
+/// Runs a chain under the prior, on one graph after another.
+pub struct Prober<'a> {
+    problem: &'a Problem,
+    chain: Option<Chain>,
+    noise: Fresh,
+    means: RootMeans,
+}
+
+impl<'a> Prober<'a> {
+    pub fn new(problem: &'a Problem, stream: Stream) -> Self {
+        Self {
+            problem,
+            chain: None,
+            noise: Fresh(stream.scalar()),
+            means: RootMeans::new(problem.prior.delta),
+        }
+    }
+
+    pub fn probe(&mut self, graph: &FlipGraph, executor: &Executor) -> Attempt<Probe> {
+        let (problem, order, noise) = (self.problem, graph.order(), &mut self.noise);
+        let (law, (mut burn_in, measured)) = (&problem.prior, sweeps(problem, graph.size()));
+        let chain = match &mut self.chain {
+            Some(chain) => chain,
+            None => {
+                burn_in *= 2;
+                self.chain.insert(start(graph, law, executor)?)
+            }
+        };
+        chain.set_graph(graph);
+        let (mut sweeper, mut column) = (Sweeper::default(), Column::default());
+        for _ in 0..burn_in {
+            sweeper.sweep(chain, law, noise, executor)?;
+        }
+        // At D = I these are sums of exp(±ℓ)/√(2π)^±1; otherwise, logs of sums of exp(±ℓ).
+        let empty = if problem.correlated {
+            f64::NEG_INFINITY
+        } else {
+            0.0
+        };
+        let (mut sums, mut variances) = (vec![empty; order * order], vec![0.0; order]);
+        for v in (0..measured * order).map(|step| step % order) {
+            executor.check()?;
+            variances.copy_from_slice(&chain.variances()[..order]);
+            column.open(chain, v, law, noise);
+            for (u, sum) in sums[v * order..][..order].iter_mut().enumerate() {
+                let (present, (precision, square)) = (graph.has_edge(v, u), column.parts(u));
+                if problem.correlated {
+                    let gain = 0.5 * (TAU * precision).ln() + square;
+                    *sum = ln_add(*sum, if present { -gain } else { gain });
+                } else {
+                    *sum += self.means.get(precision - variances[u].recip(), present);
+                }
+            }
+            column.close(chain, law, noise);
+        }
+        chain.check()?;
+        let log_ratio = |(u, v): (usize, usize)| {
+            let (a, b) = (sums[u * order + v], sums[v * order + u]);
+            let sign = if graph.has_edge(v, u) { -1.0 } else { 1.0 };
+            let count = 2.0 * measured as f64;
+            match problem.correlated {
+                true => (sign * (ln_add(a, b) - count.ln())) as f32,
+                false => (0.5 * TAU.ln() + sign * ((a + b) / count).ln()) as f32,
+            }
+        };
+        Ok(Probe {
+            edges: graph.edges().collect(),
+            log_ratios: pairs::all(order).map(log_ratio).collect(),
+        })
+    }
+}
+
+/// A diagonal K, with the mean δ + degree that K_vv has at D = I.
+fn start(graph: &FlipGraph, law: &Law, executor: &Executor) -> Attempt<Chain> {
+    let mean = |v: usize| law.delta.max(1.0) + graph.degree(v) as f64;
+    let precision = Precision {
+        diagonal: (0..graph.order()).map(mean).collect(),
+        edges: Vec::new(),
+    };
+    Chain::at(&precision, executor)
+}
+
+fn ln_add(a: f64, b: f64) -> f64 {
+    a.max(b) + (-(a - b).abs()).exp().ln_1p()
+}
+
+/// The means of (γ + x)^½ and (γ + x)^-½ over γ ~ χ²(δ).
+///
+/// At D = I, exp(ℓ) is √(2π/q), and 1/q = γ + x, where γ = 1/Σ_uu is χ²(δ) and independent of x.
+/// Averaging over γ exactly takes out most of the noise, and all of it on a forest.
+struct RootMeans {
+    /// δ, or 1 if that is more.
+    unit: f64,
+    /// Each mean times the factor that keeps it near 1, by t = √(x / (x + `unit`)).
+    tables: [Vec<f64>; 2],
+}
+
+const KNOTS: usize = 32;
+/// The means are sums over this many values of log γ, evenly spaced.
+const NODES: usize = 96;
+
+impl RootMeans {
+    fn new(delta: f64) -> Self {
+        let unit = delta.max(1.0);
+        // The law of log γ, less tails of e^-12 or so. A longer left tail goes to the first node.
+        let sd = (2.0 / unit).sqrt();
+        let (low, high) = (
+            unit.ln() - (6.0 + 12.0 * sd) * sd,
+            unit.ln() + (5.0 * sd).min(3.6),
+        );
+        let step = (high - low) / (NODES - 1) as f64;
+        let node = |i: usize| {
+            let ln_gamma = low + step * i as f64;
+            let ln_density = 0.5 * (delta * (ln_gamma - unit.ln()) - (ln_gamma.exp() - unit));
+            let tail = if i == 0 {
+                -(-0.5 * delta * step).exp_m1()
+            } else {
+                1.0
+            };
+            (ln_gamma.exp(), ln_density.exp() / tail)
+        };
+        let nodes: Vec<(f64, f64)> = (0..NODES).map(node).collect();
+        let total: f64 = nodes.iter().map(|node| node.1).sum();
+        let mut tables = [vec![1.0; KNOTS + 2], vec![1.0; KNOTS + 2]];
+        for knot in 0..KNOTS {
+            let share = (knot as f64 / KNOTS as f64).powi(2);
+            let mut sums = [0.0; 2];
+            for (gamma, weight) in &nodes {
+                let root = (gamma / unit * (1.0 - share) + share).sqrt();
+                // Where x is 0 the mean of the inverse root may be infinite.
+                let floor = 0.25 / KNOTS as f64;
+                sums = [sums[0] + weight * root, sums[1] + weight / root.max(floor)];
+            }
+            (tables[0][knot], tables[1][knot]) = (sums[0] / total, sums[1] / total);
+        }
+        Self { unit, tables }
+    }
+
+    #[inline(always)]
+    fn get(&self, x: f64, inverse: bool) -> f64 {
+        let x = x.clamp(0.0, 1e300).max(0.0);
+        let root = (x + self.unit).sqrt();
+        let inverse_root = root.recip();
+        let place = KNOTS as f64 * x.sqrt() * inverse_root;
+        let (table, knot) = (&self.tables[usize::from(inverse)], place as i32);
+        let (left, right) = (table[knot as usize], table[knot as usize + 1]);
+        (left + (place - f64::from(knot)) * (right - left))
+            * if inverse { inverse_root } else { root }
+    }
+}
