@@ -1,5 +1,5 @@
 # For everyone (on Debian or Ubuntu these install what is missing, given Rust):
-#   make demo      install the package, and compute a posterior constant on real data
+#   make demo      install the package, and go from a real table to a network
 #   make test      the Rust and R linters, the Rust and R tests, and R CMD check --as-cran
 #   make test-current   the R tests on R 4.5 and igraph 2 with Rust 1.84, and a type check for
 #                  Apple silicon. It needs micromamba, and fetches the rest from conda-forge

@@ -50,8 +50,8 @@ draw_matrix <- function(codes, colours, room, cex, labels, columns = labels, fig
   draw_cells(codes, colours, corner, side)
   if (cell > 0.09) {
     lines <- seq_len(p) + 0.5
-    graphics::segments(x(lines), y(0.5), x(lines), y(p + 0.5), col = "grey82", lwd = 0.5)
-    graphics::segments(x(0.5), y(lines), x(p + 0.5), y(lines), col = "grey82", lwd = 0.5)
+    graphics::segments(x(lines), y(0.5), x(lines), y(p + 0.5), col = "grey72", lwd = 0.5)
+    graphics::segments(x(0.5), y(lines), x(p + 0.5), y(lines), col = "grey72", lwd = 0.5)
   }
   graphics::segments(x(0.5), y(0.5), x(p + 0.5), y(p + 0.5), col = "grey55", lwd = 0.6)
   graphics::rect(x(0.5), y(p + 0.5), x(p + 0.5), y(0.5), border = "grey40", lwd = 0.8, xpd = NA)
@@ -87,7 +87,9 @@ matrix_axes <- function(p, labels, columns, room, cex) {
       margins[2] <- 1.5 * line
     }
     side <- max(min(room - margins - 0.05), 0.05)
-    fits <- 0.85 * line <= cex * spacing(side) && side >= (0.45 + 0.3 * size / cex) * min(room) / cex
+    # Large text must leave more of the room to the cells than small text.
+    least <- (0.45 + 0.3 * size / cex) * min(room) / cex
+    fits <- 0.85 * line <= cex * spacing(side) && side >= least
     list(
       at = at, rows = rows, columns = columns, cex = size, margins = margins, side = side,
       upright = upright, fits = fits

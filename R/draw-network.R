@@ -64,7 +64,7 @@ size_nodes <- function(labels, p, room, cex) {
   }
   half[, 1] <- pmax(half[, 1], corner)
   # Few vertices need more room between them, for their wide edges.
-  covered <- MOST_COVERED * min(1, 0.55 + p / 50)
+  covered <- MOST_COVERED * min(1, 0.5 + p / 100)
   fits <- sqrt(covered * prod(room) / sum(4 * half[, 1] * half[, 2]))
   cex <- cex * min(0.9, fits, room[1] / (5 * max(half[, 1])))
   list(labels = labels, half = half * cex, corner = corner * cex, cex = cex)
@@ -108,7 +108,7 @@ best_turn <- function(layout, labels, room, cex) {
 # A regular figure, such as a ring or a grid, is best left as it is.
 is_crowded <- function(xy, room) {
   p <- nrow(xy)
-  if (p <= 8 || p > MOST_RELAXED) {
+  if (p <= 6 || p > MOST_RELAXED) {
     return(FALSE)
   }
   nearest <- apply(as.matrix(stats::dist(xy)) + diag(Inf, p), 2, min)
@@ -177,7 +177,7 @@ arc_points <- function(xy, edges, bends, along) {
 
 # An edge that passes under a third vertex reads as two edges. This gives for each edge the first
 # of the `choices` of bend that does so least.
-clear_bends <- function(nodes, edges, choices = c(0, 0.06, -0.06, 0.12, -0.12, 0.2, -0.2)) {
+clear_bends <- function(nodes, edges, choices = c(0, outer(c(1, -1), c(0.06, 0.12, 0.2, 0.3)))) {
   xy <- nodes$xy
   if (nrow(edges) == 0 || nrow(edges) > MOST_CROSSINGS / nrow(xy)) {
     return(rep(choices[1], nrow(edges)))

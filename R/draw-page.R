@@ -85,7 +85,7 @@ as_plot_labels <- function(labels, names) {
   } else if (is.null(labels) || isFALSE(labels)) {
     NULL
   } else if (is.atomic(labels) && length(labels) == length(names)) {
-    if (setequal(names(labels), names)) {
+    if (setequal(names(labels), names) && !anyDuplicated(names)) {
       labels <- labels[names]
     }
     unname(ifelse(is.na(labels), "", as.character(labels)))
@@ -134,7 +134,7 @@ key_entry <- function(label, col = NA, lwd = NA, lty = "solid", pch = NA) {
 
 # Flows the entries into centred lines of at most `width`, below the origin.
 arrange_key <- function(key, width, cex) {
-  entries <- do.call(rbind, key)
+  entries <- do.call(rbind, as.list(key))
   if (is.null(entries)) {
     return(list(height = 0))
   }

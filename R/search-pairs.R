@@ -135,8 +135,8 @@ partial_quantiles <- function(x, pairs, levels) {
 
 EVIDENCE <- c("against", "undecided", "for", "fixed")
 
-# For each pair, its place in `EVIDENCE`: whether its Bayes factor is beyond `bf` either way. The
-# data have no say on a pair that the prior forbids or forces.
+# For each pair, its place in `EVIDENCE`: whether its Bayes factor is beyond `bf` either way. A pair
+# that the prior forbids or forces is set apart, since the data do not decide it.
 evidence_codes <- function(x, bf) {
   if (!is_number(bf) || bf <= 1) {
     abort_argument("bf", "a Bayes factor above 1", bf)

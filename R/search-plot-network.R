@@ -99,7 +99,7 @@ as_groups <- function(groups, names, shown) {
     wanted <- paste("a named list, or a group for each of", count_of(length(shown), "variable"))
     abort_argument("groups", wanted, groups)
   }
-  if (setequal(names(groups), names[shown])) {
+  if (setequal(names(groups), names[shown]) && !anyDuplicated(names)) {
     groups <- groups[names[shown]]
   }
   if (is.factor(groups)) droplevels(groups) else factor(groups, unique(groups))
@@ -113,7 +113,7 @@ as_network_layout <- function(layout, names) {
   if (identical(layout, "circle")) {
     return(circle_layout(length(names)))
   }
-  if (length(dim(layout)) == 2 && all(names %in% rownames(layout))) {
+  if (length(dim(layout)) == 2 && all(names %in% rownames(layout)) && !anyDuplicated(names)) {
     layout <- layout[names, , drop = FALSE]
   }
   as_layout(layout, length(names))

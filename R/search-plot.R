@@ -113,7 +113,7 @@ plot_probs <- function(probs, labels, legend, style) {
 plot_evidence <- function(x, bf, shown, labels, legend, style) {
   codes <- evidence_codes(x, bf)[shown, shown, drop = FALSE]
   counts <- evidence_counts(codes)
-  colours <- c(rev(rep_len(style_colours(style, c(BLUE, "#F0B04F", "white")), 3)), "grey60")
+  colours <- c(rev(rep_len(style_colours(style, c(BLUE, "#F7D28F", "white")), 3)), "grey60")
   words <- c(
     sprintf("against (BF < 1/%s)", format(bf)), "undecided", sprintf("for (BF > %s)", format(bf)),
     "fixed by the prior"

@@ -69,7 +69,7 @@ print.summary.gwish_search <- function(x, n = 20, ...) {
   counts <- prettyNum(x$evidence, ",")
   cat("\n")
   print_wrapped(sprintf(
-    "Evidence, at a Bayes factor of %s: %s for an edge, %s against, %s undecided%s",
+    "Evidence at a Bayes factor of %s: %s for, %s against, %s undecided%s",
     format(x$bf), count_of(x$evidence[["for"]], "pair"), counts[["against"]], counts[["undecided"]],
     if (x$evidence[["fixed"]] > 0) sprintf(", %s fixed by the prior", counts[["fixed"]]) else ""
   ))
@@ -212,8 +212,8 @@ print_search_verdict <- function(x) {
   if (x$converged) {
     # Rounded up, so that it is a bound.
     bound <- max(1, ceiling(1000 * x$diagnostics$error)) / 1000
-    agree <- if (ncol(x$size) > 1) "the chains agree" else "the chain is steady"
-    cat(sprintf("Converged: %s; edge probabilities have errors of at most %.3f.\n", agree, bound))
+    agree <- if (ncol(x$size) > 1) "the chains agree" else "the chain settled"
+    cat(sprintf("Converged: %s, and no probability's standard error is over %.3f.\n", agree, bound))
   } else {
     cat("Not converged: do not rely on these figures yet.\n")
     writeLines(strwrap(paste("-", x$diagnostics$problems), 81, exdent = 2))

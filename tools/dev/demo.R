@@ -1,13 +1,15 @@
-# The posterior normalizing constant of a graph on the 11 variables of mtcars.
+# From a table to a network: eight facts about each of the 50 US states in the 1970s.
 
 library(gwishart)
 
-x <- scale(mtcars)
-S <- crossprod(x)
+cat("\n> fit <- gwish_search(state.x77)\n\n")
+fit <- gwish_search(state.x77)
+print(fit)
 
-# Join two variables if their partial correlation is above 0.3 in size.
-graph <- abs(cov2cor(solve(S))) > 0.3
-
-cat("\nThe posterior constant for mtcars, from the prior with delta = 3 and D = I\n\n")
-# Centring takes one degree of freedom.
-gwish_details(graph, delta = 3 + nrow(x) - 1, D = diag(ncol(x)) + S)
+file <- file.path(".scratch", "demo.pdf")
+dir.create(dirname(file), showWarnings = FALSE)
+pdf(file)
+plot(fit, main = "US states in the 1970s")
+plot(fit, "evidence", main = "What the data decide")
+invisible(dev.off())
+cat(sprintf("\nThe network, and the evidence on each edge, are drawn in %s\n", file))
