@@ -5,8 +5,10 @@ reference:
   - title: From data to a network
     contents:
       - gwish_search
+      - gwish_latent
       - summary.gwish_search
       - plot.gwish_search
+      - predict.gwish_search
       - as.data.frame.gwish_search
       - as_draws.gwish_search
       - as_bdgraph

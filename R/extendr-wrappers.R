@@ -21,6 +21,10 @@ rs_formula <- function(graph) .Call(wrap__rs_formula, graph)
 
 rs_plain_const <- function(g, delta, d, settings) .Call(wrap__rs_plain_const, g, delta, d, settings)
 
+rs_fill_gaps <- function(draws, values, threads) .Call(wrap__rs_fill_gaps, draws, values, threads)
+
+rs_expected_scores <- function(correlation, lower, upper, threads) .Call(wrap__rs_expected_scores, correlation, lower, upper, threads)
+
 rs_search <- function(model, settings, start, threads) .Call(wrap__rs_search, model, settings, start, threads)
 
 rs_search_begin <- function(model, settings, start) .Call(wrap__rs_search_begin, model, settings, start)

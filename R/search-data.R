@@ -1,28 +1,63 @@
-# The data of a search: a sample as in input-data.R, with
-#   model   "gaussian" or "copula"
-#   df      what the data add to delta
-#   spread  what each column has been divided by
-#   centre  the mean of each column, or NULL if that is not known
+# The data of a search: a sample as in input-data.R or search-latent.R, with
+#   model    "gaussian" or "copula"
+#   df       what Gaussian data add to delta
+#   spread   what each Gaussian column has been divided by
+#   centre   the mean of each column, or NULL if that is not known
+#   missing  the number of gaps in each column
+#   notes    sentences for the printout
 
 search_data <- function(data, S, n, model, centre, standardize, default_prior) {
   check_source(data, S, n)
-  if (model == "copula") {
-    abort("The copula is not available.")
-  }
   if (is.null(data)) {
+    if (model == "copula") {
+      abort("The copula uses the ranks of the rows, so it needs `data`, not `S`.")
+    }
     check_search_size(ncol(S), "S")
     sample <- sample_from_scatter(S, n, centre, allow_empty = TRUE)
-  } else {
-    check_search_size(ncol(data), "data")
-    columns <- read_columns(data)
-    sample <- sample_from_columns(columns, centre)
-    sample$centre <- if (centre) vapply(columns, mean, 0)
+    sample <- c(sample, list(model = "gaussian", missing = integer(sample$p)))
+    return(gaussian_sample(sample, centre, standardize, default_prior))
   }
+  check_search_size(ncol(data), "data")
+  columns <- lapply(read_columns(data), without_blank_levels)
+  n <- length(columns[[1L]])
+  check_rows(n, centre, "`data` must have")
+  missing <- vapply(columns, function(x) sum(is.na(x)), 0L, USE.NAMES = FALSE)
+  chosen <- choose_model(columns, model)
+  # A row that is all missing has a likelihood of 1.
+  empty <- if (all(missing > 0L)) empty_rows(columns) else FALSE
+  sample <- if (chosen == "copula") {
+    sample_of_ranks(columns)
+  } else {
+    gaussian_sample(numeric_sample(columns, empty, centre), centre, standardize, default_prior)
+  }
+  sample[c("model", "n", "missing")] <- list(chosen, n, missing)
+  names <- search_names(sample)
+  sample$notes <- c(
+    if (model == "auto" && chosen == "gaussian") few_values_note(columns, names),
+    if (any(missing > sum(empty))) apart_note(sample$values, names),
+    if (any(empty)) sprintf("No value at all was given in %s.", count_of(sum(empty), "row"))
+  )
+  sample
+}
+
+search_names <- function(sample) {
+  if (is.null(sample$names)) paste0("V", seq_len(sample$p)) else sample$names
+}
+
+numeric_sample <- function(columns, empty, centre) {
+  filled <- if (any(empty)) lapply(columns, `[`, !empty) else columns
+  if (anyNA(filled, recursive = TRUE) || any(empty) && !all(is.finite(unlist(filled)))) {
+    return(sample_with_gaps(columns, centre))
+  }
+  c(sample_from_columns(filled, centre), list(centre = vapply(filled, mean, 0)))
+}
+
+gaussian_sample <- function(sample, centre, standardize, default_prior) {
   if (!centre) {
     sample$centre <- numeric(sample$p)
   }
-  sample$model <- "gaussian"
   sample$df <- max(sample$n - centre, 0)
+  sample$unknown_mean <- centre
   if (standardize) {
     return(standardize_sample(sample))
   }
@@ -30,8 +65,17 @@ search_data <- function(data, S, n, model, centre, standardize, default_prior) {
   c(sample, list(spread = rep(1, sample$p)))
 }
 
-# The data for Rust, in the units of the `prior` from `search_scale()`.
+# What each variable is divided by for the chains, given the `prior` from `search_scale()`.
+data_units <- function(sample, prior) {
+  if (sample$model == "copula") copula_signs(sample, prior) else sample$spread * prior$units
+}
+
+# The data for Rust, in those units.
 core_data <- function(sample, prior) {
+  divided <- function() sample$values / rep(data_units(sample, prior), each = sample$n)
+  if (sample$model == "copula") {
+    return(list(kind = "ranks", values = divided()))
+  }
   S <- unname(sample$S / prior$units / rep(prior$units, each = sample$p))
   # Short of this size, the prior's D alone keeps D + S clear of rounding.
   large <- max(S) * sample$p * LEAST_EIGENVALUE > 1
@@ -44,14 +88,31 @@ core_data <- function(sample, prior) {
       class = "gwish_indefinite"
     )
   }
-  list(S = S, df = as.double(sample$df))
+  if (is.null(sample$values)) {
+    list(kind = "scatter", S = S, df = as.double(sample$df))
+  } else {
+    list(kind = "gaps", values = divided(), unknown_mean = sample$unknown_mean)
+  }
 }
 
 # The fields of a result that describe the data.
 data_fields <- function(sample, names) {
+  named <- function(x) if (length(x) > 0L) stats::setNames(x, names)
   list(
-    model = sample$model,
-    centre = if (!is.null(sample$centre)) stats::setNames(sample$centre, names),
-    missing = stats::setNames(integer(sample$p), names), columns = NULL, notes = character()
+    model = sample$model, centre = named(sample$centre), missing = named(sample$missing),
+    columns = named(lapply(sample$levels, function(values) list(values = values))),
+    notes = as.character(sample$notes)
   )
+}
+
+# The fields of the `setup`, with the `margins` that the chains found for latent data.
+fitted_fields <- function(setup, margins) {
+  fields <- setup$fields
+  kind <- setup$problem$data$kind
+  if (kind == "gaps") {
+    fields$centre <- stats::setNames(margins * setup$units, setup$names)
+  } else if (kind == "ranks") {
+    fields$columns <- copula_columns(fields$columns, margins, setup$units)
+  }
+  fields
 }

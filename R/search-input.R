@@ -61,7 +61,7 @@ search_setup <- function(given) {
   prior <- search_scale(match_square(D, sample, "D"))
   edge_prior <- search_edge_prior(given[["edge_prior"]], sample)
   data <- core_data(sample, prior)
-  names <- if (is.null(sample$names)) paste0("V", seq_len(sample$p)) else sample$names
+  names <- search_names(sample)
   named <- function(x) if (is.matrix(x)) `dimnames<-`(x, list(names, names)) else x
   list(
     fields = c(
@@ -71,7 +71,7 @@ search_setup <- function(given) {
       ),
       data_fields(sample, names)
     ),
-    names = names, named = !is.null(sample$names), units = sample$spread * prior$units,
+    names = names, named = !is.null(sample$names), units = data_units(sample, prior),
     problem = list(data = data, delta = delta, scale = prior$scale, edge_prior = edge_prior)
   )
 }
@@ -160,7 +160,8 @@ resumed_setup <- function(result, given) {
   differs <- function(a, b) !isTRUE(all.equal(a, b, tolerance = 1e-10, check.names = FALSE))
   changed <- if (any(c("data", "S", "n") %in% names(given))) {
     again <- search_setup(arguments)
-    differs(again$problem, setup$problem) || again$named && differs(again$names, setup$names)
+    differs(again$problem, setup$problem) || differs(again$fields$columns, setup$fields$columns) ||
+      again$named && differs(again$names, setup$names)
   } else {
     any(vapply(names(given), function(name) differs(unname(given[[name]]), unname(earlier[[name]])), NA))
   }

@@ -24,10 +24,11 @@ new_search <- function(found, setup, settings) {
         edge_probs = symmetric(found$probabilities), edge_error = symmetric(found$errors),
         edge_log_bf = symmetric(found$log_bayes_factors),
         precision = symmetric(found$precision, found$diagonal) / tcrossprod(units),
-        partial = symmetric(found$partial, 1), size = matrix(found$size, ncol = settings$chains),
+        partial = symmetric(found$partial, 1) * tcrossprod(sign(units)),
+        size = matrix(found$size, ncol = settings$chains),
         converged = length(diagnostics$problems) == 0L, diagnostics = diagnostics, draws = draws
       ),
-      setup$fields,
+      fitted_fields(setup, found$margins),
       list(seed = settings$seed, state = list(setup = setup, run = found$state))
     ),
     class = "gwish_search"

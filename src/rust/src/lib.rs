@@ -12,6 +12,7 @@ mod draws;
 mod failure;
 mod formula;
 mod plain;
+mod predict;
 mod rows;
 mod search;
 mod search_data;
@@ -26,6 +27,7 @@ extendr_module! {
     use covers;
     use formula;
     use plain;
+    use predict;
     use search;
     use session;
     use sums;

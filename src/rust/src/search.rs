@@ -87,6 +87,7 @@ fn findings(problem: &Problem, run: &Run) -> List {
         precision = summary.precision,
         diagonal = summary.diagonal,
         partial = summary.partial,
+        margins = summary.margins,
         burn_in = summary.burn_in as f64,
         tol = summary.tol,
         rhat = summary.rhat,

@@ -1,5 +1,6 @@
 //! What the chains know of the data: the law of K given a graph.
 
+use super::latent::{Latent, Table};
 use crate::chain::{Chain, Law};
 use crate::numeric::random::Stream;
 use crate::numeric::rows::Rows;
@@ -14,6 +15,8 @@ pub enum Data {
         order: usize,
         freedom: f64,
     },
+    /// Rows with gaps, or known only by their ranks.
+    Latent(Table),
 }
 
 impl Data {
@@ -33,6 +36,7 @@ impl Data {
     pub(super) fn order(&self) -> usize {
         match self {
             Self::Scatter { order, .. } => *order,
+            Self::Latent(table) => table.order(),
         }
     }
 
@@ -40,6 +44,7 @@ impl Data {
     pub(super) fn freedom(&self) -> f64 {
         match self {
             Self::Scatter { freedom, .. } => *freedom,
+            Self::Latent(table) => table.freedom(),
         }
     }
 
@@ -47,6 +52,7 @@ impl Data {
     pub(super) fn pass_work(&self) -> f64 {
         match self {
             Self::Scatter { .. } => 0.0,
+            Self::Latent(table) => table.pass_work(),
         }
     }
 
@@ -54,44 +60,85 @@ impl Data {
     pub(super) fn is_scale_free(&self) -> bool {
         match self {
             Self::Scatter { .. } => false,
+            Self::Latent(table) => table.is_scale_free(),
+        }
+    }
+
+    /// log |K|, at unit variances if the data leave them open: its scale is then only noise.
+    pub(super) fn ln_determinant(&self, chain: &Chain) -> f64 {
+        let open = if self.is_scale_free() {
+            self.order()
+        } else {
+            0
+        };
+        chain.ln_determinant()
+            + chain.variances()[..open]
+                .iter()
+                .map(|x| x.ln())
+                .sum::<f64>()
+    }
+
+    /// What maps latent data to the observed, averaged over the `saved` states of the chains.
+    pub(super) fn margins<'a>(&self, saved: impl Iterator<Item = &'a [f64]>) -> Vec<f64> {
+        match self {
+            Self::Scatter { .. } => Vec::new(),
+            Self::Latent(table) => table.margins(saved),
         }
     }
 }
 
 /// One chain's view of the data.
-pub(super) struct Posterior {
+pub(super) struct Posterior<'a> {
     pub law: Law,
+    latent: Option<(&'a Table, Latent)>,
 }
 
-impl Posterior {
+impl<'a> Posterior<'a> {
     /// `saved` is from [`Self::save`], or `None` for a new chain.
     pub fn new(
-        data: &Data,
+        data: &'a Data,
         prior: &Law,
-        _saved: Option<&[f64]>,
-        _stream: Stream,
+        saved: Option<&[f64]>,
+        stream: Stream,
+        executor: &Executor,
     ) -> Result<Self, Error> {
-        let Data::Scatter { sums, order, .. } = data;
-        let scale = Rows::from_fn(*order, *order, |u, v| prior.scale[(u, v)] + sums[(u, v)]);
-        let delta = prior.delta + data.freedom();
-        Ok(Self {
-            law: Law { delta, scale },
-        })
+        let mut law = prior.clone();
+        law.delta += data.freedom();
+        let latent = match data {
+            Data::Scatter { sums, order, .. } => {
+                law.scale = Rows::from_fn(*order, *order, |u, v| law.scale[(u, v)] + sums[(u, v)]);
+                None
+            }
+            Data::Latent(table) => {
+                let latent = match saved {
+                    Some(saved) => Latent::resume(table, saved)?,
+                    None => Latent::start(table, stream, executor)?,
+                };
+                latent.write_scale(table, prior, &mut law, executor)?;
+                Some((table, latent))
+            }
+        };
+        Ok(Self { law, latent })
     }
 
     /// Redraws whatever was not observed, given the chain's K, and brings the law up to date.
     pub fn refresh(
         &mut self,
-        _data: &Data,
-        _prior: &Law,
-        _chain: &mut Chain,
-        _stream: Stream,
-        _executor: &Executor,
+        prior: &Law,
+        chain: &mut Chain,
+        stream: Stream,
+        executor: &Executor,
     ) -> Result<(), Error> {
+        if let Some((table, latent)) = &mut self.latent {
+            latent.pass(table, chain, prior, stream, executor)?;
+            latent.write_scale(table, prior, &mut self.law, executor)?;
+            executor.advance(table.pass_work())?;
+        }
         Ok(())
     }
 
     pub fn save(&self) -> Vec<f64> {
-        Vec::new()
+        let saved = |(table, latent): &(&Table, Latent)| latent.save(table);
+        self.latent.as_ref().map(saved).unwrap_or_default()
     }
 }

@@ -6,9 +6,11 @@
 
 mod audit;
 mod data;
+mod latent;
 mod learn;
 mod moves;
 mod pairs;
+mod predict;
 mod probe;
 mod problem;
 mod record;
@@ -22,7 +24,10 @@ mod tally;
 mod tests;
 mod triangles;
 
+pub use crate::chain::Precision;
 pub use data::Data;
+pub use latent::Table;
+pub use predict::{expected_scores, fill_gaps};
 pub use problem::Problem;
 pub use round::{advance, Order, Outcome, Walker};
 pub use run::{from_bytes, to_bytes, Run};

@@ -70,6 +70,13 @@ impl Walker {
         let place = Place::Start(edges);
         Self { number, place }
     }
+
+    pub(super) fn latent(&self) -> &[f64] {
+        match &self.place {
+            Place::Start(_) => &[],
+            Place::At { latent, .. } => latent,
+        }
+    }
 }
 
 /// The number of edges and log |K|, after each sweep.
@@ -125,7 +132,7 @@ fn walk(
     let (mut posterior, mut chain, mut noise, lean): (_, _, Box<dyn Noise>, _) = match &walker.place
     {
         Place::Start(edges) => {
-            let posterior = Posterior::new(data, prior, None, stream(Use::Latent))?;
+            let posterior = Posterior::new(data, prior, None, stream(Use::Latent), executor)?;
             let mut noise = Fresh(stream(Use::Noise).scalar());
             let chain = begin(problem.order, edges, &posterior.law, &mut noise, executor)?;
             (
@@ -136,7 +143,7 @@ fn walk(
             )
         }
         Place::At { precision, latent } => (
-            Posterior::new(data, prior, Some(latent), stream(Use::Latent))?,
+            Posterior::new(data, prior, Some(latent), stream(Use::Latent), executor)?,
             Chain::at(precision, executor).map_err(blame("data"))?,
             Box::new(Relaxed::new(stream(Use::Noise).scalar(), REFLECTION)),
             0.0,
@@ -162,7 +169,7 @@ fn walk(
         work += mover.sweep((&mut chain, &posterior.law), random, conditionals, executor)?;
         chain.check().map_err(blame("data"))?;
         let latent = stream(Use::Latent).child(step as u64);
-        posterior.refresh(data, prior, &mut chain, latent, executor)?;
+        posterior.refresh(prior, &mut chain, latent, executor)?;
         work += data.pass_work();
         let Some(done) = (step + 1)
             .checked_sub(order.lead_in)
@@ -171,7 +178,9 @@ fn walk(
             continue;
         };
         trace.sizes.push(chain.graph().size() as u32);
-        trace.ln_determinants.push(chain.ln_determinant() as f32);
+        trace
+            .ln_determinants
+            .push(data.ln_determinant(&chain) as f32);
         if let Some(keeper) = keeper {
             keeper.add(&chain, done);
         }

@@ -25,6 +25,8 @@ pub struct Summary<'a> {
     pub precision: Vec<f64>,
     pub diagonal: Vec<f64>,
     pub partial: Vec<f64>,
+    /// For latent data: see [`Table::margins`](super::Table::margins).
+    pub margins: Vec<f64>,
     /// By chain: the number of edges after each sweep, and draws with the numbers of their sweeps.
     pub sizes: Vec<&'a [u32]>,
     pub draws: Vec<&'a [(usize, Precision)]>,
@@ -81,6 +83,9 @@ impl Run {
                 .map(|c| c.trace.sizes.as_slice())
                 .collect(),
             draws: record.chains.iter().map(|c| c.draws.as_slice()).collect(),
+            margins: problem
+                .data
+                .margins(self.walkers().iter().map(|w| w.latent())),
             burn_in: self.burn_in,
             tol: self.tol(),
             rhat: estimates.rhat,

@@ -1,0 +1,215 @@
+#' Fill the gaps in a table from the result of a search
+#'
+#' Replaces each `NA` of `newdata` by its prediction from the other values in its row, averaged over
+#' the graphs and precision matrices that the search drew. To predict a whole column, set it to
+#' `NA`.
+#'
+#' @details
+#' For the Gaussian model the prediction is the posterior expectation, in the column's units. It is
+#' not rounded, so a column of integers becomes one of doubles.
+#'
+#' For the copula it is one of the values that the column had in the search: the one at the expected
+#' latent score, which is very nearly the median of the prediction. For two levels that is the more
+#' probable one. A value in `newdata` that the search never saw counts by its place among those it
+#' did, and one beyond them all as the nearest.
+#'
+#' Predictions vary less than the values they stand for. So a filled table overstates the
+#' correlations, and should not be analysed as if it were complete: give [gwish_search()] the gaps.
+#'
+#' @param object A result of [gwish_search()].
+#' @param newdata A matrix or data frame, or a vector for one row. Its columns are matched to the
+#'   variables by name, or by position if either has no names. Others are left as they are. The
+#'   levels of factors are matched by their labels.
+#' @param ... Not used.
+#' @inheritParams gwish_search
+#' @return `newdata` without gaps in the variables of the search, in the class that it had.
+#' @seealso [gwish_latent] for the models.
+#' @examples
+#' fit <- gwish_search(airquality[1:4])
+#' predict(fit, airquality[4:7, ])
+#'
+#' # Which cars have a manual gearbox?
+#' cars <- transform(mtcars[c("mpg", "wt", "qsec")], manual = mtcars$am == 1)
+#' fit <- gwish_search(cars)
+#' table(cars$manual, predict(fit, transform(cars, manual = NA))$manual)
+#' @export
+predict.gwish_search <- function(object, newdata, ..., threads = NULL) {
+  if (...length() > 0L) {
+    abort("`predict()` takes only `newdata` and `threads` for a search.")
+  }
+  if (missing(newdata)) {
+    abort("Give `newdata`: a table with `NA` for each value to predict.")
+  }
+  threads <- as_threads(threads)
+  if (is.atomic(newdata) && !is.object(newdata) && length(newdata) > 0L && is.null(dim(newdata))) {
+    return(predict.gwish_search(object, t(newdata), threads = threads)[1L, ])
+  }
+  table <- as_table(newdata, "newdata")
+  places <- match_variables(colnames(object$edge_probs), table)
+  taken <- if (is.data.frame(table)) list2DF(unclass(table)[places]) else table[, places, drop = FALSE]
+  columns <- lapply(table_columns(taken, "newdata"), without_blank_levels)
+  labels <- vapply(places, column_label, "", colnames(table))
+  predictor <- if (object$model == "copula") predict_ranked else predict_gaussian
+  predictions <- predictor(object, columns, labels, threads)
+  fill_table(table, places, lapply(columns, is_empty_cell), predictions)
+}
+
+# The column of the `table` for each of the `variables`.
+match_variables <- function(variables, table) {
+  names <- colnames(table)
+  p <- length(variables)
+  if (identical(names, variables)) {
+    return(seq_len(p))
+  }
+  places <- match(variables, names)
+  # read.csv() and data.frame() change the names that are not syntactic.
+  places[is.na(places)] <- match(make.names(variables[is.na(places)]), names)
+  if (!anyNA(places)) {
+    repeated <- duplicated(places) | names[places] %in% names[duplicated(names)]
+    if (any(repeated)) {
+      abort(
+        "The name `%s` is repeated, so `newdata` must have the same columns as the search, in order.",
+        printable(variables[repeated][1L])
+      )
+    }
+    return(places)
+  }
+  placeholders <- paste0("V", seq_len(p))
+  if (is.null(names) || identical(variables, placeholders) || identical(names, placeholders)) {
+    if (ncol(table) != p) {
+      abort("`newdata` has %s, but the search had %d.", count_of(ncol(table), "column"), p)
+    }
+    return(seq_len(p))
+  }
+  abort(
+    "`newdata` lacks %s. To predict a variable, or to do without it, give it a column of `NA`.",
+    enumerate(sprintf("`%s`", printable(variables[is.na(places)])), 3L)
+  )
+}
+
+# Each predictor gives a list with the predictions for the gaps of each column.
+predict_gaussian <- function(object, columns, labels, threads) {
+  if (is.null(object$centre)) {
+    abort(paste(
+      "This search was given `S`, so it does not know the means. Give it `data`; or pass",
+      "`mean = \"zero\"`, and centre `newdata`."
+    ))
+  }
+  values <- do.call(cbind, unname(Map(new_numbers, columns, labels)))
+  if (any(is.infinite(values))) {
+    at <- which(is.infinite(values), arr.ind = TRUE)[1L, ]
+    abort("`newdata` has an infinite value in row %d of %s.", at[1L], labels[at[2L]])
+  }
+  centred <- values - rep(unname(object$centre), each = nrow(values))
+  Map(`+`, predict_gaps(object, centred, threads), unname(object$centre))
+}
+
+predict_ranked <- function(object, columns, labels, threads) {
+  bounds <- unname(Map(latent_bounds, columns, object$columns, labels))
+  gaps <- Reduce(`|`, lapply(columns, is_empty_cell))
+  side <- function(name) do.call(cbind, lapply(bounds, function(x) x[[name]][gaps]))
+  scores <- side("lower")
+  correlation <- stats::cov2cor(chol2inv(chol(object$precision)))
+  scores[] <- native(rs_expected_scores(correlation, scores, side("upper"), threads))
+  level <- function(score, column) column$values[findInterval(score, column$thresholds) + 1L]
+  Map(level, predict_gaps(object, scores, threads), object$columns)
+}
+
+# For a matrix of `values` with mean zero, on the scale of the draws.
+predict_gaps <- function(object, values, threads) {
+  gaps <- is.na(values)
+  filled <- native(rs_fill_gaps(object$draws, values, threads))
+  unname(split(filled[gaps], factor(col(gaps)[gaps], seq_len(ncol(gaps)))))
+}
+
+new_numbers <- function(x, label) {
+  if (all(is_empty_cell(x))) {
+    return(rep(NA_real_, length(x)))
+  }
+  if (!is.numeric(x)) {
+    abort("In `newdata`, %s must hold numbers, as it did in the search.", label)
+  }
+  as.vector(x)
+}
+
+# The interval of the latent scale for each value of `x`. It is a point between two seen values.
+latent_bounds <- function(x, column, label) {
+  seen <- column$values
+  if (!is.numeric(seen)) {
+    levels <- if (is.factor(seen)) levels(seen) else c("FALSE", "TRUE")
+    usable <- if (is.factor(seen) && !is.ordered(seen)) as.character(seen) else levels
+    text <- as.character(if (is.logical(seen) && all(x %in% c(0, 1, NA))) x == 1 else x)
+    unknown <- !is_empty_cell(text) & !text %in% usable
+    if (any(unknown)) {
+      abort(
+        "In `newdata`, %s has the value %s, which is none of its levels in the search (%s).",
+        label, quote_cell(text[unknown][1L]), enumerate(quote_cell(usable), 6L)
+      )
+    }
+    x <- match(text, levels)
+    seen <- match(as.character(seen), levels)
+  }
+  x <- pmin(pmax(new_numbers(x, label), seen[1L]), seen[length(seen)])
+  cuts <- c(-Inf, column$thresholds, Inf)
+  list(
+    lower = cuts[findInterval(x, seen, left.open = TRUE) + 1L],
+    upper = cuts[findInterval(x, seen) + 1L]
+  )
+}
+
+fill_table <- function(table, places, gaps, predictions) {
+  wanted <- which(lengths(predictions) > 0L)
+  if (!is.data.frame(table)) {
+    for (j in wanted) {
+      table[gaps[[j]], places[j]] <- fill_column(table[, places[j]], gaps[[j]], predictions[[j]])[gaps[[j]]]
+    }
+    return(table)
+  }
+  for (j in wanted) {
+    table[[places[j]]] <- fill_column(table[[places[j]]], gaps[[j]], predictions[[j]])
+  }
+  table
+}
+
+# `x` with `values` in its `gaps`. It keeps its class as far as that can hold them.
+fill_column <- function(x, gaps, values) {
+  if (all(gaps) && !is.numeric(x) && (is.logical(x) || is.numeric(values))) {
+    return(values)
+  }
+  if (is.factor(x)) {
+    # The levels of the search give the order, if some must be added.
+    text <- replace(as.character(x), gaps, as.character(values))
+    if (!all(text %in% levels(x))) {
+      return(factor(text, union(levels(as.factor(values)), levels(x)), ordered = is.ordered(x)))
+    }
+    return(replace(x, gaps, text[gaps]))
+  }
+  if (is.character(x)) {
+    return(replace(x, gaps, as.character(values)))
+  }
+  if (is.factor(values)) {
+    # Numbers or logicals stood for the labels of a factor.
+    values <- utils::type.convert(as.character(values), as.is = TRUE)
+  }
+  if (is.logical(x)) replace(x, gaps, values) else fill_numbers(x, gaps, values)
+}
+
+fill_numbers <- function(x, gaps, values) {
+  filled <- replace(as.vector(plain_column(x)), gaps, values)
+  labelled <- inherits(x, "haven_labelled")
+  if (is.object(x) && !labelled) {
+    return(filled)
+  }
+  if (is.integer(x) && all(filled == round(filled) & abs(filled) <= .Machine$integer.max)) {
+    filled <- as.integer(filled)
+  }
+  kept <- attributes(x)
+  if (labelled && typeof(filled) != typeof(x)) {
+    # haven wants its codes in the type of the column.
+    for (name in intersect(c("labels", "na_values", "na_range"), names(kept))) {
+      storage.mode(kept[[name]]) <- "double"
+    }
+    kept$class[kept$class == "integer"] <- "double"
+  }
+  `attributes<-`(filled, kept)
+}

@@ -1,0 +1,326 @@
+//! The Gaussian copula, by the rank likelihood (Hoff, Annals of Applied Statistics 1, 2007): all
+//! that the data say is that each column of Z is ordered as they are.
+//!
+//! Z is stored by columns. Ranks say nothing of a column's location, so its mean is integrated
+//! out, as an unknown mean would be, and each column is kept centred.
+
+use super::levels::Levels;
+use super::power_normal;
+use super::product::add_products;
+use super::stretch::{Ranked, Stretch};
+use super::truncated::Bounded;
+use crate::chain::{Chain, Law};
+use crate::error::Interrupted;
+use crate::executor::Executor;
+use crate::numeric::random::{Lanes, Scalar, Stream};
+use crate::numeric::rows::{add_multiples, scalars, Multiple, Rows};
+use crate::numeric::vector::{dispatch, Kernel, Pack, Vector, LANES};
+use rand::seq::SliceRandom;
+use rand::Rng;
+use rand_distr::StandardNormal;
+
+/// Nanoseconds for each column, level and entry, and for each entry and variable.
+const COLUMN_WORK: f64 = 1000.0;
+const LEVEL_WORK: f64 = 10.0;
+const ENTRY_WORK: f64 = 6.0;
+const ENTRY_VARIABLE_WORK: f64 = 0.08;
+
+/// K_vv stays above this, to keep ZᵀZ within double precision. It matters below δ = 0.2.
+const LEAST_DIAGONAL: f64 = 1e-60;
+
+#[derive(Debug, Clone)]
+pub struct Ranks {
+    rows: usize,
+    columns: Vec<Levels>,
+}
+
+impl Ranks {
+    pub fn new(columns: &[Vec<f64>], executor: &Executor) -> Result<Self, Interrupted> {
+        let levels = |column: &Vec<f64>| executor.check().map(|()| Levels::new(column));
+        Ok(Self {
+            rows: columns[0].len(),
+            columns: columns.iter().map(levels).collect::<Result<_, _>>()?,
+        })
+    }
+
+    pub fn order(&self) -> usize {
+        self.columns.len()
+    }
+
+    pub fn freedom(&self) -> f64 {
+        self.rows as f64 - 1.0
+    }
+
+    pub fn threshold_count(&self) -> usize {
+        self.columns.iter().map(|levels| levels.count() - 1).sum()
+    }
+
+    pub fn pass_work(&self) -> f64 {
+        let order = self.columns.len() as f64;
+        let column = COLUMN_WORK + self.rows as f64 * (ENTRY_WORK + ENTRY_VARIABLE_WORK * order);
+        order * column + LEVEL_WORK * self.threshold_count() as f64
+    }
+
+    /// Each column has one more entry than the data have rows: a zero, for the padding of layouts.
+    fn zeros(&self) -> Rows {
+        Rows::zeros(self.columns.len(), self.rows + 1)
+    }
+
+    /// Sorted normals, with ties broken at random, and a random skew.
+    pub fn start(&self, stream: Stream, executor: &Executor) -> Result<Rows, Interrupted> {
+        let (mut z, mut random) = (self.zeros(), stream.scalar());
+        for (v, levels) in self.columns.iter().enumerate() {
+            executor.check()?;
+            let skew: f64 = random.random_range(-0.3..0.3);
+            let normals = (&mut random).sample_iter::<f64, _>(StandardNormal);
+            let mut scores: Vec<f64> = normals.take(self.rows).collect();
+            scores.iter_mut().for_each(|x| *x += skew * x.abs());
+            scores[..self.rows - levels.missing.len()].sort_by(f64::total_cmp);
+            let mean = scores.iter().sum::<f64>() / self.rows as f64;
+            let groups = (0..levels.count()).map(|level| levels.places(level));
+            let mut rest = &mut scores[..];
+            for places in groups.chain([levels.missing.clone()]) {
+                let (group, later) = rest.split_at_mut(places.len());
+                group.shuffle(&mut random);
+                for (&i, score) in levels.rows[places].iter().zip(group) {
+                    z[(v, i as usize)] = *score - mean;
+                }
+                rest = later;
+            }
+        }
+        Ok(z)
+    }
+
+    pub fn save(&self, z: &Rows, saved: &mut Vec<f64>) {
+        (0..self.columns.len()).for_each(|v| saved.extend(&z.values(v)[..self.rows]));
+    }
+
+    pub fn resume(&self, saved: &[f64]) -> Option<Rows> {
+        let mut z = (saved.len() == self.rows * self.columns.len()).then(|| self.zeros())?;
+        for (v, column) in saved.chunks(self.rows).enumerate() {
+            self.columns[v].agree_with(column).then_some(())?;
+            z.values_mut(v)[..self.rows].copy_from_slice(column);
+        }
+        Some(z)
+    }
+
+    pub fn add_scatter(
+        &self,
+        z: &Rows,
+        sum: &mut Rows,
+        executor: &Executor,
+    ) -> Result<(), Interrupted> {
+        add_products(z, self.columns.len(), sum, executor)
+    }
+
+    /// Redraws each column, and its scale. Returns the thresholds that it found, in units of √Σ_vv.
+    pub fn pass(
+        &self,
+        z: &mut Rows,
+        chain: &mut Chain,
+        prior: &Law,
+        stream: Stream,
+        executor: &Executor,
+    ) -> Result<Vec<f64>, Interrupted> {
+        let mut random = stream.child(0).scalar();
+        let factors = draw_scales(chain, prior, &mut random);
+        let mut room = Room::new(self, z.width());
+        for (v, levels) in self.columns.iter().enumerate() {
+            executor.check()?;
+            dispatch(Update {
+                room: &mut room,
+                levels,
+                rows: self.rows,
+                z,
+                vertex: v,
+                chain,
+                factors: &factors,
+                random: &mut random,
+                stream: stream.child(1 + v as u64),
+            });
+        }
+        chain.rescale(&factors);
+        Ok(room.thresholds)
+    }
+}
+
+/// The scale move. Multiplying row and column v of K by s, and dividing column v of Z by it, changes
+/// only the prior, so s has density ∝ s^(δ + deg v - 1) exp(-D_vv K_vv s²/2 - s Σ_u D_vu K_vu).
+fn draw_scales(chain: &Chain, prior: &Law, random: &mut Scalar) -> Vec<f64> {
+    let (graph, k, d) = (chain.graph(), chain.precision(), &prior.scale);
+    let mut factors = vec![1.0; graph.order()];
+    for v in 0..graph.order() {
+        let linear = graph
+            .neighbours(v)
+            .map(|u| d[(v, u)] * k[(v, u)] * factors[u]);
+        let freedom = prior.delta + graph.degree(v) as f64;
+        factors[v] = power_normal::draw(freedom, d[(v, v)] * k[(v, v)], linear.sum(), random)
+            .filter(|s| s * s * k[(v, v)] > LEAST_DIAGONAL)
+            .unwrap_or(1.0);
+    }
+    factors
+}
+
+/// Room to work on one column. All but the first two fields are in the layout of its levels.
+struct Room {
+    multiples: Vec<Multiple>,
+    means_by_row: Vec<Pack>,
+    values: Vec<f64>,
+    means: Vec<f64>,
+    lower: Vec<f64>,
+    upper: Vec<f64>,
+    extremes: Vec<[f64; 2]>,
+    stretch: Stretch,
+    thresholds: Vec<f64>,
+}
+
+impl Room {
+    fn new(ranks: &Ranks, width: usize) -> Self {
+        let places = ranks.rows + 3 * LANES;
+        let levels = ranks.columns.iter().map(Levels::count).max().unwrap_or(0);
+        Self {
+            multiples: Vec::new(),
+            means_by_row: vec![Pack::default(); width],
+            values: vec![0.0; places],
+            means: vec![0.0; places],
+            lower: vec![0.0; BATCH],
+            upper: vec![0.0; BATCH],
+            extremes: vec![[0.0; 2]; levels],
+            stretch: Stretch::default(),
+            thresholds: Vec::with_capacity(ranks.threshold_count()),
+        }
+    }
+
+    /// Redraws the levels of one parity, between the extremes of the others.
+    #[inline(always)]
+    fn redraw<V: Vector>(
+        &mut self,
+        levels: &Levels,
+        parity: usize,
+        (intercept, variance): (f64, f64),
+        lanes: &mut Lanes<V>,
+    ) {
+        levels.find_extremes::<V>(1 - parity, &self.values, &mut self.extremes);
+        let extremes = &self.extremes[..levels.count()];
+        let part = levels.places_of(0..levels.count())[parity].clone();
+        let mut level = parity;
+        for start in part.clone().step_by(BATCH) {
+            let (mut at, end) = (start, part.end.min(start + BATCH));
+            while at < end {
+                let below = extremes.get(level.wrapping_sub(1));
+                let lower = below.map_or(f64::NEG_INFINITY, |ends| ends[1]);
+                let upper = extremes.get(level + 1).map_or(f64::INFINITY, |x| x[0]);
+                let level_end = levels.places(level).end;
+                let run = at - start..level_end.min(end) - start;
+                at += run.len();
+                if run.len() == 1 {
+                    (self.lower[run.start], self.upper[run.start]) = (lower, upper);
+                } else {
+                    self.lower[run.clone()].fill(lower);
+                    self.upper[run].fill(upper);
+                }
+                level += 2 * usize::from(at == level_end);
+            }
+            // Bounds of zero keep the padding at zero.
+            let padding = end - start..(end - start).next_multiple_of(LANES);
+            self.lower[padding.clone()].fill(0.0);
+            self.upper[padding.clone()].fill(0.0);
+            let entries = Bounded {
+                values: &mut self.values[start..start + padding.end],
+                means: &self.means[start..],
+                lower: &self.lower,
+                upper: &self.upper,
+            };
+            entries.step(intercept, variance, lanes);
+        }
+    }
+}
+
+/// The entries whose bounds are written out at a time: few enough to stay in the first cache.
+const BATCH: usize = 512;
+
+struct Update<'a> {
+    room: &'a mut Room,
+    levels: &'a Levels,
+    rows: usize,
+    z: &'a mut Rows,
+    vertex: usize,
+    /// Not yet rescaled by `factors`, as the columns of Z before `vertex` are.
+    chain: &'a Chain,
+    factors: &'a [f64],
+    random: &'a mut Scalar,
+    stream: Stream,
+}
+
+impl Update<'_> {
+    /// Lays out the column and its conditional means, and notes its thresholds.
+    #[inline(always)]
+    fn gather<V: Vector>(&mut self) {
+        let (room, v) = (&mut *self.room, self.vertex);
+        let k = self.chain.precision().values(v);
+        room.multiples.clear();
+        for u in self.chain.graph().neighbours(v) {
+            let undo = if u < v { self.factors[u] } else { 1.0 };
+            let (start, factor) = (u * self.z.width(), -undo * k[u] / k[v]);
+            room.multiples.push(Multiple { start, factor });
+        }
+        room.means_by_row.fill(Pack::default());
+        add_multiples::<V>(&mut room.means_by_row, self.z.packs(), &room.multiples);
+        let (column, means) = (self.z.values(v), scalars(&room.means_by_row));
+        let laid_out = room.values.iter_mut().zip(&mut room.means);
+        for ((value, mean), &i) in laid_out.zip(&self.levels.rows) {
+            (*value, *mean) = (column[i as usize], means[i as usize]);
+        }
+        for parity in 0..2 {
+            (self.levels).find_extremes::<V>(parity, &room.values, &mut room.extremes);
+        }
+        let half = 0.5 / self.chain.variances()[v].sqrt();
+        let pairs = room.extremes[..self.levels.count()].windows(2);
+        (room.thresholds).extend(pairs.map(|pair| half * (pair[0][1] + pair[1][0])));
+    }
+
+    /// Puts the column back, centred and rescaled.
+    #[inline(always)]
+    fn scatter<V: Vector>(&mut self) {
+        let values = &self.room.values[..self.levels.rows.len()];
+        let mut total = V::splat(0.0);
+        for chunk in values.chunks_exact(LANES) {
+            total = total + V::load(chunk);
+        }
+        let (mean, factor) = (total.sum() / self.rows as f64, self.factors[self.vertex]);
+        let (column, inverse) = (self.z.values_mut(self.vertex), factor.recip());
+        for (value, &i) in values.iter().zip(&self.levels.rows) {
+            column[i as usize] = (value - mean) * inverse;
+        }
+        column[self.rows] = 0.0;
+    }
+}
+
+impl Kernel for Update<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<V: Vector>(mut self) {
+        self.gather::<V>();
+        let (room, levels) = (&mut *self.room, self.levels);
+        let precision = self.chain.precision()[(self.vertex, self.vertex)];
+        let column = Ranked {
+            levels,
+            values: &mut room.values,
+            means: &room.means,
+            extremes: &room.extremes,
+        };
+        let residual = room.stretch.apply::<V>(column, precision, self.random);
+        let (sd, observed) = (precision.sqrt().recip(), self.rows - levels.missing.len());
+        let mut normal = || sd * self.random.sample::<f64, _>(StandardNormal);
+        let intercept = residual + normal() / (observed as f64).sqrt();
+        let mut lanes = self.stream.lanes::<V>();
+        for parity in 0..2 {
+            room.redraw(levels, parity, (intercept, sd * sd), &mut lanes);
+        }
+        for at in levels.missing.clone() {
+            room.values[at] = intercept + room.means[at] + normal();
+        }
+        self.scatter::<V>();
+    }
+}

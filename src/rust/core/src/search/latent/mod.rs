@@ -1,0 +1,216 @@
+//! Data that are not a complete Gaussian sample, with a latent Gaussian matrix Z behind them.
+//!
+//! A search alternates a sweep over K, given ZᵀZ, with a pass over Z, given K. Given K and the
+//! other columns, the entries of column v are independent normals with variance 1/K_vv and means
+//! m_i = -Σ_u K_vu Z_iu / K_vv. The data say which are known ([`gaps`]), or how they are ordered
+//! ([`copula`]). docs/methods/latent.md has the models and the moves.
+//!
+//! An unknown mean is integrated out, so it is no part of the state: ZᵀZ is taken about the column
+//! means, and each column's update draws an intercept for its own use.
+
+mod copula;
+mod gaps;
+mod levels;
+mod power_normal;
+mod product;
+mod stretch;
+#[cfg(test)]
+mod tests;
+mod truncated;
+
+use crate::chain::{Chain, Law};
+use crate::error::{Error, Interrupted};
+use crate::executor::Executor;
+use crate::numeric::random::Stream;
+use crate::numeric::rows::Rows;
+use copula::Ranks;
+use gaps::Gaps;
+
+/// The data, which all chains share.
+#[derive(Debug, Clone)]
+pub struct Table(Model);
+
+#[derive(Debug, Clone)]
+enum Model {
+    Gaussian(Gaps),
+    Copula(Ranks),
+}
+
+/// The columns of `values`, without the rows that are all missing, which tell nothing.
+fn informative_columns(values: &[f64], order: usize) -> Result<Vec<Vec<f64>>, Error> {
+    let rows = values.len().checked_div(order).unwrap_or(0);
+    if rows == 0 || rows * order != values.len() || u32::try_from(rows).is_err() {
+        return Err(Error::invalid("data", "must be a table with some rows"));
+    }
+    let mut seen = vec![false; rows];
+    for column in values.chunks(rows) {
+        if column.iter().all(|x| x.is_nan()) || column.iter().any(|x| x.is_infinite()) {
+            let cause = "must have a value in each column, and none that is infinite";
+            return Err(Error::invalid("data", cause));
+        }
+        for (seen, x) in seen.iter_mut().zip(column) {
+            *seen |= !x.is_nan();
+        }
+    }
+    let keep = |column: &[f64]| {
+        let kept = column.iter().zip(&seen).filter(|(_, &seen)| seen);
+        kept.map(|(&x, _)| x).collect()
+    };
+    Ok(values.chunks(rows).map(keep).collect())
+}
+
+impl Table {
+    /// Gaussian rows. `values` has `order` columns, end to end, with NaN for a missing value.
+    pub fn gaussian(
+        values: &[f64],
+        order: usize,
+        unknown_mean: bool,
+        executor: &Executor,
+    ) -> Result<Self, Error> {
+        let columns = informative_columns(values, order)?;
+        let gaps = Gaps::new(&columns, unknown_mean, executor)?;
+        Ok(Self(Model::Gaussian(gaps)))
+    }
+
+    /// The same layout, of which only the order within each column is used.
+    pub fn copula(values: &[f64], order: usize, executor: &Executor) -> Result<Self, Error> {
+        let columns = informative_columns(values, order)?;
+        Ok(Self(Model::Copula(Ranks::new(&columns, executor)?)))
+    }
+
+    pub(super) fn order(&self) -> usize {
+        match &self.0 {
+            Model::Gaussian(gaps) => gaps.order(),
+            Model::Copula(ranks) => ranks.order(),
+        }
+    }
+
+    /// What the data add to δ.
+    pub(super) fn freedom(&self) -> f64 {
+        match &self.0 {
+            Model::Gaussian(gaps) => gaps.freedom(),
+            Model::Copula(ranks) => ranks.freedom(),
+        }
+    }
+
+    /// Whether the data leave the scale of each variable open.
+    pub(super) fn is_scale_free(&self) -> bool {
+        matches!(self.0, Model::Copula(_))
+    }
+
+    /// The cost of a pass and of its ZᵀZ, in about nanoseconds.
+    pub(super) fn pass_work(&self) -> f64 {
+        match &self.0 {
+            Model::Gaussian(gaps) => gaps.pass_work(),
+            Model::Copula(ranks) => ranks.pass_work(),
+        }
+    }
+
+    /// What maps Z to the data, averaged over the `saved` states of some chains: the mean of each
+    /// Gaussian column; or, for the copula, the thresholds between each column's levels on a
+    /// standard normal scale, end to end.
+    pub fn margins<'a>(&self, saved: impl Iterator<Item = &'a [f64]>) -> Vec<f64> {
+        let mut means = vec![0.0; self.margin_count()];
+        for (before, saved) in saved.enumerate() {
+            for (mean, x) in means.iter_mut().zip(saved.iter().skip(1)) {
+                *mean += (x - *mean) / (before + 1) as f64;
+            }
+        }
+        means
+    }
+
+    fn margin_count(&self) -> usize {
+        match &self.0 {
+            Model::Gaussian(gaps) => gaps.order(),
+            Model::Copula(ranks) => ranks.threshold_count(),
+        }
+    }
+}
+
+/// One chain's Z.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Latent {
+    /// Laid out as the model needs.
+    z: Rows,
+    passes: f64,
+    /// Averaged over the passes. Pass t has weight t, so that the burn-in fades.
+    margins: Vec<f64>,
+}
+
+impl Latent {
+    /// A Z that agrees with the data, and differs widely from stream to stream.
+    pub fn start(table: &Table, stream: Stream, executor: &Executor) -> Result<Self, Interrupted> {
+        let z = match &table.0 {
+            Model::Gaussian(gaps) => gaps.start(stream),
+            Model::Copula(ranks) => ranks.start(stream, executor)?,
+        };
+        Ok(Self {
+            z,
+            passes: 0.0,
+            margins: vec![0.0; table.margin_count()],
+        })
+    }
+
+    /// The state, for [`Self::resume`].
+    pub fn save(&self, table: &Table) -> Vec<f64> {
+        let mut saved = vec![self.passes];
+        saved.extend(&self.margins);
+        match &table.0 {
+            Model::Gaussian(gaps) => gaps.save(&self.z, &mut saved),
+            Model::Copula(ranks) => ranks.save(&self.z, &mut saved),
+        }
+        saved
+    }
+
+    /// Refuses a state that does not agree with the table.
+    pub fn resume(table: &Table, saved: &[f64]) -> Result<Self, Error> {
+        let read = || {
+            let (&passes, rest) = saved.split_first()?;
+            let (margins, entries) = rest.split_at_checked(table.margin_count())?;
+            let z = match &table.0 {
+                Model::Gaussian(gaps) => gaps.resume(entries),
+                Model::Copula(ranks) => ranks.resume(entries),
+            }?;
+            let margins = margins.to_vec();
+            let sound = passes >= 0.0 && saved.iter().all(|x| x.is_finite());
+            sound.then_some(Self { z, passes, margins })
+        };
+        read().ok_or_else(|| Error::invalid("start", "is not a search of these data"))
+    }
+
+    /// Sets the scale of `posterior` to D + ZᵀZ.
+    pub fn write_scale(
+        &self,
+        table: &Table,
+        prior: &Law,
+        posterior: &mut Law,
+        executor: &Executor,
+    ) -> Result<(), Interrupted> {
+        posterior.scale.clone_from(&prior.scale);
+        match &table.0 {
+            Model::Gaussian(gaps) => gaps.add_scatter(&self.z, &mut posterior.scale, executor),
+            Model::Copula(ranks) => ranks.add_scatter(&self.z, &mut posterior.scale, executor),
+        }
+    }
+
+    /// Redraws Z given the chain's K. The copula also rescales K, and Z with it.
+    pub fn pass(
+        &mut self,
+        table: &Table,
+        chain: &mut Chain,
+        prior: &Law,
+        stream: Stream,
+        executor: &Executor,
+    ) -> Result<(), Interrupted> {
+        let margins = match &table.0 {
+            Model::Gaussian(gaps) => gaps.pass(&mut self.z, chain, stream, executor),
+            Model::Copula(ranks) => ranks.pass(&mut self.z, chain, prior, stream, executor),
+        }?;
+        self.passes += 1.0;
+        let share = 2.0 / (self.passes + 1.0);
+        for (mean, x) in self.margins.iter_mut().zip(margins) {
+            *mean += share * (x - *mean);
+        }
+        Ok(())
+    }
+}
