@@ -78,6 +78,11 @@ abridge <- function(text, most) {
   ifelse(short %in% distinct[duplicated(distinct)], text, short)
 }
 
+# A vector that is named after the variables need not be in their order.
+in_order_of <- function(x, names) {
+  if (setequal(names(x), names) && !anyDuplicated(names)) x[names] else x
+}
+
 # `TRUE` for `names`, `FALSE` or `NULL` for no labels, or the labels themselves.
 as_plot_labels <- function(labels, names) {
   if (isTRUE(labels)) {
@@ -85,9 +90,7 @@ as_plot_labels <- function(labels, names) {
   } else if (is.null(labels) || isFALSE(labels)) {
     NULL
   } else if (is.atomic(labels) && length(labels) == length(names)) {
-    if (setequal(names(labels), names) && !anyDuplicated(names)) {
-      labels <- labels[names]
-    }
+    labels <- in_order_of(labels, names)
     unname(ifelse(is.na(labels), "", as.character(labels)))
   } else {
     wanted <- sprintf("TRUE, FALSE or %s", count_of(length(names), "label"))

@@ -89,7 +89,7 @@ as_groups <- function(groups, names, shown) {
   if (is.null(groups)) {
     return(factor(rep(NA, length(shown))))
   }
-  if (is.list(groups) && !is.null(names(groups)) && all(nzchar(names(groups)))) {
+  if (is.list(groups) && sum(nzchar(names(groups))) == max(1, length(groups))) {
     members <- lapply(groups, as_variables, names, "groups")
     all <- as_variables(unlist(members), names, "groups")
     group <- factor(rep(names(groups), lengths(members)), unique(names(groups)))
@@ -99,9 +99,7 @@ as_groups <- function(groups, names, shown) {
     wanted <- paste("a named list, or a group for each of", count_of(length(shown), "variable"))
     abort_argument("groups", wanted, groups)
   }
-  if (setequal(names(groups), names[shown]) && !anyDuplicated(names)) {
-    groups <- groups[names[shown]]
-  }
+  groups <- in_order_of(groups, names[shown])
   if (is.factor(groups)) droplevels(groups) else factor(groups, unique(groups))
 }
 
