@@ -181,6 +181,11 @@ is_forced <- function(x, edges) {
   x$edge_prior[cbind(edges$from, edges$to)] == 1
 }
 
+# To three decimals, so that a bound stays one.
+round_up <- function(bound) {
+  max(1, ceiling(1000 * bound)) / 1000
+}
+
 print_search_diagnostics <- function(diagnostics) {
   figure <- function(format, value) if (isTRUE(is.finite(value))) sprintf(format, value) else "-"
   cat("\n")
@@ -193,7 +198,7 @@ print_search_diagnostics <- function(diagnostics) {
       "Least effective sample size of an uncertain edge"
     )),
     " " = c(
-      figure("%.3f", diagnostics$error), figure("%.3f", diagnostics$stand_in),
+      figure("%.3f", round_up(diagnostics$error)), figure("%.3f", round_up(diagnostics$stand_in)),
       figure("%.3f", diagnostics$rhat), figure("%.0f", diagnostics$ess[["size"]]),
       figure("%.0f", diagnostics$ess[["edges"]])
     )
@@ -210,8 +215,7 @@ print_search_verdict <- function(x) {
   cat("\n")
   print_wrapped(sprintf("Note: %s", notes))
   if (x$converged) {
-    # Rounded up, so that it is a bound.
-    bound <- max(1, ceiling(1000 * x$diagnostics$error)) / 1000
+    bound <- round_up(x$diagnostics$error)
     agree <- if (ncol(x$size) > 1) "the chains agree" else "the chain settled"
     cat(sprintf("Converged: %s, and no probability's standard error is over %.3f.\n", agree, bound))
   } else {

@@ -74,8 +74,8 @@ holds about 100. After resizing a window, draw the plot again. Names that would 
 read are left out; \code{variables} shows a part of a large network. Above 200 variables, a cell of a
 matrix stands for a block of pairs.
 
-The colours can be told apart with the common kinds of colour blindness, and in grey. The same
-call on the same device gives the same picture, and uses no random numbers.
+The edges and the matrices can be read with the common kinds of colour blindness, and in grey.
+The same call on the same device gives the same picture, and uses no random numbers.
 }
 \examples{
 fit <- gwish_search(swiss)

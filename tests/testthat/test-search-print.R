@@ -17,7 +17,7 @@ set_figures <- function() {
   )
   fit$converged <- TRUE
   fit$diagnostics[c("error", "rhat", "ess", "stand_in", "burn_in", "problems")] <- list(
-    0.0112, 1.004, c(size = 350, edges = 280), 0.002, 50, character()
+    0.0112, 1.004, c(size = 350, edges = 280), 0.0017, 50, character()
   )
   fit
 }
@@ -52,6 +52,13 @@ test_that("each kind of prior and of data is named", {
   expect_match(printed(beta), "Beta(1, 4)", fixed = TRUE)
   prior <- short_search(S = matrix(0, 3, 3), n = 0)
   expect_match(printed(prior), "^Prior over graphs.*Data: none, on 3 variables")
+})
+
+test_that("gaps and the latent scale are named wherever the figures are shown", {
+  fit <- short_search(airquality[1:4], model = "copula")
+  expect_match(printed(fit), "Missing: 44 values \\(7.2%\\).* Ozone \\(24%\\).* latent scale")
+  expect_has(text_of(plot(fit)), "Latent partial correlation:")
+  expect_identical(as_bdgraph(fit)$method, "gcgm")
 })
 
 test_that("results without edges print, and bad arguments are refused", {
