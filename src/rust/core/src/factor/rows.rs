@@ -223,7 +223,7 @@ impl Factor {
                     factor.rounding += 2.0 * f64::EPSILON * power / u[(j, j)].powi(2);
                 }
                 row.scale = u[(0, 0)].recip();
-                row.map = Some(row_map(u, bound, kept));
+                row.map = Some(row_map(&u, bound, kept));
             }
             row.vertices.truncate(kept);
             if kept > 1 || keep != Keep::Weighted {
@@ -333,48 +333,27 @@ impl<'a> Slots<'a> {
 
 /// The upper triangular U with UUᵀ the block of `r` on `vertices`. Its lower triangle is zero.
 pub fn upper_root(r: &DMatrix<f64>, vertices: &[usize]) -> Option<DMatrix<f64>> {
+    // U is the lower factor of the block with its order reversed, turned back again.
     let n = vertices.len();
-    let mut u = DMatrix::zeros(n, n);
-    for j in (0..n).rev() {
-        let (column, done) = u.as_mut_slice()[j * n..].split_at_mut(n);
-        let column = &mut column[..=j];
-        for (x, &i) in column.iter_mut().zip(vertices) {
-            *x = r[(i, vertices[j])];
-        }
-        for other in done.chunks_exact(n) {
-            let factor: f64 = other[j];
-            column
-                .iter_mut()
-                .zip(other)
-                .for_each(|(x, y)| *x -= factor * y);
-        }
-        let scale = Some(column[j]).filter(|&pivot| pivot > 0.0)?.sqrt().recip();
-        column.iter_mut().for_each(|x| *x *= scale);
-    }
+    let reversed = DMatrix::from_fn(n, n, |i, j| r[(vertices[n - 1 - i], vertices[n - 1 - j])]);
+    let mut u = reversed.cholesky()?.unpack();
+    u.as_mut_slice().reverse();
     Some(u)
 }
 
 /// Solves ψ = row · U for the first `kept` entries: ψ_M and φ_F in terms of (φ_vv, φ_M, ψ_F).
-fn row_map(mut u: DMatrix<f64>, bound: usize, kept: usize) -> Panels {
-    let n = u.nrows();
-    let mut solved = vec![0.0; kept];
-    for j in 1 + bound..kept {
-        let (done, column) = u.as_mut_slice().split_at_mut(j * n);
-        solved.fill(0.0);
-        solved[..=bound].copy_from_slice(&column[..=bound]);
-        solved[j] = -1.0;
-        for i in 1 + bound..j {
-            let free = &done[i * n..][..=i];
-            solved
-                .iter_mut()
-                .zip(free)
-                .for_each(|(x, y)| *x += column[i] * y);
-        }
-        let scale = -column[j].recip();
-        column
-            .iter_mut()
-            .zip(&solved)
-            .for_each(|(x, y)| *x = scale * y);
-    }
-    Panels::new((kept - 1, kept), |j| j, |i, j| u[(j, i + 1)])
+fn row_map(u: &DMatrix<f64>, bound: usize, kept: usize) -> Panels {
+    // φ_F U_FF = ψ_F - (φ_vv, φ_M) U_·F.
+    let free = 1 + bound..kept;
+    let mut solved = DMatrix::from_fn(free.len(), kept, |i, j| match j <= bound {
+        true => -u[(j, free.start + i)],
+        false => f64::from(j == free.start + i),
+    });
+    let u_ff = u.view_range(free.clone(), free);
+    u_ff.tr_solve_upper_triangular_unchecked_mut(&mut solved);
+    let entry = |i: usize, j: usize| match i < bound {
+        true => u[(j, i + 1)],
+        false => solved[(i - bound, j)],
+    };
+    Panels::new((kept - 1, kept), |j| j, entry)
 }
