@@ -16,7 +16,7 @@ const NEGLIGIBLE: f64 = 1e-6;
 
 /// Whether `x` has no class, so that it means what it holds.
 fn is_bare(x: &Robj) -> bool {
-    !x.has_attrib(class_symbol())
+    !x.is_object()
 }
 
 fn number(x: &Robj) -> Option<f64> {
