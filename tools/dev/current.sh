@@ -55,6 +55,7 @@ within r Rscript -e 'cat(R.version.string, "with igraph", format(packageVersion(
 within r env DEBUG=true R CMD INSTALL --library="$folder/lib" .
 within r env NOT_CRAN=true Rscript tools/dev/test.R
 
-# The binding's build script asks an R for its version.
-within apple env R_HOME="$cache/r/lib/R" RUSTFLAGS="--deny warnings" cargo check --locked \
-  --workspace --target $apple --manifest-path src/rust/Cargo.toml --target-dir "$folder/apple"
+# extendr's build script reads R's version from its headers.
+export R_HOME="$cache/r/lib/R" R_INCLUDE_DIR="$cache/r/lib/R/include" RUSTFLAGS="--deny warnings"
+within apple cargo check --locked --workspace --target $apple \
+  --manifest-path src/rust/Cargo.toml --target-dir "$folder/apple"
