@@ -95,11 +95,11 @@ as_groups <- function(groups, names, shown) {
     group <- factor(rep(names(groups), lengths(members)), unique(names(groups)))
     return(droplevels(group[match(shown, all)]))
   }
-  if (!is.atomic(groups) || length(groups) != length(shown)) {
-    wanted <- paste("a named list, or a group for each of", count_of(length(shown), "variable"))
+  if (!is.atomic(groups) || length(groups) != length(names)) {
+    wanted <- paste("a named list, or a group for each of", count_of(length(names), "variable"))
     abort_argument("groups", wanted, groups)
   }
-  groups <- in_order_of(groups, names[shown])
+  groups <- in_order_of(groups, names)[shown]
   if (is.factor(groups)) droplevels(groups) else factor(groups, unique(groups))
 }
 

@@ -34,10 +34,10 @@
 #' @param bf The Bayes factor that counts as evidence, either way.
 #' @param variables The names or numbers of the variables to draw, in order; by default, all. Their
 #'   edges are still conditional on all the variables of the search.
-#' @param labels A label for each variable drawn, `TRUE` for their names, or `FALSE` for none. By
-#'   default, their names if there is room.
-#' @param groups Colours the variables of the network: a vector with the group of each variable
-#'   drawn, or a named list with the names or numbers of the variables in each group.
+#' @param labels A label for each variable, in the order of the data; `TRUE` for their names, or
+#'   `FALSE` for none. By default, their names if there is room.
+#' @param groups Colours the variables of the network: a vector with the group of each variable, in
+#'   the order of the data, or a named list with the names or numbers of those in each group.
 #' @param layout The places of the variables in the network: `"circle"`, or a matrix with the x and
 #'   y of each variable drawn in its rows. Pass the `layout` that one plot returns to another, to
 #'   compare two networks.
@@ -60,7 +60,7 @@ plot.gwish_search <- function(x, type = c("network", "probs", "evidence", "trace
   names <- colnames(x$edge_probs)
   shown <- if (is.null(variables)) seq_len(x$p) else as_variables(variables, names, "variables")
   optional <- is.null(labels)
-  labels <- as_plot_labels(if (optional) TRUE else labels, names[shown])
+  labels <- as_plot_labels(if (optional) TRUE else labels, names)[shown]
   style <- plot_style(...)
   switch(type,
     network = {

@@ -35,11 +35,11 @@ pairs with evidence for, undecided and against; or of the chains. The trace take
 \item{variables}{The names or numbers of the variables to draw, in order; by default, all. Their
 edges are still conditional on all the variables of the search.}
 
-\item{labels}{A label for each variable drawn, \code{TRUE} for their names, or \code{FALSE} for none. By
-default, their names if there is room.}
+\item{labels}{A label for each variable, in the order of the data; \code{TRUE} for their names, or
+\code{FALSE} for none. By default, their names if there is room.}
 
-\item{groups}{Colours the variables of the network: a vector with the group of each variable
-drawn, or a named list with the names or numbers of the variables in each group.}
+\item{groups}{Colours the variables of the network: a vector with the group of each variable, in
+the order of the data, or a named list with the names or numbers of those in each group.}
 
 \item{layout}{The places of the variables in the network: \code{"circle"}, or a matrix with the x and
 y of each variable drawn in its rows. Pass the \code{layout} that one plot returns to another, to

@@ -32,7 +32,11 @@ test_that("layouts, groups and labels are matched to the variables by name", {
   expect_identical(second$layout, first$layout)
   expected <- factor(c("y", NA, NA, "x"), c("y", "x"))
   expect_identical(as_groups(list(y = "a", x = 4:5), letters, 1:4), expected)
-  expect_identical(as.character(as_groups(c(b = "y", a = "x"), letters, 1:2)), c("x", "y"))
+  expect_identical(as.character(as_groups(c(b = "y", a = "x"), c("a", "b"), 1:2)), c("x", "y"))
+  expect_identical(as.character(as_groups(c("x", "y"), c("a", "b"), 2:1)), c("y", "x"))
+  expect_identical(
+    text_of(plot(fit, variables = 6:1, labels = letters[1:6], legend = FALSE)), letters[6:1]
+  )
   expect_identical(as_plot_labels(c(b = "B", a = "A"), c("a", "b")), c("A", "B"))
   expect_has(text_of(plot(fit, groups = list(outcome = 1), layout = "circle")), "outcome")
 })
