@@ -32,8 +32,10 @@ fn problem(problem: &Robj) -> Outcome<Problem> {
 
 /// `start` is `NULL`, a graph, or the state of a search that has ended.
 fn begin(problem: &Problem, settings: &Robj, start: &Robj) -> Outcome<Run> {
-    let [chains, tol, effort, iter, seed] =
-        fields(settings, ["chains", "tol", "effort", "iter", "seed"])?;
+    let [chains, tol, effort, iter, seed, threads] = fields(
+        settings,
+        ["chains", "tol", "effort", "iter", "seed", "threads"],
+    )?;
     let settings = Settings::new(
         f64::try_from(&chains)? as usize,
         Option::<f64>::try_from(&tol)?,
@@ -47,7 +49,10 @@ fn begin(problem: &Problem, settings: &Robj, start: &Robj) -> Outcome<Run> {
         return Ok(run);
     }
     let graph = (!start.is_null()).then(|| convert::graph(start));
-    Ok(Run::new(problem, settings, graph.transpose()?.as_ref())?)
+    let graph = graph.transpose()?;
+    with_executor(f64::try_from(&threads)? as usize, |executor| {
+        Ok(Run::new(problem, settings, graph.as_ref(), executor)?)
+    })
 }
 
 fn raw(bytes: &[u8]) -> Robj {

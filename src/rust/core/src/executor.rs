@@ -87,6 +87,11 @@ impl<'a> Executor<'a> {
         self.batch[1].store(count as u64, Relaxed);
     }
 
+    /// Progress is work again.
+    pub(crate) fn end_batch(&self) {
+        self.start_batch(0);
+    }
+
     pub(crate) fn finish_sum(&self) {
         self.batch[0].fetch_add(1, Relaxed);
     }

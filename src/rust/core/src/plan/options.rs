@@ -116,6 +116,17 @@ impl Options {
     }
 }
 
+impl Options {
+    /// Closed forms and quadrature only, to `tol`.
+    pub(crate) fn exact(tol: f64) -> Self {
+        Self {
+            tol: Some(tol),
+            choice: Choice::Exact,
+            ..Self::default()
+        }
+    }
+}
+
 impl Default for Options {
     fn default() -> Self {
         Self {

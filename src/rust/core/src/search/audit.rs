@@ -17,6 +17,10 @@ use serde::{Deserialize, Serialize};
 /// At least this share of the mean residuals' spread is taken to be real, whatever their noise.
 const LEAST_SIGNAL: f64 = 0.25;
 
+/// What varies from graph to graph moves the log odds by half its variance, and by this share of its
+/// standard deviation, as it may go with the edge's own chances.
+const CORRELATION: f64 = 0.2;
+
 /// Sums of residuals.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct Audit {
@@ -78,10 +82,8 @@ impl Audit {
         let signal = signal_share(&centres, 0.0, mean(&variances) / count);
         let real = signal.max(LEAST_SIGNAL).sqrt();
         let shift = |((p, centre), variance): ((&f64, &f64), &f64)| {
-            // What varies from graph to graph moves the odds at second order.
-            let factor = (real * centre.abs() + 0.5 * variance + together)
-                .min(700.0)
-                .exp();
+            let varying = CORRELATION * variance.sqrt() + 0.5 * variance;
+            let factor = (real * centre.abs() + varying + together).min(700.0).exp();
             let least = p.min(1.0 - p);
             least * factor / (least * factor + 1.0 - least) - least
         };

@@ -6,6 +6,7 @@
 
 mod audit;
 mod data;
+mod exact;
 mod latent;
 mod learn;
 mod moves;

@@ -6,6 +6,7 @@
 //!
 //! with ℓ the gain of [`Column`] and F the stand-in. The edge flips by Metropolis' rule.
 
+use super::exact::Constants;
 use super::pairs;
 use super::problem::Problem;
 use super::stand_in::{near_terms, weigh, StandIn, NEAR};
@@ -45,6 +46,7 @@ pub struct Odds {
     /// The parts that depend on the number of other edges.
     by_size: Vec<f64>,
     near: [f64; NEAR],
+    exact: Option<Constants>,
 }
 
 impl Odds {
@@ -69,6 +71,7 @@ impl Odds {
             pins: pinned.then(|| Rows::from_fn(order, order, pin)),
             by_size: (0..count).map(by_size).collect(),
             near: stand_in.near,
+            exact: stand_in.exact.clone(),
         }
     }
 }
@@ -185,7 +188,10 @@ impl Sweep<'_, '_> {
                 continue;
             }
             let present = graph.has_edge(v, u);
-            let near = weigh(&odds.near, &near_terms(graph, triangles, (u, v), present));
+            let near = match &odds.exact {
+                None => weigh(&odds.near, &near_terms(graph, triangles, (u, v), present)),
+                Some(constants) => constants.log_ratio(graph, u, v),
+            };
             let for_edge = gains.0[lane] + odds.by_size[graph.size() - usize::from(present)] - near;
             scalars_mut(log_odds)[u] = for_edge;
             if (for_edge + pins.0[lane]) * [1.0, -1.0][usize::from(present)] > thresholds.0[lane] {

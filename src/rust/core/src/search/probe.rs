@@ -38,8 +38,8 @@ impl Probe {
     }
 }
 
-/// The sweeps thrown away, and those measured, on a graph of `size` edges. A prior chain forgets
-/// its start in about 1 + degree/δ sweeps.
+/// The sweeps thrown away, and the even number measured, on a graph of `size` edges. A prior chain
+/// forgets its start in about 1 + degree/δ sweeps.
 pub fn sweeps(problem: &Problem, size: usize) -> (usize, usize) {
     let order = problem.order as f64;
     let slowness = 2.0 * size as f64 / order / problem.prior.delta.max(1.0);
@@ -51,7 +51,7 @@ pub fn sweeps(problem: &Problem, size: usize) -> (usize, usize) {
     };
     (
         (3.0 + 1.5 * slowness.min(30.0)) as usize,
-        measured as usize * factor,
+        2 * (0.5 * measured) as usize * factor,
     )
 }
 
@@ -88,37 +88,53 @@ impl<'a> Prober<'a> {
         for _ in 0..burn_in {
             sweeper.sweep(chain, law, noise, executor)?;
         }
-        // At D = I these are sums of exp(±ℓ)/√(2π)^±1; otherwise, logs of sums of exp(±ℓ).
+        // For each half of the sweeps. At D = I these are sums of exp(±ℓ)/√(2π)^±1, and otherwise
+        // logs of sums of exp(±ℓ).
         let empty = if problem.correlated {
             f64::NEG_INFINITY
         } else {
             0.0
         };
-        let (mut sums, mut variances) = (vec![empty; order * order], vec![0.0; order]);
-        for v in (0..measured * order).map(|step| step % order) {
+        let (mut sums, mut variances) = (vec![[empty; 2]; order * order], vec![0.0; order]);
+        for step in 0..measured * order {
             executor.check()?;
+            let (v, half) = (step % order, 2 * step / (measured * order));
             variances.copy_from_slice(&chain.variances()[..order]);
             column.open(chain, v, law, noise);
-            for (u, sum) in sums[v * order..][..order].iter_mut().enumerate() {
+            for (u, sums) in sums[v * order..][..order].iter_mut().enumerate() {
                 let (present, (precision, square)) = (graph.has_edge(v, u), column.parts(u));
                 if problem.correlated {
                     let gain = 0.5 * (TAU * precision).ln() + square;
-                    *sum = ln_add(*sum, if present { -gain } else { gain });
+                    sums[half] = ln_add(sums[half], if present { -gain } else { gain });
                 } else {
-                    *sum += self.means.get(precision - variances[u].recip(), present);
+                    sums[half] += self.means.get(precision - variances[u].recip(), present);
                 }
             }
             column.close(chain, law, noise);
         }
         chain.check()?;
+        let ln_count = (4.0 * measured as f64).ln();
         let log_ratio = |(u, v): (usize, usize)| {
             let (a, b) = (sums[u * order + v], sums[v * order + u]);
-            let sign = if graph.has_edge(v, u) { -1.0 } else { 1.0 };
-            let count = 2.0 * measured as f64;
-            match problem.correlated {
-                true => (sign * (ln_add(a, b) - count.ln())) as f32,
-                false => (0.5 * TAU.ln() + sign * ((a + b) / count).ln()) as f32,
-            }
+            let (height, whole, halves) = if problem.correlated {
+                let halves = [ln_add(a[0], b[0]), ln_add(a[1], b[1])];
+                (0.0, ln_add(halves[0], halves[1]), halves[0] + halves[1])
+            } else {
+                let halves = [a[0] + b[0], a[1] + b[1]];
+                (
+                    0.5 * TAU.ln(),
+                    (halves[0] + halves[1]).ln(),
+                    (halves[0] * halves[1]).ln(),
+                )
+            };
+            // The log of a mean is biased, and twice as much from half the sweeps: the jackknife.
+            let ln_mean = 2.0 * whole - 0.5 * halves - ln_count;
+            (height
+                + if graph.has_edge(v, u) {
+                    -ln_mean
+                } else {
+                    ln_mean
+                }) as f32
         };
         Ok(Probe {
             edges: graph.edges().collect(),

@@ -10,6 +10,8 @@ use crate::{limits, Error, Reason};
 pub struct Problem {
     pub(super) data: Data,
     pub(super) prior: Law,
+    /// The D of `prior`, as the planner takes it.
+    pub(super) scale: Scale,
     /// Whether the prior's D has anything off its diagonal.
     pub(super) correlated: bool,
     pub(super) edge_prior: EdgePrior,
@@ -39,6 +41,7 @@ impl Problem {
         Ok(Self {
             data,
             prior: Law::new(delta, scale),
+            scale: scale.clone(),
             correlated: (0..order).any(|v| (0..v).any(|u| scale.get(u, v) != 0.0)),
             edge_prior,
             order,

@@ -15,7 +15,7 @@ use rand::seq::SliceRandom;
 use serde::{Deserialize, Serialize};
 
 /// The α of over-relaxation, once a chain is past its first round.
-const REFLECTION: f64 = 0.8;
+const REFLECTION: f64 = 0.95;
 /// A round is cut into this many batches, whose spread gives the error.
 const BATCHES: usize = 8;
 /// Chains start apart: in its first round each adds one of these to the log odds of every edge.

@@ -1,6 +1,7 @@
 //! A whole search: gives out orders, and pools what comes back.
 
 use super::audit::Audit;
+use super::exact::{Constants, MOST_VERTICES};
 use super::learn::fit;
 use super::probe::Probe;
 use super::problem::Problem;
@@ -15,6 +16,10 @@ use serde::{Deserialize, Serialize};
 /// Saved results hold a [`Run`] as bytes, behind this number. A change to any type within it needs
 /// a new number, and a way to read the old.
 const LAYOUT: u8 = 1;
+
+/// On a few variables the stand-in gives way to a table of the true constants, if D has
+/// correlations or `tol` is below this. Otherwise it is close enough, and far quicker.
+const TABULATED_TOL: f64 = 0.005;
 
 /// The state of a search between rounds.
 #[derive(Debug, Serialize, Deserialize)]
@@ -35,6 +40,7 @@ impl Run {
         problem: &Problem,
         settings: Settings,
         start: Option<&Graph>,
+        executor: &Executor,
     ) -> Result<Self, Error> {
         if start.is_some_and(|graph| graph.order() != problem.order) {
             return Err(Error::invalid(
@@ -44,11 +50,19 @@ impl Run {
         }
         let edges: Vec<(usize, usize)> = start.into_iter().flat_map(Graph::edges).collect();
         let walker = |number: usize| Walker::new(number, edges.clone());
+        let worth_tabulating = problem.correlated || settings.tol() < TABULATED_TOL;
+        let constants = match problem.order <= MOST_VERTICES && worth_tabulating {
+            true => Constants::new(problem, executor)?,
+            false => None,
+        };
         Ok(Self {
-            schedule: Schedule::new(settings),
+            schedule: Schedule::new(settings, constants.is_none()),
             round: 0,
             walkers: (0..settings.chains).map(walker).collect(),
-            stand_in: StandIn::initial(problem),
+            stand_in: constants.map_or_else(
+                || StandIn::initial(problem),
+                |all| StandIn::exact(problem, all),
+            ),
             record: Record::new(problem.order, settings.chains),
             audit: Audit::default(),
             burn_in: 0,

@@ -1,9 +1,8 @@
 //! How long each round is, and when a search stops. All of it follows from counted work.
 //!
-//! 1. **Settle.** Rounds double in length until the chains agree.
-//! 2. **Learn.** True ratios are measured, and the stand-in is fitted to them: twice, and again for
-//!    as long as the fit moves the graphs elsewhere.
-//! 3. **Keep.** Sweeps count, and the stand-in is frozen and audited, until the error is small.
+//! 1. **Burn-in.** After each round the stand-in is fitted to true ratios. Rounds double in length
+//!    until the chains agree, and the fit no longer moves them.
+//! 2. **Keep.** Sweeps count, and the stand-in is frozen and audited, until the error is small.
 
 use super::moves::update_work;
 use super::probe;
@@ -20,17 +19,21 @@ const CAP: (f64, f64, f64) = (2.4e7, 1.42, 1.6e8);
 const LEAST_CAP: f64 = 1.5e9;
 /// Latent data add the work of this many passes over them, up to the most.
 const LATENT_CAP: (f64, f64) = (4e4, 3.5e10);
-/// The shares of the cap that settling, and one round of learning, may take.
-const SETTLE_SHARE: f64 = 0.2;
-const LEARN_SHARE: f64 = 0.06;
-/// Sweeps in the first round, and in the first that looks for agreement.
+/// The shares of the cap that burn-in may take, and the graphs measured in one round.
+const BURN_IN_SHARE: f64 = 0.2;
+const PROBE_SHARE: f64 = 0.06;
+/// Sweeps in the first round, and in the second if the cap allows.
 const FIRST_SWEEPS: usize = 8;
-const SETTLE_SWEEPS: usize = 32;
-/// The least and the most rounds of learning.
-const LEARN_ROUNDS: (usize, usize) = (2, 6);
+const SECOND_SWEEPS: usize = 16;
+/// Burn-in ends after no fewer rounds than this, the first apart.
+const LEAST_ROUNDS: usize = 2;
+/// A fit has moved the chains if the mean size changes by this many standard deviations.
+const MOVED: f64 = 1.5;
 /// Each chain measures one graph for this many sweeps that it expects to keep, within bounds.
 const SWEEPS_A_PROBE: f64 = 80.0;
 const PROBES: (usize, usize) = (2, 256);
+/// A fit has at least this many graphs, from all chains.
+const LEAST_FITTED: usize = 4;
 /// The least number of sweeps between two graphs that are measured.
 const PROBE_GAP: usize = 4;
 /// An edge that mixes well has a variance of about this, over the number of sweeps.
@@ -91,9 +94,8 @@ impl Settings {
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub enum Phase {
     Start,
-    Settle,
     /// With the rounds of it that are done.
-    Learn(usize),
+    BurnIn(usize),
     Keep,
     Done,
 }
@@ -127,10 +129,12 @@ pub struct Schedule {
     /// The work of this call so far.
     spent: f64,
     resumed: bool,
+    /// Whether there is a stand-in to learn and audit.
+    stands_in: bool,
 }
 
 impl Schedule {
-    pub fn new(settings: Settings) -> Self {
+    pub fn new(settings: Settings, stands_in: bool) -> Self {
         Self {
             settings,
             phase: Phase::Start,
@@ -142,6 +146,7 @@ impl Schedule {
             sweep_work: 0.0,
             spent: 0.0,
             resumed: false,
+            stands_in,
         }
     }
 
@@ -197,33 +202,25 @@ impl Schedule {
             .iter
             .map_or(for_tol, |iter| for_tol.max(iter as f64));
         let each = self.probe_work(problem) + PROBE_GAP as f64 * self.sweep_work;
-        let count = (kept / SWEEPS_A_PROBE).min(LEARN_SHARE * self.cap(problem) / each);
+        let count = (kept / SWEEPS_A_PROBE).min(PROBE_SHARE * self.cap(problem) / each);
         (count.ceil() as usize).clamp(PROBES.0, PROBES.1)
     }
 
     /// Plans the round after the one that gave `findings`, and left `kept` sweeps in each chain.
     pub fn advance(&mut self, problem: &Problem, findings: &Findings, kept: usize) {
-        let moved = (findings.size.0 - self.size).abs() > 1.5 * findings.size.1.max(1.0);
+        let moved = (findings.size.0 - self.size).abs() > MOVED * findings.size.1.max(1.0);
         self.size = findings.size.0;
         self.sweep_work = findings.sweep_work * self.settings.chains as f64;
         self.spent += (self.lead_in + self.sweeps) as f64 * self.sweep_work
             + self.probes as f64 * self.probe_work(problem);
         self.restart = false;
-        let cap = self.cap(problem);
-        let to_settle = self.affordable(SETTLE_SHARE * cap - self.spent);
+        let left = self.affordable(BURN_IN_SHARE * self.cap(problem) - self.spent);
         match (self.phase, findings.estimates) {
-            (Phase::Start, _) => {
-                self.phase = Phase::Settle;
-                self.sweeps = SETTLE_SWEEPS.min(to_settle).max(FIRST_SWEEPS);
-            }
-            (Phase::Settle, _) if findings.rhat > MOST_RHAT && to_settle > self.sweeps / 2 => {
-                self.sweeps = to_settle.min(2 * self.sweeps);
-            }
-            (Phase::Settle, _) => self.learn(problem, 0),
-            (Phase::Learn(before), _) => {
-                let again = moved && before + 1 < LEARN_ROUNDS.1 && self.spent < 0.5 * cap;
-                match again || before + 1 < LEARN_ROUNDS.0 {
-                    true => self.learn(problem, before + 1),
+            (Phase::Start, _) => self.burn_in(problem, 0, SECOND_SWEEPS.min(left)),
+            (Phase::BurnIn(before), _) => {
+                let unsettled = (moved || findings.rhat > MOST_RHAT) && left > self.sweeps;
+                match unsettled || before + 1 < LEAST_ROUNDS {
+                    true => self.burn_in(problem, before + 1, (2 * self.sweeps).min(left)),
                     false => self.begin_keeping(problem),
                 }
             }
@@ -233,23 +230,18 @@ impl Schedule {
     }
 
     /// The first fit only brings the chains near their place, and needs fewer graphs.
-    fn learn(&mut self, problem: &Problem, done: usize) {
+    fn burn_in(&mut self, problem: &Problem, done: usize, sweeps: usize) {
         let wanted = self.wanted_probes(problem);
-        self.phase = Phase::Learn(done);
-        self.probes = if done == 0 {
+        let probes = if done == 0 {
             wanted.div_ceil(4)
         } else {
             wanted
         };
-        self.probes = self.probes.max(4usize.div_ceil(self.settings.chains));
-        // Chains that were slow to settle need their graphs further apart.
-        let span = if done == 0 {
-            self.sweeps / 4
-        } else {
-            self.sweeps
-        };
-        self.sweeps = span.max(PROBE_GAP * self.probes);
-        self.lead_in = if done == 0 { 0 } else { span.max(PROBE_GAP) };
+        let probes = probes.max(LEAST_FITTED.div_ceil(self.settings.chains));
+        self.phase = Phase::BurnIn(done);
+        self.probes = if self.stands_in { probes } else { 0 };
+        self.sweeps = sweeps.max(FIRST_SWEEPS).max(PROBE_GAP * self.probes);
+        self.lead_in = PROBE_GAP.max(self.sweeps / 8);
     }
 
     fn begin_keeping(&mut self, problem: &Problem) {
@@ -259,7 +251,7 @@ impl Schedule {
         );
         let first = KEEP_SWEEPS
             .0
-            .max(8 * lead_in)
+            .max(2 * self.sweeps)
             .min(left / 2)
             .max(KEEP_SWEEPS.1);
         self.keep(problem, self.settings.iter.unwrap_or(first), 0);
@@ -269,14 +261,18 @@ impl Schedule {
     /// The first round that counts has the audit. Later ones add to it if that costs little.
     fn keep(&mut self, problem: &Problem, sweeps: usize, kept: usize) {
         let wanted = self.wanted_probes(problem);
-        let cheap = LEARN_SHARE * sweeps as f64 * self.sweep_work / self.probe_work(problem);
+        let cheap = PROBE_SHARE * sweeps as f64 * self.sweep_work / self.probe_work(problem);
         (self.phase, self.lead_in, self.sweeps) = (Phase::Keep, 0, sweeps);
         self.probes = if kept == 0 {
             wanted
         } else {
             wanted.min(cheap as usize)
         };
-        self.probes = self.probes.min(sweeps);
+        self.probes = if self.stands_in {
+            self.probes.min(sweeps)
+        } else {
+            0
+        };
     }
 
     fn extend(&mut self, problem: &Problem, estimates: &Estimates, kept: usize) {

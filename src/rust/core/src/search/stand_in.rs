@@ -4,6 +4,7 @@
 //! squared degrees, and a function of the number of edges. Being a function of the graph alone, it
 //! makes the chain an exact sampler for the prior on graphs multiplied by C_G / exp F(G).
 
+use super::exact::Constants;
 use super::pairs;
 use super::problem::Problem;
 use super::triangles::{chordal_log_ratio, Triangles};
@@ -52,6 +53,8 @@ pub struct StandIn {
     /// Of the powers of the number of other edges.
     pub by_size: [f64; POWERS],
     pub sizes: SizeScale,
+    /// The true constants, where they are tabulated. All coefficients are then zero.
+    pub exact: Option<Constants>,
 }
 
 #[inline(always)]
@@ -76,6 +79,16 @@ impl StandIn {
                 spread: 1.0,
                 reach: 1.0,
             },
+            exact: None,
+        }
+    }
+
+    pub fn exact(problem: &Problem, constants: Constants) -> Self {
+        Self {
+            own: vec![0.0; pairs::count(problem.order)],
+            near: [0.0; NEAR],
+            exact: Some(constants),
+            ..Self::initial(problem)
         }
     }
 
