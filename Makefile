@@ -17,6 +17,7 @@
 #   make posterior all graphs on six variables, beside BDgraph::gnorm
 #   make loops     loose calls of gnorm on random graphs, beside BDgraph::gnorm. SEEDS=1 picks them
 #   make scaling   time and memory on large sparse graphs
+#   make latent    missing and ordinal data: beside BDgraph, growth with the rows, calibration
 
 SCRATCH := $(CURDIR)/.scratch
 LIB ?= $(SCRATCH)/lib
@@ -37,7 +38,7 @@ endif
 
 .NOTPARALLEL:
 .PHONY: demo test test-current release install document test-r lint-r lint-rust test-rust \
-	generated check bench honesty loops posterior scaling bench-install setup-test clean
+	generated check bench honesty latent loops posterior scaling bench-install setup-test clean
 
 # An install keeps cargo's target folder if it finds one, so that a second install is quick.
 demo:
@@ -94,7 +95,7 @@ bench-install:
 	mkdir -p "$(BENCH_LIB)" src/rust/target
 	R CMD INSTALL --library="$(BENCH_LIB)" .
 
-bench honesty loops posterior scaling: bench-install
+bench honesty latent loops posterior scaling: bench-install
 	$(call with_library,$(BENCH_LIB)) Rscript bench/$@.R
 
 clean:

@@ -45,9 +45,16 @@ search_names <- function(sample) {
 }
 
 numeric_sample <- function(columns, empty, centre) {
+  first <- Position(function(x) any(is.infinite(x)), columns)
+  if (!is.na(first)) {
+    abort(
+      "`data` has an infinite value in row %d of %s.",
+      which.max(is.infinite(columns[[first]])), column_label(first, names(columns))
+    )
+  }
   filled <- if (any(empty)) lapply(columns, `[`, !empty) else columns
-  if (anyNA(filled, recursive = TRUE) || any(empty) && !all(is.finite(unlist(filled)))) {
-    return(sample_with_gaps(columns, centre))
+  if (anyNA(filled, recursive = TRUE)) {
+    return(sample_with_gaps(filled, centre))
   }
   c(sample_from_columns(filled, centre), list(centre = vapply(filled, mean, 0)))
 }
@@ -72,7 +79,7 @@ data_units <- function(sample, prior) {
 
 # The data for Rust, in those units.
 core_data <- function(sample, prior) {
-  divided <- function() sample$values / rep(data_units(sample, prior), each = sample$n)
+  divided <- function() sample$values / rep(data_units(sample, prior), each = nrow(sample$values))
   if (sample$model == "copula") {
     return(list(kind = "ranks", values = divided()))
   }

@@ -4,8 +4,8 @@
 #' for measurements, and the Gaussian copula, for any columns whose values have an order.
 #'
 #' @section Which model:
-#' `model = "auto"` takes the copula if any column is an ordered factor, a logical or a factor of two
-#' levels, and the Gaussian model if all are numeric. Questionnaire items are usually stored as
+#' `model = "auto"` takes the copula if any column is an ordered factor, a logical or a factor of
+#' two levels, and the Gaussian model if all are numeric. Questionnaire items are usually stored as
 #' numbers, so ask for `model = "copula"`: the printout reminds you where a column has ten distinct
 #' values or fewer.
 #'
@@ -35,8 +35,8 @@
 #' | numbers | a measurement; for the copula, ranks, where ties are free among themselves |
 #' | haven's labelled numbers | numbers; the codes that the file declares missing are `NA` |
 #' | an ordered factor | ranks, in the order of its levels; unused levels are ignored |
-#' | a logical, or a factor with two levels in use | two ranks: `FALSE`, or the first level, is the lower |
-#' | a factor with more levels and no order; text | an error: order the levels, or merge them into two |
+#' | a logical, or a factor with two levels in use | ranks: `FALSE`, or the first level, is lower |
+#' | a factor with more levels and no order; text | an error: order the levels, or merge them |
 #' | one value throughout, or none | an error: drop the column |
 #'
 #' A blank level of a factor counts as missing. Numeric codes for categories without an order, such

@@ -19,8 +19,8 @@ choose_model <- function(columns, model) {
   if (model == "gaussian" && !is.na(first)) {
     abort(
       paste(
-        "`model = \"gaussian\"` needs numbers, but %s of `data` is %s. Use `model = \"copula\"`, or",
-        "express it as numbers."
+        "`model = \"gaussian\"` needs numbers, but %s of `data` is %s. Use `model = \"copula\"`,",
+        "or express it as numbers."
       ),
       column_label(first, names(columns)),
       if (is.factor(columns[[first]])) "a factor" else "logical"
@@ -41,7 +41,7 @@ check_search_column <- function(x, label) {
     abort(
       paste(
         "In `data`, %s is a factor whose %d levels (%s) have no order. If they should have one,",
-        "make it `factor(x, levels, ordered = TRUE)`. If not, drop it, or merge its levels into two."
+        "make it `factor(x, levels, ordered = TRUE)`. If not, drop it, or merge them into two."
       ),
       label, nlevels(droplevels(x)), enumerate(quote_cell(levels(droplevels(x))), 3L)
     )
@@ -59,10 +59,6 @@ sample_with_gaps <- function(columns, centre) {
   squares <- vapply(seq_along(columns), function(j) {
     seen <- columns[[j]][!is.na(columns[[j]])]
     label <- function() column_label(j, sample$names)
-    if (any(is.infinite(seen))) {
-      row <- which.max(is.infinite(columns[[j]]))
-      abort("`data` has an infinite value in row %d of %s.", row, label())
-    }
     check_search_column(seen, label())
     total <- sum((seen - if (centre) mean(seen) else 0)^2) * ((sample$n - 1) / (length(seen) - 1))
     if (!is.finite(total)) {
@@ -73,13 +69,13 @@ sample_with_gaps <- function(columns, centre) {
   c(sample, list(S = diag(squares, sample$p)))
 }
 
-# `values` numbers each column's distinct values, which `levels` has in order and in their own class.
+# `values` numbers each column's distinct values, which `levels` has in order, in their class.
 sample_of_ranks <- function(columns) {
   levels <- lapply(seq_along(columns), function(j) {
     check_search_column(columns[[j]], column_label(j, names(columns)))
     sort(unique(columns[[j]]))
   })
-  ranks <- Map(function(x, levels) match(xtfrm(x), xtfrm(levels)), columns, levels)
+  ranks <- Map(function(x, levels) match(as.double(x), as.double(levels)), columns, levels)
   values <- matrix(as.double(unlist(ranks, use.names = FALSE)), ncol = length(columns))
   c(new_latent_sample(values, names(columns)), list(levels = levels))
 }
@@ -116,7 +112,7 @@ few_values_note <- function(columns, names) {
   few <- vapply(columns, is_few, NA)
   if (any(few)) {
     sprintf(
-      "%s %s few distinct values, but %s taken as Gaussian. `model = \"copula\"` suits such columns.",
+      "%s %s few distinct values, but %s taken as Gaussian. Consider `model = \"copula\"`.",
       enumerate(names[few], 3L), if (sum(few) > 1L) "have" else "has",
       if (sum(few) > 1L) "are" else "is"
     )

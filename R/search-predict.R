@@ -41,17 +41,21 @@ predict.gwish_search <- function(object, newdata, ..., threads = NULL) {
     abort("Give `newdata`: a table with `NA` for each value to predict.")
   }
   threads <- as_threads(threads)
-  if (is.atomic(newdata) && !is.object(newdata) && length(newdata) > 0L && is.null(dim(newdata))) {
+  if (is.vector(newdata) && is.atomic(newdata)) {
     return(predict.gwish_search(object, t(newdata), threads = threads)[1L, ])
   }
   table <- as_table(newdata, "newdata")
   places <- match_variables(colnames(object$edge_probs), table)
-  taken <- if (is.data.frame(table)) list2DF(unclass(table)[places]) else table[, places, drop = FALSE]
-  columns <- lapply(table_columns(taken, "newdata"), without_blank_levels)
+  columns <- lapply(table_columns(take_columns(table, places), "newdata"), without_blank_levels)
   labels <- vapply(places, column_label, "", colnames(table))
   predictor <- if (object$model == "copula") predict_ranked else predict_gaussian
   predictions <- predictor(object, columns, labels, threads)
   fill_table(table, places, lapply(columns, is_empty_cell), predictions)
+}
+
+# `[` means something else to a data table.
+take_columns <- function(table, places) {
+  if (is.data.frame(table)) as.data.frame(table)[places] else table[, places, drop = FALSE]
 }
 
 # The column of the `table` for each of the `variables`.
@@ -68,7 +72,7 @@ match_variables <- function(variables, table) {
     repeated <- duplicated(places) | names[places] %in% names[duplicated(names)]
     if (any(repeated)) {
       abort(
-        "The name `%s` is repeated, so `newdata` must have the same columns as the search, in order.",
+        "The name `%s` is repeated, so `newdata` must have the search's columns, in order.",
         printable(variables[repeated][1L])
       )
     }
@@ -158,31 +162,24 @@ latent_bounds <- function(x, column, label) {
 }
 
 fill_table <- function(table, places, gaps, predictions) {
-  wanted <- which(lengths(predictions) > 0L)
-  if (!is.data.frame(table)) {
-    for (j in wanted) {
-      table[gaps[[j]], places[j]] <- fill_column(table[, places[j]], gaps[[j]], predictions[[j]])[gaps[[j]]]
+  for (j in which(lengths(predictions) > 0L)) {
+    if (is.data.frame(table)) {
+      table[[places[j]]] <- fill_column(table[[places[j]]], gaps[[j]], predictions[[j]])
+    } else {
+      filled <- fill_column(table[, places[j]], gaps[[j]], predictions[[j]])
+      table[gaps[[j]], places[j]] <- as.vector(filled)[gaps[[j]]]
     }
-    return(table)
-  }
-  for (j in wanted) {
-    table[[places[j]]] <- fill_column(table[[places[j]]], gaps[[j]], predictions[[j]])
   }
   table
 }
 
 # `x` with `values` in its `gaps`. It keeps its class as far as that can hold them.
 fill_column <- function(x, gaps, values) {
-  if (all(gaps) && !is.numeric(x) && (is.logical(x) || is.numeric(values))) {
+  if (all(gaps) && (is.logical(x) || is.numeric(x) != is.numeric(values))) {
     return(values)
   }
   if (is.factor(x)) {
-    # The levels of the search give the order, if some must be added.
-    text <- replace(as.character(x), gaps, as.character(values))
-    if (!all(text %in% levels(x))) {
-      return(factor(text, union(levels(as.factor(values)), levels(x)), ordered = is.ordered(x)))
-    }
-    return(replace(x, gaps, text[gaps]))
+    return(fill_factor(x, gaps, values))
   }
   if (is.character(x)) {
     return(replace(x, gaps, as.character(values)))
@@ -191,7 +188,20 @@ fill_column <- function(x, gaps, values) {
     # Numbers or logicals stood for the labels of a factor.
     values <- utils::type.convert(as.character(values), as.is = TRUE)
   }
-  if (is.logical(x)) replace(x, gaps, values) else fill_numbers(x, gaps, values)
+  if (is.numeric(x) && !is.character(values)) {
+    fill_numbers(x, gaps, values)
+  } else {
+    replace(as.vector(x), gaps, values)
+  }
+}
+
+# If levels must be added, those of the search give the order.
+fill_factor <- function(x, gaps, values) {
+  added <- as.character(values)
+  if (!all(added %in% levels(x))) {
+    x <- factor(x, union(levels(as.factor(values)), levels(x)))
+  }
+  replace(x, gaps, added)
 }
 
 fill_numbers <- function(x, gaps, values) {

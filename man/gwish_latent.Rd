@@ -9,8 +9,8 @@ for measurements, and the Gaussian copula, for any columns whose values have an 
 }
 \section{Which model}{
 
-\code{model = "auto"} takes the copula if any column is an ordered factor, a logical or a factor of two
-levels, and the Gaussian model if all are numeric. Questionnaire items are usually stored as
+\code{model = "auto"} takes the copula if any column is an ordered factor, a logical or a factor of
+two levels, and the Gaussian model if all are numeric. Questionnaire items are usually stored as
 numbers, so ask for \code{model = "copula"}: the printout reminds you where a column has ten distinct
 values or fewer.
 
@@ -44,8 +44,8 @@ probabilities. Do not fill the gaps first. \code{standardize} uses the observed 
    numbers \tab a measurement; for the copula, ranks, where ties are free among themselves \cr
    haven's labelled numbers \tab numbers; the codes that the file declares missing are \code{NA} \cr
    an ordered factor \tab ranks, in the order of its levels; unused levels are ignored \cr
-   a logical, or a factor with two levels in use \tab two ranks: \code{FALSE}, or the first level, is the lower \cr
-   a factor with more levels and no order; text \tab an error: order the levels, or merge them into two \cr
+   a logical, or a factor with two levels in use \tab ranks: \code{FALSE}, or the first level, is lower \cr
+   a factor with more levels and no order; text \tab an error: order the levels, or merge them \cr
    one value throughout, or none \tab an error: drop the column \cr
 }
 

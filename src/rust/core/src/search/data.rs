@@ -110,7 +110,7 @@ impl<'a> Posterior<'a> {
                 None
             }
             Data::Latent(table) => {
-                let latent = match saved {
+                let mut latent = match saved {
                     Some(saved) => Latent::resume(table, saved)?,
                     None => Latent::start(table, stream, executor)?,
                 };
@@ -130,8 +130,7 @@ impl<'a> Posterior<'a> {
         executor: &Executor,
     ) -> Result<(), Error> {
         if let Some((table, latent)) = &mut self.latent {
-            latent.pass(table, chain, prior, stream, executor)?;
-            latent.write_scale(table, prior, &mut self.law, executor)?;
+            latent.pass(table, chain, (prior, &mut self.law), stream, executor)?;
             executor.advance(table.pass_work())?;
         }
         Ok(())

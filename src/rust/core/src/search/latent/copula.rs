@@ -113,15 +113,15 @@ impl Ranks {
         add_products(z, self.columns.len(), sum, executor)
     }
 
-    /// Redraws each column, and its scale. Returns the thresholds that it found, in units of √Σ_vv.
+    /// Redraws each column, and its scale. `note` is told the thresholds of each, in units of √Σ_vv.
     pub fn pass(
         &self,
         z: &mut Rows,
-        chain: &mut Chain,
-        prior: &Law,
+        (chain, prior): (&mut Chain, &Law),
         stream: Stream,
+        note: &mut dyn FnMut(&[f64]),
         executor: &Executor,
-    ) -> Result<Vec<f64>, Interrupted> {
+    ) -> Result<(), Interrupted> {
         let mut random = stream.child(0).scalar();
         let factors = draw_scales(chain, prior, &mut random);
         let mut room = Room::new(self, z.width());
@@ -138,9 +138,10 @@ impl Ranks {
                 random: &mut random,
                 stream: stream.child(1 + v as u64),
             });
+            note(&room.thresholds);
         }
         chain.rescale(&factors);
-        Ok(room.thresholds)
+        Ok(())
     }
 }
 
@@ -169,6 +170,7 @@ struct Room {
     means: Vec<f64>,
     lower: Vec<f64>,
     upper: Vec<f64>,
+    /// By level, after one that stands for minus infinity and before one for infinity.
     extremes: Vec<[f64; 2]>,
     stretch: Stretch,
     thresholds: Vec<f64>,
@@ -185,9 +187,9 @@ impl Room {
             means: vec![0.0; places],
             lower: vec![0.0; BATCH],
             upper: vec![0.0; BATCH],
-            extremes: vec![[0.0; 2]; levels],
+            extremes: vec![[f64::NEG_INFINITY; 2]; levels + 2],
             stretch: Stretch::default(),
-            thresholds: Vec::with_capacity(ranks.threshold_count()),
+            thresholds: Vec::new(),
         }
     }
 
@@ -200,39 +202,35 @@ impl Room {
         (intercept, variance): (f64, f64),
         lanes: &mut Lanes<V>,
     ) {
-        levels.find_extremes::<V>(1 - parity, &self.values, &mut self.extremes);
-        let extremes = &self.extremes[..levels.count()];
+        levels.find_extremes::<V>(1 - parity, &self.values, &mut self.extremes[1..]);
+        self.extremes[levels.count() + 1] = [f64::INFINITY; 2];
         let part = levels.places_of(0..levels.count())[parity].clone();
-        let mut level = parity;
+        let (extremes, padded) = (&self.extremes[..], part.end.next_multiple_of(LANES));
         for start in part.clone().step_by(BATCH) {
-            let (mut at, end) = (start, part.end.min(start + BATCH));
-            while at < end {
-                let below = extremes.get(level.wrapping_sub(1));
-                let lower = below.map_or(f64::NEG_INFINITY, |ends| ends[1]);
-                let upper = extremes.get(level + 1).map_or(f64::INFINITY, |x| x[0]);
-                let level_end = levels.places(level).end;
-                let run = at - start..level_end.min(end) - start;
-                at += run.len();
-                if run.len() == 1 {
-                    (self.lower[run.start], self.upper[run.start]) = (lower, upper);
+            let batch = start..padded.min(start + BATCH);
+            let bounds =
+                (self.lower.chunks_exact_mut(LANES)).zip(self.upper.chunks_exact_mut(LANES));
+            for ((lower, upper), of) in bounds.zip(levels.of[batch.clone()].chunks_exact(LANES)) {
+                let around =
+                    |level: u32| (extremes[level as usize][1], extremes[level as usize + 2][0]);
+                if of[0] == of[LANES - 1] {
+                    V::splat(around(of[0]).0).store(lower);
+                    V::splat(around(of[0]).1).store(upper);
                 } else {
-                    self.lower[run.clone()].fill(lower);
-                    self.upper[run].fill(upper);
+                    for lane in 0..LANES {
+                        (lower[lane], upper[lane]) = around(of[lane]);
+                    }
                 }
-                level += 2 * usize::from(at == level_end);
             }
-            // Bounds of zero keep the padding at zero.
-            let padding = end - start..(end - start).next_multiple_of(LANES);
-            self.lower[padding.clone()].fill(0.0);
-            self.upper[padding.clone()].fill(0.0);
             let entries = Bounded {
-                values: &mut self.values[start..start + padding.end],
+                values: &mut self.values[batch],
                 means: &self.means[start..],
                 lower: &self.lower,
                 upper: &self.upper,
             };
             entries.step(intercept, variance, lanes);
         }
+        self.values[part.end..padded].fill(0.0);
     }
 }
 
@@ -272,10 +270,11 @@ impl Update<'_> {
             (*value, *mean) = (column[i as usize], means[i as usize]);
         }
         for parity in 0..2 {
-            (self.levels).find_extremes::<V>(parity, &room.values, &mut room.extremes);
+            (self.levels).find_extremes::<V>(parity, &room.values, &mut room.extremes[1..]);
         }
         let half = 0.5 / self.chain.variances()[v].sqrt();
-        let pairs = room.extremes[..self.levels.count()].windows(2);
+        let pairs = room.extremes[1..=self.levels.count()].windows(2);
+        room.thresholds.clear();
         (room.thresholds).extend(pairs.map(|pair| half * (pair[0][1] + pair[1][0])));
     }
 
@@ -308,7 +307,7 @@ impl Kernel for Update<'_> {
             levels,
             values: &mut room.values,
             means: &room.means,
-            extremes: &room.extremes,
+            extremes: &room.extremes[1..],
         };
         let residual = room.stretch.apply::<V>(column, precision, self.random);
         let (sd, observed) = (precision.sqrt().recip(), self.rows - levels.missing.len());

@@ -1,20 +1,19 @@
 //! Gaussian rows with values missing at random.
 //!
-//! Z holds only the rows that have a gap, one to a row, and ZᵀZ is found from what the gaps add to
+//! The state is the values in the gaps, column by column, and ZᵀZ is found from what they add to
 //! that of the known values. So a pass costs O(p) for each gap, however many rows are complete.
 
 use super::product::add_products;
-use crate::chain::Chain;
 use crate::error::Interrupted;
 use crate::executor::Executor;
-use crate::numeric::random::Stream;
-use crate::numeric::rows::{add_multiples, dot, scalars, scalars_mut, Multiple, Rows};
+use crate::numeric::random::{Scalar, Stream};
+use crate::numeric::rows::{add_multiples, dot, Multiple, Rows};
 use crate::numeric::vector::{dispatch, Kernel, Vector};
 use rand::Rng;
 use rand_distr::StandardNormal;
 use std::ops::Range;
 
-/// Z is taken this many rows at a time, so that they stay in the cache from column to column.
+/// Incomplete rows are filled in this many at a time, so that they stay in the cache.
 const SLAB: usize = 512;
 
 /// Nanoseconds for each gap, for each gap and variable, and for each entry of ZᵀZ.
@@ -30,10 +29,11 @@ pub struct Gaps {
     origins: Vec<f64>,
     /// The incomplete rows, with zeros in their gaps.
     known: Rows,
-    /// For each column, the rows of `known` that lack it.
-    lacking: Vec<Vec<usize>>,
-    /// Slab by slab, each column with gaps there and their range in `lacking`.
-    runs: Vec<(usize, Range<usize>)>,
+    /// The row of each gap within its slab, and the range of each column's gaps.
+    lacking: Vec<u32>,
+    columns: Vec<Range<usize>>,
+    /// For each slab, the columns that have gaps in it, with the range of those.
+    runs: Vec<Vec<(usize, Range<usize>)>>,
     /// The column sums and the products of all rows, with zeros in their gaps.
     sums: Rows,
     products: Rows,
@@ -60,22 +60,26 @@ impl Gaps {
         add_products(&filled, order, &mut products, executor)?;
         let has_gap = |&i: &usize| (0..order).any(|v| is_gap(v, i));
         let incomplete: Vec<usize> = (0..rows).filter(has_gap).collect();
-        let lacking = |v| {
-            let places = 0..incomplete.len();
-            places.filter(|&j| is_gap(v, incomplete[j])).collect()
-        };
-        let lacking: Vec<Vec<usize>> = (0..order).map(lacking).collect();
-        let mut runs = Vec::new();
-        for top in (0..incomplete.len()).step_by(SLAB) {
-            let before = |v: usize, row: usize| lacking[v].partition_point(|&j| j < row);
-            let all = (0..order).map(|v| (v, before(v, top)..before(v, top + SLAB)));
-            runs.extend(all.filter(|run| !run.1.is_empty()));
+        let (mut lacking, mut ranges) = (Vec::new(), Vec::new());
+        let mut runs = vec![Vec::new(); incomplete.len().div_ceil(SLAB)];
+        for v in 0..order {
+            let first = lacking.len();
+            for (slab, rows) in incomplete.chunks(SLAB).enumerate() {
+                let start = lacking.len();
+                let gaps = (0..rows.len()).filter(|&j| is_gap(v, rows[j]));
+                lacking.extend(gaps.map(|j| j as u32));
+                if lacking.len() > start {
+                    runs[slab].push((v, start..lacking.len()));
+                }
+            }
+            ranges.push(first..lacking.len());
         }
         Ok(Self {
             rows,
             unknown_mean,
             known: Rows::from_fn(incomplete.len(), order, |j, v| filled[(v, incomplete[j])]),
             lacking,
+            columns: ranges,
             runs,
             sums: Rows::from_fn(1, order, |_, v| filled.values(v).iter().sum()),
             products,
@@ -92,175 +96,144 @@ impl Gaps {
     }
 
     pub fn pass_work(&self) -> f64 {
-        let (order, gaps) = (self.order() as f64, self.count() as f64);
+        let (order, gaps) = (self.order() as f64, self.lacking.len() as f64);
         gaps * (GAP_WORK + GAP_VARIABLE_WORK * order) + ENTRY_WORK * order * order
-    }
-
-    fn count(&self) -> usize {
-        self.lacking.iter().map(Vec::len).sum()
-    }
-
-    fn runs(&self) -> impl Iterator<Item = (usize, &[usize])> {
-        (self.runs.iter()).map(|(v, run)| (*v, &self.lacking[*v][run.clone()]))
-    }
-
-    /// The place of each gap in Z, column by column.
-    fn places(&self) -> impl Iterator<Item = (usize, usize)> + '_ {
-        let columns = self.lacking.iter().enumerate();
-        columns.flat_map(|(v, rows)| rows.iter().map(move |&i| (i, v)))
     }
 
     /// Fills each column's gaps with noise of a random centre and spread, near those of its values.
     pub fn start(&self, stream: Stream) -> Rows {
-        let (mut z, mut random) = (self.known.clone(), stream.scalar());
-        for (v, rows) in self.lacking.iter().enumerate() {
-            let size = (self.products[(v, v)] / (self.rows - rows.len()) as f64).sqrt();
-            let (centre, spread) = (
-                random.random_range(-0.5..0.5),
-                random.random_range(0.0..1.5),
-            );
-            for &i in rows {
-                z[(i, v)] = size * (centre + spread * random.sample::<f64, _>(StandardNormal));
+        let (mut gaps, mut random) = (Rows::zeros(1, self.lacking.len()), stream.scalar());
+        for (v, range) in self.columns.iter().enumerate() {
+            let size = (self.products[(v, v)] / (self.rows - range.len()) as f64).sqrt();
+            let centre: f64 = random.random_range(-0.5..0.5);
+            let spread: f64 = random.random_range(0.0..1.5);
+            for gap in &mut gaps.values_mut(0)[range.clone()] {
+                *gap = size * (centre + spread * random.sample::<f64, _>(StandardNormal));
             }
         }
-        z
+        gaps
     }
 
-    pub fn save(&self, z: &Rows, saved: &mut Vec<f64>) {
-        saved.extend(self.places().map(|place| z[place]));
+    pub fn save(&self, gaps: &Rows, saved: &mut Vec<f64>) {
+        saved.extend(&gaps.values(0)[..self.lacking.len()]);
     }
 
     pub fn resume(&self, saved: &[f64]) -> Option<Rows> {
-        let mut z = self.known.clone();
-        for (place, &x) in self.places().zip(saved) {
-            z[place] = x;
-        }
-        (saved.len() == self.count()).then_some(z)
+        (saved.len() == self.lacking.len()).then(|| Rows::from_fn(1, saved.len(), |_, j| saved[j]))
     }
 
     /// The column sums of all rows, as one row.
-    fn totals(&self, z: &Rows) -> Rows {
-        let mut totals = self.sums.clone();
-        for (v, rows) in self.runs() {
-            totals[(0, v)] += rows.iter().map(|&i| z[(i, v)]).sum::<f64>();
-        }
-        totals
+    fn totals(&self, gaps: &[f64]) -> Rows {
+        let total = |v: usize| gaps[self.columns[v].clone()].iter().sum::<f64>();
+        Rows::from_fn(1, self.order(), |_, v| self.sums[(0, v)] + total(v))
     }
 
-    /// A row z = x + g, with known part x and gaps g, has zzᵀ = xxᵀ + A + Aᵀ for A = g(x + z)ᵀ/2.
-    pub fn add_scatter(
+    /// Redraws the gaps, if it is given a K and a stream, and adds ZᵀZ to `sum`: both in one reading
+    /// of the rows. Returns the expected mean of each column, given Z.
+    pub fn visit(
         &self,
-        z: &Rows,
+        gaps: &mut Rows,
+        redraw: Option<(&Rows, Stream)>,
         sum: &mut Rows,
         executor: &Executor,
-    ) -> Result<(), Interrupted> {
-        let order = self.order();
-        let mut added = Rows::zeros(order, order);
-        let mut totals = self.sums.values(0).to_vec();
-        for (v, rows) in self.runs() {
-            executor.check()?;
-            totals[v] += dispatch(Added([z, &self.known], v, rows, &mut added));
-        }
-        let share = f64::from(self.unknown_mean) / self.rows as f64;
-        for u in 0..order {
+    ) -> Result<Vec<f64>, Interrupted> {
+        let added = dispatch(Visit(self, gaps.values_mut(0), redraw, executor))?;
+        let totals = self.totals(gaps.values(0));
+        let (totals, share) = (
+            totals.values(0),
+            f64::from(self.unknown_mean) / self.rows as f64,
+        );
+        for u in 0..self.order() {
             for v in 0..=u {
                 let products = self.products[(u, v)] + (added[(u, v)] + added[(v, u)]);
                 sum[(u, v)] += products - share * totals[u] * totals[v];
                 sum[(v, u)] = sum[(u, v)];
             }
         }
-        Ok(())
-    }
-
-    /// Redraws the gaps. Returns the expected mean of each column, given Z.
-    pub fn pass(
-        &self,
-        z: &mut Rows,
-        chain: &Chain,
-        stream: Stream,
-        executor: &Executor,
-    ) -> Result<Vec<f64>, Interrupted> {
-        let mut totals = self.totals(z);
-        dispatch(Pass {
-            gaps: self,
-            z,
-            totals: &mut totals,
-            precision: chain.precision(),
-            stream,
-            executor,
-        })?;
-        let share = f64::from(self.unknown_mean) / self.rows as f64;
-        let means = self.origins.iter().zip(totals.values(0));
+        let means = self.origins.iter().zip(totals);
         Ok(means.map(|(origin, sum)| origin + share * sum).collect())
     }
-}
 
-/// Given Z and the known values, adds a run of one column's gaps to A. Returns their sum.
-struct Added<'a>([&'a Rows; 2], usize, &'a [usize], &'a mut Rows);
-
-impl Kernel for Added<'_> {
-    type Output = f64;
-
+    /// Redraws one run of gaps, in `values` and in the slab `z`. The residual of entry (i, v) is
+    /// (Kz_i)_v / K_vv, and those outside the run give the law of an unknown intercept.
     #[inline(always)]
-    fn run<V: Vector>(self) -> f64 {
-        let Self([z, known], v, rows, added) = self;
-        let (mut multiples, mut total) = ([Multiple::default(); 32], 0.0);
-        for rows in rows.chunks(multiples.len()) {
-            for (multiple, &i) in multiples.iter_mut().zip(rows) {
-                (multiple.start, multiple.factor) = (i * z.width(), 0.5 * z[(i, v)]);
-                total += z[(i, v)];
-            }
-            for source in [z, known] {
-                add_multiples::<V>(added.row_mut(v), source.packs(), &multiples[..rows.len()]);
-            }
+    fn redraw<V: Vector>(
+        &self,
+        (v, rows, values): (usize, &[u32], &mut [f64]),
+        (z, totals): (&mut Rows, &mut Rows),
+        precision: &Rows,
+        random: &mut Scalar,
+    ) {
+        let (slopes, variance) = (precision.row(v), precision[(v, v)].recip());
+        let (mut outside, mut total) = (variance * dot::<V>(slopes, totals.row(0)), totals[(0, v)]);
+        for (value, &i) in values.iter_mut().zip(rows) {
+            let residual = variance * dot::<V>(slopes, z.row(i as usize));
+            (outside, total) = (outside - residual, total - *value);
+            *value -= residual;
         }
-        total
+        let (sd, others) = (variance.sqrt(), (self.rows - rows.len()) as f64);
+        let mut normal = || sd * random.sample::<f64, _>(StandardNormal);
+        let intercept = match self.unknown_mean {
+            true => outside / others + normal() / others.sqrt(),
+            false => 0.0,
+        };
+        for (value, &i) in values.iter_mut().zip(rows) {
+            *value += intercept + normal();
+            z[(i as usize, v)] = *value;
+            total += *value;
+        }
+        totals[(0, v)] = total;
     }
 }
 
-struct Pass<'a> {
-    gaps: &'a Gaps,
-    z: &'a mut Rows,
-    totals: &'a mut Rows,
-    precision: &'a Rows,
-    stream: Stream,
-    executor: &'a Executor<'a>,
-}
+/// A row z = x + g, with known part x and gaps g, has zzᵀ = xxᵀ + A + Aᵀ for A = g(x + g/2)ᵀ. This
+/// gives the sum of the A.
+struct Visit<'a>(
+    &'a Gaps,
+    &'a mut [f64],
+    Option<(&'a Rows, Stream)>,
+    &'a Executor<'a>,
+);
 
-impl Kernel for Pass<'_> {
-    type Output = Result<(), Interrupted>;
+impl Kernel for Visit<'_> {
+    type Output = Result<Rows, Interrupted>;
 
-    /// The residual of entry (i, v) is (Kz_i)_v / K_vv. With an unknown mean, the residuals of the
-    /// entries outside a run give the law of its intercept.
     #[inline(always)]
     fn run<V: Vector>(self) -> Self::Output {
-        let (z, mut random) = (self.z, self.stream.scalar());
-        let mut residuals = Vec::new();
-        for (v, rows) in self.gaps.runs() {
-            self.executor.check()?;
-            let slopes = self.precision.row(v);
-            let variance = scalars(slopes)[v].recip();
-            let mut of_known = variance * dot::<V>(slopes, self.totals.row(0));
-            residuals.clear();
-            for &i in rows {
-                let residual = variance * dot::<V>(slopes, z.row(i));
-                of_known -= residual;
-                residuals.push(residual);
-            }
-            let (sd, known) = (variance.sqrt(), (self.gaps.rows - rows.len()) as f64);
-            let mut normal = || sd * random.sample::<f64, _>(StandardNormal);
-            let intercept = match self.gaps.unknown_mean {
-                true => of_known / known + normal() / known.sqrt(),
-                false => 0.0,
+        let Self(table, gaps, redraw, executor) = self;
+        let (order, width, known) = (table.order(), table.known.width(), table.known.packs());
+        let mut redraw = redraw.map(|(precision, stream)| (precision, stream.scalar()));
+        let (mut added, mut totals) = (Rows::zeros(order, order), table.totals(gaps));
+        let mut z = Rows::zeros(SLAB.min(known.len() / width), order);
+        let mut multiples = Vec::new();
+        for (known, runs) in known.chunks(SLAB * width).zip(&table.runs) {
+            executor.check()?;
+            z.packs_mut()[..known.len()].copy_from_slice(known);
+            let fill = |z: &mut Rows, gaps: &[f64], share: f64| {
+                for (v, run) in runs {
+                    for (&i, gap) in table.lacking[run.clone()].iter().zip(&gaps[run.clone()]) {
+                        z[(i as usize, *v)] = share * gap;
+                    }
+                }
             };
-            let mut total = 0.0;
-            for (&i, residual) in rows.iter().zip(&residuals) {
-                let change = intercept + normal() - residual;
-                z[(i, v)] += change;
-                total += change;
+            if let Some((precision, random)) = &mut redraw {
+                fill(&mut z, gaps, 1.0);
+                for (v, run) in runs {
+                    let run = (*v, &table.lacking[run.clone()], &mut gaps[run.clone()]);
+                    table.redraw::<V>(run, (&mut z, &mut totals), precision, random);
+                }
             }
-            scalars_mut(self.totals.row_mut(0))[v] += total;
+            fill(&mut z, gaps, 0.5);
+            for (v, run) in runs {
+                let entries = table.lacking[run.clone()].iter().zip(&gaps[run.clone()]);
+                multiples.clear();
+                multiples.extend(entries.map(|(&i, &factor)| Multiple {
+                    start: i as usize * width,
+                    factor,
+                }));
+                add_multiples::<V>(added.row_mut(*v), z.packs(), &multiples);
+            }
         }
-        Ok(())
+        Ok(added)
     }
 }

@@ -12,6 +12,8 @@ use std::ops::Range;
 pub struct Levels {
     /// The row at each place. Padding has the row number one past the last.
     pub rows: Vec<u32>,
+    /// The level at each place before the missing entries. Padding repeats the one before it.
+    pub of: Vec<u32>,
     /// For each parity, the place where each of its levels begins, and where the last ends.
     starts: [Vec<u32>; 2],
     pub missing: Range<usize>,
@@ -23,17 +25,20 @@ impl Levels {
         let (absent, mut seen): (Vec<(f64, u32)>, Vec<_>) = numbered.partition(|x| x.0.is_nan());
         // Adding zero makes -0 a tie of 0. The sort is stable, so ties stay in the order of rows.
         seen.sort_by(|a, b| (a.0 + 0.0).total_cmp(&(b.0 + 0.0)));
-        let mut rows = Vec::new();
+        let (mut rows, mut of) = (Vec::new(), Vec::new());
         let pad = |rows: &mut Vec<u32>| {
             rows.resize(rows.len().next_multiple_of(LANES), values.len() as u32);
         };
         let starts = [0, 1].map(|parity| {
             let mut starts = vec![rows.len() as u32];
-            for level in seen.chunk_by(|a, b| a.0 == b.0).skip(parity).step_by(2) {
-                rows.extend(level.iter().map(|x| x.1));
+            let levels = seen.chunk_by(|a, b| a.0 == b.0).zip(0..);
+            for (ties, level) in levels.skip(parity).step_by(2) {
+                rows.extend(ties.iter().map(|x| x.1));
+                of.resize(rows.len(), level);
                 starts.push(rows.len() as u32);
             }
             pad(&mut rows);
+            of.resize(rows.len(), of.last().copied().unwrap_or(0));
             starts
         });
         let missing = rows.len()..rows.len() + absent.len();
@@ -41,6 +46,7 @@ impl Levels {
         pad(&mut rows);
         Self {
             rows,
+            of,
             starts,
             missing,
         }

@@ -130,7 +130,7 @@ impl Table {
 /// One chain's Z.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Latent {
-    /// Laid out as the model needs.
+    /// As much of it as the model needs.
     z: Rows,
     passes: f64,
     /// Averaged over the passes. Pass t has weight t, so that the burn-in fades.
@@ -180,37 +180,50 @@ impl Latent {
 
     /// Sets the scale of `posterior` to D + ZᵀZ.
     pub fn write_scale(
-        &self,
+        &mut self,
         table: &Table,
         prior: &Law,
         posterior: &mut Law,
         executor: &Executor,
     ) -> Result<(), Interrupted> {
-        posterior.scale.clone_from(&prior.scale);
+        let (z, sum) = (&mut self.z, &mut posterior.scale);
+        sum.clone_from(&prior.scale);
         match &table.0 {
-            Model::Gaussian(gaps) => gaps.add_scatter(&self.z, &mut posterior.scale, executor),
-            Model::Copula(ranks) => ranks.add_scatter(&self.z, &mut posterior.scale, executor),
+            Model::Gaussian(gaps) => gaps.visit(z, None, sum, executor).map(drop),
+            Model::Copula(ranks) => ranks.add_scatter(z, sum, executor),
         }
     }
 
-    /// Redraws Z given the chain's K. The copula also rescales K, and Z with it.
+    /// Redraws Z given the chain's K, and then does as [`Self::write_scale`]. The copula also
+    /// rescales K, and Z with it.
     pub fn pass(
         &mut self,
         table: &Table,
         chain: &mut Chain,
-        prior: &Law,
+        (prior, posterior): (&Law, &mut Law),
         stream: Stream,
         executor: &Executor,
     ) -> Result<(), Interrupted> {
-        let margins = match &table.0 {
-            Model::Gaussian(gaps) => gaps.pass(&mut self.z, chain, stream, executor),
-            Model::Copula(ranks) => ranks.pass(&mut self.z, chain, prior, stream, executor),
-        }?;
         self.passes += 1.0;
-        let share = 2.0 / (self.passes + 1.0);
-        for (mean, x) in self.margins.iter_mut().zip(margins) {
-            *mean += share * (x - *mean);
+        let (mut margins, share) = (&mut self.margins[..], 2.0 / (self.passes + 1.0));
+        let mut note = |found: &[f64]| {
+            let (means, later) = std::mem::take(&mut margins).split_at_mut(found.len());
+            for (mean, x) in means.iter_mut().zip(found) {
+                *mean += share * (x - *mean);
+            }
+            margins = later;
+        };
+        let (z, sum) = (&mut self.z, &mut posterior.scale);
+        sum.clone_from(&prior.scale);
+        match &table.0 {
+            Model::Gaussian(gaps) => {
+                note(&gaps.visit(z, Some((chain.precision(), stream)), sum, executor)?);
+                Ok(())
+            }
+            Model::Copula(ranks) => {
+                ranks.pass(z, (chain, prior), stream, &mut note, executor)?;
+                ranks.add_scatter(z, sum, executor)
+            }
         }
-        Ok(())
     }
 }

@@ -146,18 +146,22 @@ fn normal_rows(rows: usize, chain: &mut Chain, random: &mut Scalar) -> DMatrix<f
 fn posterior(latent: &Latent, table: &Table, prior: &Law) -> Law {
     let mut law = prior.clone();
     law.delta += table.freedom();
-    (latent.write_scale(table, prior, &mut law, &Executor::unmonitored(1))).unwrap();
+    (latent
+        .clone()
+        .write_scale(table, prior, &mut law, &Executor::unmonitored(1)))
+    .unwrap();
     law
 }
 
 /// Sweeps and passes in turn.
 fn run(latent: &mut Latent, table: &Table, chain: &mut Chain, prior: &Law, stream: Stream, n: u64) {
     let (executor, mut noise) = (Executor::unmonitored(1), Fresh(stream.scalar()));
+    let mut law = posterior(latent, table, prior);
     for i in 0..n {
-        let law = posterior(latent, table, prior);
         (Sweeper::default().sweep(chain, &law, &mut noise, &executor)).unwrap();
-        (latent.pass(table, chain, prior, stream.child(i), &executor)).unwrap();
+        (latent.pass(table, chain, (prior, &mut law), stream.child(i), &executor)).unwrap();
     }
+    assert_eq!(law.scale, posterior(latent, table, prior).scale);
 }
 
 fn example(order: usize, delta: f64) -> (Law, Chain) {
