@@ -16,7 +16,9 @@
 #   make honesty   how often estimates miss by more than their errors say. SEEDS=40
 #   make posterior all graphs on six variables, beside BDgraph::gnorm
 #   make loops     loose calls of gnorm on random graphs, beside BDgraph::gnorm. SEEDS=1 picks them
+#   make large     graphs of 1,000 edges and more, one-edge Bayes factors, single draws, and sweeps
 #   make scaling   time and memory on large sparse graphs
+#   make search    the search beside BDgraph::bdgraph, and at 452 and 1,000 variables
 #   make latent    missing and ordinal data: beside BDgraph, growth with the rows, calibration
 
 SCRATCH := $(CURDIR)/.scratch
@@ -38,7 +40,7 @@ endif
 
 .NOTPARALLEL:
 .PHONY: demo test test-current release install document test-r lint-r lint-rust test-rust \
-	generated check bench honesty latent loops posterior scaling bench-install setup-test clean
+	generated check bench honesty large latent loops posterior scaling search bench-install setup-test clean
 
 # An install keeps cargo's target folder if it finds one, so that a second install is quick.
 demo:
@@ -95,7 +97,7 @@ bench-install:
 	mkdir -p "$(BENCH_LIB)" src/rust/target
 	R CMD INSTALL --library="$(BENCH_LIB)" .
 
-bench honesty latent loops posterior scaling: bench-install
+bench honesty large latent loops posterior scaling search: bench-install
 	$(call with_library,$(BENCH_LIB)) Rscript bench/$@.R
 
 clean:

@@ -3,8 +3,9 @@
 #' @description
 #' A graph is split at its clique separators into prime pieces. By default a piece is computed
 #' deterministically to 1e-9 where that is cheap, and is otherwise sampled, to a total standard
-#' error of 0.001, within a cap on the work of about a second. [gwish_details()] shows how each
-#' piece was computed and how well.
+#' error of 0.001, within a cap on the work of about a second. Where that would leave an error
+#' above 0.03, the cap rises with the size of the piece: to about 5 seconds of one core for 1,000
+#' edges, and at most 40. [gwish_details()] shows how each piece was computed and how well.
 #'
 #' @section What the error means:
 #' Errors are absolute errors of the logarithm, so 0.001 is 0.1% of the constant itself. The error
@@ -39,10 +40,13 @@
 #' | `"quadrature"` | Fourier integral over the fill edges | cycles, wheels, strips, small graphs |
 #' | `"cholesky"` | importance sampling of the Cholesky factor | posteriors, dense graphs |
 #' | `"growth"` | particles, adding one vertex at a time | sparse graphs with a diagonal `D` |
-#' | `"path"` | path sampling in `delta` | large graphs at small `delta` |
+#' | `"path"` | Gibbs samplers, along a path from `delta = Inf` | pieces of 500 edges or more |
 #' | `"laplace"` | Gaussian approximation, with no error estimate | large `delta`, few fill edges |
 #' | `"series"` | the series of Uhler, Lenkoski and Richards | one fill edge |
 #' | `"clique_removal"` | their Theorem 3.3, by sampling | nearly chordal graphs |
+#'
+#' For two graphs that differ in up to 16 edges, [gwish_ratio()] and [gwish_bf()] can also flip those
+#' edges in a Gibbs sampler, and so need neither constant. `"auto"` does that where it is more accurate.
 #'
 #' @section Repeatability:
 #' On one machine the same arguments give the same bits, whatever the threads or earlier calls.

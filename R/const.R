@@ -38,7 +38,8 @@
 #'   is cheap, and a standard error of 0.001 otherwise. A loose `tol`, such as 0.05, is far quicker.
 #' @param method `"auto"`, `"exact"`, or one of `"quadrature"`, `"cholesky"`, `"growth"`, `"path"`,
 #'   `"laplace"`, `"series"` and `"clique_removal"`. See [gwish_accuracy].
-#' @param effort Multiplies the cap on the work, which is about a second for each value.
+#' @param effort Multiplies the cap on the work, which is about a second for each value, and more
+#'   for a large and hard piece: see [gwish_accuracy].
 #' @param seed A whole number that seeds the samplers. R's own random numbers are left alone.
 #' @param threads The most threads to use; `NULL` is `getOption("gwishart.threads", 2)`. The result
 #'   does not depend on it.

@@ -35,7 +35,8 @@
 #' * `draws`, `ess`, `pareto_k`: for a sampler, its draws, their effective number, and the shape of
 #'   the tail of their weights.
 #' * `nodes`, `fill_width`: for quadrature, the most nodes on one fill edge, and the most fill edges
-#'   integrated together. For a series, `nodes` counts its terms.
+#'   integrated together. For a series, `nodes` counts its terms, and for a path, its values of
+#'   `delta`.
 #'
 #' @examples
 #' # A 5-cycle with a triangle on one side

@@ -84,6 +84,7 @@ NULL
 #' | columns of data | 10,000 |
 #' | variables, for a posterior over all graphs | 6 |
 #' | numbers in the draws of `rgwish()` | 250,000,000 |
+#' | for path sampling with correlations in `D`: vertices and edges, or else non-edges | 25,000 |
 #' | entries in the sparse Cholesky factor of a prime piece | 20,000,000 |
 #'
 #' @details
@@ -91,9 +92,14 @@ NULL
 #' be very large. Give such a graph as an igraph object or a sparse Matrix, and `D` as `NULL` or a
 #' sparse Matrix: neither is ever made dense.
 #'
-#' Well inside the limits, accuracy runs out first. Large prime pieces with many edges, at a small
-#' `delta`, are the hardest; they get a larger error and a [gwish_accuracy] warning, from about 500
-#' edges on. With many thousands of edges, no sampler may give an estimate, which is an error.
+#' Well inside the limits, time and accuracy run out first. A prime piece of 1,000 edges takes some
+#' seconds, and its constant has an error of about 0.1, with a [gwish_accuracy] warning. One of 10,000
+#' edges takes up to a minute of one core, for an error of a few tenths. Ratios and Bayes factors of
+#' graphs that differ in a few edges are far more accurate than that.
+#'
+#' The hardest pieces have over 500 vertices and, unlike a grid, no narrow shape. Path sampling then
+#' needs a higher `effort` or `method = "path"`, and refuses if its shortest run would take more than
+#' about five minutes, as it does from about 1,500 vertices.
 #'
 #' Double precision sets more limits. `delta` must be at least 1e-300. `D` must have a Cholesky
 #' factor on each prime piece once it is scaled to a unit diagonal, and a nearly singular `D` costs

@@ -6,6 +6,9 @@
 #' computed, so this is quicker and more accurate than two calls of [gwish_const()]. `tol` applies
 #' to the difference.
 #'
+#' If what is left is large, and the graphs differ in up to 16 edges, the ratio is sampled directly,
+#' an edge at a time. Its error is then far below that of either constant.
+#'
 #' @inheritParams gwish_const
 #' @param g1,g2 Graphs, in any of the forms in [gwish_inputs]. If both have names, they are matched
 #'   by name. If they then differ in order, `D` must have names too, or be `NULL`.

@@ -11,11 +11,12 @@ MAX_DRAWN_ENTRIES <- 2.5e8
 #' Draws are exact and independent. Each prime piece of the graph is drawn on its own: in closed
 #' form if it is complete, and otherwise by accept-reject on the Cholesky factor of `K`.
 #'
-#' On a large or dense piece, acceptance can be too rare for `n` draws to take less than some
-#' seconds. That piece is then drawn by a Gibbs sampler, thinned until trial chains show almost no
-#' autocorrelation, and a message of class `gwish_gibbs` says so; its `pieces` lists the vertices of
-#' each such piece. If the trial chains do not mix, there is also a warning of class
-#' `gwish_accuracy`.
+#' On a large or dense piece, acceptance can be too rare. That piece is then drawn by a Gibbs
+#' sampler, thinned so that draws have almost no autocorrelation. The fewer draws are asked for, the
+#' sooner that happens, so that `rgwish(1, ...)` stays quick inside a loop. Each such call signals a
+#' message of class `gwish_gibbs`, which is shown only once a session. Its `pieces` lists the vertices
+#' of each such piece, and `sweeps` the sweeps between its draws. If `D` is so collinear that the
+#' sampler cannot mix in a reasonable time, there is also a warning of class `gwish_accuracy`.
 #'
 #' `rgwish()` takes two numbers from R's random stream, and so follows [set.seed()]. The draws do
 #' not depend on `threads`. The result may hold up to 250 million numbers. For `b` below about 0.5,
@@ -83,6 +84,22 @@ new_draws <- function(p, n, names) {
   array(0, c(p, p, if (n != 1) n), if (!is.null(names)) list(names, names))
 }
 
+gibbs_notice <- new.env(parent = emptyenv())
+
+# Like `message()`, but prints only the first notice that no handler muffles.
+inform_once <- function(condition) {
+  withRestarts(
+    {
+      signalCondition(condition)
+      if (is.null(gibbs_notice$shown)) {
+        gibbs_notice$shown <- TRUE
+        cat(condition$message, "This is said once a session.\n", file = stderr(), sep = "")
+      }
+    },
+    muffleMessage = function() NULL
+  )
+}
+
 report_gibbs <- function(pieces, names) {
   if (length(pieces) == 0L) {
     return(invisible())
@@ -93,11 +110,12 @@ report_gibbs <- function(pieces, names) {
       if (length(pieces) > 1L) paste(" and on", count_of(length(pieces) - 1L, "other")) else ""
     )
   }
-  message(new_condition(
+  sweeps <- vapply(pieces, function(piece) piece$thinning, 0L)
+  inform_once(new_condition(
     "Exact draws are too rare on %s. A Gibbs sampler was used there, with %d sweeps a draw.\n",
-    describe_pieces(pieces), max(vapply(pieces, function(piece) piece$thinning, 0L)),
+    describe_pieces(pieces), max(sweeps),
     class = c("gwish_gibbs", "message"),
-    data = list(pieces = lapply(pieces, function(piece) piece$vertices))
+    data = list(pieces = lapply(pieces, function(piece) piece$vertices), sweeps = sweeps)
   ))
   stuck <- Filter(function(piece) !piece$mixed, pieces)
   if (length(stuck) > 0L) {

@@ -125,6 +125,46 @@ generated_cases <- function(filter) {
   })
 }
 
+multipartite_graph <- function(parts, size) {
+  side <- rep(seq_len(parts), each = size)
+  1 * outer(side, side, "!=")
+}
+
+# The neighbourhood-lasso graph that is nearest to having so many edges.
+lasso_graph_of_size <- function(x, edges) {
+  penalty <- c(0, 1)
+  for (halving in 1:12) {
+    adj <- lasso_graph(x, mean(penalty))
+    penalty[1 + (sum(adj) / 2 < edges)] <- mean(penalty)
+  }
+  adj
+}
+
+# Prime pieces of 1,000 edges or so; the `huge_` ones have 5,000 and more. The multipartite graphs
+# have closed forms, so they check a sampler that is forced on them.
+large_cases <- function(filter) {
+  genes <- function() data_set("geneExpression", "BDgraph")
+  stocks <- function() diff(log(suppressMessages(data_set("stockdata", "huge"))$data))
+  fitted <- function(x, edges) posterior_case(lasso_graph_of_size(x, edges), x)
+  makers <- list(
+    large_genes100_posterior = function() fitted(genes(), 1000),
+    large_genes100_prior = function() prior_case(lasso_graph_of_size(genes(), 1000)),
+    large_random100_prior = function() prior_case(random_graph(100, 0.2)),
+    large_random200_prior = function() prior_case(random_graph(200, 0.05)),
+    large_grid30x30_informed = function() informed_case(adjacency(igraph::make_lattice(c(30, 30)))),
+    huge_random300_prior = function() prior_case(random_graph(300, 0.3)),
+    huge_stocks452_posterior = function() fitted(stocks(), 5000),
+    multipartite3x13_prior = function() prior_case(multipartite_graph(3, 13)),
+    multipartite2x40_prior = function() prior_case(multipartite_graph(2, 40)),
+    multipartite10x10_prior = function() prior_case(multipartite_graph(10, 10)),
+    multipartite5x32_prior = function() prior_case(multipartite_graph(5, 32))
+  )
+  lapply(makers[grepl(filter, names(makers), perl = TRUE)], function(make) {
+    set.seed(1)
+    make()
+  })
+}
+
 load_cases <- function(path = Sys.getenv("CASES"), filter = Sys.getenv("FILTER")) {
   cases <- if (nzchar(path)) readRDS(path) else generated_cases(filter)
   cases <- cases[grepl(filter, names(cases))]

@@ -1,5 +1,6 @@
 # `make honesty`: over SEEDS seeds a case, do sampled estimates miss by what their errors say?
 # Fails if more than 1.5% lie beyond three errors, any beyond six, or a case's spread is above 1.5.
+# The large cases follow, with half the seeds and less work. FILTER="^(large|multi)" runs only those.
 
 source("bench/common.R")
 source("bench/cases.R")
@@ -48,14 +49,34 @@ report <- function(title, table, seeds) {
 
 show_machine()
 seeds <- seq_len(as.integer(setting("SEEDS", 40)))
-cases <- lapply(load_cases(), with_reference, effort = 10)
-cases <- Filter(function(case) isTRUE(case$sampled), cases)
-if (length(cases) == 0) {
-  stop("none of these cases is sampled", call. = FALSE)
+filter <- setting("FILTER", "")
+generated <- is.null(setting("CASES"))
+cases <- if (generated) generated_cases(filter) else load_cases()
+cases <- Filter(function(case) isTRUE(case$sampled), lapply(cases, with_reference, effort = 10))
+large <- function(kind, effort) {
+  if (!generated) {
+    return(list())
+  }
+  lapply(large_cases(sprintf("^(?=%s).*(%s)", kind, filter)), with_reference, effort = effort)
 }
 
-honest <- vapply(names(SETTINGS), function(title) {
-  table <- tabulate_cases(cases, function(case) study(case, SETTINGS[[title]], seeds))
-  report(title, table, seeds)
-}, NA)
+# Whether the errors are honest; NULL if there is no case.
+examine <- function(title, cases, options, seeds) {
+  if (length(cases) > 0) {
+    report(title, tabulate_cases(cases, function(case) study(case, options, seeds)), seeds)
+  }
+}
+
+fewer <- seeds[seq_len(max(length(seeds) %/% 2, 2))]
+honest <- c(
+  unlist(Map(examine, names(SETTINGS), list(cases), SETTINGS, list(seeds))),
+  examine("effort = 0.3, on large pieces", large("large", 4), list(effort = 0.3), fewer),
+  examine(
+    "method = \"path\", effort = 0.1, against closed forms", large("multipartite", 1),
+    list(method = "path", effort = 0.1), fewer
+  )
+)
+if (length(honest) == 0) {
+  stop("none of these cases is sampled", call. = FALSE)
+}
 quit(status = as.integer(!all(honest)))

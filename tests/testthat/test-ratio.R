@@ -35,3 +35,22 @@ test_that("the graphs must have the same vertices", {
   expect_refusal(gwish_ratio(ring(4), ring(4) / 2), "`g2` must hold only 0 and 1")
   expect_refusal(gwish_ratio(ring(4)), "Two graphs")
 })
+
+test_that("graphs with one large piece get their ratio, and its error, by flipping an edge", {
+  side <- rep(1:3, each = 12)
+  adj <- 1 * outer(side, side, "!=")
+  set.seed(1)
+  adj[cbind(1:12, 13:24)] <- adj[cbind(13:24, 1:12)] <- 0
+  adj[cbind(1:12, 25:36)] <- adj[cbind(25:36, 1:12)] <- 0
+  fewer <- adj
+  fewer[1, 14] <- fewer[14, 1] <- 0
+  D <- diag(36) + crossprod(matrix(rnorm(36^2), 36)) / 36
+  flipped <- gwish_ratio(adj, fewer, D = D, effort = 0.1, details = TRUE)
+  apart <- suppressWarnings(
+    gwish_ratio(adj, fewer, D = D, effort = 0.3, method = "path", details = TRUE)
+  )
+  expect_false(flipped$exact)
+  expect_gt(flipped$error, 0)
+  expect_lt(flipped$error, apart$error / 5)
+  expect_lt(abs(flipped$value - apart$value), 4 * apart$error)
+})

@@ -105,6 +105,20 @@ test_that("it says when the Gibbs sampler was used", {
   expect_warning(suppressMessages(report_gibbs(stuck, NULL)), class = "gwish_accuracy")
 })
 
+test_that("the Gibbs notice is signalled at every call, and shown once", {
+  set.seed(1)
+  adj <- matrix(rbinom(30^2, 1, 0.5), 30) * upper.tri(diag(30))
+  for (call in 1:2) {
+    expect_message(rgwish(1, adj), class = "gwish_gibbs")
+  }
+  gibbs_notice$shown <- NULL
+  notice <- structure(list(message = "Notice.\n"), class = c("gwish_gibbs", "condition"))
+  shown <- function() capture.output(invisible(inform_once(notice)), type = "message")
+  expect_length(suppressMessages(shown(), classes = "gwish_gibbs"), 0)
+  expect_identical(shown(), c("Notice.", "This is said once a session."))
+  expect_length(shown(), 0)
+})
+
 test_that("bad arguments are named", {
   expect_error(rgwish(1), "`adj` is missing", class = "gwish_error")
   expect_error(rgwish(ring(4)), "`n` must be", class = "gwish_error")

@@ -29,6 +29,7 @@ pub fn table(rows: &[Row]) -> Robj {
         role = string(|row| match row.role {
             Role::Prime => Some("prime"),
             Role::Separator => Some("separator"),
+            Role::Difference => Some("difference"),
         }),
         size = count(|row| row.vertices.len()),
         vertices = vertices,

@@ -15,7 +15,6 @@ mod draw;
 mod error;
 mod executor;
 mod factor;
-mod gibbs;
 mod graph;
 pub mod limits;
 mod method;

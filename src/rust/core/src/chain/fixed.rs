@@ -4,11 +4,13 @@ use super::noise::Noise;
 use super::state::{Chain, Law, NewColumn};
 use crate::error::Interrupted;
 use crate::executor::Executor;
-use crate::numeric::rows::{add_multiples, dot, multiply, scalars, scalars_mut, Multiple, Rows};
+use crate::numeric::rows::{add_multiple, dot, multiply, scalars, scalars_mut, Rows};
 use crate::numeric::vector::{dispatch, Kernel, Pack, Vector, LANES};
 
 /// From this many vertices a sweep is long enough to look for interrupts within it.
 const LONG_SWEEP: usize = 256;
+/// The rows of the factor that are worked out together. Their sums fill the registers.
+const BLOCK: usize = 4;
 
 /// Updates chains on their present graphs. It holds only room to work in.
 #[derive(Debug, Default)]
@@ -16,7 +18,6 @@ pub struct Sweeper {
     neighbours: Vec<usize>,
     /// The updates of Σ that wait, on N; then R, with RᵀR = Σ′_NN. A last column holds R⁻ᵀD_Nv.
     rows: Rows,
-    multiples: Vec<Multiple>,
     inverse_roots: Vec<f64>,
     normals: Vec<f64>,
     slopes: Vec<Pack>,
@@ -57,7 +58,8 @@ impl Sweeper {
         let (neighbours, degree) = (&self.neighbours, self.neighbours.len());
         let (waiting, signs) = chain.covariance.waiting();
         let first = signs.len();
-        self.rows.reshape(first + degree, degree + 1);
+        self.rows
+            .reshape(first + degree.next_multiple_of(BLOCK), degree + 1);
         let width = self.rows.width();
         for m in 0..first {
             gather(self.rows.row_mut(m), waiting.values(m), neighbours);
@@ -70,23 +72,66 @@ impl Sweeper {
             scalars_mut(row)[degree] = scale[u];
         }
         self.inverse_roots.clear();
-        self.multiples.resize(first + degree, Multiple::default());
-        for (i, &u) in neighbours.iter().enumerate() {
-            let ((earlier, row), from) = (self.rows.split_at_row(first + i), i / LANES);
-            let (multiples, entries) = (&mut self.multiples[..first + i], scalars(earlier));
-            for (h, multiple) in multiples.iter_mut().enumerate() {
-                let (start, factor) = (h * width + from, -entries[h * width * LANES + i]);
-                *multiple = Multiple { start, factor };
+        let rows = self.rows.packs_mut();
+        for (b, members) in neighbours.chunks(BLOCK).enumerate() {
+            let (earlier, block) = rows.split_at_mut((first + b * BLOCK) * width);
+            let (block, from) = (&mut block[..BLOCK * width], b * BLOCK / LANES);
+            block[members.len() * width..].fill(Pack::default());
+            let signs = chain.covariance.waiting().1;
+            match b % 2 {
+                0 => eliminate::<V, 0>(block, earlier, signs, from),
+                _ => eliminate::<V, BLOCK>(block, earlier, signs, from),
             }
-            for (multiple, sign) in multiples.iter_mut().zip(chain.covariance.waiting().1) {
-                multiple.factor *= -sign;
+            for (r, &u) in members.iter().enumerate() {
+                let ((above, row), i) = (block.split_at_mut(r * width), b * BLOCK + r);
+                let row = &mut row[..width];
+                for done in above.chunks_exact(width) {
+                    add_multiple::<V>(&mut row[from..], &done[from..], -scalars(done)[i]);
+                }
+                let inverse_root = chain.inverse_root(scalars(row)[i], u);
+                multiply::<V>(&mut row[from..], inverse_root);
+                self.inverse_roots.push(inverse_root);
             }
-            add_multiples::<V>(&mut row[from..], earlier, multiples);
-            let inverse_root = chain.inverse_root(scalars(row)[i], u);
-            multiply::<V>(&mut row[from..], inverse_root);
-            self.inverse_roots.push(inverse_root);
         }
         first
+    }
+}
+
+/// Adds ± xᵀx to the rows of `block`, for each row x of `earlier`: first the updates that wait, with
+/// their `signs`, and then the rows of R, with minus. The diagonal of the block begins in lane `LANE`
+/// of vector `from`.
+#[inline(always)]
+fn eliminate<V: Vector, const LANE: usize>(
+    block: &mut [Pack],
+    earlier: &[Pack],
+    signs: &[f64],
+    from: usize,
+) {
+    let width = block.len() / BLOCK;
+    let (waiting, factored) = earlier.split_at(signs.len() * width);
+    for j in from..width {
+        let mut sums = [V::splat(0.0); BLOCK];
+        for (r, sum) in sums.iter_mut().enumerate() {
+            *sum = block[r * width + j].load();
+        }
+        for (h, &sign) in signs.iter().enumerate() {
+            let across = waiting[h * width + j].load::<V>() * V::splat(sign);
+            let down = &waiting[h * width + from];
+            for (r, sum) in sums.iter_mut().enumerate() {
+                *sum = V::splat(down.0[LANE + r]).mul_add(across, *sum);
+            }
+        }
+        let mut start = 0;
+        while start < factored.len() {
+            let (across, down) = (factored[start + j].load::<V>(), &factored[start + from]);
+            for (r, sum) in sums.iter_mut().enumerate() {
+                *sum = V::splat(down.0[LANE + r]).neg_mul_add(across, *sum);
+            }
+            start += width;
+        }
+        for (r, sum) in sums.iter().enumerate() {
+            block[r * width + j] = sum.pack();
+        }
     }
 }
 

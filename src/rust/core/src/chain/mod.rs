@@ -15,14 +15,23 @@
 mod column;
 mod covariance;
 mod fixed;
+mod mirror;
+mod mode;
 mod noise;
 #[cfg(test)]
 mod plain;
+mod runner;
+mod schedule;
 mod state;
 #[cfg(test)]
 mod tests;
+pub mod windowed;
 
 pub use column::Column;
 pub use fixed::Sweeper;
+pub use mirror::antithetic;
+pub use mode::Mode;
 pub use noise::{Fresh, Noise, Relaxed};
-pub use state::{Chain, Law, Precision};
+pub use runner::{advance_all, Walker, SMALL_DELTA};
+pub use schedule::Schedule;
+pub use state::{Chain, Law, Precision, LEAST_CHI_SQUARED};

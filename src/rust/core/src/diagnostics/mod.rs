@@ -1,4 +1,5 @@
 //! How far a sample can be trusted.
 
+pub mod average;
 pub mod mixing;
 pub mod weights;

@@ -5,7 +5,7 @@ use crate::error::{refuse, Attempt};
 use crate::factor::upper_root;
 use crate::model::Piece;
 use crate::numeric::random::Stream;
-use crate::{Executor, Interrupted};
+use crate::Executor;
 use nalgebra::DMatrix;
 use rand::Rng;
 use rand_distr::{ChiSquared, StandardNormal};
@@ -45,12 +45,7 @@ impl Source for Bartlett {
         self.diagonals.len() as f64 * (30.0 + p * (5.0 + 0.6 * p))
     }
 
-    fn add(
-        &self,
-        mut to: Matrices,
-        stream: Stream,
-        executor: &Executor,
-    ) -> Result<(), Interrupted> {
+    fn add(&self, mut to: Matrices, stream: Stream, executor: &Executor) -> Attempt<()> {
         let (p, mut random) = (self.columns.len(), stream.scalar());
         let mut row = vec![0.0; p];
         for i in 0..to.count() {

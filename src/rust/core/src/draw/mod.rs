@@ -5,26 +5,26 @@
 //! rows of the Cholesky factor Φ independent between pieces, so K = ΦᵀΦ is a sum of one
 //! independent term for each piece: the sum of the outer products of its rows O.
 
+mod choice;
 mod clique;
-mod gibbs;
 mod reject;
 mod source;
 #[cfg(test)]
 mod tests;
+mod vertex;
+mod windowed;
 
 use crate::error::{Attempt, Failure};
 use crate::graph::decompose;
 use crate::model::{check_delta, Piece};
 use crate::numeric::random::Stream;
 use crate::reduce::require_definite;
-use crate::{Error, Executor, Graph, Interrupted, Scale};
-use source::{Matrices, Source};
+use crate::{Error, Executor, Graph, Scale};
+use choice::Demand;
+use source::Matrices;
 use std::collections::BinaryHeap;
 use std::sync::{Mutex, PoisonError};
 
-/// Accept-reject may take this much work for one draw of a piece, and this much for all of them,
-/// before the Gibbs sampler takes over.
-const MOST_WORK: (f64, f64) = (5e7, 5e9);
 /// Draws are made in blocks, each from its own stream: the fewest in one, and the most blocks.
 const BLOCKS: (usize, usize) = (32, 64);
 
@@ -34,7 +34,7 @@ pub struct Chained {
     pub vertices: Vec<usize>,
     /// Sweeps between draws.
     pub thinning: usize,
-    /// Whether trial chains were seen to forget their past within the thinning.
+    /// Whether the chains forget their past within the thinning.
     pub mixed: bool,
 }
 
@@ -54,6 +54,11 @@ pub fn draw(
         return Err(Error::invalid("D", "must have a row for each vertex"));
     }
     let (count, mut chained, mut sources) = (out.len() / size, Vec::new(), Vec::new());
+    let length = count.div_ceil(BLOCKS.1).max(BLOCKS.0);
+    let demand = Demand {
+        count,
+        blocks: count.div_ceil(length),
+    };
     for (vertices, separator) in perfect_sequence(p, decompose(graph, executor)?.primes) {
         require_definite(scale, &vertices, executor)?;
         let piece = Piece::new(
@@ -61,16 +66,9 @@ pub fn draw(
             delta,
             scale.correlation(&vertices),
         );
-        let (source, chain) = match source(&piece, &separator, count, executor) {
+        let (source, chain) = match choice::source(&piece, &separator, demand, executor) {
             Ok(found) => found,
-            Err(Failure::Interrupted) => return Err(Error::Interrupted),
-            Err(Failure::Refused(reason)) => {
-                return Err(Error::Refused {
-                    method: None,
-                    vertices,
-                    reason,
-                })
-            }
+            Err(failure) => return Err(refusal(failure, vertices)),
         };
         chained.extend(chain.map(|(thinning, mixed)| Chained {
             vertices: vertices.clone(),
@@ -82,7 +80,6 @@ pub fn draw(
 
     let roots: Vec<f64> = (0..p).map(|v| scale.get(v, v).sqrt()).collect();
     let each = 2.0 * size as f64 + sources.iter().map(|s| s.1.work()).sum::<f64>();
-    let length = count.div_ceil(BLOCKS.1).max(BLOCKS.0);
     let blocks: Vec<Mutex<&mut [f64]>> = out.chunks_mut(length * size).map(Mutex::new).collect();
     executor.expect(count as f64 * each);
     let finite = executor.map(blocks.len(), count as f64 * each, |block| {
@@ -101,40 +98,24 @@ pub fn draw(
         let mut matrices = values.chunks_exact_mut(size);
         Ok(matrices.all(|k| rescale(k, graph, &roots)))
     })?;
-    let finite: Result<Vec<bool>, Interrupted> = finite.into_iter().collect();
-    match finite?.contains(&false) {
+    let finite = match finite.into_iter().collect::<Attempt<Vec<bool>>>() {
+        Ok(finite) => finite,
+        Err(failure) => return Err(refusal(failure, (0..p).collect())),
+    };
+    match finite.contains(&false) {
         true => Err(Error::invalid("D", "is so small that the draws overflow")),
         false => Ok(chained),
     }
 }
 
-/// The source for a piece; and if it is the Gibbs sampler, its thinning and whether it mixed.
-#[allow(clippy::type_complexity)]
-fn source(
-    piece: &Piece,
-    separator: &[usize],
-    count: usize,
-    executor: &Executor,
-) -> Attempt<(Box<dyn Source>, Option<(usize, bool)>)> {
-    if piece.graph().is_complete() {
-        return Ok((Box::new(clique::Bartlett::new(piece, separator)?), None));
-    }
-    let affordable = MOST_WORK.0.min(MOST_WORK.1 / count as f64);
-    let exact = match reject::Rejection::new(piece, separator, executor) {
-        Ok(exact) if exact.work() <= affordable => return Ok((Box::new(exact), None)),
-        Err(Failure::Interrupted) => return Err(Failure::Interrupted),
-        slow => slow.ok().filter(|exact| exact.work() <= MOST_WORK.0),
-    };
-    match (gibbs::Gibbs::new(piece, separator, executor), exact) {
-        (Err(Failure::Refused(_)), Some(exact)) => Ok((Box::new(exact), None)),
-        (Ok(chain), Some(exact)) if !chain.mixed || exact.work() <= 3.0 * chain.work() => {
-            Ok((Box::new(exact), None))
-        }
-        (chain, _) => {
-            let chain = chain?;
-            let report = (chain.thinning, chain.mixed);
-            Ok((Box::new(chain), Some(report)))
-        }
+fn refusal(failure: Failure, vertices: Vec<usize>) -> Error {
+    match failure {
+        Failure::Interrupted => Error::Interrupted,
+        Failure::Refused(reason) => Error::Refused {
+            method: None,
+            vertices,
+            reason,
+        },
     }
 }
 

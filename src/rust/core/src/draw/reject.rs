@@ -11,9 +11,7 @@ use crate::numeric::vector::{dispatch, Kernel, Vector, LANES};
 use crate::reduce::completion;
 use crate::{Executor, Interrupted};
 
-/// The most work for the order search, and for measuring the rate of acceptance.
-const TUNING: f64 = 3e7;
-/// That measuring stops once the weights add up to this.
+/// The measuring of the rate of acceptance stops once the weights add up to this.
 const ENOUGH_WEIGHT: f64 = 3.0;
 
 pub(super) struct Rejection {
@@ -24,7 +22,13 @@ pub(super) struct Rejection {
 }
 
 impl Rejection {
-    pub fn new(piece: &Piece, separator: &[usize], executor: &Executor) -> Attempt<Self> {
+    /// The search for an order takes `tuning`, and so does the measuring of the rate of acceptance.
+    pub fn new(
+        piece: &Piece,
+        separator: &[usize],
+        tuning: f64,
+        executor: &Executor,
+    ) -> Attempt<Self> {
         let (graph, delta) = (piece.graph(), piece.delta());
         let mut orders = Orders {
             graph,
@@ -37,7 +41,7 @@ impl Rejection {
         if !piece.is_identity() {
             orders.r = Some(completion(piece, executor)?);
         }
-        let cover = orders.improve(cover, TUNING, executor)?;
+        let cover = orders.improve(cover, tuning, executor)?;
         let keep = Keep::Rows(graph.order() - separator.len());
         let factor = Factor::new(graph, &cover, delta, orders.r, keep, executor)?;
         let rows = factor.rows.iter();
@@ -45,7 +49,7 @@ impl Rejection {
             .map(|row| 120.0 + 25.0 * row.drawn() as f64 + row.work())
             .sum();
         Ok(Self {
-            acceptance: dispatch(Trial(&factor, (TUNING / work).ceil() as usize)),
+            acceptance: dispatch(Trial(&factor, (tuning / work).ceil() as usize)),
             work: work / TWIN as f64,
             factor,
         })
@@ -58,8 +62,8 @@ impl Source for Rejection {
         self.work / self.acceptance + widths.sum::<usize>() as f64
     }
 
-    fn add(&self, to: Matrices, stream: Stream, executor: &Executor) -> Result<(), Interrupted> {
-        dispatch(Accept(&self.factor, to, stream, executor))
+    fn add(&self, to: Matrices, stream: Stream, executor: &Executor) -> Attempt<()> {
+        Ok(dispatch(Accept(&self.factor, to, stream, executor))?)
     }
 }
 

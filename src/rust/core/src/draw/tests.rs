@@ -155,3 +155,35 @@ fn an_indefinite_scale_is_refused() {
     );
     assert!(matches!(result, Err(Error::NotPositiveDefinite { .. })));
 }
+
+#[test]
+fn single_draws_by_the_chain_follow_the_laws() {
+    let (graph, executor) = (random_graph(24, 0.5, 1), Executor::unmonitored(1));
+    for (delta, rho) in [(3.0, 0.2), (30.0, 0.85)] {
+        let (d, mut out, mut chained) = (scale(24, rho), vec![0.0; 400 * 24 * 24], 0);
+        for (seed, k) in (0..).zip(out.chunks_mut(24 * 24)) {
+            chained += draw(&graph, delta, &d, seed, k, &executor).unwrap().len();
+        }
+        assert!(delta > 3.0 || chained == 400);
+        assert_laws(&graph, delta, &d, &out);
+    }
+}
+
+#[test]
+fn the_windowed_chain_draws_by_the_laws() {
+    let (graph, executor, d) = (grid(4, 5), Executor::unmonitored(1), scale(20, 0.6));
+    let vertices: Vec<usize> = (0..20).collect();
+    let piece = Piece::new(graph.clone(), 3.0, d.correlation(&vertices));
+    let window = crate::chain::windowed::Window::new(&piece, &executor).unwrap();
+    let source = windowed::Windowed::new(&piece, &[], window, &executor).unwrap();
+    let mut out = vec![0.0; 2000 * 400];
+    let to = Matrices {
+        values: &mut out,
+        order: 20,
+        vertices: &vertices,
+    };
+    source::Source::add(&source, to, Stream::new(1), &executor).unwrap();
+    let roots: Vec<f64> = (0..20).map(|v| d.get(v, v).sqrt()).collect();
+    assert!(source.mixed && out.chunks_mut(400).all(|k| rescale(k, &graph, &roots)));
+    assert_laws(&graph, 3.0, &d, &out);
+}

@@ -114,6 +114,17 @@ impl Graph {
         self.neighbours.len() == self.order() * self.order().saturating_sub(1)
     }
 
+    /// Takes each candidate that is joined to all those taken.
+    pub fn greedy_clique(&self, candidates: &[usize]) -> Vec<usize> {
+        let mut clique: Vec<usize> = Vec::new();
+        for &w in candidates {
+            if clique.iter().all(|&u| self.has_edge(u, w)) {
+                clique.push(w);
+            }
+        }
+        clique
+    }
+
     pub fn is_clique(&self, vertices: &[usize]) -> bool {
         let joined = |(i, &u): (usize, &usize)| vertices[..i].iter().all(|&v| self.has_edge(u, v));
         vertices.iter().enumerate().all(joined)

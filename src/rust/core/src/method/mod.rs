@@ -10,6 +10,7 @@
 
 pub mod cholesky;
 pub mod clique_removal;
+pub mod flip;
 mod fourier;
 pub mod growth;
 pub mod laplace;
@@ -45,6 +46,8 @@ pub enum Sampling {
     Growth,
     Path,
     CliqueRemoval,
+    /// For the difference of two terms, and not for a piece.
+    Flip,
 }
 
 /// What the error of a value means.
@@ -70,6 +73,7 @@ impl Method {
             Self::Sampled(Sampling::Growth) => "growth",
             Self::Sampled(Sampling::Path) => "path",
             Self::Sampled(Sampling::CliqueRemoval) => "clique_removal",
+            Self::Sampled(Sampling::Flip) => "flip",
         }
     }
 
@@ -120,6 +124,11 @@ pub trait Sampler: Send + Sync {
 
     /// The work of its smallest run with an honest error.
     fn least_work(&self) -> f64;
+
+    /// About error² × work, if that can be told without a run.
+    fn forecast(&self) -> Option<f64> {
+        None
+    }
 
     /// Spends about `work`, and no less than [`Self::least_work`]. The number of draws is fixed
     /// before any is seen, and the result depends on `work` and `stream` alone. Value and error

@@ -52,17 +52,6 @@ impl Piece {
         }
     }
 
-    /// The same graph and D at another δ.
-    #[must_use]
-    pub fn with_delta(&self, delta: f64) -> Self {
-        Self {
-            graph: self.graph.clone(),
-            delta,
-            correlation: self.correlation.clone(),
-            completion: self.completion.clone(),
-        }
-    }
-
     pub fn graph(&self) -> &Graph {
         &self.graph
     }

@@ -145,7 +145,6 @@ impl Scale {
     }
 
     /// Takes a matrix that is known to be valid.
-    #[cfg(test)]
     pub(crate) fn from_matrix(matrix: DMatrix<f64>) -> Self {
         Self(Storage::Dense(matrix))
     }

@@ -3,8 +3,9 @@
 //! A single draw is a long chain of dependent instructions. These are made in batches, which keeps
 //! the processor busy, and in a function of their own, which keeps the calling kernel small.
 
+use super::mirrored::Mirrored;
 use super::random::Stream;
-use super::vector::{dispatch, Kernel, Pack, Vector};
+use super::vector::{dispatch, Kernel, Pack, Vector, LANES};
 use std::marker::PhantomData;
 
 const BATCH: usize = 64;
@@ -14,6 +15,7 @@ const MOST_FACTORS: f64 = 24.0;
 struct Batch {
     /// `None` for normals.
     freedom: Option<f64>,
+    antithetic: bool,
     values: Vec<Pack>,
 }
 
@@ -30,9 +32,17 @@ impl<V: Vector> Draws<V> {
         Self {
             stream,
             batches_made: 0,
-            normals: Batch::new(None),
+            normals: Batch::new(None, false),
             chi_squares: Vec::new(),
             vector: PhantomData,
+        }
+    }
+
+    /// Each even lane and the next are an antithetic pair.
+    pub fn antithetic(stream: Stream) -> Self {
+        Self {
+            normals: Batch::new(None, true),
+            ..Self::new(stream)
         }
     }
 
@@ -49,16 +59,21 @@ impl<V: Vector> Draws<V> {
             i += 1;
         }
         if i == self.chi_squares.len() {
-            self.chi_squares.push(Batch::new(Some(freedom)));
+            self.chi_squares
+                .push(Batch::new(Some(freedom), self.normals.antithetic));
         }
         self.chi_squares[i].next(self.stream, &mut self.batches_made)
     }
 }
 
 impl Batch {
-    fn new(freedom: Option<f64>) -> Self {
+    fn new(freedom: Option<f64>, antithetic: bool) -> Self {
         let values = Vec::new();
-        Self { freedom, values }
+        Self {
+            freedom,
+            antithetic,
+            values,
+        }
     }
 
     #[inline(always)]
@@ -74,7 +89,19 @@ impl Batch {
 
     #[inline(never)]
     fn refill(&mut self, stream: Stream) {
-        dispatch(Refill(self, stream));
+        if !self.antithetic {
+            return dispatch(Refill(self, stream));
+        }
+        let mut source = Mirrored::new(stream);
+        self.values.resize(BATCH, Pack::default());
+        for pack in &mut self.values {
+            for lane in (0..LANES).step_by(2) {
+                [pack.0[lane], pack.0[lane + 1]] = match self.freedom {
+                    None => source.normals(),
+                    Some(freedom) => source.chi_squares(freedom),
+                };
+            }
+        }
     }
 }
 
@@ -85,7 +112,12 @@ impl Kernel for Refill<'_> {
 
     #[inline(always)]
     fn run<V: Vector>(self) {
-        let (Batch { freedom, values }, mut lanes) = (self.0, self.1.lanes::<V>());
+        let (
+            Batch {
+                freedom, values, ..
+            },
+            mut lanes,
+        ) = (self.0, self.1.lanes::<V>());
         values.resize(BATCH, Pack::default());
         let whole = freedom.filter(|f| f.fract() == 0.0 && *f <= MOST_FACTORS);
         if let (Some(freedom), None) = (*freedom, whole) {

@@ -9,7 +9,15 @@ use crate::{Executor, Interrupted};
 const LEAST_EXTENSION: f64 = 0.1;
 const LEAST_REPLACEMENT: f64 = 1.0;
 
+/// What a job is for, by its index.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Owner {
+    Task(usize),
+    Pair(usize),
+}
+
 pub(super) struct Job<'a> {
+    pub owner: Owner,
     pub field: Field<'a>,
     /// How often the piece counts in the sum, without the sign.
     pub weight: f64,
@@ -27,6 +35,11 @@ impl Job<'_> {
     pub fn difficulty(&self) -> f64 {
         let trusted = self.estimate().filter(|estimate| !is_doubted(estimate));
         trusted.map_or_else(|| self.field.difficulty(), difficulty)
+    }
+
+    /// The error that it adds to the sum for a unit of work. With the work well shared, prices add up.
+    pub fn price(&self) -> f64 {
+        self.weight * self.difficulty().sqrt()
     }
 
     /// The work behind the result.

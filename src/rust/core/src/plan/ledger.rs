@@ -9,6 +9,7 @@ use crate::numeric::special::Sum;
 use crate::reduce::{require_definite, Leftover, Reduction};
 use crate::{Error, Executor, Graph, Scale};
 use rustc_hash::FxHashMap;
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 /// `sign` × log C_graph(`delta`, `scale`).
@@ -18,6 +19,14 @@ pub struct Term<'a> {
     pub graph: &'a Graph,
     pub delta: f64,
     pub scale: &'a Scale,
+}
+
+impl Term<'_> {
+    /// Whether δ and D are the same.
+    pub(super) fn has_law_of(&self, other: &Term) -> bool {
+        let (ours, theirs) = (self.scale, other.scale);
+        self.delta == other.delta && (std::ptr::eq(ours, theirs) || ours == theirs)
+    }
 }
 
 /// The rows of a report, before the pieces that need a method have values.
@@ -94,6 +103,7 @@ impl Ledger {
                         coefficient: 0.0,
                         vertices: vertices.clone(),
                         result: None,
+                        replaced: false,
                         refusals: Vec::new(),
                     });
                     tasks.len() - 1
@@ -115,23 +125,45 @@ impl Ledger {
         Ok((ledger, tasks))
     }
 
+    /// The tasks of these terms; `None` if another term needs one of them too.
+    pub(super) fn own_tasks(&self, terms: &[usize]) -> Option<BTreeSet<usize>> {
+        let tasks = |inside: bool| {
+            let open = self.open.iter();
+            let open = open.filter(move |open| terms.contains(&self.rows[open.0].term) == inside);
+            open.map(|open| open.1).collect::<BTreeSet<_>>()
+        };
+        Some(tasks(true)).filter(|own| own.is_disjoint(&tasks(false)))
+    }
+
+    /// Puts `row` in place of all the rows of these terms.
+    pub(super) fn replace(&mut self, terms: &[usize], row: Row) {
+        let theirs = self.rows.iter_mut().filter(|row| terms.contains(&row.term));
+        theirs.for_each(|row| row.multiplicity = 0.0);
+        self.rows.push(row);
+    }
+
     /// The errors that add in full: of the closed forms, and of the exact results so far.
     pub(super) fn error_bound(&self, tasks: &[Task]) -> f64 {
         let rounding = |row: &Row| row.multiplicity.abs() * row.error.unwrap_or(0.0);
-        let closed: f64 = self.rows.iter().map(rounding).sum();
+        let exact = self.rows.iter().filter(|row| row.role != Role::Difference);
+        let closed: f64 = exact.map(rounding).sum();
         errors(tasks, Accuracy::Exact).fold(closed, |sum, error| sum + error)
     }
 
-    /// Every task must have its result.
+    /// No task may be open.
     pub(super) fn close(mut self, tasks: &[Task]) -> Report {
         let bound = self.error_bound(tasks);
-        let variance: f64 = errors(tasks, Accuracy::Sampled).map(|e| e.powi(2)).sum();
+        let differences = self.rows.iter().filter(|row| row.role == Role::Difference);
+        let sampled =
+            errors(tasks, Accuracy::Sampled).chain(differences.filter_map(|row| row.error));
+        let variance: f64 = sampled.map(|e| e.powi(2)).sum();
         for (row, task, names) in &self.open {
             if let Some((method, estimate)) = &tasks[*task].result {
                 enter(&mut self.rows[*row], *method, estimate, names);
             }
         }
-        let rows = self.rows;
+        let mut rows = self.rows;
+        rows.retain(|row| row.multiplicity != 0.0);
         let total: Sum = rows
             .iter()
             .map(|row| row.multiplicity * row.value)
@@ -183,6 +215,7 @@ fn roughness(method: Method) -> (bool, u8) {
         Method::Solved(Solver::Quadrature) | Method::Sampled(Sampling::Growth) => 2,
         Method::Solved(Solver::Series) | Method::Sampled(Sampling::Path) => 3,
         Method::Sampled(Sampling::CliqueRemoval) => 4,
+        Method::Sampled(Sampling::Flip) => 5,
     };
     (method.accuracy() != Accuracy::Exact, among_its_kind)
 }
@@ -231,12 +264,9 @@ fn entries(terms: &[Term], executor: &Executor) -> Result<Vec<Entry>, Error> {
         entries.extend(separators.map(|(set, n)| entry(Role::Separator, set, -(n as f64))));
     }
     if terms.len() > 1 {
-        let alike = |a: &Term, b: &Term| {
-            a.delta == b.delta && (std::ptr::eq(a.scale, b.scale) || a.scale == b.scale)
-        };
         let kinds: Vec<_> = terms
             .iter()
-            .map(|a| terms.iter().position(|b| alike(a, b)))
+            .map(|a| terms.iter().position(|b| a.has_law_of(b)))
             .collect();
         let mut first = FxHashMap::default();
         let mut totals: Vec<Option<f64>> = vec![None; entries.len()];

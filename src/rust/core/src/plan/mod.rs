@@ -2,12 +2,15 @@
 //!
 //! A sum goes through four phases: [`Ledger::open`] cancels what its terms share and takes out the
 //! closed forms, [`deterministic`] offers each piece that is left to a solver, [`sampling`] takes
-//! those that were refused, and [`Ledger::close`] adds up.
+//! those that were refused (or the difference of a [`Pair`] of terms in their place), and
+//! [`Ledger::close`] adds up.
 
+mod allowance;
 mod deterministic;
 mod job;
 mod ledger;
 mod options;
+mod pair;
 mod pilot;
 mod report;
 mod sampling;
@@ -20,6 +23,7 @@ pub use report::{Report, Role, Row};
 use crate::{Error, Executor};
 use deterministic::Memo;
 use ledger::Ledger;
+use pair::Pair;
 use sampling::Used;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use task::Task;
@@ -76,11 +80,19 @@ fn evaluate_with(
     memo: Option<&Memo>,
     executor: &Executor,
 ) -> Result<Report, Error> {
-    let (ledger, mut tasks) = Ledger::open(terms, options.choice, executor)?;
+    let (mut ledger, mut tasks) = Ledger::open(terms, options.choice, executor)?;
     let spent = deterministic::solve(&mut tasks, options, memo, executor)?;
     if tasks.iter().any(Task::is_open) {
         let error = ledger.error_bound(&tasks);
-        sampling::solve(&mut tasks, Used { error, work: spent }, options, executor)?;
+        let pairs = Pair::all(terms, &ledger, options.choice);
+        let used = Used { error, work: spent };
+        for (pair, estimate) in sampling::solve(&mut tasks, &pairs, used, options, executor)? {
+            pairs[pair].settle(estimate, &mut ledger, &mut tasks);
+        }
+        // A run of flips that refuses leaves its pair to the constants after all.
+        if !pairs.is_empty() && tasks.iter().any(Task::is_open) {
+            sampling::solve(&mut tasks, &[], used, options, executor)?;
+        }
     }
     executor.check()?;
     match tasks.iter().find(|task| task.is_open()) {

@@ -5,7 +5,7 @@ use crate::Error;
 use std::str::FromStr;
 
 /// The work of a call at `effort = 1`: a little over a second of one core.
-const CAP: f64 = 1.3e9;
+pub(super) const CAP: f64 = 1.3e9;
 
 /// Which methods may take the non-complete prime pieces.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

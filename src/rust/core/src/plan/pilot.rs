@@ -1,7 +1,9 @@
 //! Short runs that rank the samplers of one piece. Their values are thrown away.
 
-use crate::error::{Attempt, Failure};
-use crate::method::{cholesky, clique_removal, growth, path};
+use super::allowance;
+use super::pair::Pair;
+use crate::error::{refuse, Attempt, Failure};
+use crate::method::{cholesky, clique_removal, flip, growth, path};
 use crate::method::{Estimate, Method, Prepared, Sampler, Sampling};
 use crate::model::Piece;
 use crate::numeric::random::Stream;
@@ -25,15 +27,17 @@ const SHORT_RUN: f64 = 4.0;
 const DOUBT_PENALTY: f64 = 30.0;
 /// A sampler this many times worse than the best is not tuned further.
 const HOPELESS: f64 = 8.0;
-/// The last resort is tried once the others, fully tuned, are not expected to get below this error
-/// with more than this work.
-const LAST_RESORT_ERROR: f64 = 0.03;
+/// The last resort is not tried where less work than this lies ahead: the target is then loose.
 const LAST_RESORT_WORK: f64 = 2e7;
 /// A sampler is piloted only if its shortest run fits in this share of the work ahead, so that a
-/// kept run can follow: as a rival, as the last resort, and in place of one that failed.
+/// kept run can follow: as a rival, and in place of one that failed.
 const RIVAL_ROOM: f64 = 0.25;
-const LAST_RESORT_ROOM: f64 = 0.45;
 const STAND_IN_ROOM: f64 = 0.5;
+/// A sampler that can forecast its difficulty is ranked by that, with no pilot, if the pilot would
+/// take more than this share of the work ahead, or if the forecast is this many times better or worse
+/// than the best sampler.
+const DEAR_PILOT: f64 = 0.08;
+const CLEAR_FORECAST: f64 = 30.0;
 
 fn prepare<'a>(
     method: Sampling,
@@ -46,14 +50,15 @@ fn prepare<'a>(
         Sampling::Growth => growth::prepare(piece, tuning, executor),
         Sampling::Path => path::prepare(piece, tuning, executor),
         Sampling::CliqueRemoval => clique_removal::prepare(piece, tuning, executor),
+        Sampling::Flip => refuse("it gives only ratios"),
     }
 }
 
-/// Whether even its shortest run is long. It is then no rival while another sampler does well, and
-/// its pilot is that shortest run.
+/// Whether it runs Markov chains. Even its shortest run is then long, so it is no rival while another
+/// sampler does well. It has nothing to tune.
 fn is_last_resort(method: Sampling) -> bool {
     match method {
-        Sampling::Path => true,
+        Sampling::Path | Sampling::Flip => true,
         Sampling::Cholesky | Sampling::Growth | Sampling::CliqueRemoval => false,
     }
 }
@@ -86,9 +91,13 @@ impl<'a> Candidate<'a> {
     }
 }
 
-/// The samplers of one piece.
+/// The samplers of one piece, or of the difference of two terms.
 pub(super) struct Field<'a> {
-    piece: &'a Piece,
+    piece: Option<&'a Piece>,
+    /// The work that it may be granted at `effort = 1`, if it proves hard.
+    pub allowance: f64,
+    /// The work that it had ahead at first.
+    budget: f64,
     /// Those that have had a pilot, the best first.
     candidates: Vec<Candidate<'a>>,
     /// Those that are still to be tried, the likeliest last.
@@ -112,21 +121,20 @@ impl<'a> Field<'a> {
         executor: &Executor,
     ) -> Result<Self, Interrupted> {
         let graph = piece.graph();
+        let chained = samplers.iter().any(|&method| is_last_resort(method));
+        let allowance = f64::from(chained) * allowance::of_piece(graph);
         let mut field = Self {
-            piece,
-            candidates: Vec::new(),
+            piece: Some(piece),
             reserve: samplers.iter().rev().copied().collect(),
-            refusals: Vec::new(),
-            spent: 0.0,
-            stream,
             tuning: FIRST_WORK * (graph.order() + graph.size()) as f64,
+            ..Self::empty(allowance, budget, stream)
         };
         let Some(first) = field.reserve.pop() else {
             return Ok(field);
         };
         field.pilot(&[first], f64::INFINITY, executor)?;
         // Only a sampler that could be prepared has spent anything.
-        while field.candidates.is_empty() && field.spent > 0.0 {
+        while field.candidates.is_empty() && field.spent > 0.0 && !is_last_resort(first) {
             let Some(tuning) = field.next_stage(DOUBTED_TUNING_SHARE * budget) else {
                 break;
             };
@@ -138,6 +146,54 @@ impl<'a> Field<'a> {
         Ok(field)
     }
 
+    /// The flipping of edges, in place of constants with the allowance `of_constants`. The field is
+    /// empty if that is refused, or if its shortest run takes more than `room`.
+    pub fn of_flips(
+        pair: &Pair,
+        of_constants: f64,
+        room: f64,
+        stream: Stream,
+        executor: &Executor,
+    ) -> Result<Self, Interrupted> {
+        let allowance = allowance::of_flips(pair.edits, of_constants);
+        let mut field = Self::empty(allowance, room, stream);
+        field.admit(
+            Sampling::Flip,
+            flip::prepare(&pair.difference, executor),
+            room,
+            executor,
+        )?;
+        Ok(field)
+    }
+
+    fn empty(allowance: f64, budget: f64, stream: Stream) -> Self {
+        Self {
+            piece: None,
+            allowance,
+            budget,
+            candidates: Vec::new(),
+            reserve: Vec::new(),
+            refusals: Vec::new(),
+            spent: 0.0,
+            stream,
+            tuning: 0.0,
+        }
+    }
+
+    pub fn piece(&self) -> Option<&Piece> {
+        self.piece
+    }
+
+    /// Whether it has no sampler.
+    pub fn is_empty(&self) -> bool {
+        self.candidates.is_empty()
+    }
+
+    /// Whether its best sampler passed its diagnostics.
+    pub fn is_trusted(&self) -> bool {
+        self.candidates.first().is_some_and(|best| !best.doubtful)
+    }
+
     /// The difficulty to plan with; zero if there is no sampler.
     pub fn difficulty(&self) -> f64 {
         self.candidates.first().map_or(0.0, Candidate::rank)
@@ -145,7 +201,11 @@ impl<'a> Field<'a> {
 
     /// Tunes again, and brings in rivals, if the work `ahead` repays it. Says whether it did.
     pub fn improve(&mut self, ahead: f64, executor: &Executor) -> Result<bool, Interrupted> {
-        let Some(best) = self.candidates.first() else {
+        let Some(best) = self
+            .candidates
+            .first()
+            .filter(|c| !is_last_resort(c.method))
+        else {
             return Ok(false);
         };
         let stage = match best.doubtful {
@@ -154,9 +214,10 @@ impl<'a> Field<'a> {
             false => self.next_stage(TUNING_SHARE * ahead),
         };
         let Some(tuning) = stage else {
-            return self.try_last_resort(ahead, executor);
+            return Ok(false);
         };
-        let hopeful = |c: &&Candidate| c.rank() <= HOPELESS * best.rank();
+        let hopeful =
+            |c: &&Candidate| c.rank() <= HOPELESS * best.rank() && !is_last_resort(c.method);
         let hopeful = self.candidates.iter().filter(hopeful).map(|c| c.method);
         let rivals = self.reserve.iter().copied().filter(|&m| !is_last_resort(m));
         let methods: Vec<Sampling> = hopeful.chain(rivals).collect();
@@ -212,17 +273,70 @@ impl<'a> Field<'a> {
         (tuning >= LEAST_STAGE * self.tuning).then_some(tuning)
     }
 
-    /// Pilots the last resort, if nothing else is in reserve and the best sampler is struggling.
-    /// Says whether it did.
-    fn try_last_resort(&mut self, ahead: f64, executor: &Executor) -> Result<bool, Interrupted> {
-        let expected_error = (self.difficulty() / ahead).sqrt();
-        let struggling = ahead > LAST_RESORT_WORK && expected_error > LAST_RESORT_ERROR;
-        if !(struggling && matches!(self.reserve[..], [only] if is_last_resort(only))) {
-            return Ok(false);
+    /// Brings in the last resort, if its shortest run fits in `room`. Without it, the work `ahead`
+    /// would be spent.
+    pub fn try_last_resort(
+        &mut self,
+        ahead: f64,
+        room: f64,
+        executor: &Executor,
+    ) -> Result<(), Interrupted> {
+        let is_due = |method: &Sampling| is_last_resort(*method) && ahead > LAST_RESORT_WORK;
+        let due: Vec<Sampling> = self.reserve.iter().copied().filter(is_due).collect();
+        self.reserve.retain(|method| !is_due(method));
+        self.pilot(&due, room, executor)
+    }
+
+    /// Ranks a sampler that runs chains, unless its shortest run takes more than `room`. That run
+    /// is its pilot, if it needs one.
+    fn admit(
+        &mut self,
+        method: Sampling,
+        prepared: Prepared<'a>,
+        room: f64,
+        executor: &Executor,
+    ) -> Result<(), Interrupted> {
+        let sampler = match prepared {
+            Ok(sampler) => sampler,
+            Err(failure) => return self.note(method, failure),
+        };
+        self.spent += sampler.tuning_work();
+        if sampler.least_work() > room {
+            return Ok(());
         }
-        let reserve = std::mem::take(&mut self.reserve);
-        self.pilot(&reserve, LAST_RESORT_ROOM * ahead, executor)?;
-        Ok(true)
+        let dear = sampler.least_work() > DEAR_PILOT * room.min(self.budget.max(self.allowance));
+        let is_clear = |forecast: f64| {
+            let odds = |best: &Candidate| (best.rank() / forecast).ln().abs();
+            self.candidates
+                .first()
+                .is_some_and(|best| odds(best) > CLEAR_FORECAST.ln())
+        };
+        let candidate = match sampler
+            .forecast()
+            .filter(|&forecast| dear || is_clear(forecast))
+        {
+            Some(difficulty) => Candidate {
+                method,
+                sampler,
+                difficulty,
+                doubtful: false,
+            },
+            None => match sampler.run(0.0, self.fresh_stream(), executor) {
+                Ok(run) => {
+                    self.spent += run.work;
+                    Candidate::new(method, sampler, &run)
+                }
+                Err(failure) => return self.note(method, failure),
+            },
+        };
+        self.candidates.push(candidate);
+        self.rank();
+        Ok(())
+    }
+
+    fn rank(&mut self) {
+        self.candidates
+            .sort_by(|a, b| a.rank().total_cmp(&b.rank()));
     }
 
     /// Pilots the samplers in reserve until there is a candidate.
@@ -258,18 +372,26 @@ impl<'a> Field<'a> {
         longest: f64,
         executor: &Executor,
     ) -> Result<(), Interrupted> {
-        let (piece, stream) = (self.piece, self.fresh_stream());
+        let Some(piece) = self.piece else {
+            return Ok(());
+        };
+        let (chained, methods): (Vec<_>, Vec<_>) =
+            methods.iter().partition(|&&m| is_last_resort(m));
+        for method in chained {
+            self.admit(
+                method,
+                prepare(method, piece, 0.0, executor),
+                longest,
+                executor,
+            )?;
+        }
+        let stream = self.fresh_stream();
         // Rivals neither split the tuning, which would leave each too little, nor each take it all.
         let tuning = self.tuning / (methods.len() as f64).sqrt();
         let length = PILOT_LENGTH * tuning;
         let attempt = |i: usize| -> Attempt<_> {
             let sampler = prepare(methods[i], piece, tuning, executor)?;
-            let work = if is_last_resort(methods[i]) {
-                0.0
-            } else {
-                length
-            };
-            let run = || sampler.run(work, stream.child(i as u64), executor);
+            let run = || sampler.run(length, stream.child(i as u64), executor);
             let run = (sampler.least_work() <= longest).then(run);
             Ok((sampler, run))
         };
@@ -300,8 +422,7 @@ impl<'a> Field<'a> {
                 }
             }
         }
-        self.candidates
-            .sort_by(|a, b| a.rank().total_cmp(&b.rank()));
+        self.rank();
         Ok(())
     }
 }

@@ -22,6 +22,8 @@ pub struct Report {
 pub enum Role {
     Prime,
     Separator,
+    /// The whole difference of two terms, found by flipping the edges between these vertices.
+    Difference,
 }
 
 /// One prime piece or clique separator. Those that cancel between terms have no row.

@@ -4,11 +4,13 @@
 //! for work w_i. The sum is least with w_i in proportion to |c_i| √a_i. The size of a run is fixed
 //! by earlier runs on other streams, so a run never stops on what it has seen.
 
-use super::job::Job;
+use super::allowance::{self, STRUGGLING};
+use super::job::{Job, Owner};
+use super::pair::Pair;
 use super::pilot::Field;
 use super::task::Task;
 use super::Options;
-use crate::method::Method;
+use crate::method::{path, Estimate, Method};
 use crate::numeric::random::Stream;
 use crate::{Executor, Interrupted};
 use rustc_hash::FxBuildHasher;
@@ -19,6 +21,9 @@ use std::sync::{Mutex, PoisonError};
 const DEFAULT_TARGET: f64 = 1e-3;
 /// Whatever the deterministic pieces have used, this share of the target and of the cap is left.
 const LEAST_SHARE: f64 = 0.5;
+/// Until it is known that flips will not replace them, samplers are tuned as if for this share of
+/// the budget.
+const BEFORE_FLIPS: f64 = 0.25;
 /// Runs aim this far below the target, so that few of them miss it.
 const AIM: f64 = 0.85;
 /// How often runs that miss the target are followed by more, while this share of the budget is left.
@@ -32,62 +37,78 @@ const HANDOVER: f64 = 0.4;
 const PILOT_WORK_PER_EDGE: f64 = 5_000.0;
 
 /// What the deterministic pieces have taken of the target, and of the cap.
+#[derive(Clone, Copy)]
 pub(super) struct Used {
     pub error: f64,
     pub work: f64,
 }
 
-/// Samples the tasks that have no result, if the options allow, to the target for their sum.
+/// Samples the tasks that have no result, if the options allow, to the target for their sum. Gives
+/// the differences of those `pairs` that were sampled in place of their tasks.
 pub(super) fn solve(
     tasks: &mut [Task],
+    pairs: &[Pair],
     used: Used,
     options: &Options,
     executor: &Executor,
-) -> Result<(), Interrupted> {
+) -> Result<Vec<(usize, Estimate)>, Interrupted> {
     let left = |whole: f64, used: f64| (whole - used).max(LEAST_SHARE * whole);
-    let target = left(options.tol.unwrap_or(DEFAULT_TARGET), used.error);
     let budget = left(options.cap(), used.work);
-    let open: Vec<&Task> = tasks.iter().filter(|task| task.is_open()).collect();
-
-    let mut jobs = pilot(&open, budget, options, executor)?;
+    let open: Vec<_> = tasks.iter().enumerate().filter(|t| t.1.is_open()).collect();
     let mut phases = Phases {
-        jobs: &mut jobs,
-        target,
+        jobs: pilot(&open, budget, options, executor)?,
+        target: left(options.tol.unwrap_or(DEFAULT_TARGET), used.error),
         budget,
         executor,
     };
-    phases.tune()?;
+    for (index, pair) in pairs.iter().enumerate() {
+        phases.tune(BEFORE_FLIPS)?;
+        phases.try_flips(index, pair, options)?;
+    }
+    phases.tune(1.0)?;
+    phases.escalate(options)?;
     phases.run()?;
     phases.extend()?;
     phases.hand_over()?;
 
-    let outcome = |job: Job| (job.result, job.field.refusals);
-    let outcomes: Vec<_> = jobs.into_iter().map(outcome).collect();
-    let open = tasks.iter_mut().filter(|task| task.is_open());
-    for (task, (result, refusals)) in open.zip(outcomes) {
-        task.result = result.map(|(method, estimate)| (Method::Sampled(method), estimate));
-        task.refusals.extend(refusals);
+    let outcome = |job: Job| (job.owner, job.result, job.field.refusals);
+    let outcomes: Vec<_> = phases.into_jobs().into_iter().map(outcome).collect();
+    let mut differences = Vec::new();
+    for (owner, result, refusals) in outcomes {
+        let concerned = match owner {
+            Owner::Task(task) => {
+                tasks[task].result = result.map(|(method, run)| (Method::Sampled(method), run));
+                vec![task]
+            }
+            Owner::Pair(pair) => {
+                differences.extend(result.map(|(_, run)| (pair, run)));
+                pairs[pair].tasks.iter().copied().collect()
+            }
+        };
+        (concerned.into_iter()).for_each(|task| tasks[task].refusals.extend_from_slice(&refusals));
     }
-    Ok(())
+    Ok(differences)
 }
 
 /// Measures the difficulty of each piece. Until it is known, the budget is shared by edges.
 fn pilot<'a>(
-    tasks: &[&'a Task],
+    tasks: &[(usize, &'a Task)],
     budget: f64,
     options: &Options,
     executor: &Executor,
 ) -> Result<Vec<Job<'a>>, Interrupted> {
     let edges = |task: &Task| task.piece.graph().size() as f64;
-    let total: f64 = tasks.iter().map(|task| edges(task)).sum();
+    let total: f64 = tasks.iter().map(|task| edges(task.1)).sum();
     executor.expect(budget);
     let start = |i: usize| {
-        let (piece, share) = (&tasks[i].piece, budget * edges(tasks[i]) / total);
+        let (index, task) = tasks[i];
+        let (piece, share) = (&task.piece, budget * edges(task) / total);
         let samplers = options.choice.samplers(piece.is_identity());
         let stream = Stream::new(options.seed).child(FxBuildHasher.hash_one(piece));
         Ok(Job {
             field: Field::new(piece, &samplers, share, stream.child(i as u64), executor)?,
-            weight: tasks[i].coefficient.abs(),
+            owner: Owner::Task(index),
+            weight: task.coefficient.abs(),
             result: None,
         })
     };
@@ -97,7 +118,7 @@ fn pilot<'a>(
 
 /// What follows the pilots, for the sampled pieces of one sum.
 struct Phases<'a, 'b> {
-    jobs: &'b mut [Job<'a>],
+    jobs: Vec<Job<'a>>,
     /// The standard error wanted of their sum.
     target: f64,
     budget: f64,
@@ -105,9 +126,73 @@ struct Phases<'a, 'b> {
 }
 
 impl<'a> Phases<'a, '_> {
-    /// Tunes the samplers by stages, for as long as the work ahead repays it.
-    fn tune(&mut self) -> Result<(), Interrupted> {
-        while self.improve(&self.shares(self.left()))? {}
+    /// Tunes the samplers by stages, for as long as this `share` of the work ahead repays it.
+    fn tune(&mut self, share: f64) -> Result<(), Interrupted> {
+        while self.improve(&self.shares(share * self.left()))? {}
+        Ok(())
+    }
+
+    /// Puts the flipping of edges in place of the jobs of a pair of terms, if they will miss the
+    /// target and it is cheaper.
+    fn try_flips(
+        &mut self,
+        index: usize,
+        pair: &Pair,
+        options: &Options,
+    ) -> Result<(), Interrupted> {
+        let is_its = |job: &Job| matches!(job.owner, Owner::Task(t) if pair.tasks.contains(&t));
+        let (mut price, mut allowed) = (0.0, 0.0);
+        for job in self.jobs.iter().filter(|job| is_its(job)) {
+            let by_path = job.field.piece().map_or(f64::INFINITY, path::forecast);
+            let own = if job.field.is_empty() {
+                f64::INFINITY
+            } else {
+                job.difficulty()
+            };
+            price += job.weight * own.min(by_path).sqrt();
+            allowed += job.field.allowance;
+        }
+        let hopeful = price * price > pair.least_difficulty();
+        if !(hopeful && price > self.target * self.left().max(0.0).sqrt()) {
+            return Ok(());
+        }
+        let stream = Stream::new(options.seed).child(index as u64);
+        let room = self.left().max(options.effort * allowed);
+        let field = Field::of_flips(pair, allowed, room, stream, self.executor)?;
+        if field.is_empty() || field.difficulty() >= price * price {
+            self.budget -= field.spent;
+            return Ok(());
+        }
+        self.budget -= (self.jobs.iter().filter(|job| is_its(job)))
+            .map(|job| job.field.spent)
+            .sum::<f64>();
+        self.jobs.retain(|job| !is_its(job));
+        self.jobs.push(Job {
+            owner: Owner::Pair(index),
+            field,
+            weight: 1.0,
+            result: None,
+        });
+        Ok(())
+    }
+
+    /// Offers path sampling the pieces on which the others struggle, and raises the budget for a sum
+    /// that is still hard.
+    fn escalate(&mut self, options: &Options) -> Result<(), Interrupted> {
+        let (effort, wanted) = (options.effort, self.shares(f64::INFINITY));
+        self.each(&self.shares(self.left()), |job, share, executor| {
+            let room = share.max(effort * job.field.allowance);
+            match job.difficulty() > STRUGGLING {
+                true => job.field.try_last_resort(share, room, executor),
+                false => Ok(()),
+            }
+        })?;
+        let price: f64 = self.jobs.iter().map(Job::price).sum();
+        let trusted = self.jobs.iter().filter(|job| job.field.is_trusted());
+        let allowed = trusted.map(|job| job.field.allowance).sum();
+        let granted = effort * allowance::granted(price, allowed);
+        self.budget += (granted - self.left()).max(0.0);
+        self.executor.expect(self.left().min(wanted.iter().sum()));
         Ok(())
     }
 
@@ -145,6 +230,10 @@ impl<'a> Phases<'a, '_> {
         Ok(improved.contains(&true))
     }
 
+    fn into_jobs(self) -> Vec<Job<'a>> {
+        self.jobs
+    }
+
     fn is_on_target(&self) -> bool {
         let variance: f64 = self.jobs.iter().map(Job::variance).sum();
         variance <= self.target * self.target && !self.jobs.iter().any(Job::is_doubted)
@@ -157,11 +246,7 @@ impl<'a> Phases<'a, '_> {
 
     /// The work for each job that reaches the aim soonest, or does best within `available`.
     fn shares(&self, available: f64) -> Vec<f64> {
-        let roots = || {
-            self.jobs
-                .iter()
-                .map(|job| job.weight * job.difficulty().sqrt())
-        };
+        let roots = || self.jobs.iter().map(Job::price);
         let (total, aim) = (roots().sum::<f64>(), AIM * self.target);
         let scale = (total / (aim * aim)).min(available.max(0.0) / total);
         let share = |root: f64| if root > 0.0 { root * scale } else { 0.0 };

@@ -14,14 +14,16 @@ pub(super) struct Task {
     /// Where it first stands, for messages.
     pub vertices: Vec<usize>,
     pub result: Option<(Method, Estimate)>,
+    /// Whether the terms that have it were done without it.
+    pub replaced: bool,
     /// Why each method that was tried refused.
     pub refusals: Vec<(Method, Reason)>,
 }
 
 impl Task {
-    /// Whether it still has no result.
+    /// Whether it still needs a result.
     pub fn is_open(&self) -> bool {
-        self.result.is_none()
+        self.result.is_none() && !self.replaced
     }
 
     /// Why it has no result: the last word of a method that was forced, or else that of each.

@@ -19,8 +19,31 @@ pub fn completion<'a>(piece: &'a Piece, executor: &Executor) -> Attempt<&'a DMat
     if let Some(completion) = cache.get() {
         return Ok(completion);
     }
-    let completion = max_determinant(piece.graph(), piece.correlation(), executor)?;
-    Ok(cache.get_or_init(|| completion))
+    let completion = completion_within(piece, TOLERANCE, MOST_WORK, executor)?;
+    Ok(cache.get_or_init(|| completion.matrix))
+}
+
+/// A completion, and the multiplications that it took.
+pub struct Completion {
+    pub matrix: DMatrix<f64>,
+    pub work: f64,
+}
+
+/// The same to another `tolerance`, or as near as `most_work` multiplications come.
+pub fn completion_within(
+    piece: &Piece,
+    tolerance: f64,
+    most_work: f64,
+    executor: &Executor,
+) -> Attempt<Completion> {
+    piece.require_dense()?;
+    let (graph, start) = (piece.graph(), piece.correlation());
+    Ok(max_determinant(
+        graph,
+        start,
+        (tolerance, most_work),
+        executor,
+    )?)
 }
 
 /// Block coordinate ascent on log |R|: given the rest, the best column v is R_·N R_NN⁻¹ D_Nv, with
@@ -28,16 +51,21 @@ pub fn completion<'a>(piece: &'a Piece, executor: &Executor) -> Attempt<&'a DMat
 fn max_determinant(
     graph: &Graph,
     start: &Scale,
+    (tolerance, most_work): (f64, f64),
     executor: &Executor,
-) -> Result<DMatrix<f64>, Interrupted> {
+) -> Result<Completion, Interrupted> {
     let p = graph.order();
     let mut r = start.block(&(0..p).collect::<Vec<_>>());
     if start.is_identity() {
-        return Ok(r);
+        return Ok(Completion {
+            matrix: r,
+            work: 0.0,
+        });
     }
     let cost =
         |v: usize| (p * (graph.degree(v) + 2)) as f64 + (graph.degree(v) as f64).powi(3) / 3.0;
-    let sweeps = (MOST_WORK / (0..p).map(cost).sum::<f64>()) as usize;
+    let (each, mut work) = ((0..p).map(cost).sum::<f64>(), 0.0);
+    let sweeps = (most_work / each) as usize;
     let mut column = DVector::zeros(p);
     for _ in 0..sweeps.clamp(4, MOST_SWEEPS) {
         let mut moved: f64 = 0.0;
@@ -66,9 +94,10 @@ fn max_determinant(
             }
             moved = moved.max(change / residual);
         }
-        if moved < TOLERANCE {
+        work += each;
+        if moved < tolerance {
             break;
         }
     }
-    Ok(r)
+    Ok(Completion { matrix: r, work })
 }

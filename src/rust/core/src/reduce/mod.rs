@@ -6,7 +6,7 @@ mod formula;
 mod gamma_product;
 mod reduction;
 
-pub use completion::completion;
+pub use completion::{completion, completion_within};
 pub use definite::require_definite;
 pub use formula::formula;
 pub use gamma_product::GammaProduct;

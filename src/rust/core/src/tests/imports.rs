@@ -20,7 +20,7 @@ const LAYERS: &[&[&str]] = &[
     &["diagnostics"],
     &["reduce"],
     &["factor"],
-    &["chain", "gibbs"],
+    &["chain"],
     &["method", "draw"],
     &["plan"],
     &["search"],

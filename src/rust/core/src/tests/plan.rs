@@ -137,7 +137,7 @@ fn errors_of_a_sum_of_sampled_pieces_match_its_spread() {
 }
 
 #[test]
-fn degenerate_weights_show_in_the_error_and_lose_to_growth() {
+fn degenerate_weights_show_in_the_error_and_lose_to_another_sampler() {
     let mut far_off = 0;
     for seed in 0..6 {
         let graph = random_graph(72 + 3 * seed as usize, 0.5, seed);
@@ -146,7 +146,7 @@ fn degenerate_weights_show_in_the_error_and_lose_to_growth() {
             evaluate_one(&graph, 3.0, &Scale::identity(graph.order()), &options)
         };
         let (auto, growth) = (by("auto").unwrap(), by("growth").unwrap());
-        assert_eq!(auto.rows[0].method, Method::Sampled(Sampling::Growth));
+        assert_ne!(auto.rows[0].method, Method::Sampled(Sampling::Cholesky));
         if let Ok(cholesky) = by("cholesky") {
             let gap = (cholesky.value - growth.value).abs();
             assert!(gap < 4.0 * cholesky.error.unwrap().hypot(growth.error.unwrap()));
@@ -176,4 +176,39 @@ fn a_first_pilot_with_no_estimate_is_tuned_again() {
     assert!(
         (tuned.value - path.value).abs() < 4.0 * tuned.error.unwrap().hypot(path.error.unwrap())
     );
+}
+
+/// log C of `first` less that of `second`, at δ = 3 and D = I.
+fn ratio(first: &Graph, second: &Graph, options: &Options) -> crate::Report {
+    let scale = &Scale::identity(first.order());
+    let term = |(graph, sign)| crate::Term {
+        sign,
+        graph,
+        delta: 3.0,
+        scale,
+    };
+    let terms = [(first, 1.0), (second, -1.0)].map(term);
+    crate::evaluate(&terms, options, &crate::Executor::unmonitored(1)).unwrap()
+}
+
+#[test]
+fn a_hard_piece_goes_to_the_path_and_a_hard_ratio_to_flips() {
+    let options = Options::new(None, Choice::Auto, 0.1, 1).unwrap();
+    let graph = random_graph(80, 0.2, 1);
+    let alone = evaluate_one(&graph, 3.0, &Scale::identity(80), &options).unwrap();
+    assert_eq!(alone.rows[0].method, Method::Sampled(Sampling::Path));
+    assert!(alone.reliable && alone.error.unwrap() < 0.4);
+    let fewer = Graph::from_edges(80, &graph.edges().skip(2).collect::<Vec<_>>());
+    let (there, back) = (
+        ratio(&graph, &fewer, &options),
+        ratio(&fewer, &graph, &options),
+    );
+    assert_eq!(there.rows.len(), 1);
+    assert_eq!(there.rows[0].method, Method::Sampled(Sampling::Flip));
+    assert_eq!(
+        (there.value, there.error),
+        (there.rows[0].value, there.rows[0].error)
+    );
+    assert!(there.error.unwrap() < 0.02 && !there.exact && there.value > 0.0);
+    assert!((there.value + back.value).abs() < 6.0 * there.error.unwrap());
 }

@@ -1,166 +1,260 @@
-//! Path sampling in δ, for any D: slow, but without weights that can degenerate.
+//! The path from infinity: log C for any D, without weights that can degenerate.
 //!
-//! The Cholesky sampler gives log C at a large δ, where it does well. From there
-//! ∂ log C/∂δ = E log |K| / 2 is integrated down, with expectations from a Gibbs sampler. See
-//! docs/methods/path.md.
+//! ∂ log C/∂δ = ½ E log |K|, and log C - B tends to a known limit L for an elementary B(δ). So
+//!
+//! log C(δ) = B(δ) + L - ∫_δ^∞ (½ E log |K| - B′) dδ′,
+//!
+//! with the expectations from Gibbs samplers. See docs/methods/path.md.
 
-mod anchor;
-mod integrand;
+mod controls;
+mod engine;
+mod limit;
 mod regions;
-mod summary;
+mod rule;
+mod station;
 #[cfg(test)]
 mod tests;
-mod walk;
 
 use super::{Diagnostics, Estimate, Prepared, Sampler};
+use crate::chain::{advance_all, Schedule, Walker, LEAST_CHI_SQUARED};
+use crate::diagnostics::average::Average;
 use crate::error::{refuse, Attempt};
-use crate::gibbs::chains::FLOOR;
-use crate::gibbs::window::Window;
 use crate::model::Piece;
 use crate::numeric::random::Stream;
-use crate::numeric::special::Sum;
-use crate::numeric::vector::{dispatch, LANES};
+use crate::numeric::vector::LANES;
 use crate::Executor;
-use integrand::Integrand;
-use summary::{summarise, Nodes, Summary};
-use walk::{Walk, BATCH};
+use controls::Controls;
+use engine::Engine;
+use limit::{Centre, Limit};
+use rule::{baseline, baseline_ln_determinant, Node, Rule};
+use station::{Run, Station};
+use std::sync::OnceLock;
 
-/// The fewest and the most vectors of chains. Their spread gives the error, which takes several dozen chains.
-const WALKS: (usize, usize) = (6, 16);
-/// The fewest batches at a node that are thrown away, and half the fewest that are kept.
-const LEAST_BURN_IN: usize = 2;
-const LEAST_HALF: usize = 1;
-/// The share of the batches that is thrown away.
-const BURN_IN: f64 = 0.12;
-/// The burn-in must last this many times [`Window::relaxation`]. All chains start at the mode, so
-/// their spread cannot show that they are still near it.
-const RELAXATIONS: f64 = 4.0;
 /// The work of the smallest run above which it is refused.
-const MOST_WORK: f64 = 1e11;
+const MOST_WORK: f64 = 3e11;
+/// The rule is to err by this share of the standard error that is forecast.
+const RULE_SHARE: f64 = 0.05;
+const TYPICAL_NODES: usize = 6;
+/// The variance of the result from one sweep is about this, times |E| d/(δ + d) for mean degree d.
+const SWEEP_VARIANCE: f64 = 0.1;
+/// The work of finding the cliques and the window, for each vertex and edge.
+const SET_UP: f64 = 3000.0;
 
 pub fn prepare<'a>(piece: &'a Piece, _tuning: f64, executor: &Executor) -> Prepared<'a> {
-    let window = Window::new(piece, executor)?;
-    let [factoring, passing, drawing] = window.work();
-    let sweep_work = factoring + 2.0 * passing + drawing;
-    if least_sweeps(piece) * sweep_work > MOST_WORK {
-        return refuse("its Gibbs sampler is too slow on so large a piece");
-    }
-    let integrand = Integrand::new(piece, &window, executor)?;
-    Ok(Box::new(Path {
+    let limit_work = limit::work(piece)?;
+    let centre = Centre::new(piece, executor)?;
+    let engine = Engine::best(piece, &centre.mode, executor)?;
+    Ok(Box::new(Path::new(
         piece,
-        sweep_work: sweep_work + integrand.work(),
-        window,
-        integrand,
-    }))
+        (centre, limit_work),
+        engine,
+        executor,
+    )?))
+}
+
+fn sweep_variance(piece: &Piece) -> f64 {
+    let (order, size) = (piece.graph().order() as f64, piece.graph().size() as f64);
+    SWEEP_VARIANCE * size / (1.0 + piece.delta() * order / (2.0 * size))
+}
+
+/// About error² × work on the vertex chain, without preparing anything.
+pub fn forecast(piece: &Piece) -> f64 {
+    sweep_variance(piece) * Walker::sweep_work(piece.graph())
 }
 
 struct Path<'a> {
     piece: &'a Piece,
-    window: Window,
-    integrand: Integrand,
-    /// For one chain, with its measurement.
-    sweep_work: f64,
+    centre: Centre,
+    /// Found by the first run, as a sampler may be prepared and never used.
+    limit: OnceLock<Limit>,
+    limit_work: f64,
+    engine: Engine<'a>,
+    controls: Controls,
 }
 
-fn least_sweeps(piece: &Piece) -> f64 {
-    let nodes = Nodes::count(piece.delta(), anchor::first_delta(piece));
-    (WALKS.0 * LANES * nodes * BATCH * (LEAST_BURN_IN + 2 * LEAST_HALF)) as f64
-}
+impl<'a> Path<'a> {
+    fn new(
+        piece: &'a Piece,
+        (centre, limit_work): (Centre, f64),
+        mut engine: Engine<'a>,
+        executor: &Executor,
+    ) -> Attempt<Self> {
+        if Schedule::least_steps(1, 0.0) * engine.step_work > MOST_WORK {
+            return refuse(TOO_SLOW);
+        }
+        let controls = Controls::new(piece, &centre.mode, executor)?;
+        engine.step_work += LANES as f64 * controls.work();
+        let limit = OnceLock::new();
+        let path = Self {
+            piece,
+            centre,
+            limit,
+            limit_work,
+            engine,
+            controls,
+        };
+        match path.shortest(0.0) > MOST_WORK {
+            true => refuse(TOO_SLOW),
+            false => Ok(path),
+        }
+    }
 
-impl Path<'_> {
-    /// A bound on what [`FLOOR`] does to the integral. It raises the logarithm of a χ²(δ) by
-    /// about (2/δ) FLOOR^(δ/2) on average, and |K| is a product of p pivots that are no smaller.
-    fn floor_bias(&self, nodes: &Nodes) -> f64 {
-        let at =
-            |(j, &delta): (usize, &f64)| nodes.weight(j) * 2.0 / delta * FLOOR.powf(0.5 * delta);
-        self.piece.graph().order() as f64 * nodes.deltas.iter().enumerate().map(at).sum::<f64>()
+    fn difficulty(&self) -> f64 {
+        sweep_variance(self.piece) * self.engine.step_work / LANES as f64
+    }
+
+    /// The work of the shortest run of chains with this relaxation time.
+    fn shortest(&self, relaxation: f64) -> f64 {
+        let of = |nodes: usize| Schedule::least_steps(nodes, relaxation) * self.engine.step_work;
+        of(self.rule(of(TYPICAL_NODES)).nodes.len())
+    }
+
+    fn rule(&self, work: f64) -> Rule {
+        let target = RULE_SHARE * (self.difficulty() / work).sqrt();
+        Rule::within(self.piece.graph(), self.piece.delta(), target)
+    }
+
+    fn limit(&self, executor: &Executor) -> Attempt<Limit> {
+        if let Some(&limit) = self.limit.get() {
+            return Ok(limit);
+        }
+        let limit = self.centre.limit(self.piece.graph(), executor)?;
+        Ok(*self.limit.get_or_init(|| limit))
+    }
+
+    fn station(&self, delta: f64, limit: &Limit) -> Station {
+        let mut centre = self.controls.means(delta);
+        centre[0] = baseline_ln_determinant(self.piece.graph(), delta) - limit.ln_det;
+        Station { delta, centre }
+    }
+
+    /// Runs the chains of every node: alike at first, and then for longer where they vary more.
+    /// Gives the average at each node, and its batches in the second round.
+    fn walk(
+        &self,
+        (nodes, stations): (&[Node], &[Station]),
+        schedule: &Schedule,
+        stream: Stream,
+        executor: &Executor,
+    ) -> Attempt<(Vec<Average>, Vec<usize>)> {
+        let Schedule {
+            copies,
+            length,
+            burn_in,
+            ..
+        } = *schedule;
+        let start = |i: usize| {
+            let (delta, stream) = (nodes[i / copies].delta, stream.child(i as u64));
+            let pairs = self
+                .engine
+                .start(&self.centre.mode, delta, stream, executor)?;
+            Ok(Run {
+                pairs,
+                rows: Vec::new(),
+            })
+        };
+        let runs = executor.map(nodes.len() * copies, self.engine.step_work, start)?;
+        let mut runs: Vec<Run> = runs.into_iter().collect::<Attempt<_>>()?;
+        let mut advance = |batches: &[usize]| -> Attempt<Vec<Average>> {
+            let steps = batches.iter().sum::<usize>() * copies * length;
+            // The longest first, so that the threads end together.
+            let mut queue: Vec<(usize, &mut Run)> = runs.iter_mut().enumerate().collect();
+            queue.sort_by_key(|(i, _)| std::cmp::Reverse(batches[i / copies]));
+            let work = steps as f64 * self.engine.step_work;
+            advance_all(&mut queue, work, executor, |_, (i, run)| {
+                let (node, tools) = (*i / copies, (&self.engine, &self.controls));
+                stations[node].advance(run, (batches[node], length), tools, executor)
+            })?;
+            let relaxation = self.engine.relaxation / length as f64;
+            let each = stations.iter().zip(runs.chunks(copies));
+            Ok(each
+                .map(|(at, runs)| at.average(runs, burn_in, relaxation))
+                .collect())
+        };
+        let first = advance(&vec![burn_in + schedule.first; nodes.len()])?;
+        let spreads = nodes.iter().zip(&first).map(|(n, at)| n.weight * at.error);
+        let more = schedule.second(&spreads.collect::<Vec<_>>());
+        Ok((advance(&more)?, more))
+    }
+
+    /// A bound on what [`LEAST_CHI_SQUARED`] does to the integral. It raises the logarithm of a χ²(δ)
+    /// by about (2/δ) floor^(δ/2) on average, and |K| is a product of p pivots that are no smaller.
+    fn floor_bias(&self, nodes: &[Node]) -> f64 {
+        let at = |n: &Node| n.weight / n.delta * LEAST_CHI_SQUARED.powf(0.5 * n.delta);
+        self.piece.graph().order() as f64 * nodes.iter().map(at).sum::<f64>()
     }
 }
 
-fn doubt(
-    summary: &Summary,
-    (burn_in, needed): (f64, f64),
-    anchor: &Estimate,
-    floor: f64,
-) -> Option<String> {
-    let (drift, drift_error) = summary.drift;
-    if let Some(doubt) = &anchor.diagnostics.doubt {
-        Some(format!("at the far end of its path, {doubt}"))
-    } else if burn_in < needed {
-        Some("`D` is so collinear that its chains need longer to settle".into())
-    } else if drift.abs() > 4.0 * drift_error || summary.autocorrelation > 1.5 * burn_in {
-        Some("its chains had not settled".into())
-    } else if floor > summary.error {
-        Some("at so small a `delta`, its chains come too near to singular matrices".into())
-    } else {
-        None
-    }
-}
+const TOO_SLOW: &str = "its Gibbs sampler is too slow on so large a piece";
 
 impl Sampler for Path<'_> {
     fn tuning_work(&self) -> f64 {
-        1500.0 * (self.piece.graph().order() + self.piece.graph().size()) as f64
+        let graph = self.piece.graph();
+        self.centre.work + SET_UP * (graph.order() + graph.size()) as f64
     }
 
     fn least_work(&self) -> f64 {
-        1.2 * least_sweeps(self.piece) * self.sweep_work
+        self.shortest(self.engine.relaxation).min(MOST_WORK)
+    }
+
+    fn forecast(&self) -> Option<f64> {
+        Some(self.difficulty())
     }
 
     fn run(&self, work: f64, stream: Stream, executor: &Executor) -> Attempt<Estimate> {
-        let (work, low) = (work.max(self.least_work()), self.piece.delta());
-        let (high, anchor) =
-            anchor::find(self.piece, self.sweep_work, work, stream.child(0), executor)?;
-        let nodes = Nodes::new(low, high);
-        // Long chains waste less on burn-in, so there are more of them only once they are long.
-        let batch_work = (LANES * BATCH * nodes.deltas.len()) as f64 * self.sweep_work;
-        let batches = (work - anchor.work).max(0.4 * work) / batch_work;
-        let count = (batches as usize / 80 * 2).clamp(WALKS.0, WALKS.1);
-        let batches = batches / count as f64;
-        let needed = RELAXATIONS * self.window.relaxation(&self.integrand.mode) / BATCH as f64;
-        let burn_in = (BURN_IN * batches).max(needed.min(0.5 * batches));
-        let burn_in = (burn_in.ceil() as usize).max(LEAST_BURN_IN);
-        let half = ((0.5 * (batches - burn_in as f64)).round() as usize).max(LEAST_HALF);
-        let walking = (count * (burn_in + 2 * half)) as f64 * batch_work;
-        let walks = executor.map(count, walking, |i| {
-            dispatch(Walk {
-                window: &self.window,
-                integrand: &self.integrand,
-                sweep_work: self.sweep_work,
-                deltas: &nodes.deltas,
-                burn_in,
-                half,
-                stream: stream.child(1 + i as u64),
-                executor,
-            })
-        })?;
-        let (at_mode, walks): (Vec<_>, Vec<_>) = walks.into_iter().collect::<Result<_, _>>()?;
-        let summary = summarise(&nodes, &walks, 2 * half);
+        let (delta, work) = (self.piece.delta(), work.max(self.least_work()));
+        executor.expect(work + self.limit_work);
+        let (limit, rule) = (self.limit(executor)?, self.rule(work));
+        let nodes = &rule.nodes[..];
+        let stations: Vec<Station> = nodes
+            .iter()
+            .map(|n| self.station(n.delta, &limit))
+            .collect();
+        let schedule = Schedule::new(
+            work / self.engine.step_work,
+            nodes.len(),
+            self.engine.relaxation,
+        );
+        let (averages, second) = self.walk((nodes, &stations), &schedule, stream, executor)?;
 
-        let terms = [
-            anchor.value,
-            -summary.value,
-            -0.5 * at_mode[0] * (high - low),
+        let integral = |of: fn(&Average) -> f64| {
+            (nodes.iter().zip(&averages)).map(move |(node, at)| 0.5 * node.weight * of(at))
+        };
+        let mut value = baseline(self.piece.graph(), delta);
+        value.add(limit.value);
+        value.add(-0.5 * delta * limit.ln_det);
+        integral(|at| at.mean).for_each(|term| value.add(-term));
+        let range: f64 = nodes.iter().map(|node| node.weight).sum();
+        let (kept, steps) = schedule.steps(&second);
+        // The vertex chain keeps log |K| as a running sum.
+        let updates = steps * self.piece.graph().order() as f64;
+        value.widen(range * stations[0].centre[0] * updates.sqrt() / LANES as f64);
+        let sampling = integral(|at| at.error).fold(0.0, f64::hypot);
+        let floor = self.floor_bias(nodes);
+        let errors = [
+            integral(|at| at.bias).sum(),
+            rule.error,
+            floor,
+            limit.error + 0.5 * (delta + range) * limit.ln_det_error,
+            value.rounding(),
         ];
-        let mut value: Sum = terms.into_iter().collect();
-        self.integrand.add_constants(&mut value, 1.0, low);
-        self.integrand.add_constants(&mut value, -1.0, high);
-        let floor = self.floor_bias(&nodes);
-        let errors = [anchor.error, summary.error, summary.rule_error, floor];
-        let error = errors.into_iter().fold(value.rounding(), f64::hypot);
+        let error = errors.into_iter().fold(sampling, f64::hypot);
         if !(value.value() + error).is_finite() {
             return refuse("its chains lost all accuracy to rounding");
         }
-        let sweeps = (count * LANES * nodes.deltas.len() * 2 * half * BATCH) as f64;
+        let doubt = match floor > sampling {
+            true => Some("at so small a `delta`, its chains come too near to singular matrices"),
+            false => schedule.doubt(averages.iter()),
+        };
         Ok(Estimate {
             value: value.value(),
             error,
-            work: anchor.work + walking,
+            work: steps * self.engine.step_work,
             diagnostics: Diagnostics {
-                draws: Some(sweeps),
-                ess: Some(sweeps / (BATCH as f64 * summary.autocorrelation.max(1.0))),
-                pareto_k: anchor.diagnostics.pareto_k,
-                nodes: Some(nodes.deltas.len()),
-                doubt: doubt(&summary, (burn_in as f64, needed), &anchor, floor),
+                draws: Some(kept * LANES as f64),
+                ess: Some(averages.iter().map(|at| at.effective_size).sum()),
+                nodes: Some(nodes.len()),
+                doubt: doubt.map(Into::into),
                 ..Diagnostics::default()
             },
         })

@@ -5,7 +5,6 @@
 //! gives c_Q = Σ (-1)^(|Q'| - |Q|) over the cliques Q' ⊇ Q, which is exact on a chordal graph.
 //! Here it stops at a fixed depth, where a set gives way to a clique within it. Any c_Q are valid.
 
-use crate::gibbs::window::{greedy_clique, Window};
 use crate::{Executor, Graph, Interrupted};
 use std::collections::BTreeMap;
 
@@ -19,7 +18,7 @@ struct Expansion<'a> {
 
 impl Expansion<'_> {
     fn add(&mut self, base: &[usize], set: &[usize], sign: i64, depth: usize) {
-        let clique = greedy_clique(self.graph, set);
+        let clique = self.graph.greedy_clique(set);
         if depth == 0 || clique.len() == set.len() {
             let mut region = [base, &clique].concat();
             region.sort_unstable();
@@ -39,7 +38,6 @@ impl Expansion<'_> {
 /// Each clique with its c_Q.
 pub(super) fn regions(
     graph: &Graph,
-    window: &Window,
     executor: &Executor,
 ) -> Result<Vec<(Vec<usize>, f64)>, Interrupted> {
     let corners = (graph.edges()).flat_map(|(u, v)| graph.common_neighbours(u, v));
@@ -53,9 +51,10 @@ pub(super) fn regions(
     let mut expansion = Expansion { graph, counts };
     for v in 0..graph.order() {
         executor.check()?;
-        let earlier = window.earlier(graph, v);
-        expansion.add(&[v], &earlier, 1, depth);
-        expansion.add(&[], &earlier, -1, depth);
+        let earlier = graph.neighbours(v);
+        let earlier = &earlier[..earlier.partition_point(|&u| u < v)];
+        expansion.add(&[v], earlier, 1, depth);
+        expansion.add(&[], earlier, -1, depth);
     }
     let counts = expansion.counts.into_iter();
     let counts = counts.filter(|(region, count)| !region.is_empty() && *count != 0);

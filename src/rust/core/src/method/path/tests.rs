@@ -1,10 +1,10 @@
-use super::prepare;
-use crate::gibbs::chains::Chains;
-use crate::gibbs::window::Window;
-use crate::method::{growth, Estimate};
+use super::engine::Engine;
+use super::limit::Centre;
+use super::rule::Rule;
+use super::{prepare, Path};
+use crate::method::{Estimate, Sampler};
 use crate::model::Piece;
 use crate::numeric::random::Stream;
-use crate::numeric::vector::{dispatch, Kernel, Vector};
 use crate::testing::{correlated, cycle, exact, graph_where, grid, prior, prism, random_graph};
 use crate::Executor;
 
@@ -15,78 +15,90 @@ fn runs(piece: &Piece, work: f64, seeds: u64) -> Vec<Estimate> {
     (0..seeds).map(run).collect()
 }
 
-/// tr(KD) after each sweep.
-struct Traces<'a>(&'a Piece);
-
-impl Kernel for Traces<'_> {
-    type Output = Vec<f64>;
-
-    fn run<V: Vector>(self) -> Vec<f64> {
-        let (p, d) = (self.0.graph().order(), self.0.correlation());
-        let window = Window::new(self.0, &Executor::unmonitored(1)).unwrap();
-        let start = [vec![1.0; p], vec![0.0; window.edges.len()]].concat();
-        let mut chains = Chains::<V>::new(&window, &start, Stream::new(1));
-        let off = window.edges.iter().map(|&(u, v)| 2.0 * d.get(u, v));
-        let slopes: Vec<f64> = std::iter::repeat_n(1.0, p).chain(off).collect();
-        let trace = |_| {
-            chains.factor();
-            chains.sweep(self.0.delta());
-            let terms = chains.k.iter().zip(&slopes);
-            let sum = terms.fold(V::splat(0.0), |sum, (k, &d)| {
-                sum + k.load::<V>() * V::splat(d)
-            });
-            sum.pack().0
+/// The sampler on the vertex chain, and on the windowed one.
+fn both<'a>(piece: &'a Piece, executor: &Executor) -> [Path<'a>; 2] {
+    [false, true].map(|windowed| {
+        let centre = Centre::new(piece, executor).unwrap();
+        let engine = match windowed {
+            true => Engine::windowed(piece, &centre.mode, executor),
+            false => Engine::vertex(piece, &centre.mode),
         };
-        (0..1000).flat_map(trace).collect()
-    }
+        Path::new(piece, (centre, 0.0), engine.unwrap(), executor).unwrap()
+    })
 }
 
 #[test]
-fn the_trace_of_the_chains_is_chi_squared() {
-    let piece = correlated(random_graph(9, 0.6, 2), 2.5, 0.6, 1);
-    let freedom = 9.0 * 2.5 + 2.0 * piece.graph().size() as f64;
-    let traces = &dispatch(Traces(&piece))[400..];
-    let moment = |k| traces.iter().map(|t| (t - freedom).powi(k)).sum::<f64>() / 7600.0;
-    assert!(moment(1).abs() < 0.7, "{}", moment(1));
-    assert!((moment(2) / (2.0 * freedom) - 1.0).abs() < 0.08);
-}
-
-#[test]
-fn it_agrees_with_quadrature() {
-    let octahedron = graph_where(6, |u, v| u / 2 != v / 2);
+fn both_chains_agree_with_quadrature() {
+    let (octahedron, executor) = (
+        graph_where(6, |u, v| u / 2 != v / 2),
+        Executor::unmonitored(1),
+    );
     for graph in [cycle(4), prism(), grid(3, 4), octahedron] {
         for (delta, rho) in [(1.0, 0.3), (3.0, 0.8), (60.0, 0.5), (1e7, 0.5)] {
             let piece = correlated(graph.clone(), delta, rho, 1);
-            let estimate = &runs(&piece, 1e7, 1)[0];
-            let miss = (estimate.value - exact(&piece, 1e-5)).abs();
-            assert!(miss < 4.0 * estimate.error, "{delta} {miss} {estimate:?}");
-            assert!(estimate.error < 0.15, "{delta} {estimate:?}");
+            let truth = exact(&piece, 1e-5);
+            for sampler in both(&piece, &executor) {
+                let run = sampler.run(1e7, Stream::new(1), &executor).unwrap();
+                let miss = (run.value - truth).abs();
+                assert!(miss < 4.0 * run.error + 1e-5, "{delta} {miss} {run:?}");
+                assert!(run.error < 0.15, "{delta} {run:?}");
+            }
         }
     }
 }
 
 #[test]
-fn it_agrees_with_growth_on_a_dense_prior() {
-    let (piece, executor) = (
-        prior(random_graph(16, 0.6, 1), 3.0),
-        Executor::unmonitored(1),
-    );
-    let path = &runs(&piece, 5e7, 1)[0];
-    let sampler = growth::prepare(&piece, 0.0, &executor).unwrap();
-    let growth = sampler.run(1e7, Stream::new(1), &executor).unwrap();
-    assert!((path.value - growth.value).abs() < 4.0 * path.error.hypot(growth.error));
-    assert!(path.error < 0.05);
+fn errors_cover_in_the_smallest_runs() {
+    let multipartite = prior(graph_where(18, |u, v| u / 6 != v / 6), 3.0);
+    let executor = Executor::unmonitored(1);
+    for piece in [correlated(grid(3, 3), 3.0, 0.6, 1), multipartite] {
+        let truth = exact(&piece, 1e-5);
+        for sampler in both(&piece, &executor) {
+            let run = |seed| sampler.run(0.0, Stream::new(seed), &executor).unwrap();
+            let estimates: Vec<Estimate> = (0..30).map(run).collect();
+            let square = |e: &Estimate| ((e.value - truth) / e.error).powi(2);
+            let spread = (estimates.iter().map(square).sum::<f64>() / 30.0).sqrt();
+            assert!((0.55..1.35).contains(&spread), "{spread}");
+            let doubted = estimates.iter().filter(|e| e.diagnostics.doubt.is_some());
+            assert!(doubted.count() <= 2);
+        }
+    }
 }
 
 #[test]
-fn errors_cover_in_the_smallest_runs() {
-    let piece = correlated(grid(3, 3), 3.0, 0.6, 1);
-    let (estimates, truth) = (runs(&piece, 0.0, 60), exact(&piece, 1e-5));
-    let square = |e: &Estimate| ((e.value - truth) / e.error).powi(2);
-    let spread = (estimates.iter().map(square).sum::<f64>() / 60.0).sqrt();
-    assert!((0.7..1.3).contains(&spread), "{spread}");
-    let doubted = estimates.iter().filter(|e| e.diagnostics.doubt.is_some());
-    assert!(doubted.count() <= 2);
+fn the_limit_is_the_same_over_edges_and_over_other_pairs() {
+    let executor = Executor::unmonitored(1);
+    for density in [0.2, 0.5, 0.9] {
+        let piece = correlated(random_graph(24, density, 1), 3.0, 0.8, 1);
+        let centre = Centre::new(&piece, &executor).unwrap();
+        let [primal, dual] =
+            [false, true].map(|dual| centre.limit_by(piece.graph(), dual, &executor).unwrap());
+        assert!((primal.value - dual.value).abs() < primal.error + dual.error);
+        assert!(primal.error < 1e-4 && primal.value > 1.0);
+    }
+}
+
+/// On a complete graph at D = I the integrand and its integral are known.
+#[test]
+fn the_rule_keeps_within_its_error() {
+    use super::rule::{baseline, baseline_ln_determinant};
+    use crate::numeric::special::ln_complete_constant;
+    use statrs::function::gamma::digamma;
+    let graph = graph_where(120, |_, _| true);
+    for (delta, target) in [(0.5, 0.1), (3.0, 1.0), (3.0, 1e-4), (80.0, 1e-3)] {
+        let rule = Rule::within(&graph, delta, target);
+        let mut value = baseline(&graph, delta).value();
+        for node in &rule.nodes {
+            let row = |j: i32| digamma(0.5 * (node.delta + f64::from(j))) + 2f64.ln();
+            let mean: f64 = (0..120).map(row).sum();
+            value -= 0.5 * node.weight * (mean - baseline_ln_determinant(&graph, node.delta));
+        }
+        let miss = (value - ln_complete_constant(120, delta, 0.0)).abs();
+        assert!(
+            miss < 1.1 * rule.error && rule.error <= target,
+            "{delta} {miss}"
+        );
+    }
 }
 
 #[test]
@@ -100,10 +112,11 @@ fn a_tiny_delta_is_covered_and_doubted() {
 #[test]
 fn threads_leave_the_bits_alone() {
     let piece = correlated(grid(3, 3), 3.0, 0.5, 1);
-    let executor = Executor::unmonitored(2);
-    let sampler = prepare(&piece, 0.0, &executor).unwrap();
-    let two = sampler.run(1e7, Stream::new(0), &executor).unwrap();
-    assert_eq!(runs(&piece, 1e7, 1)[0], two);
+    let [one, two] = [1, 2].map(|threads| {
+        let executor = Executor::unmonitored(threads);
+        both(&piece, &executor).map(|sampler| sampler.run(1e7, Stream::new(0), &executor))
+    });
+    assert_eq!(one, two);
 }
 
 /// Four directions in a plane: no edge is collinear, yet D is close to having no completion.

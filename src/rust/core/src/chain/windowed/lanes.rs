@@ -9,21 +9,18 @@
 //! draw changes K only on vertices that have entered, and so spoils no regression still to come.
 
 use super::window::{Block, Window};
+use crate::chain::state::LEAST_CHI_SQUARED;
 use crate::numeric::draws::Draws;
 use crate::numeric::frontier::{gather, packed, update_triangle, Regression};
 use crate::numeric::ldl::{factor, solve};
-use crate::numeric::random::Stream;
-use crate::numeric::vector::{Pack, Vector, LANES};
-
-/// Draws of χ² are raised to this. Below it, rounding would part K from the Σ that is held.
-pub const FLOOR: f64 = 1e-7;
+use crate::numeric::vector::{Pack, Vector};
 
 pub struct Chains<'a, V> {
     window: &'a Window,
     /// Laid out as [`Window`] says.
     pub k: Vec<Pack>,
     /// Σ on the window; during the factoring, a Schur complement of K.
-    pub sigma: Vec<Pack>,
+    sigma: Vec<Pack>,
     /// The regression of each vertex on the window, and its residual variance.
     slopes: Vec<V>,
     variances: Vec<V>,
@@ -34,24 +31,24 @@ pub struct Chains<'a, V> {
 }
 
 impl<'a, V: Vector> Chains<'a, V> {
-    /// Every chain starts at `start`, which is laid out as [`Window`] says.
+    /// The chains start at `start`, which is laid out as [`Window`] says.
     #[inline(always)]
-    pub fn new(window: &'a Window, start: &[f64], stream: Stream) -> Self {
+    pub fn new(window: &'a Window, start: Vec<Pack>, draws: Draws<V>) -> Self {
         let (m, width, zero) = (window.largest_block, window.width, V::splat(0.0));
         Self {
             window,
-            k: start.iter().map(|&x| Pack([x; LANES])).collect(),
+            k: start,
             sigma: vec![Pack::default(); width * (width + 1) / 2],
             slopes: vec![zero; window.factor_entries],
             variances: vec![zero; window.stages.len()],
             column: vec![zero; width],
             room: vec![zero; m * (3 * m + 2)],
             regression: Regression::new(m, width),
-            draws: Draws::new(stream),
+            draws,
         }
     }
 
-    /// Factors K, which must come before [`Self::enter`] or [`Self::sweep`]. Gives log |K|.
+    /// Factors K, which must come before [`Self::covariance`] or [`Self::sweep`]. Gives log |K|.
     /// Raises the diagonal where rounding has cost K its positive definiteness.
     #[inline(always)]
     pub fn factor(&mut self) -> V {
@@ -70,7 +67,7 @@ impl<'a, V: Vector> Chains<'a, V> {
             }
             let diagonal: V = self.k[stage.vertex].load();
             let exact = diagonal + self.sigma[packed(slot, slot)].load();
-            let pivot = exact.max(V::splat(0.1 * FLOOR));
+            let pivot = exact.max(V::splat(0.1 * LEAST_CHI_SQUARED));
             self.k[stage.vertex] = (diagonal + (pivot - exact)).pack();
             ln_det = ln_det + pivot.ln();
             self.variances[t] = V::splat(1.0) / pivot;
@@ -87,7 +84,7 @@ impl<'a, V: Vector> Chains<'a, V> {
 
     /// Brings the vertex of stage `t` into Σ. `place` starts at zero and is passed on.
     #[inline(always)]
-    pub fn enter(&mut self, t: usize, place: &mut usize) {
+    fn enter(&mut self, t: usize, place: &mut usize) {
         let stage = &self.window.stages[t];
         let (slot, f) = (self.window.slots[stage.vertex], stage.others.len());
         let (slopes, column) = (&self.slopes[*place..][..f], &mut self.column[..f]);
@@ -108,6 +105,20 @@ impl<'a, V: Vector> Chains<'a, V> {
             self.sigma[packed(slot, other)] = column[i].pack();
         }
         self.sigma[packed(slot, slot)] = variance.pack();
+    }
+
+    /// Copies Σ on the diagonal and the edges to `entries`, laid out like K. K must be factored.
+    #[inline(always)]
+    pub fn covariance(&mut self, entries: &mut [Pack]) {
+        let mut place = 0;
+        for (t, stage) in self.window.stages.iter().enumerate() {
+            self.enter(t, &mut place);
+            let slot = self.window.slots[stage.vertex];
+            entries[stage.vertex] = self.sigma[packed(slot, slot)];
+            for &(other, entry) in &stage.edges {
+                entries[entry] = self.sigma[packed(slot, other)];
+            }
+        }
     }
 
     /// Redraws every block once.
@@ -142,7 +153,7 @@ impl<'a, V: Vector> Chains<'a, V> {
         let root = &block.root.as_slice()[..m * m];
         for j in 0..m {
             let chi_squared = self.draws.chi_squared(delta + (m - 1 - j) as f64);
-            x[j] = chi_squared.max(V::splat(FLOOR)).sqrt();
+            x[j] = chi_squared.max(V::splat(LEAST_CHI_SQUARED)).sqrt();
             for i in j..m {
                 if i > j {
                     x[i] = self.draws.normal();

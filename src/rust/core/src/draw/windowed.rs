@@ -1,14 +1,13 @@
-//! The term of a piece from the Gibbs sampler, where accept-reject is too slow.
+//! The term of a piece from the windowed chain, where accept-reject is too slow.
 
-use super::source::{own_first, Matrices, Source};
+use super::source::{Matrices, Source, Term};
+use crate::chain::windowed::{Chains, Window};
 use crate::error::{refuse, Attempt};
-use crate::gibbs::chains::Chains;
-use crate::gibbs::window::Window;
 use crate::model::Piece;
+use crate::numeric::draws::Draws;
 use crate::numeric::random::Stream;
 use crate::numeric::vector::{dispatch, Kernel, Pack, Vector, LANES};
 use crate::{Executor, Interrupted};
-use nalgebra::DMatrix;
 
 /// The states that a trial compares, at each lag.
 const STATES: usize = 24;
@@ -19,21 +18,24 @@ const LAGS: usize = 4;
 /// The lag stops doubling when a trial would take more work than this.
 const MOST_WORK: f64 = 3e9;
 
-pub(super) struct Gibbs {
+pub(super) struct Windowed {
     window: Window,
     delta: f64,
-    /// The vertices, own ones first, and how many those are.
-    columns: Vec<usize>,
-    own: usize,
+    term: Term,
     /// K in chains that have been through the trials.
     start: Vec<Pack>,
     pub thinning: usize,
     pub mixed: bool,
 }
 
-impl Gibbs {
-    pub fn new(piece: &Piece, separator: &[usize], executor: &Executor) -> Attempt<Self> {
-        let (p, window) = (piece.graph().order(), Window::new(piece, executor)?);
+impl Windowed {
+    pub fn new(
+        piece: &Piece,
+        separator: &[usize],
+        window: Window,
+        executor: &Executor,
+    ) -> Attempt<Self> {
+        let p = piece.graph().order();
         if !separator.is_empty() {
             piece.require_dense()?;
         }
@@ -42,8 +44,7 @@ impl Gibbs {
         let mut gibbs = Self {
             window,
             delta: piece.delta(),
-            columns: own_first(p, separator),
-            own: p - separator.len(),
+            term: Term::new(piece.graph(), separator),
             start,
             thinning: 0,
             mixed: false,
@@ -76,57 +77,24 @@ impl Gibbs {
         Ok(gibbs)
     }
 
+    /// About the work of its trials and of `count` draws in `blocks`, if K relaxes in so many sweeps.
+    pub fn forecast(window: &Window, relaxation: f64, count: usize, blocks: usize) -> f64 {
+        let lags = LANES * (2 * STATES + 3 * LAGS * blocks) + LAGS * count;
+        lags as f64 * relaxation.max(2.0) * window.work().iter().sum::<f64>()
+    }
+
     fn sweep_work(&self) -> f64 {
         self.window.work().iter().sum()
     }
-
-    /// Adds the K of one chain, less the Schur complement on the separator that the earlier pieces
-    /// supply.
-    fn add_term(&self, to: &mut Matrices, i: usize, k: &[Pack], lane: usize) {
-        let p = self.columns.len();
-        let places = (0..p)
-            .map(|v| (v, v))
-            .chain(self.window.edges.iter().copied());
-        let entries = places.zip(k).map(|((u, v), x)| (u, v, x.0[lane]));
-        if self.own == p {
-            // Only the upper triangle is read.
-            return entries.for_each(|(u, v, x)| to.add(i, u, v, x));
-        }
-        let mut whole = DMatrix::zeros(p, p);
-        entries.for_each(|(u, v, x)| (whole[(u, v)], whole[(v, u)]) = (x, x));
-        let (mut columns, mut row) = (Vec::new(), Vec::new());
-        for (step, &v) in self.columns[..self.own].iter().enumerate() {
-            let root = whole[(v, v)].max(f64::MIN_POSITIVE).sqrt();
-            columns.clear();
-            columns.extend(
-                self.columns[step..]
-                    .iter()
-                    .filter(|&&u| whole[(u, v)] != 0.0),
-            );
-            row.clear();
-            row.extend(columns.iter().map(|&u| whole[(u, v)] / root));
-            to.add_square(i, &columns, &row);
-            for (&b, y) in columns.iter().zip(&row) {
-                for (&a, x) in columns.iter().zip(&row) {
-                    whole[(a, b)] -= x * y;
-                }
-            }
-        }
-    }
 }
 
-impl Source for Gibbs {
+impl Source for Windowed {
     fn work(&self) -> f64 {
         self.thinning as f64 * self.sweep_work()
     }
 
     /// The chains of every block start alike, so their first two states are thrown away.
-    fn add(
-        &self,
-        mut to: Matrices,
-        stream: Stream,
-        executor: &Executor,
-    ) -> Result<(), Interrupted> {
+    fn add(&self, mut to: Matrices, stream: Stream, executor: &Executor) -> Attempt<()> {
         let (count, mut slots) = (to.count(), 0usize..);
         dispatch(Run {
             gibbs: self,
@@ -137,17 +105,18 @@ impl Source for Gibbs {
             visit: &mut |k| {
                 for (lane, slot) in (0..LANES).zip(&mut slots) {
                     if let Some(i) = slot.checked_sub(2 * LANES).filter(|&i| i < count) {
-                        self.add_term(&mut to, i, k, lane);
+                        self.term.add(&mut to, i, k.iter().map(|x| x.0[lane]));
                     }
                 }
             },
-        })
+        })?;
+        Ok(())
     }
 }
 
 /// Visits K `count` times, after every `lag` sweeps.
 struct Run<'a, 'b> {
-    gibbs: &'a Gibbs,
+    gibbs: &'a Windowed,
     lag: usize,
     count: usize,
     stream: Stream,
@@ -160,8 +129,11 @@ impl Kernel for Run<'_, '_> {
 
     #[inline(always)]
     fn run<V: Vector>(self) -> Self::Output {
-        let mut chains = Chains::<V>::new(&self.gibbs.window, &[], self.stream);
-        chains.k.clone_from(&self.gibbs.start);
+        let mut chains = Chains::<V>::new(
+            &self.gibbs.window,
+            self.gibbs.start.clone(),
+            Draws::new(self.stream),
+        );
         for sweep in 0..=self.count * self.lag {
             self.executor.check()?;
             chains.factor();

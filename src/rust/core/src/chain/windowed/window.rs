@@ -75,7 +75,7 @@ impl Window {
                 if !covered[window.entry(u, v)] {
                     let mut candidates = earlier.clone();
                     candidates.sort_by_key(|&w| (w != u, covered[window.entry(w, v)]));
-                    let mut clique = greedy_clique(graph, &candidates);
+                    let mut clique = graph.greedy_clique(&candidates);
                     clique.push(v);
                     let block = window.block(piece, &clique)?;
                     block.entries.iter().for_each(|&e| covered[e] = true);
@@ -88,13 +88,13 @@ impl Window {
     }
 
     /// Where K keeps an edge, or with `u == v` a diagonal entry.
-    pub fn entry(&self, u: usize, v: usize) -> usize {
+    fn entry(&self, u: usize, v: usize) -> usize {
         let edge = self.edges.binary_search(&(u.min(v), u.max(v)));
         edge.map_or(u, |edge| self.slots.len() + edge)
     }
 
     /// The neighbours that enter before `v`, first to last.
-    pub fn earlier(&self, graph: &Graph, v: usize) -> Vec<usize> {
+    fn earlier(&self, graph: &Graph, v: usize) -> Vec<usize> {
         let mut earlier = graph.neighbours(v).to_vec();
         earlier.retain(|&u| self.positions[u] < self.positions[v]);
         earlier.sort_unstable_by_key(|&u| self.positions[u]);
@@ -176,15 +176,4 @@ impl Window {
             root: root.unpack(),
         })
     }
-}
-
-/// Takes each candidate that is joined to all those taken.
-pub fn greedy_clique(graph: &Graph, candidates: &[usize]) -> Vec<usize> {
-    let mut clique: Vec<usize> = Vec::new();
-    for &w in candidates {
-        if clique.iter().all(|&u| graph.has_edge(u, w)) {
-            clique.push(w);
-        }
-    }
-    clique
 }

@@ -1,0 +1,26 @@
+//! Noise for an antithetic pair of chains.
+//!
+//! Near the mode an update is linear in its noise. Two chains with opposite noise then stay on
+//! opposite sides of the mode, and the odd powers of a statistic cancel from their average.
+
+use super::noise::Noise;
+use crate::numeric::mirrored::Mirrored;
+use crate::numeric::random::Stream;
+
+/// One side of a pair.
+struct Side(Mirrored, usize);
+
+impl Noise for Side {
+    fn normals(&mut self, values: &mut [f64]) {
+        values.fill_with(|| self.0.normals()[self.1]);
+    }
+
+    fn chi_squared(&mut self, freedom: f64, _: f64) -> f64 {
+        self.0.chi_squares(freedom)[self.1]
+    }
+}
+
+/// Noise for two chains that make the same updates.
+pub fn antithetic(stream: Stream) -> [Box<dyn Noise + Send>; 2] {
+    [0, 1].map(|side| Box::new(Side(Mirrored::new(stream), side)) as _)
+}

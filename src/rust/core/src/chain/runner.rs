@@ -1,0 +1,69 @@
+//! Running several chains side by side.
+
+use super::fixed::Sweeper;
+use super::noise::Noise;
+use super::state::{Chain, Law};
+use crate::error::{Attempt, Interrupted};
+use crate::executor::Executor;
+use crate::graph::Graph;
+use std::sync::{Mutex, PoisonError};
+
+/// Below this δ, K is often so near to singular that only the windowed chain, which finds Σ afresh
+/// in each sweep, keeps its digits.
+pub const SMALL_DELTA: f64 = 1.0;
+
+/// A chain with its own noise, and room to work in.
+pub struct Walker {
+    pub chain: Chain,
+    pub noise: Box<dyn Noise + Send>,
+    sweeper: Sweeper,
+}
+
+impl Walker {
+    pub fn new(chain: Chain, noise: Box<dyn Noise + Send>) -> Self {
+        let sweeper = Sweeper::default();
+        Self {
+            chain,
+            noise,
+            sweeper,
+        }
+    }
+
+    pub fn update(&mut self, vertex: usize, law: &Law) {
+        (self.sweeper).update(&mut self.chain, vertex, law, self.noise.as_mut());
+    }
+
+    pub fn sweep(&mut self, law: &Law, executor: &Executor) -> Result<(), Interrupted> {
+        (self.sweeper).sweep(&mut self.chain, law, self.noise.as_mut(), executor)
+    }
+
+    /// The work of updating a vertex of this degree: fixed costs and noise, the factor of Σ′_NN,
+    /// the columns that are read, and two updates of rank one.
+    pub fn update_work(order: usize, degree: usize) -> f64 {
+        let (p, d) = (order as f64, degree as f64);
+        250.0 + d * (45.0 + d * (1.6 + 0.022 * d)) + p * (4.0 + 0.25 * d) + 0.11 * p * p
+    }
+
+    pub fn sweep_work(graph: &Graph) -> f64 {
+        let each = |v: usize| Self::update_work(graph.order(), graph.degree(v));
+        (0..graph.order()).map(each).sum()
+    }
+}
+
+/// Calls `step` on each run with its index, over the threads. `work` is that of all the steps. Each
+/// run has its own random stream, so the threads change no result.
+pub fn advance_all<T: Send>(
+    runs: &mut [T],
+    work: f64,
+    executor: &Executor,
+    step: impl Fn(usize, &mut T) -> Attempt<()> + Sync,
+) -> Attempt<()> {
+    let cells: Vec<Mutex<&mut T>> = runs.iter_mut().map(Mutex::new).collect();
+    let outcomes = executor.map(cells.len(), work, |i| {
+        step(
+            i,
+            &mut cells[i].lock().unwrap_or_else(PoisonError::into_inner),
+        )
+    })?;
+    outcomes.into_iter().collect()
+}

@@ -1,0 +1,136 @@
+//! Which source draws a piece. Exact draws are preferred, and the more so the more draws are wanted:
+//! one who asks for a single draw is as a rule inside a loop, and pays for the set-up every time.
+
+use super::clique::Bartlett;
+use super::reject::Rejection;
+use super::source::Source;
+use super::vertex::{Pace, Vertex};
+use super::windowed::Windowed;
+use crate::chain::windowed::Window;
+use crate::chain::{Mode, SMALL_DELTA};
+use crate::error::{Attempt, Failure};
+use crate::model::Piece;
+use crate::reduce::{completion, completion_within};
+use crate::Executor;
+
+/// Accept-reject may always take the first work for one draw of a piece, and never the second.
+const ONE_DRAW: (f64, f64) = (5e5, 5e7);
+/// It may take this much for all the draws, if a chain is quicker.
+const ALL_DRAWS: f64 = 5e9;
+/// It is kept in any case if it takes at most this many times the work of a chain.
+const PREMIUM: f64 = 3.0;
+/// It is tuned with this share of the work that a chain would take, but with no more than this.
+const TUNING: (f64, f64) = (0.04, 3e7);
+/// For fewer draws than this the completion is found only to this many standard deviations of K, and
+/// with at most so many multiplications.
+const FEW_DRAWS: usize = 32;
+const ROUGH: (f64, f64) = (0.05, 2e8);
+/// The windowed chain is not looked at if the vertex chain takes less work than this.
+const QUICK: f64 = 3e7;
+
+/// The draws that are wanted, and the blocks in which they are made.
+#[derive(Clone, Copy)]
+pub(super) struct Demand {
+    pub count: usize,
+    pub blocks: usize,
+}
+
+/// A source; and if it is a chain, its thinning and whether it mixes.
+type Chosen = (Box<dyn Source>, Option<(usize, bool)>);
+
+pub(super) fn source(
+    piece: &Piece,
+    separator: &[usize],
+    demand: Demand,
+    executor: &Executor,
+) -> Attempt<Chosen> {
+    if piece.graph().is_complete() {
+        return Ok((Box::new(Bartlett::new(piece, separator)?), None));
+    }
+    let (count, mode) = (demand.count as f64, mode(piece, demand, executor));
+    let by_vertex = match &mode {
+        Ok(mode) if suits_vertex_chain(piece) => {
+            Pace::new(piece, mode).forecast(demand.count, demand.blocks)
+        }
+        _ => f64::INFINITY,
+    };
+    let affordable = by_vertex
+        .clamp(ONE_DRAW.0, ONE_DRAW.1)
+        .min(ALL_DRAWS / count);
+    let tuning = (TUNING.0 * count * by_vertex).min(TUNING.1);
+    let exact = match Rejection::new(piece, separator, tuning, executor) {
+        Ok(exact) if exact.work() <= affordable => return Ok((Box::new(exact), None)),
+        Err(Failure::Interrupted) => return Err(Failure::Interrupted),
+        slow => slow.ok().filter(|exact| exact.work() <= ONE_DRAW.1),
+    };
+    match (
+        chain(piece, separator, (mode.ok(), by_vertex), demand, executor),
+        exact,
+    ) {
+        (Err(Failure::Refused(_)), Some(exact)) => Ok((Box::new(exact), None)),
+        (Ok((chain, Some((_, mixed)))), Some(exact))
+            if !mixed || exact.work() <= PREMIUM * chain.work() =>
+        {
+            Ok((Box::new(exact), None))
+        }
+        (chain, _) => chain,
+    }
+}
+
+fn suits_vertex_chain(piece: &Piece) -> bool {
+    piece.require_dense().is_ok() && piece.delta() >= SMALL_DELTA
+}
+
+/// It leaves its completion for accept-reject, to which a rough one only costs efficiency.
+fn mode(piece: &Piece, demand: Demand, executor: &Executor) -> Attempt<Mode> {
+    if piece.is_identity() {
+        return Ok(Mode::identity(piece));
+    }
+    if demand.count < FEW_DRAWS {
+        let tolerance = ROUGH.0 / (piece.delta() + piece.graph().order() as f64).sqrt();
+        let rough = completion_within(piece, tolerance, ROUGH.1, executor)?;
+        piece.completion_cache().get_or_init(|| rough.matrix);
+    }
+    Mode::new(piece, completion(piece, executor)?, executor)
+}
+
+/// The quicker chain, or the one that does not refuse. The vertex chain would take `by_vertex`.
+fn chain(
+    piece: &Piece,
+    separator: &[usize],
+    (mode, by_vertex): (Option<Mode>, f64),
+    Demand { count, blocks }: Demand,
+    executor: &Executor,
+) -> Attempt<Chosen> {
+    let vertex = |mode: &Mode| -> Attempt<Chosen> {
+        let (source, pace) = (
+            Vertex::new(piece, separator, mode, executor)?,
+            Pace::new(piece, mode),
+        );
+        Ok((Box::new(source), Some((pace.thinning, pace.mixed))))
+    };
+    let windowed = |window: Attempt<Window>| -> Attempt<Chosen> {
+        let source = Windowed::new(piece, separator, window?, executor)?;
+        let report = (source.thinning, source.mixed);
+        Ok((Box::new(source), Some(report)))
+    };
+    let Some(mode) = mode else {
+        return windowed(Window::new(piece, executor));
+    };
+    if by_vertex < QUICK {
+        return vertex(&mode).or_else(|_| windowed(Window::new(piece, executor)));
+    }
+    let window = Window::new(piece, executor);
+    let by_window = window.as_ref().map_or(f64::MAX, |window| {
+        Windowed::forecast(
+            window,
+            window.relaxation(&mode.precision.diagonal),
+            count,
+            blocks,
+        )
+    });
+    match window.is_ok() && by_window < by_vertex {
+        true => windowed(window).or_else(|_| vertex(&mode)),
+        false => vertex(&mode).or_else(|_| windowed(window)),
+    }
+}

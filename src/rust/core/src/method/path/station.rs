@@ -1,0 +1,72 @@
+//! The chains at one node of the rule, and what they show.
+
+use super::controls::{Controls, Measure, Statistics, STATISTICS};
+use super::engine::{Engine, Pairs, PAIRS};
+use crate::diagnostics::average::Average;
+use crate::error::Attempt;
+use crate::numeric::regression::controlled;
+use crate::numeric::vector::dispatch;
+use crate::Executor;
+
+/// One set of chains at a node. A *batch* of steps leaves a row for each of its four pairs: the mean
+/// of each statistic, less the node's `centre`.
+pub(super) struct Run<'a> {
+    pub pairs: Pairs<'a>,
+    pub rows: Vec<Statistics>,
+}
+
+/// A node, with the known means of its controls and the baseline's value of log |K|.
+pub(super) struct Station {
+    pub delta: f64,
+    pub centre: Statistics,
+}
+
+impl Station {
+    pub fn advance(
+        &self,
+        run: &mut Run,
+        (batches, length): (usize, usize),
+        (engine, controls): (&Engine, &Controls),
+        executor: &Executor,
+    ) -> Attempt<()> {
+        let (delta, share, mut step) = (self.delta, 0.5 / length as f64, 0);
+        let mut batch = [[0.0; STATISTICS]; PAIRS];
+        run.pairs
+            .advance(batches * length, executor, &mut |states| {
+                let values = dispatch(Measure {
+                    controls,
+                    states,
+                    delta,
+                });
+                for (k, (value, centre)) in values.iter().zip(self.centre).enumerate() {
+                    for (row, pair) in batch.iter_mut().zip(value.0.chunks_exact(2)) {
+                        row[k] += share * ((pair[0] - centre) + (pair[1] - centre));
+                    }
+                }
+                step += 1;
+                if step % length == 0 {
+                    run.rows.extend(std::mem::take(&mut batch));
+                }
+                executor.advance(engine.step_work)
+            })
+    }
+
+    /// The mean of log |K| above the baseline, by batches, after the first `burn_in` of each run.
+    /// The slowest part of K forgets its past in `relaxation` batches.
+    pub fn average(&self, runs: &[Run], burn_in: usize, relaxation: f64) -> Average {
+        let (late, first) = (burn_in / 2 * PAIRS, burn_in * PAIRS);
+        let rows = |part: fn(&[Statistics], usize, usize) -> &[Statistics]| -> Vec<Statistics> {
+            let parts = runs.iter().map(|run| part(&run.rows, late, first));
+            parts.flatten().copied().collect()
+        };
+        let (kept, early) = (rows(|r, _, b| &r[b..]), rows(|r, a, b| &r[a..b]));
+        let (kept, early) = controlled(&kept, &early, &self.centre);
+        let by_batch = |rows: Vec<f64>| -> Vec<f64> {
+            let batches = rows.chunks_exact(PAIRS);
+            batches
+                .map(|b| b.iter().sum::<f64>() / PAIRS as f64)
+                .collect()
+        };
+        Average::new(&by_batch(kept), &by_batch(early), runs.len(), relaxation)
+    }
+}
