@@ -35,6 +35,19 @@ impl Rule {
         }
     }
 
+    /// From a vertex of the highest degree, with the high degrees first. On a graph with no narrow
+    /// order, the last vertices then have few neighbours.
+    pub fn core_first(graph: &Graph) -> Self {
+        let vertices = 0..graph.order();
+        Self {
+            start: vertices.max_by_key(|&v| graph.degree(v)).unwrap_or(0),
+            closing: 0.5,
+            opening: 0.1,
+            waiting: 1e-4,
+            bonus: vec![0.0; graph.order()],
+        }
+    }
+
     /// The same rule with ties going to the newest vertex, which keeps a tree's frontier small.
     pub fn depth_first(mut self) -> Self {
         self.waiting = -self.waiting;

@@ -134,6 +134,12 @@ pub trait Sampler: Send + Sync {
     /// before any is seen, and the result depends on `work` and `stream` alone. Value and error
     /// are finite, or it refuses. It reports its progress with [`Executor::advance`].
     fn run(&self, work: f64, stream: Stream, executor: &Executor) -> Attempt<Estimate>;
+
+    /// A run whose value is thrown away: only error² × work counts, and that roughly. So it may
+    /// be shorter than [`Self::least_work`].
+    fn pilot(&self, work: f64, stream: Stream, executor: &Executor) -> Attempt<Estimate> {
+        self.run(work, stream, executor)
+    }
 }
 
 pub type Prepared<'a> = Attempt<Box<dyn Sampler + 'a>>;

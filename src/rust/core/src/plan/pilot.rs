@@ -391,7 +391,7 @@ impl<'a> Field<'a> {
         let length = PILOT_LENGTH * tuning;
         let attempt = |i: usize| -> Attempt<_> {
             let sampler = prepare(methods[i], piece, tuning, executor)?;
-            let run = || sampler.run(length, stream.child(i as u64), executor);
+            let run = || sampler.pilot(length, stream.child(i as u64), executor);
             let run = (sampler.least_work() <= longest).then(run);
             Ok((sampler, run))
         };

@@ -18,34 +18,42 @@ mod tests;
 mod tilt;
 mod weight;
 
-use super::{Estimate, Prepared, Sampler};
+use super::{Diagnostics, Estimate, Prepared, Sampler};
 use crate::error::{refuse, Attempt};
 use crate::model::Piece;
 use crate::numeric::random::Stream;
 use crate::Executor;
 use sample::sample;
 use schedule::Schedule;
+use survey::Findings;
 
 /// Weights are skewed, and the variance of fewer than this is too often too low.
 const FEW_PARTICLES: f64 = 512.0;
 /// Costly particles have many links, whose product is not so skewed, and this many will do.
 const FEWEST_PARTICLES: f64 = 128.0;
+/// Up to this variance of the log weight, a survey foretells the variance of a run.
+const MOST_FORETOLD: f64 = 6.0;
+/// Weights are skewed: on random graphs their relative variance is about this many times that of
+/// their logarithm.
+const SKEW: f64 = 2.4;
 
 pub fn prepare<'a>(piece: &'a Piece, tuning: f64, executor: &Executor) -> Prepared<'a> {
     if !piece.is_identity() {
         return refuse("it needs a `D` that is zero on the edges");
     }
-    let (mut schedule, mut tuning_work) = search::best_schedule(piece, tuning, executor)?;
-    tuning_work += survey::tune(&mut schedule, tuning - tuning_work, executor)?;
+    let (mut schedule, ordering) = search::best_schedule(piece, tuning, executor)?;
+    let survey = survey::tune(&mut schedule, tuning - ordering, executor)?;
     Ok(Box::new(Growth {
         schedule,
-        tuning_work,
+        tuning_work: ordering + survey.as_ref().map_or(0.0, |survey| survey.work),
+        survey,
     }))
 }
 
 struct Growth {
     schedule: Schedule,
     tuning_work: f64,
+    survey: Option<Findings>,
 }
 
 impl Sampler for Growth {
@@ -61,5 +69,19 @@ impl Sampler for Growth {
     fn run(&self, work: f64, stream: Stream, executor: &Executor) -> Attempt<Estimate> {
         let particles = work.max(self.least_work()) / self.schedule.cost;
         sample(&self.schedule, particles, stream, executor)
+    }
+
+    /// In place of a pilot that would be longer than was asked for, the survey foretells the error
+    /// of a single particle.
+    fn pilot(&self, work: f64, stream: Stream, executor: &Executor) -> Attempt<Estimate> {
+        match self.survey.as_ref().filter(|_| work < self.least_work()) {
+            Some(survey) if survey.variance <= MOST_FORETOLD => Ok(Estimate {
+                value: self.schedule.constant.value(),
+                error: (SKEW * survey.variance).sqrt(),
+                work: self.schedule.cost,
+                diagnostics: Diagnostics::default(),
+            }),
+            _ => self.run(work, stream, executor),
+        }
     }
 }

@@ -18,6 +18,8 @@ const MOST_COST: f64 = 1e8;
 /// The particles that measure the gap, and the fewest that tell two variances apart.
 const GAP_PARTICLES: f64 = 128.0;
 const RACE_PARTICLES: f64 = 3000.0;
+/// The work of [`cheapen`]: in particles for each link/δ², and at most.
+const CHEAPENING: (f64, f64) = (3.0, 2e6);
 const MOST_CLIMBS: usize = 8;
 /// A climb has little left to gain after this many tries for each vertex.
 const TRIES_PER_VERTEX: f64 = 20.0;
@@ -43,12 +45,14 @@ pub(super) fn best_schedule(
     let Some(plain) = plain else {
         return refuse("its frontier is too wide in the orders that were tried");
     };
+    let (rule, plain, cheapening) = cheapen(piece, rule, plain);
     let (each_try, stream) = (plain.compile_work, Stream::new(0x6772_6f77));
+    let tuning = tuning - cheapening;
     // Tilts gain more than a better order does, so most of a small budget is left to them.
     let tuning = f64::min(tuning - survey::wanted_work(&plain), 0.6 * tuning).max(0.25 * tuning);
     let measuring = GAP_PARTICLES * plain.cost;
     if tuning < 2.0 * measuring + 8.0 * each_try {
-        return Ok((plain, each_try));
+        return Ok((plain, each_try + cheapening));
     }
     let ln_c = sample(&plain, GAP_PARTICLES, stream, executor)?.value;
     let least_gap = 0.3 * (ln_c - plain.constant.value()).max(0.0) + 1e-6;
@@ -83,8 +87,28 @@ pub(super) fn best_schedule(
     let runners = winners.into_iter().flatten().collect();
     let racing = (left - climbing).min(10.0 * RACE_PARTICLES * climbs as f64 * plain.cost);
     let (winner, racing) = race(runners, racing, stream.child(u64::MAX), executor)?;
-    let spent = each_try + measuring + climbing + racing;
+    let spent = each_try + cheapening + measuring + climbing + racing;
     Ok((winner.unwrap_or(plain), spent))
+}
+
+/// A short climb that lowers the cost alone, and so samples nothing. On graphs with no narrow order
+/// the cheaper orders also have the less variance. Gives the rule, its schedule and the work.
+fn cheapen(piece: &Piece, mut rule: Rule, mut schedule: Schedule) -> (Rule, Schedule, f64) {
+    let each_try = schedule.compile_work;
+    // A particle's relative variance grows with links/δ², and so does the run that is to come.
+    let particles = CHEAPENING.0 * schedule.links as f64 / piece.delta().max(1.0).powi(2);
+    let tries = ((particles * schedule.cost).min(CHEAPENING.1) / each_try) as usize;
+    let mut random = Stream::new(0x6368_6561).scalar();
+    for i in 0..tries {
+        let next = match i {
+            0 => Rule::core_first(piece.graph()),
+            _ => rule.nudged(&mut random),
+        };
+        if let Some(cheaper) = compile(piece, &next).filter(|s| s.cost < schedule.cost) {
+            (rule, schedule) = (next, cheaper);
+        }
+    }
+    (rule, schedule, tries as f64 * each_try)
 }
 
 /// Halves the field until one is left, with equal work for each round. Gives the work spent.

@@ -7,15 +7,20 @@ use crate::numeric::random::Stream;
 use crate::numeric::vector::{dispatch, Kernel, Pack, Vector, LANES};
 use crate::{Executor, Interrupted};
 
-/// The fewest particles that are worth a fit; and for each draw of a particle, as many as give most
-/// of the gain, and as many as give all of it.
+/// The particles that can size the [`pattern`], and the fewest that can also improve on it.
+const LEAST_PARTICLES: f64 = 64.0;
 const FEW_PARTICLES: f64 = 256.0;
+/// For each draw of a particle, as many as give most of the gain, and as many as give all of it.
 const PARTICLES_PER_DRAW: (f64, f64) = (20.0, 100.0);
+/// Up to this work, the least survey is made whatever the budget: it takes the place of a pilot.
+const ALWAYS_WORK: f64 = 1e7;
 /// With more draws than this a survey takes too much memory.
 const MOST_DRAWS: usize = 100_000;
 const JOBS: usize = 4;
 /// Weights are skewed, so they rise a little faster than their logarithms say.
 const BOOST: f64 = 1.15;
+/// Tilts seldom leave less than this share of the variance, whatever a short survey says.
+const LEAST_LEFT: f64 = 0.4;
 
 /// Sums over particles that are grown without tilts or resampling, with y the log weight.
 struct Moments {
@@ -31,15 +36,23 @@ pub(super) fn wanted_work(schedule: &Schedule) -> f64 {
     PARTICLES_PER_DRAW.0 * schedule.draws as f64 * schedule.cost
 }
 
-/// Tilts the draws, if `work` pays for enough particles. Gives the work spent.
+/// What a survey took, and found.
+pub(super) struct Findings {
+    pub work: f64,
+    /// The variance of the log weight that the tilts should leave.
+    pub variance: f64,
+}
+
+/// Tilts the draws, if `work` pays for enough particles.
 pub(super) fn tune(
     schedule: &mut Schedule,
     work: f64,
     executor: &Executor,
-) -> Result<f64, Interrupted> {
+) -> Result<Option<Findings>, Interrupted> {
+    let work = work.max(ALWAYS_WORK.min((LEAST_PARTICLES + 0.5) * schedule.cost));
     let particles = (work / schedule.cost).min(PARTICLES_PER_DRAW.1 * schedule.draws as f64);
-    if particles < FEW_PARTICLES || schedule.draws > MOST_DRAWS {
-        return Ok(0.0);
+    if particles < LEAST_PARTICLES || schedule.draws > MOST_DRAWS {
+        return Ok(None);
     }
     let work = particles * schedule.cost;
     let parts = executor.map(JOBS, work, |job| {
@@ -50,8 +63,32 @@ pub(super) fn tune(
             executor,
         })
     })?;
-    schedule.tilts = fit(schedule, &parts.into_iter().collect::<Result<Vec<_>, _>>()?);
-    Ok(work)
+    let parts = parts.into_iter().collect::<Result<Vec<_>, _>>()?;
+    let variance;
+    (schedule.tilts, variance) = fit(schedule, &parts);
+    Ok(Some(Findings { work, variance }))
+}
+
+/// The usual rise of the log weight with each draw, up to a factor. A draw matters as far as its
+/// vertices have neighbours still to come, which close cycles through it. The coefficients are from
+/// a regression of the slopes of long surveys, on random graphs of 15 to 40 vertices at δ = 3, where
+/// they explain 60% of what all the slopes do.
+fn pattern(schedule: &Schedule) -> Vec<f64> {
+    let mut rises = vec![0.0; schedule.draws];
+    let mut to_come = vec![0.0; schedule.width];
+    for step in (0..schedule.steps()).rev().map(|t| schedule.step(t)) {
+        let take = |slot: u16| std::mem::take(&mut to_come[usize::from(slot)]);
+        let new = f64::ln_1p(step.slot.map_or(0.0, take));
+        let (rises, m) = (&mut rises[step.first_draw..], step.members.len());
+        for (j, &slot) in step.members.iter().enumerate() {
+            let old = f64::ln_1p(to_come[usize::from(slot)]);
+            rises[j] = old - 0.15 * new - 0.8;
+            rises[m + j] = 2.1 * new - 0.6 * old + 0.8;
+            to_come[usize::from(slot)] += 1.0;
+        }
+        rises[2 * m] = 0.6 * new - 1.0;
+    }
+    rises
 }
 
 /// The numbers of the draws, grouped by their role and by |N| = 1, 2 or more.
@@ -67,33 +104,51 @@ fn kinds(schedule: &Schedule) -> [Vec<usize>; 12] {
     kinds
 }
 
-/// Regresses y on each standardised draw, and shrinks the slopes towards the mean of their kind
-/// by the share of their spread that is noise (James and Stein).
-fn fit(schedule: &Schedule, parts: &[Moments]) -> Vec<Tilt> {
+/// Regresses y on each standardised draw. The slopes are a multiple of the [`pattern`], plus a mean
+/// for their kind, plus a part of their own; each is shrunk by the share of it that is noise (James
+/// and Stein). Also gives the variance of y that they leave.
+fn fit(schedule: &Schedule, parts: &[Moments]) -> (Vec<Tilt>, f64) {
     let total = |of: &dyn Fn(&Moments) -> f64| parts.iter().map(of).sum::<f64>();
     let count = total(&|part| part.count);
     let mean = total(&|part| part.y) / count;
-    let noise = (total(&|part| part.yy) / count - mean * mean) / count;
+    let variance = total(&|part| part.yy) / count - mean * mean;
+    let noise = variance / count;
+    let kept = |square: f64, noise: f64| (1.0 - noise / square).max(0.0);
     let freedom = |i: usize| parts[0].draws[i][0];
     let deviation = |i: usize| (2.0 * freedom(i)).sqrt();
+    let mut kinds = kinds(schedule);
+    for kind in &mut kinds {
+        kind.retain(|&i| freedom(i) > 0.0);
+    }
+    let sum = |of: &dyn Fn(usize) -> f64| kinds.iter().flatten().map(|&i| of(i)).sum::<f64>();
+
     let slope = |i: usize| {
         total(&|part| part.draws[i][2] - mean * part.draws[i][1]) / (count * deviation(i))
     };
-    let kept = |square: f64, noise: f64| (1.0 - noise / square).max(0.0);
-    let mut tilts = vec![Tilt::new(0.0, 0.0); schedule.draws];
-    for mut kind in kinds(schedule) {
-        kind.retain(|&i| freedom(i) > 0.0);
+    let rises = pattern(schedule);
+    let usual = |i: usize| rises[i] * deviation(i);
+    let length = sum(&|i| usual(i).powi(2));
+    let factor = sum(&|i| slope(i) * usual(i)) / length;
+    let factor = factor * kept(factor * factor, noise / length);
+    let mut slopes: Vec<f64> = (0..schedule.draws).map(|i| factor * usual(i)).collect();
+
+    for kind in kinds.iter().filter(|_| count >= FEW_PARTICLES) {
         let size = kind.len() as f64;
-        let centre = kind.iter().map(|&i| slope(i)).sum::<f64>() / size;
-        let squares: f64 = kind.iter().map(|&i| (slope(i) - centre).powi(2)).sum();
+        let rests: Vec<f64> = kind.iter().map(|&i| slope(i) - slopes[i]).collect();
+        let centre = rests.iter().sum::<f64>() / size;
+        let squares: f64 = rests.iter().map(|rest| (rest - centre).powi(2)).sum();
         let common = centre * kept(centre * centre, noise / size);
-        for &i in &kind {
-            let own = (slope(i) - centre) * kept(squares, noise * (size - 1.0));
-            let beta = BOOST * (common + own) / deviation(i);
-            tilts[i] = Tilt::new(freedom(i), if beta.is_finite() { beta } else { 0.0 });
+        for (&i, rest) in kind.iter().zip(rests) {
+            slopes[i] += common + (rest - centre) * kept(squares, noise * (size - 1.0));
         }
     }
-    tilts
+    let boost = if count >= FEW_PARTICLES { BOOST } else { 1.0 };
+    let tilt = |i: usize| {
+        let beta = boost * slopes[i] / deviation(i);
+        Tilt::new(freedom(i), if beta.is_finite() { beta } else { 0.0 })
+    };
+    let left = (variance - sum(&|i| slopes[i].powi(2))).max(LEAST_LEFT * variance);
+    ((0..schedule.draws).map(tilt).collect(), left)
 }
 
 struct Survey<'a> {
@@ -118,7 +173,7 @@ impl Kernel for Survey<'_> {
             let (mut ln_weight, mut step) = (zero, 0);
             while step < schedule.steps() {
                 let end = schedule.after_links(step, 64);
-                ln_weight = ln_weight + grower.grow(step..end, &mut sigma).ln();
+                ln_weight = ln_weight + grower.grow::<3>(step..end, &mut sigma).ln();
                 step = end;
             }
             (y, yy) = (y + ln_weight, ln_weight.mul_add(ln_weight, yy));

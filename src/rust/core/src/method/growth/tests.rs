@@ -96,10 +96,11 @@ fn rounding_on_a_long_cycle_at_a_tiny_delta_is_covered() {
 #[test]
 fn tilts_lower_the_variance_and_keep_the_value() {
     let (piece, executor) = (prior(grid(3, 12), 3.0), Executor::unmonitored(1));
-    let [plain, tilted] = [0.0, 2e7].map(|tuning| {
-        let sampler = prepare(&piece, tuning, &executor).unwrap();
-        sampler.run(3e7, Stream::new(1), &executor).unwrap()
-    });
+    let order = Rule::plain(piece.graph()).order(piece.graph(), 40).unwrap();
+    let plain = Schedule::new(piece.graph(), &order, 3.0, 1e9).unwrap();
+    let plain = sample(&plain, 3e7 / plain.cost, Stream::new(1), &executor).unwrap();
+    let sampler = prepare(&piece, 2e7, &executor).unwrap();
+    let tilted = sampler.run(3e7, Stream::new(1), &executor).unwrap();
     assert!((tilted.value - exact(&piece, 1e-5)).abs() < 4.0 * tilted.error);
     assert!(tilted.error < 0.85 * plain.error);
 }
@@ -129,5 +130,25 @@ fn a_wide_frontier_and_a_general_scale_are_refused() {
     for piece in [wide, general] {
         let prepared = prepare(&piece, 1e6, &Executor::unmonitored(1));
         assert!(matches!(prepared, Err(Failure::Refused(_))));
+    }
+}
+
+#[test]
+fn the_least_survey_foretells_the_variance_and_its_tilts_keep_the_value() {
+    let executor = Executor::unmonitored(1);
+    for graph in [random_graph(20, 0.4, 1), random_graph(30, 0.2, 2)] {
+        let piece = prior(graph, 3.0);
+        let sampler = prepare(&piece, 0.0, &executor).unwrap();
+        let pilot = sampler.pilot(0.0, Stream::new(1), &executor).unwrap();
+        assert!(pilot.work + sampler.tuning_work() < 0.5 * sampler.least_work());
+        let run = sampler.run(2e7, Stream::new(1), &executor).unwrap();
+        let ratio = pilot.error.powi(2) * pilot.work / (run.error.powi(2) * run.work);
+        assert!((0.4..2.5).contains(&ratio), "{ratio}");
+
+        let order = Rule::plain(piece.graph()).order(piece.graph(), 40).unwrap();
+        let plain = Schedule::new(piece.graph(), &order, 3.0, 1e9).unwrap();
+        let plain = sample(&plain, 2e7 / plain.cost, Stream::new(2), &executor).unwrap();
+        assert!((run.value - plain.value).abs() < 4.0 * run.error.hypot(plain.error));
+        assert!(run.error < plain.error);
     }
 }
