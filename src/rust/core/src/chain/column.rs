@@ -12,9 +12,10 @@
 //! M Σ′_N· in the others. A new neighbour adds a row by Gram-Schmidt, and a neighbour leaves by a
 //! Householder reflection, so either takes O(p |N|) and brings q and r up to date for every u.
 
+use super::covariance::ColumnOf;
 use super::noise::Noise;
 use super::state::{Chain, Law, NewColumn};
-use crate::numeric::rows::{add_multiple, add_multiples, scalars, scalars_mut, Multiple, Rows};
+use crate::numeric::rows::{blockwise, rows_of, scalars, scalars_mut, Block, Blockwise, Rows};
 use crate::numeric::vector::{dispatch, Kernel, Pack, Vector, LANES};
 use std::f64::consts::TAU;
 
@@ -38,9 +39,9 @@ pub struct Column {
     /// 1/(2 D_vv) and ½ log(2π/D_vv).
     curvature: f64,
     height: f64,
-    multiples: Vec<Multiple>,
+    /// One for each row of the table.
+factors: Vec<f64>,
     spare: Vec<Pack>,
-    slopes: Vec<f64>,
 }
 
 enum Step {
@@ -102,154 +103,217 @@ impl Column {
         let scale = law.scale[(v, v)];
         (self.vertex, self.chi_squared) = (v, chain.open::<V>(v, law));
         (self.curvature, self.height) = (0.5 / scale, 0.5 * (TAU / scale).ln());
-        let width = law.scale.width();
-        self.pivots.clear();
-        self.pivots.extend_from_slice(chain.covariance.diagonal());
-        self.residuals.clear();
-        self.residuals.extend_from_slice(law.scale.row(v));
-        self.outside.clear();
-        self.outside.resize(width, Pack([1.0; LANES]));
-        self.spare.resize(width, Pack::default());
+        if self.spare.len() != law.scale.width() {
+            for row in [&mut self.pivots, &mut self.residuals, &mut self.outside, &mut self.spare] {
+                row.resize(law.scale.width(), Pack::default());
+            }
+        }
+        let rows = self.pivots.iter_mut().zip(&mut self.residuals).zip(&mut self.outside);
+        let sources = chain.covariance.diagonal().iter().zip(law.scale.row(v));
+        for (((q, r), outside), (variances, scales)) in rows.zip(sources) {
+            (*q, *r, *outside) = (*variances, *scales, Pack([1.0; LANES]));
+        }
         scalars_mut(&mut self.pivots)[v] = 1.0;
         self.targets.clear();
         self.normals.clear();
         self.neighbours.clear();
-        chain
-            .graph
-            .neighbours(v)
-            .for_each(|u| self.neighbours.push(u));
+        chain.graph.neighbours(v).for_each(|u| self.neighbours.push(u));
         // `normals` collects x = M⁻ᵀk first.
         for i in 0..self.neighbours.len() {
             let u = self.neighbours[i];
-            let (slope, inverse_root) = (chain.precision[(v, u)], self.add_row::<V>(chain, u));
-            for (x, multiple) in self.normals.iter_mut().zip(&self.multiples) {
-                *x -= slope * multiple.factor;
-            }
-            self.normals.push(slope / inverse_root);
+            self.add_row::<V>(chain, u, chain.precision[(v, u)]);
         }
         let root = scale.sqrt();
+        let spread = root.recip();
         for (x, y) in self.normals.iter_mut().zip(&self.targets) {
-            *x = root * *x + y / root;
+            *x = root * *x + spread * y;
         }
     }
 
-    /// Extends the table by `u`, and returns 1/√q. `multiples` is left with -M Σ′_Nu.
+    /// Extends the table by `u`, and adds `slope` times its column of M⁻ᵀ to `normals`.
     #[inline(always)]
-    fn add_row<V: Vector>(&mut self, chain: &mut Chain, u: usize) -> f64 {
+    fn add_row<V: Vector>(&mut self, chain: &mut Chain, u: usize, slope: f64) {
         let count = self.targets.len();
         self.table.reshape(count + 1, chain.graph.order());
         let width = self.table.width();
-        let (pivot, residual) = (scalars(&self.pivots)[u], scalars(&self.residuals)[u]);
+        let pivot = scalars(&self.pivots)[u];
         let inverse_root = chain.inverse_root(pivot, u);
+        let target = scalars(&self.residuals)[u] * inverse_root;
         let (earlier, row) = self.table.split_at_row(count);
-        chain.covariance.copy_column::<V>(u, row);
-        for (pack, outside) in row.iter_mut().zip(&self.outside) {
-            *pack = (pack.load::<V>() * outside.load()).pack();
-        }
-        self.multiples.clear();
-        self.multiples.extend((0..count).map(|i| Multiple {
-            start: i * width,
-            factor: -scalars(&earlier[i * width..])[u],
-        }));
-        add_multiples::<V>(row, earlier, &self.multiples);
-        let target = residual * inverse_root;
-        let (factor, y) = (V::splat(inverse_root), V::splat(target));
-        for ((pack, q), r) in row
-            .iter_mut()
-            .zip(&mut self.pivots)
-            .zip(&mut self.residuals)
-        {
-            let t = pack.load::<V>() * factor;
-            *pack = t.pack();
-            *q = t.neg_mul_add(t, q.load()).pack();
-            *r = t.neg_mul_add(y, r.load()).pack();
-        }
-        for i in 0..count {
-            scalars_mut(&mut earlier[i * width..])[u] = 0.0;
+        let job = NewRow {
+            vertex: u,
+            column: chain.covariance.column(u),
+            earlier,
+            row,
+            outside: &self.outside,
+            pivots: &mut self.pivots,
+            residuals: &mut self.residuals,
+            inverse_root,
+            target,
+        };
+        blockwise::<V>(job, width);
+        let entries = scalars_mut(earlier);
+        for (i, x) in self.normals.iter_mut().enumerate() {
+            *x += slope * std::mem::take(&mut entries[i * width * LANES + u]);
         }
         scalars_mut(row)[u] = inverse_root;
         scalars_mut(&mut self.pivots)[u] = -inverse_root * inverse_root;
         scalars_mut(&mut self.residuals)[u] = -target * inverse_root;
         scalars_mut(&mut self.outside)[u] = 0.0;
         self.targets.push(target);
-        inverse_root
+        self.normals.push(slope * pivot * inverse_root);
     }
 
     /// Reflects the rows so that only the last involves `u`, and drops that one.
     #[inline(always)]
     fn remove_row<V: Vector>(&mut self, u: usize) {
         let (last, width) = (self.targets.len() - 1, self.table.width());
-        let table = &self.table;
-        let length = (0..=last)
-            .map(|i| table[(i, u)].powi(2))
-            .sum::<f64>()
-            .sqrt();
-        let unit = length.recip();
-        self.multiples.clear();
-        self.multiples.extend((0..=last).map(|i| Multiple {
-            start: i * width,
-            factor: table[(i, u)] * unit,
-        }));
-        let direction = &self.multiples;
-        let along = |values: &[f64]| -> f64 {
-            values
-                .iter()
-                .zip(direction)
-                .map(|(x, a)| x * a.factor)
-                .sum()
+        self.factors.clear();
+        let (mut square, mut target, mut normal) = (0.0, 0.0, 0.0);
+        let rows = rows_of(self.table.packs(), width);
+        for ((y, z), row) in self.targets.iter().zip(&self.normals).zip(rows) {
+            let a = scalars(row)[u];
+            (square, target, normal) = (square + a * a, target + a * y, normal + a * z);
+            self.factors.push(a);
+        }
+        let (length, pole) = (square.sqrt(), self.factors[last]);
+        let (unit, sign) = (length.recip(), pole.signum());
+        let shrink = -(length + pole.abs()).recip();
+        let job = Reflection {
+            rows: &mut self.table.packs_mut()[..(last + 1) * width],
+            direction: &self.factors,
+            pivots: &mut self.pivots,
+            residuals: &mut self.residuals,
+            unit,
+            sign,
+            shrink,
+            target: target * unit,
         };
-        let (target, normal) = (along(&self.targets), along(&self.normals));
-        self.spare.fill(Pack::default());
-        add_multiples::<V>(&mut self.spare, table.packs(), direction);
-        let y = V::splat(target);
-        for ((t, q), r) in self
-            .spare
-            .iter()
-            .zip(&mut self.pivots)
-            .zip(&mut self.residuals)
-        {
-            let t = t.load::<V>();
-            *q = t.mul_add(t, q.load()).pack();
-            *r = t.mul_add(y, r.load()).pack();
-        }
-        let sign = direction[last].factor.signum();
-        let shrink = -(1.0 + direction[last].factor.abs()).recip();
-        add_multiple::<V>(&mut self.spare, self.table.row(last), sign);
-        let target = target + sign * self.targets[last];
-        let normal = normal + sign * self.normals[last];
-        for (i, a) in direction[..last].iter().enumerate() {
-            let factor = shrink * a.factor;
-            add_multiple::<V>(self.table.row_mut(i), &self.spare, factor);
-            self.targets[i] += factor * target;
-            self.normals[i] += factor * normal;
-        }
+        blockwise::<V>(job, width);
+        let target = shrink * (target * unit + sign * self.targets[last]);
+        let normal = shrink * (normal * unit + sign * self.normals[last]);
         self.targets.pop();
         self.normals.pop();
+        for ((y, z), a) in self.targets.iter_mut().zip(&mut self.normals).zip(&self.factors) {
+            (*y, *z) = (*y + a * target, *z + a * normal);
+        }
     }
 
     #[inline(always)]
     fn end<V: Vector>(&mut self, chain: &mut Chain, law: &Law, noise: &mut dyn Noise) {
         noise.normals(&mut self.normals);
-        let (spread, width) = ((2.0 * self.curvature).sqrt(), self.table.width());
-        let whitened = self.normals.iter().zip(&self.targets).enumerate();
-        self.multiples.clear();
-        self.multiples.extend(whitened.map(|(i, (z, y))| Multiple {
-            start: i * width,
-            factor: spread * (z - spread * y),
-        }));
-        self.spare.fill(Pack::default());
-        add_multiples::<V>(&mut self.spare, self.table.packs(), &self.multiples);
-        let slopes = scalars(&self.spare);
-        self.slopes.clear();
-        self.slopes
-            .extend(self.neighbours.iter().map(|&u| slopes[u]));
+        let (spread, mut square) = ((2.0 * self.curvature).sqrt(), 0.0);
+        // `normals` turns into x = M⁻ᵀk, and then into k.
+        for (z, y) in self.normals.iter_mut().zip(&self.targets) {
+            *z = spread * (*z - spread * y);
+            square += *z * *z;
+        }
+        let width = self.spare.len();
+        blockwise::<V>(Sum(self.table.packs(), &self.normals, &mut self.spare), width);
+        for (slope, &u) in self.normals.iter_mut().zip(&self.neighbours) {
+            *slope = scalars(&self.spare)[u];
+        }
         let column = NewColumn {
             vertex: self.vertex,
             neighbours: &self.neighbours,
-            slopes: &self.slopes,
-            square: self.multiples.iter().map(|x| x.factor * x.factor).sum(),
+            slopes: &self.normals,
+            square,
         };
         chain.close::<V>(&column, self.chi_squared, law, noise);
+    }
+}
+
+/// The Gram-Schmidt step: a column of Σ′ less its part in the `earlier` rows, of unit length.
+struct NewRow<'a> {
+    vertex: usize,
+    column: ColumnOf<'a>,
+    earlier: &'a [Pack],
+    row: &'a mut [Pack],
+    outside: &'a [Pack],
+    pivots: &'a mut [Pack],
+    residuals: &'a mut [Pack],
+    inverse_root: f64,
+    target: f64,
+}
+
+impl Blockwise for NewRow<'_> {
+    #[inline(always)]
+    fn run<V: Vector, const N: usize>(&mut self, mut block: Block<V, N>) {
+        self.column.load(&mut block);
+        for (sum, outside) in block.sums.iter_mut().zip(&self.outside[block.first..][..N]) {
+            *sum = -*sum * outside.load();
+        }
+        for row in rows_of(self.earlier, self.row.len()) {
+            block.add(scalars(row)[self.vertex], row);
+        }
+        for sum in &mut block.sums {
+            *sum = *sum * V::splat(-self.inverse_root);
+        }
+        block.store(self.row);
+        account(&block, -1.0, self.target, self.pivots, self.residuals);
+    }
+}
+
+/// With t the row in `block`: q += `sign` t², and r += `sign` t `target`.
+#[inline(always)]
+fn account<V: Vector, const N: usize>(
+    block: &Block<V, N>,
+    sign: f64,
+    target: f64,
+    pivots: &mut [Pack],
+    residuals: &mut [Pack],
+) {
+    let (pivots, residuals) = (&mut pivots[block.first..][..N], &mut residuals[block.first..][..N]);
+    for ((&t, q), r) in block.sums.iter().zip(pivots).zip(residuals) {
+        let signed = t * V::splat(sign);
+        *q = signed.mul_add(t, q.load()).pack();
+        *r = signed.mul_add(V::splat(target), r.load()).pack();
+    }
+}
+
+/// The Householder step, which turns `direction` onto the last row.
+struct Reflection<'a> {
+    rows: &'a mut [Pack],
+    direction: &'a [f64],
+    pivots: &'a mut [Pack],
+    residuals: &'a mut [Pack],
+    /// 1/|a|, the sign of a's last entry, and -1/(|a| + |that entry|), for a = `direction`.
+    unit: f64,
+    sign: f64,
+    shrink: f64,
+    /// y along the direction.
+    target: f64,
+}
+
+impl Blockwise for Reflection<'_> {
+    #[inline(always)]
+    fn run<V: Vector, const N: usize>(&mut self, mut block: Block<V, N>) {
+        let width = self.pivots.len();
+        for (row, &a) in rows_of(self.rows, width).zip(self.direction) {
+            block.add(a * self.unit, row);
+        }
+        account(&block, 1.0, self.target, self.pivots, self.residuals);
+        let (kept, last) = self.rows.split_at_mut(self.rows.len() - width);
+        block.add(self.sign, last);
+        for (i, a) in self.direction[..self.direction.len() - 1].iter().enumerate() {
+            let (row, factor) = (&mut kept[i * width + block.first..][..N], V::splat(a * self.shrink));
+            for (pack, &h) in row.iter_mut().zip(&block.sums) {
+                *pack = factor.mul_add(h, pack.load()).pack();
+            }
+        }
+    }
+}
+
+/// The rows, their factors, and where the sum of the products goes.
+struct Sum<'a>(&'a [Pack], &'a [f64], &'a mut [Pack]);
+
+impl Blockwise for Sum<'_> {
+    #[inline(always)]
+    fn run<V: Vector, const N: usize>(&mut self, mut block: Block<V, N>) {
+        for (&factor, row) in self.1.iter().zip(rows_of(self.0, self.2.len())) {
+            block.add(factor, row);
+        }
+        block.store(self.2);
     }
 }
 
@@ -283,9 +347,9 @@ impl Kernel for Take<'_> {
                     column.neighbours.retain(|&w| w != u);
                     (chain.precision[(u, v)], chain.precision[(v, u)]) = (0.0, 0.0);
                 } else {
-                    column.add_row::<V>(chain, u);
-                    column.neighbours.push(u);
-                    column.normals.push(noise.newcomer());
+                    column.add_row::<V>(chain, u, 0.0);
+column.normals[column.neighbours.len()] = noise.newcomer();
+column.neighbours.push(u);
                 }
                 chain.graph.flip(u, v);
             }

@@ -4,7 +4,7 @@
 //! in a list, and are then applied together as a matrix product, which is worked out on one triangle
 //! and copied to the other.
 
-use crate::numeric::rows::{add_multiples, scalars, scalars_mut, Multiple, Rows};
+use crate::numeric::rows::{blockwise, rows_of, scalars, scalars_mut, Block, Blockwise, Rows};
 use crate::numeric::vector::{dispatch, Kernel, Pack, Vector, LANES};
 
 /// The most updates that wait. Past this, the product is no quicker for each.
@@ -20,7 +20,8 @@ pub(super) struct Covariance {
     diagonal: Vec<Pack>,
     /// The waiting rows, laid out for the product.
     panels: Vec<Pack>,
-    multiples: Vec<Multiple>,
+    /// One for each row that waits.
+factors: Vec<f64>,
 }
 
 impl Covariance {
@@ -37,7 +38,7 @@ impl Covariance {
             signs: Vec::new(),
             diagonal,
             panels: Vec::new(),
-            multiples: Vec::new(),
+            factors: vec![0.0; MOST_WAITING + 2],
         }
     }
 
@@ -58,33 +59,29 @@ impl Covariance {
         (&self.waiting, &self.signs)
     }
 
+    /// Column `v`, to be read a block at a time.
     #[inline(always)]
-    pub fn copy_column<V: Vector>(&mut self, v: usize, column: &mut [Pack]) {
-        self.weigh_waiting(v);
-        column.copy_from_slice(self.settled.row(v));
-        add_multiples::<V>(column, self.waiting.packs(), &self.multiples);
-    }
-
-    #[inline(always)]
-    fn weigh_waiting(&mut self, v: usize) {
-        let waiting = &self.waiting;
-        let multiple = |(m, sign): (usize, &f64)| Multiple {
-            start: m * waiting.width(),
-            factor: sign * waiting[(m, v)],
-        };
-        self.multiples.clear();
-        self.multiples
-            .extend(self.signs.iter().enumerate().map(multiple));
+    pub fn column(&self, v: usize) -> ColumnOf<'_> {
+        ColumnOf {
+            vertex: v,
+            settled: self.settled.row(v),
+            waiting: self.waiting.packs(),
+            signs: &self.signs,
+        }
     }
 
     /// Σ -= σσᵀ/σ_vv. Returns σ_vv.
     #[inline(always)]
     pub fn open<V: Vector>(&mut self, v: usize) -> f64 {
-        self.weigh_waiting(v);
-        let (earlier, column) = self.waiting.split_at_row(self.signs.len());
-        column.copy_from_slice(self.settled.row(v));
-        add_multiples::<V>(column, earlier, &self.multiples);
-        let variance = scalars(column)[v];
+        let (waiting, row) = self.waiting.split_at_row(self.signs.len());
+        let column = ColumnOf {
+            vertex: v,
+            settled: self.settled.row(v),
+            waiting,
+            signs: &self.signs,
+        };
+        blockwise::<V>(CopyColumn(column, row), self.settled.width());
+        let variance = scalars(row)[v];
         self.queue::<V>(-1.0, variance);
         variance
     }
@@ -93,26 +90,21 @@ impl Covariance {
     #[inline(always)]
     pub fn combine<V: Vector>(&mut self, neighbours: &[usize], slopes: &[f64]) -> &[f64] {
         let width = self.settled.width();
-        let (earlier, sum) = self.waiting.split_at_row(self.signs.len());
-        let terms = neighbours.iter().zip(slopes);
-        self.multiples.clear();
-        self.multiples
-            .extend(terms.clone().map(|(&u, &factor)| Multiple {
-                start: u * width,
-                factor,
-            }));
-        sum.fill(Pack::default());
-        add_multiples::<V>(sum, self.settled.packs(), &self.multiples);
-        self.multiples.clear();
-        for (m, sign) in self.signs.iter().enumerate() {
-            let update = scalars(&earlier[m * width..][..width]);
-            let overlap: f64 = terms.clone().map(|(&u, slope)| update[u] * slope).sum();
-            self.multiples.push(Multiple {
-                start: m * width,
-                factor: sign * overlap,
-            });
+        let (waiting, sum) = self.waiting.split_at_row(self.signs.len());
+        let updates = rows_of(waiting, width).zip(&self.signs);
+        for ((update, sign), factor) in updates.zip(&mut self.factors) {
+            let terms = neighbours.iter().zip(slopes);
+            *factor = sign * terms.map(|(&u, k)| scalars(update)[u] * k).sum::<f64>();
         }
-        add_multiples::<V>(sum, earlier, &self.multiples);
+        let job = Combine {
+            settled: &self.settled,
+            neighbours,
+            slopes,
+            waiting,
+            factors: &self.factors,
+            sum,
+        };
+        blockwise::<V>(job, width);
         scalars(sum)
     }
 
@@ -157,6 +149,56 @@ impl Covariance {
         if !self.signs.is_empty() {
             dispatch(Settle(self));
         }
+    }
+}
+
+/// A column of Σ, with the updates that wait.
+pub(super) struct ColumnOf<'a> {
+    vertex: usize,
+    settled: &'a [Pack],
+    waiting: &'a [Pack],
+    signs: &'a [f64],
+}
+
+impl ColumnOf<'_> {
+    #[inline(always)]
+    pub fn load<V: Vector, const N: usize>(&self, block: &mut Block<V, N>) {
+        block.load(self.settled);
+        for (sign, update) in self.signs.iter().zip(rows_of(self.waiting, self.settled.len())) {
+            block.add(sign * scalars(update)[self.vertex], update);
+        }
+    }
+}
+
+struct CopyColumn<'a>(ColumnOf<'a>, &'a mut [Pack]);
+
+impl Blockwise for CopyColumn<'_> {
+    #[inline(always)]
+    fn run<V: Vector, const N: usize>(&mut self, mut block: Block<V, N>) {
+        self.0.load(&mut block);
+        block.store(self.1);
+    }
+}
+
+struct Combine<'a> {
+    settled: &'a Rows,
+    neighbours: &'a [usize],
+    slopes: &'a [f64],
+    waiting: &'a [Pack],
+    factors: &'a [f64],
+    sum: &'a mut [Pack],
+}
+
+impl Blockwise for Combine<'_> {
+    #[inline(always)]
+    fn run<V: Vector, const N: usize>(&mut self, mut block: Block<V, N>) {
+        for (&u, &slope) in self.neighbours.iter().zip(self.slopes) {
+            block.add(slope, self.settled.row(u));
+        }
+        for (update, &factor) in rows_of(self.waiting, self.sum.len()).zip(self.factors) {
+            block.add(factor, update);
+        }
+        block.store(self.sum);
     }
 }
 

@@ -111,6 +111,58 @@ impl IndexMut<(usize, usize)> for Rows {
     }
 }
 
+/// `N` vectors of a row that is being summed, from vector number `first`. They stay in registers.
+pub struct Block<V, const N: usize> {
+    pub first: usize,
+    pub sums: [V; N],
+}
+
+impl<V: Vector, const N: usize> Block<V, N> {
+    #[inline(always)]
+    pub fn load(&mut self, row: &[Pack]) {
+        for (sum, pack) in self.sums.iter_mut().zip(&row[self.first..][..N]) {
+            *sum = pack.load();
+        }
+    }
+
+    #[inline(always)]
+    pub fn add(&mut self, factor: f64, row: &[Pack]) {
+        for (sum, pack) in self.sums.iter_mut().zip(&row[self.first..][..N]) {
+            *sum = V::splat(factor).mul_add(pack.load(), *sum);
+        }
+    }
+
+    #[inline(always)]
+    pub fn store(&self, row: &mut [Pack]) {
+        for (sum, pack) in self.sums.iter().zip(&mut row[self.first..][..N]) {
+            *pack = sum.pack();
+        }
+    }
+}
+
+/// Work on rows that can be done a [`Block`] at a time.
+pub trait Blockwise {
+    /// `block` comes with zeros.
+    fn run<V: Vector, const N: usize>(&mut self, block: Block<V, N>);
+}
+
+/// Runs `job` over rows of `width` vectors.
+#[inline(always)]
+pub fn blockwise<V: Vector>(mut job: impl Blockwise, width: usize) {
+    let (zero, mut first) = (V::splat(0.0), 0);
+    while width - first >= 4 {
+        job.run(Block { first, sums: [zero; 4] });
+        first += 4;
+    }
+    if width - first >= 2 {
+        job.run(Block { first, sums: [zero; 2] });
+        first += 2;
+    }
+    if width > first {
+        job.run(Block { first, sums: [zero; 1] });
+    }
+}
+
 /// A multiple of the row that begins at vector number `start`.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Multiple {
@@ -121,46 +173,31 @@ pub struct Multiple {
 /// `sum` += Σ `factor` × (the `sum.len()` vectors of `rows` from `start`).
 #[inline(always)]
 pub fn add_multiples<V: Vector>(sum: &mut [Pack], rows: &[Pack], multiples: &[Multiple]) {
-    let mut done = 0;
-    while sum.len() - done > 5 {
-        add_block::<V, 4>(sum, done, rows, multiples);
-        done += 4;
-    }
-    match sum.len() - done {
-        5 => add_block::<V, 5>(sum, done, rows, multiples),
-        4 => add_block::<V, 4>(sum, done, rows, multiples),
-        3 => add_block::<V, 3>(sum, done, rows, multiples),
-        2 => add_block::<V, 2>(sum, done, rows, multiples),
-        1 => add_block::<V, 1>(sum, done, rows, multiples),
-        _ => {}
+    let width = sum.len();
+    blockwise::<V>(AddMultiples(sum, rows, multiples), width);
+}
+
+struct AddMultiples<'a>(&'a mut [Pack], &'a [Pack], &'a [Multiple]);
+
+impl Blockwise for AddMultiples<'_> {
+    #[inline(always)]
+    fn run<V: Vector, const N: usize>(&mut self, mut block: Block<V, N>) {
+        block.load(self.0);
+        for &Multiple { start, factor } in self.2 {
+            block.add(factor, &self.1[start..]);
+        }
+        block.store(self.0);
     }
 }
 
-/// The `N` vectors from `first`, whose sums stay in registers.
+/// The rows of `width` vectors in `packs`. Unlike `chunks_exact`, it takes no division.
 #[inline(always)]
-fn add_block<V: Vector, const N: usize>(
-    sum: &mut [Pack],
-    first: usize,
-    rows: &[Pack],
-    multiples: &[Multiple],
-) {
-    if multiples.is_empty() {
-        return;
-    }
-    let (sum, rows) = (&mut sum[first..][..N], &rows[first..]);
-    let mut totals = [V::splat(0.0); N];
-    for (total, pack) in totals.iter_mut().zip(&*sum) {
-        *total = pack.load();
-    }
-    for &Multiple { start, factor } in multiples {
-        let factor = V::splat(factor);
-        for (total, pack) in totals.iter_mut().zip(&rows[start..][..N]) {
-            *total = factor.mul_add(pack.load(), *total);
-        }
-    }
-    for (total, pack) in totals.iter().zip(sum) {
-        *pack = total.pack();
-    }
+pub fn rows_of(mut packs: &[Pack], width: usize) -> impl Iterator<Item = &[Pack]> {
+    std::iter::from_fn(move || {
+        let (row, rest) = packs.split_at_checked(width)?;
+        packs = rest;
+        Some(row)
+    })
 }
 
 /// `sum` += `factor` × `row`.

@@ -27,7 +27,7 @@ pub struct Triangles<'a> {
     order: usize,
     /// By both (u, v) and (v, u). Only those of edges mean anything.
     counts: Vec<u16>,
-    /// H(d) - H(0), and H(d + 1) - H(d).
+    /// H(d) - H(0), and H(d) - H(d - 1).
     heights: Vec<f64>,
     steps: Vec<f64>,
     /// The prior, if its D has correlations.
@@ -53,7 +53,7 @@ impl<'a> Triangles<'a> {
         let mut triangles = Self {
             order,
             counts: vec![0; order * order],
-            steps: heights.windows(2).map(|pair| pair[1] - pair[0]).collect(),
+            steps: (0..=order).map(|d| heights[d] - heights[d.saturating_sub(1)]).collect(),
             heights,
             correlated: correlated.then_some(prior),
         };
@@ -77,12 +77,13 @@ impl<'a> Triangles<'a> {
     #[inline(always)]
     pub fn local(&self, graph: &FlipGraph, u: usize, v: usize, present: bool) -> Local {
         let counts = |v: usize| &self.counts[v * self.order..][..self.order];
-        let (at_u, at_v, own) = (counts(u), counts(v), u16::from(present));
+        let (at_u, at_v) = (counts(u), counts(v));
+        // An edge that is present is in the counts of its neighbours, which are then one too high.
+        let steps = &self.steps[usize::from(!present)..][..self.order];
         let (mut local, mut common) = (Local::default(), 0);
         graph.for_common_neighbours(u, v, |w| {
             common += 1;
-            local.shape +=
-                self.steps[usize::from(at_u[w] - own)] + self.steps[usize::from(at_v[w] - own)];
+            local.shape += steps[usize::from(at_u[w])] + steps[usize::from(at_v[w])];
         });
         local.shape += self.heights[common];
         if let Some(prior) = self.correlated {
@@ -111,6 +112,7 @@ impl<'a> Triangles<'a> {
 }
 
 /// A clique on k vertices has a constant in proportion to |D|^(-(δ+k-1)/2).
+#[inline(never)]
 fn correlation_sum(graph: &FlipGraph, prior: &Law, u: usize, v: usize) -> f64 {
     let of_triangle = |w: usize| {
         let [a, b, c] = [(u, v), (u, w), (v, w)].map(|pair| prior.scale[pair]);
