@@ -40,7 +40,7 @@ pub struct Column {
     curvature: f64,
     height: f64,
     /// One for each row of the table.
-factors: Vec<f64>,
+    factors: Vec<f64>,
     spare: Vec<Pack>,
 }
 
@@ -104,11 +104,20 @@ impl Column {
         (self.vertex, self.chi_squared) = (v, chain.open::<V>(v, law));
         (self.curvature, self.height) = (0.5 / scale, 0.5 * (TAU / scale).ln());
         if self.spare.len() != law.scale.width() {
-            for row in [&mut self.pivots, &mut self.residuals, &mut self.outside, &mut self.spare] {
+            for row in [
+                &mut self.pivots,
+                &mut self.residuals,
+                &mut self.outside,
+                &mut self.spare,
+            ] {
                 row.resize(law.scale.width(), Pack::default());
             }
         }
-        let rows = self.pivots.iter_mut().zip(&mut self.residuals).zip(&mut self.outside);
+        let rows = self
+            .pivots
+            .iter_mut()
+            .zip(&mut self.residuals)
+            .zip(&mut self.outside);
         let sources = chain.covariance.diagonal().iter().zip(law.scale.row(v));
         for (((q, r), outside), (variances, scales)) in rows.zip(sources) {
             (*q, *r, *outside) = (*variances, *scales, Pack([1.0; LANES]));
@@ -117,7 +126,10 @@ impl Column {
         self.targets.clear();
         self.normals.clear();
         self.neighbours.clear();
-        chain.graph.neighbours(v).for_each(|u| self.neighbours.push(u));
+        chain
+            .graph
+            .neighbours(v)
+            .for_each(|u| self.neighbours.push(u));
         // `normals` collects x = M⁻ᵀk first.
         for i in 0..self.neighbours.len() {
             let u = self.neighbours[i];
@@ -194,7 +206,12 @@ impl Column {
         let normal = shrink * (normal * unit + sign * self.normals[last]);
         self.targets.pop();
         self.normals.pop();
-        for ((y, z), a) in self.targets.iter_mut().zip(&mut self.normals).zip(&self.factors) {
+        for ((y, z), a) in self
+            .targets
+            .iter_mut()
+            .zip(&mut self.normals)
+            .zip(&self.factors)
+        {
             (*y, *z) = (*y + a * target, *z + a * normal);
         }
     }
@@ -209,7 +226,10 @@ impl Column {
             square += *z * *z;
         }
         let width = self.spare.len();
-        blockwise::<V>(Sum(self.table.packs(), &self.normals, &mut self.spare), width);
+        blockwise::<V>(
+            Sum(self.table.packs(), &self.normals, &mut self.spare),
+            width,
+        );
         for (slope, &u) in self.normals.iter_mut().zip(&self.neighbours) {
             *slope = scalars(&self.spare)[u];
         }
@@ -263,7 +283,10 @@ fn account<V: Vector, const N: usize>(
     pivots: &mut [Pack],
     residuals: &mut [Pack],
 ) {
-    let (pivots, residuals) = (&mut pivots[block.first..][..N], &mut residuals[block.first..][..N]);
+    let (pivots, residuals) = (
+        &mut pivots[block.first..][..N],
+        &mut residuals[block.first..][..N],
+    );
     for ((&t, q), r) in block.sums.iter().zip(pivots).zip(residuals) {
         let signed = t * V::splat(sign);
         *q = signed.mul_add(t, q.load()).pack();
@@ -295,8 +318,14 @@ impl Blockwise for Reflection<'_> {
         account(&block, 1.0, self.target, self.pivots, self.residuals);
         let (kept, last) = self.rows.split_at_mut(self.rows.len() - width);
         block.add(self.sign, last);
-        for (i, a) in self.direction[..self.direction.len() - 1].iter().enumerate() {
-            let (row, factor) = (&mut kept[i * width + block.first..][..N], V::splat(a * self.shrink));
+        for (i, a) in self.direction[..self.direction.len() - 1]
+            .iter()
+            .enumerate()
+        {
+            let (row, factor) = (
+                &mut kept[i * width + block.first..][..N],
+                V::splat(a * self.shrink),
+            );
             for (pack, &h) in row.iter_mut().zip(&block.sums) {
                 *pack = factor.mul_add(h, pack.load()).pack();
             }
@@ -348,8 +377,8 @@ impl Kernel for Take<'_> {
                     (chain.precision[(u, v)], chain.precision[(v, u)]) = (0.0, 0.0);
                 } else {
                     column.add_row::<V>(chain, u, 0.0);
-column.normals[column.neighbours.len()] = noise.newcomer();
-column.neighbours.push(u);
+                    column.normals[column.neighbours.len()] = noise.newcomer();
+                    column.neighbours.push(u);
                 }
                 chain.graph.flip(u, v);
             }

@@ -21,7 +21,7 @@ pub(super) struct Covariance {
     /// The waiting rows, laid out for the product.
     panels: Vec<Pack>,
     /// One for each row that waits.
-factors: Vec<f64>,
+    factors: Vec<f64>,
 }
 
 impl Covariance {
@@ -164,7 +164,11 @@ impl ColumnOf<'_> {
     #[inline(always)]
     pub fn load<V: Vector, const N: usize>(&self, block: &mut Block<V, N>) {
         block.load(self.settled);
-        for (sign, update) in self.signs.iter().zip(rows_of(self.waiting, self.settled.len())) {
+        for (sign, update) in self
+            .signs
+            .iter()
+            .zip(rows_of(self.waiting, self.settled.len()))
+        {
             block.add(sign * scalars(update)[self.vertex], update);
         }
     }

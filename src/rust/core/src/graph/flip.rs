@@ -82,10 +82,12 @@ impl FlipGraph {
     #[inline(always)]
     pub fn for_common_neighbours(&self, u: usize, v: usize, mut visit: impl FnMut(usize)) {
         if self.words == 1 {
-for w in members(0, self.bits[u] & self.bits[v]) { visit(w); }
-return;
-}
-for (index, (a, b)) in self.row(u).iter().zip(self.row(v)).enumerate() {
+            for w in members(0, self.bits[u] & self.bits[v]) {
+                visit(w);
+            }
+            return;
+        }
+        for (index, (a, b)) in self.row(u).iter().zip(self.row(v)).enumerate() {
             for w in members(index, a & b) {
                 visit(w);
             }

@@ -151,15 +151,24 @@ pub trait Blockwise {
 pub fn blockwise<V: Vector>(mut job: impl Blockwise, width: usize) {
     let (zero, mut first) = (V::splat(0.0), 0);
     while width - first >= 4 {
-        job.run(Block { first, sums: [zero; 4] });
+        job.run(Block {
+            first,
+            sums: [zero; 4],
+        });
         first += 4;
     }
     if width - first >= 2 {
-        job.run(Block { first, sums: [zero; 2] });
+        job.run(Block {
+            first,
+            sums: [zero; 2],
+        });
         first += 2;
     }
     if width > first {
-        job.run(Block { first, sums: [zero; 1] });
+        job.run(Block {
+            first,
+            sums: [zero; 1],
+        });
     }
 }
 

@@ -194,18 +194,22 @@ impl RootMeans {
         };
         let nodes: Vec<(f64, f64)> = (0..NODES).map(node).collect();
         let total: f64 = nodes.iter().map(|node| node.1).sum();
-        let mut tables = [vec![1.0; KNOTS + 2], vec![1.0; KNOTS + 2]];
-        for knot in 0..KNOTS {
-            let share = (knot as f64 / KNOTS as f64).powi(2);
-            let mut sums = [0.0; 2];
-            for (gamma, weight) in &nodes {
-                let root = (gamma / unit * (1.0 - share) + share).sqrt();
-                // Where x is 0 the mean of the inverse root may be infinite.
-                let floor = 0.25 / KNOTS as f64;
-                sums = [sums[0] + weight * root, sums[1] + weight / root.max(floor)];
-            }
-            (tables[0][knot], tables[1][knot]) = (sums[0] / total, sums[1] / total);
-        }
+        // Where x is 0 the mean of the inverse root may be infinite.
+        let floor = 0.25 / KNOTS as f64;
+        let tables = [false, true].map(|inverse| {
+            let at_knot = |knot: usize| {
+                let share = (knot as f64 / KNOTS as f64).powi(2);
+                let term = |(gamma, weight): &(f64, f64)| {
+                    let root = (gamma / unit * (1.0 - share) + share).sqrt();
+                    match inverse {
+                        true => weight / root.max(floor),
+                        false => weight * root,
+                    }
+                };
+                nodes.iter().map(term).sum::<f64>() / total
+            };
+            (0..KNOTS).map(at_knot).chain([1.0; 2]).collect()
+        });
         Self { unit, tables }
     }
 

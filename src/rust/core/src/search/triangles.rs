@@ -53,7 +53,9 @@ impl<'a> Triangles<'a> {
         let mut triangles = Self {
             order,
             counts: vec![0; order * order],
-            steps: (0..=order).map(|d| heights[d] - heights[d.saturating_sub(1)]).collect(),
+            steps: (0..=order)
+                .map(|d| heights[d] - heights[d.saturating_sub(1)])
+                .collect(),
             heights,
             correlated: correlated.then_some(prior),
         };
