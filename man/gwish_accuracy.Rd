@@ -6,8 +6,9 @@
 \description{
 A graph is split at its clique separators into prime pieces. By default a piece is computed
 deterministically to 1e-9 where that is cheap, and is otherwise sampled, to a total standard
-error of 0.001, within a cap on the work of about a second. \code{\link[=gwish_details]{gwish_details()}} shows how each
-piece was computed and how well.
+error of 0.001, within a cap on the work of about a second. Where that would leave an error
+above 0.03, the cap rises with the size of the piece: to about 5 seconds of one core for 1,000
+edges, and at most 40. \code{\link[=gwish_details]{gwish_details()}} shows how each piece was computed and how well.
 }
 \section{What the error means}{
 
@@ -47,11 +48,15 @@ is not complete, or say why it does not apply.\tabular{lll}{
    \code{"quadrature"} \tab Fourier integral over the fill edges \tab cycles, wheels, strips, small graphs \cr
    \code{"cholesky"} \tab importance sampling of the Cholesky factor \tab posteriors, dense graphs \cr
    \code{"growth"} \tab particles, adding one vertex at a time \tab sparse graphs with a diagonal \code{D} \cr
-   \code{"path"} \tab path sampling in \code{delta} \tab large graphs at small \code{delta} \cr
+   \code{"path"} \tab Gibbs samplers, along a path from \code{delta = Inf} \tab pieces of 500 edges or more \cr
    \code{"laplace"} \tab Gaussian approximation, with no error estimate \tab large \code{delta}, few fill edges \cr
    \code{"series"} \tab the series of Uhler, Lenkoski and Richards \tab one fill edge \cr
    \code{"clique_removal"} \tab their Theorem 3.3, by sampling \tab nearly chordal graphs \cr
 }
+
+
+For two graphs that differ in up to 16 edges, \code{\link[=gwish_ratio]{gwish_ratio()}} and \code{\link[=gwish_bf]{gwish_bf()}} can also flip those
+edges in a Gibbs sampler, and so need neither constant. \code{"auto"} does that where it is more accurate.
 }
 
 \section{Repeatability}{

@@ -42,7 +42,8 @@ is cheap, and a standard error of 0.001 otherwise. A loose \code{tol}, such as 0
 \item{method}{\code{"auto"}, \code{"exact"}, or one of \code{"quadrature"}, \code{"cholesky"}, \code{"growth"}, \code{"path"},
 \code{"laplace"}, \code{"series"} and \code{"clique_removal"}. See \link{gwish_accuracy}.}
 
-\item{effort}{Multiplies the cap on the work, which is about a second for each value.}
+\item{effort}{Multiplies the cap on the work, which is about a second for each value, and more
+for a large and hard piece: see \link{gwish_accuracy}.}
 
 \item{seed}{A whole number that seeds the samplers. R's own random numbers are left alone.}
 

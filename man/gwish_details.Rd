@@ -57,7 +57,8 @@ The columns of \code{pieces} are
 \item \code{draws}, \code{ess}, \code{pareto_k}: for a sampler, its draws, their effective number, and the shape of
 the tail of their weights.
 \item \code{nodes}, \code{fill_width}: for quadrature, the most nodes on one fill edge, and the most fill edges
-integrated together. For a series, \code{nodes} counts its terms.
+integrated together. For a series, \code{nodes} counts its terms, and for a path, its values of
+\code{delta}.
 }
 }
 \description{

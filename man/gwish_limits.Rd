@@ -13,6 +13,7 @@ Past these limits a call stops at once with an error of class \code{gwish_error}
    columns of data \tab 10,000 \cr
    variables, for a posterior over all graphs \tab 6 \cr
    numbers in the draws of \code{rgwish()} \tab 250,000,000 \cr
+   for path sampling with correlations in \code{D}: vertices and edges, or else non-edges \tab 25,000 \cr
    entries in the sparse Cholesky factor of a prime piece \tab 20,000,000 \cr
 }
 }
@@ -21,9 +22,14 @@ A graph costs what its prime pieces cost, so trees, chordal graphs, cycles and n
 be very large. Give such a graph as an igraph object or a sparse Matrix, and \code{D} as \code{NULL} or a
 sparse Matrix: neither is ever made dense.
 
-Well inside the limits, accuracy runs out first. Large prime pieces with many edges, at a small
-\code{delta}, are the hardest; they get a larger error and a \link{gwish_accuracy} warning, from about 500
-edges on. With many thousands of edges, no sampler may give an estimate, which is an error.
+Well inside the limits, time and accuracy run out first. A prime piece of 1,000 edges takes some
+seconds, and its constant has an error of about 0.1, with a \link{gwish_accuracy} warning. One of 10,000
+edges takes up to a minute of one core, for an error of a few tenths. Ratios and Bayes factors of
+graphs that differ in a few edges are far more accurate than that.
+
+The hardest pieces have over 500 vertices and, unlike a grid, no narrow shape. Path sampling then
+needs a higher \code{effort} or \code{method = "path"}, and refuses if its shortest run would take more than
+about five minutes, as it does from about 1,500 vertices.
 
 Double precision sets more limits. \code{delta} must be at least 1e-300. \code{D} must have a Cholesky
 factor on each prime piece once it is scaled to a unit diagonal, and a nearly singular \code{D} costs

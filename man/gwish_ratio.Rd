@@ -32,6 +32,10 @@ over graphs needs at each step. The prime pieces that the graphs share cancel wi
 computed, so this is quicker and more accurate than two calls of \code{\link[=gwish_const]{gwish_const()}}. \code{tol} applies
 to the difference.
 }
+\details{
+If what is left is large, and the graphs differ in up to 16 edges, the ratio is sampled directly,
+an edge at a time. Its error is then far below that of either constant.
+}
 \examples{
 # Closing a path into a cycle
 path <- matrix(0, 5, 5)

@@ -48,11 +48,12 @@ zeros off the edges of a graph, and density proportional to
 Draws are exact and independent. Each prime piece of the graph is drawn on its own: in closed
 form if it is complete, and otherwise by accept-reject on the Cholesky factor of \code{K}.
 
-On a large or dense piece, acceptance can be too rare for \code{n} draws to take less than some
-seconds. That piece is then drawn by a Gibbs sampler, thinned until trial chains show almost no
-autocorrelation, and a message of class \code{gwish_gibbs} says so; its \code{pieces} lists the vertices of
-each such piece. If the trial chains do not mix, there is also a warning of class
-\code{gwish_accuracy}.
+On a large or dense piece, acceptance can be too rare. That piece is then drawn by a Gibbs
+sampler, thinned so that draws have almost no autocorrelation. The fewer draws are asked for, the
+sooner that happens, so that \code{rgwish(1, ...)} stays quick inside a loop. Each such call signals a
+message of class \code{gwish_gibbs}, which is shown only once a session. Its \code{pieces} lists the vertices
+of each such piece, and \code{sweeps} the sweeps between its draws. If \code{D} is so collinear that the
+sampler cannot mix in a reasonable time, there is also a warning of class \code{gwish_accuracy}.
 
 \code{rgwish()} takes two numbers from R's random stream, and so follows \code{\link[=set.seed]{set.seed()}}. The draws do
 not depend on \code{threads}. The result may hold up to 250 million numbers. For \code{b} below about 0.5,
