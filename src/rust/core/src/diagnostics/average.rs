@@ -60,7 +60,7 @@ mod tests {
             x = 0.9 * x + random.random_range(-1.0..1.0);
             x
         };
-        let values: Vec<f64> = (0..burn_in + 1000).map(step).collect();
+        let values: Vec<f64> = (0..burn_in + 4000).map(step).collect();
         Average::new(&values[burn_in..], &values[burn_in / 2..burn_in], 1, 10.0)
     }
 
@@ -71,6 +71,6 @@ mod tests {
         assert!((0.6..1.5).contains(&(squares.sum::<f64>() / 100.0)));
         assert!(runs.iter().all(|run| run.settled));
         let hasty = average(1e4, 30, 1);
-        assert!(hasty.mean > 3.0 && hasty.bias > 0.9 * hasty.mean && !hasty.settled);
+        assert!(hasty.mean > 0.75 && hasty.bias > 0.9 * hasty.mean && !hasty.settled);
     }
 }

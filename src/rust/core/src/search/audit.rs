@@ -6,7 +6,7 @@
 
 use super::learn::signal_share;
 use super::pairs;
-use super::probe::Probe;
+use super::probe::{bias, Probe};
 use super::problem::Problem;
 use super::stand_in::StandIn;
 use super::triangles::Triangles;
@@ -62,7 +62,7 @@ impl Audit {
 
     /// The largest shift of any of the edge `probabilities`, where the number of edges has the
     /// variance `size_variance`. Pairs that are forbidden or forced have probability 0 or 1.
-    pub fn largest_shift(&self, probabilities: &[f64], size_variance: f64) -> f64 {
+    pub fn largest_shift(&self, probabilities: &[f64], size_variance: f64, delta: f64) -> f64 {
         let count = self.graphs() as f64;
         let moments = |sums: &[f32; 2]| {
             let centre = f64::from(sums[0]) / count;
@@ -82,7 +82,7 @@ impl Audit {
         let signal = signal_share(&centres, 0.0, mean(&variances) / count);
         let real = signal.max(LEAST_SIGNAL).sqrt();
         let shift = |((p, centre), variance): ((&f64, &f64), &f64)| {
-            let varying = CORRELATION * variance.sqrt() + 0.5 * variance;
+            let varying = CORRELATION * variance.sqrt() + 0.5 * variance + 0.5 * bias(delta);
             let factor = (real * centre.abs() + varying + together).min(700.0).exp();
             let least = p.min(1.0 - p);
             least * factor / (least * factor + 1.0 - least) - least

@@ -3,7 +3,6 @@
 use super::pairs;
 use super::problem::Problem;
 use crate::graph::{FlipGraph, Graph};
-
 use crate::plan::{evaluate_many, Options, Term};
 use crate::{Error, Executor, Interrupted};
 use serde::{Deserialize, Serialize};

@@ -55,6 +55,12 @@ pub fn sweeps(problem: &Problem, size: usize) -> (usize, usize) {
     )
 }
 
+/// How far the log ratio of an edge may be too high. Below δ = 1, exp(-ℓ) has so heavy a tail that
+/// a few sweeps miss part of its mean: on five vertices at δ = 0.3, up to 0.21.
+pub fn bias(delta: f64) -> f64 {
+    0.4 * (1.0 - delta).max(0.0)
+}
+
 /// Runs a chain under the prior, on one graph after another.
 pub struct Prober<'a> {
     problem: &'a Problem,

@@ -9,6 +9,7 @@ use super::record::{judge_traces, Estimates, Record};
 use super::round::{advance, Keep, Order, Outcome, Trace, Walker};
 use super::schedule::{Findings, Phase, Schedule, Settings};
 use super::stand_in::StandIn;
+use crate::chain::SMALL_DELTA;
 use crate::{Error, Executor, Graph};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -18,7 +19,7 @@ use serde::{Deserialize, Serialize};
 const LAYOUT: u8 = 1;
 
 /// On a few variables the stand-in gives way to a table of the true constants, if D has
-/// correlations or `tol` is below this. Otherwise it is close enough, and far quicker.
+/// correlations, δ is small, or `tol` is below this. Otherwise it is close enough, and far quicker.
 const TABULATED_TOL: f64 = 0.005;
 
 /// The state of a search between rounds.
@@ -50,7 +51,9 @@ impl Run {
         }
         let edges: Vec<(usize, usize)> = start.into_iter().flat_map(Graph::edges).collect();
         let walker = |number: usize| Walker::new(number, edges.clone());
-        let worth_tabulating = problem.correlated || settings.tol() < TABULATED_TOL;
+        let worth_tabulating = problem.correlated
+            || problem.prior.delta < SMALL_DELTA
+            || settings.tol() < TABULATED_TOL;
         let constants = match problem.order <= MOST_VERTICES && worth_tabulating {
             true => Constants::new(problem, executor)?,
             false => None,

@@ -57,9 +57,11 @@ impl Run {
             };
             present.ln() - ln_absent - tallied(problem.edge_prior.log_odds(problem.order, u, v))
         };
-        let shift = self
-            .audit
-            .largest_shift(&estimates.probabilities, estimates.size_variance);
+        let shift = self.audit.largest_shift(
+            &estimates.probabilities,
+            estimates.size_variance,
+            problem.prior.delta,
+        );
         let allowed = (SHIFT_PER_TOL * self.tol()).clamp(ALLOWED_SHIFT.0, ALLOWED_SHIFT.1);
         Summary {
             log_bayes_factors: pairs::all(problem.order)

@@ -145,7 +145,8 @@ fn probes_give_the_true_ratios() {
     let executor = Executor::unmonitored(1);
     let (identity, general) = (Scale::identity(5), random_correlation(5, 30, 0.4, 2));
     for (delta, scale, allowed) in [
-        (0.3, &identity, 0.1),
+        (0.3, &identity, probe::bias(0.3)),
+        (0.7, &identity, probe::bias(0.7)),
         (3.0, &identity, 0.015),
         (500.0, &identity, 0.001),
         (3.0, &general, 0.03),
@@ -155,12 +156,12 @@ fn probes_give_the_true_ratios() {
         let mut prober = Prober::new(&problem, Stream::new(1));
         for seed in 0..3 {
             let (graph, mut means) = (FlipGraph::from(&random_graph(5, 0.6, seed)), [0.0; 10]);
-            for _ in 0..300 {
+            for _ in 0..1500 {
                 let ratios = prober.probe(&graph, &executor).unwrap().log_ratios;
                 means
                     .iter_mut()
                     .zip(ratios)
-                    .for_each(|(mean, x)| *mean += f64::from(x) / 300.0);
+                    .for_each(|(mean, x)| *mean += f64::from(x) / 1500.0);
             }
             for ((u, v), mean) in pairs::all(5).zip(means) {
                 let miss = mean - constants.log_ratio(&graph, u, v);

@@ -117,14 +117,16 @@ fn errors_of_a_sum_of_sampled_pieces_match_its_spread() {
         (40.0, random_correlation(47, 40, 0.9, 2)),
     ] {
         let terms = [term(1.0, &graph, delta, &scale)];
-        let truth = within(5e-4, 0, 1, &terms).value;
+        let tight = Options::new(Some(6e-4), Choice::Auto, 2.0, 0).unwrap();
+        let truth = evaluate(&terms, &tight, &Executor::unmonitored(2)).unwrap();
+        assert!(truth.error.unwrap() <= 6e-4);
         let score = |seed| {
             let report = within(0.01, seed, 1, &terms);
             assert!(
                 report.reliable && report.error.unwrap() <= 0.01,
                 "{report:?}"
             );
-            (report.value - truth) / report.error.unwrap()
+            (report.value - truth.value) / report.error.unwrap()
         };
         let scores: Vec<f64> = (1..=100).map(score).collect();
         let spread = (scores.iter().map(|z| z * z).sum::<f64>() / 100.0).sqrt();

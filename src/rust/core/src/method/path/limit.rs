@@ -91,7 +91,7 @@ impl Centre {
         let of_k = definite(p, |u, v| k[(u, v)], executor)?;
         // The true log |R| lies between that of this R and this much more, by duality. The gap is
         // the squared distance to the true R, in the metric in which L has a slope of about √(p + m).
-        let gap = (k.dot(r) - p as f64 - of_k.value - of_r.value).abs();
+        let gap = (k.dot(r) - p as f64 - of_k.value - of_r.value).abs() + of_r.rounding;
         let pairs = (0..p).flat_map(|v| (0..=v).map(move |u| (u, v)));
         let free = |&(u, v): &(usize, usize)| u == v || graph.has_edge(u, v);
         let pairs: Vec<(usize, usize)> = pairs.filter(|pair| free(pair) != dual).collect();
@@ -110,7 +110,7 @@ impl Centre {
             value: of_r.value - 0.5 * (factored.value + rest),
             error: rounding + (gap * rows(graph).0 as f64).sqrt(),
             ln_det: of_r.value,
-            ln_det_error: gap + of_r.rounding,
+            ln_det_error: gap,
         })
     }
 }

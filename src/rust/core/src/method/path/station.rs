@@ -7,6 +7,7 @@ use crate::error::Attempt;
 use crate::numeric::regression::controlled;
 use crate::numeric::vector::dispatch;
 use crate::Executor;
+use std::ops::Range;
 
 /// One set of chains at a node. A *batch* of steps leaves a row for each of its four pairs: the mean
 /// of each statistic, less the node's `centre`.
@@ -53,20 +54,20 @@ impl Station {
 
     /// The mean of log |K| above the baseline, by batches, after the first `burn_in` of each run.
     /// The slowest part of K forgets its past in `relaxation` batches.
+    ///
+    /// Each pair counts as a chain, and its controls are fitted on the other pairs. A part of K that
+    /// hardly moves within a run then still shows in the error.
     pub fn average(&self, runs: &[Run], burn_in: usize, relaxation: f64) -> Average {
-        let (late, first) = (burn_in / 2 * PAIRS, burn_in * PAIRS);
-        let rows = |part: fn(&[Statistics], usize, usize) -> &[Statistics]| -> Vec<Statistics> {
-            let parts = runs.iter().map(|run| part(&run.rows, late, first));
-            parts.flatten().copied().collect()
-        };
-        let (kept, early) = (rows(|r, _, b| &r[b..]), rows(|r, a, b| &r[a..b]));
-        let (kept, early) = controlled(&kept, &early, &self.centre);
-        let by_batch = |rows: Vec<f64>| -> Vec<f64> {
-            let batches = rows.chunks_exact(PAIRS);
-            batches
-                .map(|b| b.iter().sum::<f64>() / PAIRS as f64)
+        let by_pair = |batches: Range<usize>| -> Vec<Statistics> {
+            let rows = batches.start * PAIRS..batches.end * PAIRS;
+            let chains = (0..PAIRS).flat_map(|pair| runs.iter().map(move |run| (pair, run)));
+            chains
+                .flat_map(|(pair, run)| run.rows[rows.clone()].iter().skip(pair).step_by(PAIRS))
+                .copied()
                 .collect()
         };
-        Average::new(&by_batch(kept), &by_batch(early), runs.len(), relaxation)
+        let kept = by_pair(burn_in..runs[0].rows.len() / PAIRS);
+        let (kept, early) = controlled(&kept, &by_pair(burn_in / 2..burn_in), &self.centre);
+        Average::new(&kept, &early, PAIRS * runs.len(), relaxation)
     }
 }

@@ -73,7 +73,10 @@ fn the_limit_is_the_same_over_edges_and_over_other_pairs() {
         let centre = Centre::new(&piece, &executor).unwrap();
         let [primal, dual] =
             [false, true].map(|dual| centre.limit_by(piece.graph(), dual, &executor).unwrap());
-        assert!((primal.value - dual.value).abs() < primal.error + dual.error);
+        assert!(
+            (primal.value - dual.value).abs() < primal.error + dual.error,
+            "{primal:?} {dual:?}"
+        );
         assert!(primal.error < 1e-4 && primal.value > 1.0);
     }
 }
