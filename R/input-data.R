@@ -38,7 +38,7 @@ sample_from_columns <- function(columns, centre) {
   dim(x) <- c(n, p)
   check_complete(x, names)
   check_varying(x, names)
-  if (n == p && p > 1L && all(abs(x - t(x)) <= SCATTER_ROUNDING * abs(x))) {
+  if (is_symmetric_table(columns)) {
     warn(paste(
       "`data` is a symmetric matrix, and its rows are taken as observations. If it is a scatter",
       "matrix, pass it as `S`, with `n`; if a covariance or correlation matrix, `(n - 1)` times it."
@@ -54,7 +54,20 @@ sample_from_columns <- function(columns, centre) {
     column <- column_label(which.min(is.finite(diag(S))), names)
     abort("The squares of %s of `data` overflow double precision. Rescale it.", column)
   }
+  if (centre || !warn_off_zero(columns)) {
+    warn_collinear(find_collinear(S, n - centre), names, "data")
+  }
   list(S = S, n = n, p = p, names = names, arg = "data")
+}
+
+# Papers print one triangle of a correlation matrix, so a gap matches any mirror image.
+is_symmetric_table <- function(columns) {
+  p <- length(columns)
+  if (p == 1L || length(columns[[1L]]) != p || !all(vapply(columns, is.numeric, NA))) {
+    return(FALSE)
+  }
+  x <- matrix(unlist(columns, use.names = FALSE), p)
+  all(abs(x - t(x)) <= SCATTER_ROUNDING * abs(x), na.rm = TRUE)
 }
 
 check_numeric <- function(columns) {

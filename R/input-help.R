@@ -49,9 +49,15 @@
 #' * A file that was read with the wrong separator or decimal mark, or with a title above its
 #'   header, is an error that says how to read it.
 #' * Numbers that are probably not measurements are used as they stand, with a warning: a column
-#'   that numbers the rows, a code such as 99 or -999 far from the other values, a last row of
+#'   that numbers the rows, a code such as 99 or -999 far from the other values, a 9 or -1 beside
+#'   the answers to an item, a label such as "don't know" at an end of a scale, a last row of
 #'   totals, and numbers from which readr dropped a comma. So are column names that look like a
 #'   row of data.
+#' * A column that others determine, such as a total score or a copy, gives a warning that names
+#'   them. It is looked for in the complete rows; with more columns than rows, only copies count.
+#' * With `mean = "zero"`, a column whose mean is plainly not zero gives a `gwish_scale` warning.
+#' * [gwish_search()] repeats these warnings in its printout. It refuses columns of the same name,
+#'   and a symmetric matrix, such as one of correlations, which belongs in `S`.
 #'
 #' @section Errors:
 #' Errors have class `gwish_error`, and warnings `gwish_warning`. An error about a prime piece has

@@ -67,9 +67,15 @@ first_lines <- function(columns, table) {
   if (is_text(lines)) as.character(utils::head(lines[!is_empty_cell(lines)], 100L))
 }
 
+# Two levels are a variable, however they are spelt. So are levels such as "never", 2, 3, "always":
+# a reader would have sorted the numbers before the words.
+may_be_misread <- function(x) {
+  is.character(x) || is_text(x) && nlevels(x) > 2L &&
+    !(matches("^[A-Za-z]", levels(x)[1L]) && any(is_plain_number(levels(x))))
+}
+
 diagnose_text <- function(columns, arg) {
-  # Two levels are a variable, however they are spelt.
-  text <- vapply(columns, function(x) is.character(x) || is_text(x) && nlevels(x) > 2L, NA)
+  text <- vapply(columns, may_be_misread, NA)
   if (!any(text)) {
     return(invisible())
   }

@@ -19,10 +19,13 @@ sample_from_scatter <- function(S, n, centre, allow_empty = FALSE) {
   scale <- read_scale(S, "S")
   check_variables(scale$p, "S")
   S <- dense_scale(scale)
-  if (!identical(S, last_checked$S)) {
+  if (!identical(list(S, n - centre), last_checked$input)) {
     check_scatter(unclass(S), scale$names)
-    last_checked$S <- if (scale$p <= MAX_REMEMBERED) S
+    last_checked$input <- NULL
+    last_checked$collinear <- find_collinear(unclass(S), n - centre)
+    last_checked$input <- if (scale$p <= MAX_REMEMBERED) list(S, n - centre)
   }
+  warn_collinear(last_checked$collinear, scale$names, "S")
   if (empty && any(S != 0)) {
     abort("With `n = 0` there are no data, so `S` must be zero.")
   }

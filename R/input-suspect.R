@@ -9,7 +9,9 @@ warn_suspects <- function(columns, spec, arg) {
   }
   numeric <- which(vapply(columns, is.numeric, NA))
   warn_row_numbers(columns, numeric, arg)
-  warn_missing_codes(columns, numeric, arg)
+  if (!warn_non_answers(columns, arg)) {
+    warn_missing_codes(columns, numeric, arg)
+  }
   warn_totals(columns[numeric], n, arg)
   warn_lost_row(columns, arg)
   if (is.list(spec)) {
@@ -61,24 +63,56 @@ identifies_rows <- function(x) {
   all(x == round(x)) || stats::median(steps) < 3 && all(abs(steps - round(steps)) < 1e-6)
 }
 
+NON_ANSWERS <- paste0(
+  "don.{0,3}t know|do not know|refus(ed|al)|no (answer|response)|not (answered|applicable)|",
+  "inapplicable|prefer not|^ *(missing|unknown|skipped|n/?a|dk) *$"
+)
+
+# A label such as "don't know" on the lowest or highest value in use, where it would count as an
+# extreme answer. Returns whether it warned.
+warn_non_answers <- function(columns, arg) {
+  labelled <- which(lengths(lapply(columns, attributes)) > 0L)
+  found <- lapply(columns[labelled], function(x) {
+    codes <- if (is.ordered(x)) stats::setNames(seq_len(nlevels(x)), levels(x)) else attr(x, "labels")
+    x <- as.double(x)
+    ends <- names(codes)[codes %in% c(min(x, Inf, na.rm = TRUE), max(x, -Inf, na.rm = TRUE))]
+    ends[grepl(NON_ANSWERS, ends, ignore.case = TRUE, useBytes = TRUE)]
+  })
+  faulty <- which(lengths(found) > 0L)
+  if (length(faulty) > 0L) {
+    warn(
+      paste(
+        "`%s` has the answer %s in %s%s. It is not declared missing, so it counts as an end of",
+        "the scale. If it is no point of the scale, set it to NA."
+      ),
+      arg, quote_cell(found[[faulty[1L]]][1L]), column_label(labelled[faulty[1L]], names(columns)),
+      and_in_others(length(faulty) - 1L)
+    )
+  }
+  length(faulty) > 0L
+}
+
+and_in_others <- function(count) {
+  if (count > 0L) paste(" and in", count_of(count, "other")) else ""
+}
+
 MISSING_CODES <- c(-7:-9, outer(c(-1, 1), c(97:99, 997:999, 9997:9999, 99999, 999999)))
 
 warn_missing_codes <- function(columns, numeric, arg) {
   ends <- vapply(columns[numeric], function(x) {
     c(min(x, Inf, na.rm = TRUE), max(x, -Inf, na.rm = TRUE))
   }, c(0, 0))
-  suspects <- numeric[.colSums(ends %in% MISSING_CODES, 2L, length(numeric)) > 0]
-  codes <- lapply(columns[suspects], stray_codes)
+  suspects <- numeric[.colSums(ends %in% c(MISSING_CODES, ITEM_CODES), 2L, length(numeric)) > 0]
+  codes <- lapply(columns[suspects], function(x) c(stray_codes(x), item_codes(x)))
   found <- which(lengths(codes) > 0L)
   if (length(found) > 0L) {
     warn(
       paste(
-        "`%s` has the value %s in %s%s, far from all the others. It is used as a measurement. If",
-        "it is a code for missing, set it to NA; `gwish_search()` takes missing values."
+        "`%s` has the value %s in %s%s, apart from all the others. It is used as a measurement.",
+        "If it is a code for missing, set it to NA; `gwish_search()` takes missing values."
       ),
       arg, format(codes[[found[1L]]][1L], scientific = FALSE),
-      column_label(suspects[found[1L]], names(columns)),
-      if (length(found) > 1L) paste(" and in", count_of(length(found) - 1L, "other")) else ""
+      column_label(suspects[found[1L]], names(columns)), and_in_others(length(found) - 1L)
     )
   }
 }
@@ -93,6 +127,26 @@ stray_codes <- function(x) {
   codes <- x[coded]
   gap <- pmax(min(rest) - codes, codes - max(rest)) / (max(rest) - min(rest))
   codes[which(gap > if (length(codes) > 1L) 2 else 10)]
+}
+
+# The codes that go with items of up to seven answers. An 8 often goes with the 9.
+ITEM_CODES <- c(-1, 9)
+
+# The values between such a code and the answers are all unused. That is no chance if, at the
+# frequency of the nearest answer, they would have been seen this many times.
+LEAST_UNSEEN <- 15
+
+item_codes <- function(x) {
+  x <- x[!is.na(x)]
+  answers <- x[!x %in% c(ITEM_CODES, 8)]
+  used <- sort(unique(answers))
+  if (!length(used) %in% 2:7 || !used[1L] %in% 0:1 || any(diff(used) != 1)) {
+    return(numeric())
+  }
+  top <- used[length(used)]
+  unused <- c(used[1L], 8 - top - any(x == 8))
+  nearest <- c(sum(answers == used[1L]), sum(answers == top))
+  ITEM_CODES[ITEM_CODES %in% x & unused * nearest >= LEAST_UNSEEN]
 }
 
 warn_totals <- function(columns, n, arg) {

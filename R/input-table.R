@@ -164,15 +164,19 @@ check_types <- function(columns, arg) {
       "`%s` must hold measurements, but %s holds %s. Drop it%s.",
       arg, column_label(first, names(columns)),
       if (is.character(columns[[first]])) "text" else paste(value_type(columns[[first]]), "values"),
-      if (is.character(columns[[first]])) {
-        paste(
-          "; or, if its values have an order, make it `factor(x, levels, ordered = TRUE)` and use",
-          "`gwish_search()`"
-        )
-      } else {
-        ", or express it as numbers"
-      }
+      if (is.character(columns[[first]])) text_cure(columns[[first]]) else ", or express it as numbers"
     )
+  }
+}
+
+text_cure <- function(x) {
+  count <- length(unique(x[!is_empty_cell(x)]))
+  if (count < 2L) {
+    ""
+  } else if (count == 2L) {
+    "; or, as it has two values, make it `factor(x)`"
+  } else {
+    "; or, if its values have an order, make it `factor(x, levels, ordered = TRUE)`"
   }
 }
 

@@ -21,9 +21,7 @@ standardize_sample <- function(sample) {
 
 # For a sample that is not standardised, with `df` degrees of freedom.
 check_units <- function(sample, df, default_prior) {
-  squares <- sample$S[diagonal_cells(sample$p)]
-  given_scatter <- sample$arg == "S"
-  if (given_scatter && all(abs(squares - 1) < SCATTER_ROUNDING) && sum(sample$S != 0) > sample$p) {
+  if (is_correlation(sample)) {
     return(warn(
       paste(
         "`S` looks like a correlation matrix, but is taken as sums of squares and products.",
@@ -33,12 +31,44 @@ check_units <- function(sample, df, default_prior) {
     ))
   }
   if (default_prior && df > 0) {
+    squares <- sample$S[diagonal_cells(sample$p)]
     distance <- log(squares / df)
     if (max(abs(distance)) > log(VARIANCE_FACTOR[["each"]]) ||
       abs(sum(distance)) > sample$p * log(VARIANCE_FACTOR[["typical"]])) {
       warn_units(sample, df, squares / df, which.max(abs(distance)))
     }
   }
+}
+
+is_correlation <- function(sample) {
+  sample$arg == "S" && all(abs(sample$S[diagonal_cells(sample$p)] - 1) < SCATTER_ROUNDING) &&
+    sum(sample$S != 0) > sample$p
+}
+
+# A mean is plainly not zero if it is this far from it, in standard deviations and standard errors.
+OFF_ZERO <- c(deviations = 0.5, errors = 6)
+
+# With `mean = "zero"`, means that are not zero pass for correlations. Returns whether it warned.
+warn_off_zero <- function(columns) {
+  is_off <- function(x) {
+    x <- x[!is.na(x)]
+    n <- length(x)
+    centre <- sum(x) / n
+    bound <- max(OFF_ZERO[["deviations"]], OFF_ZERO[["errors"]] / sqrt(n))
+    n >= 20L && isTRUE(centre^2 > bound^2 * sum((x - centre)^2) / (n - 1))
+  }
+  first <- Position(is_off, columns)
+  if (!is.na(first)) {
+    warn(
+      paste(
+        "`mean = \"zero\"` was given, but %s of `data` has a mean of %s. Means that are not zero",
+        "create edges. Leave `mean` out, or centre the data."
+      ),
+      column_label(first, names(columns)), format(mean(columns[[first]], na.rm = TRUE), digits = 2),
+      class = "gwish_scale"
+    )
+  }
+  !is.na(first)
 }
 
 warn_units <- function(sample, df, variances, worst) {

@@ -6,7 +6,17 @@
 #   missing  the number of gaps in each column
 #   notes    sentences for the printout
 
-search_data <- function(data, S, n, model, centre, standardize, default_prior) {
+# A warning is soon lost, and "Converged" would read as all clear. So each is also a note.
+search_data <- function(...) {
+  warned <- character()
+  sample <- withCallingHandlers(read_search_data(...), gwish_warning = function(warning) {
+    warned <<- c(warned, conditionMessage(warning))
+  })
+  sample$notes <- c(warned, sample$notes)
+  sample
+}
+
+read_search_data <- function(data, S, n, model, centre, standardize, default_prior) {
   check_source(data, S, n)
   if (is.null(data)) {
     if (model == "copula") {
@@ -14,13 +24,24 @@ search_data <- function(data, S, n, model, centre, standardize, default_prior) {
     }
     check_search_size(ncol(S), "S")
     sample <- sample_from_scatter(S, n, centre, allow_empty = TRUE)
+    check_distinct_names(sample$names, "S")
     sample <- c(sample, list(model = "gaussian", missing = integer(sample$p)))
+    if (standardize && n > 1) {
+      sample <- with_scatter_units(sample)
+    }
     return(gaussian_sample(sample, centre, standardize, default_prior))
   }
   check_search_size(ncol(data), "data")
   columns <- lapply(read_columns(data), without_blank_levels)
   n <- length(columns[[1L]])
   check_rows(n, centre, "`data` must have")
+  check_distinct_names(names(columns), "data")
+  if (is_symmetric_table(columns)) {
+    abort(paste(
+      "`data` is a symmetric matrix, not a table of observations. For a covariance or correlation",
+      "matrix `R` from `n` rows, with both triangles filled, pass `S = (n - 1) * R` and `n`."
+    ))
+  }
   missing <- vapply(columns, function(x) sum(is.na(x)), 0L, USE.NAMES = FALSE)
   chosen <- choose_model(columns, model)
   # A row that is all missing has a likelihood of 1.
@@ -34,6 +55,7 @@ search_data <- function(data, S, n, model, centre, standardize, default_prior) {
   names <- search_names(sample)
   sample$notes <- c(
     if (model == "auto" && chosen == "gaussian") few_values_note(columns, names),
+    alphabetical_note(columns, names),
     if (any(missing > sum(empty))) apart_note(sample$values, names),
     if (any(empty)) sprintf("No value at all was given in %s.", count_of(sum(empty), "row"))
   )
@@ -41,7 +63,47 @@ search_data <- function(data, S, n, model, centre, standardize, default_prior) {
 }
 
 search_names <- function(sample) {
-  if (is.null(sample$names)) paste0("V", seq_len(sample$p)) else sample$names
+  filled_names(if (is.null(sample$names)) character(sample$p) else sample$names)
+}
+
+# A column without a name is called by its place.
+filled_names <- function(names) {
+  blank <- which(is.na(names) | !nzchar(names))
+  replace(names, blank, paste0("V", blank))
+}
+
+# The result names each edge by its ends.
+check_distinct_names <- function(names, arg) {
+  names <- filled_names(as.character(names))
+  repeated <- names[anyDuplicated(names)]
+  if (length(repeated) > 0L) {
+    abort(
+      paste(
+        "Columns %1$s of `%2$s` are %3$s named `%4$s`, so their edges could not be told apart.",
+        "Drop any copies, and rename the rest, as with `make.unique(colnames(%2$s))`."
+      ),
+      enumerate(which(names == repeated)), arg, if (sum(names == repeated) > 2L) "all" else "both",
+      printable(repeated)
+    )
+  }
+}
+
+# Standardising makes a multiple of `S` as good as `S` itself for all but the units of K. A
+# correlation matrix shows its multiple; a covariance matrix does not.
+with_scatter_units <- function(sample) {
+  if (is_correlation(sample)) {
+    sample$S <- (sample$n - 1) * sample$S
+    sample$notes <- "`S` is a correlation matrix, so `precision` is that of standardised variables."
+  } else {
+    sample$notes <- sprintf(
+      paste(
+        "`S` is taken as sums of squares. If it is a covariance matrix, `precision` and the draws",
+        "of K are %s times too large; nothing else depends on that."
+      ),
+      format(sample$n - 1, big.mark = ",", scientific = FALSE)
+    )
+  }
+  sample
 }
 
 numeric_sample <- function(columns, empty, centre) {

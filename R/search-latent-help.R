@@ -21,6 +21,17 @@
 #' * A missing edge means that two *latent* variables are independent given the other latent ones.
 #'   Items with few levels can then still be dependent given the other items.
 #'
+#' @section Why the two models' Bayes factors differ:
+#' The same `delta` and `D` do not make the same prior in both. The Bayes factor of a weak edge grows
+#' with the diagonal entries of K at its ends. Standardised Gaussian data fix those, at 1 or a little
+#' more. Ranks do not, so in the copula they keep their prior mean, `delta` plus the number of
+#' neighbours. The copula's Bayes factors are therefore often three to five times as large, even on
+#' data that are exactly Gaussian: it finds more weak edges, and less evidence against the others.
+#'
+#' So a difference between the two fits need not come from the shape of the data. To see how much is
+#' the prior's, fit the Gaussian model again with `D = 4 * diag(p)`, which multiplies the Bayes
+#' factors of weak edges by about 4. A multiple of `D` makes no difference to the copula.
+#'
 #' @section Missing values:
 #' Both models take `NA` anywhere. They assume that values are *missing at random*: whether a value
 #' is missing may depend on the values that were observed, but not further on the value itself. If
@@ -36,11 +47,13 @@
 #' | haven's labelled numbers | numbers; the codes that the file declares missing are `NA` |
 #' | an ordered factor | ranks, in the order of its levels; unused levels are ignored |
 #' | a logical, or a factor with two levels in use | ranks: `FALSE`, or the first level, is lower |
-#' | a factor with more levels and no order; text | an error: order the levels, or merge them |
+#' | a factor with more levels and no order | an error: order the levels, or merge them |
+#' | text | an error: make it a factor |
 #' | one value throughout, or none | an error: drop the column |
 #'
 #' A blank level of a factor counts as missing. Numeric codes for categories without an order, such
-#' as countries, cannot be told from an item, and give meaningless edges.
+#' as countries, cannot be told from an item, and give meaningless edges. Leave out total
+#' scores, or else their items. [gwish_inputs] lists what gives a warning.
 #'
 #' @seealso [predict.gwish_search()] to fill gaps; `vignette("questionnaire")` for a whole analysis.
 #' @references Hoff, P. D. (2007). Extending the rank likelihood for semiparametric copula

@@ -66,6 +66,10 @@ sample_with_gaps <- function(columns, centre) {
     }
     total
   }, 0)
+  if (!centre) {
+    warn_off_zero(columns)
+  }
+  warn_collinear(find_collinear_columns(columns), sample$names, "data")
   c(sample, list(S = diag(squares, sample$p)))
 }
 
@@ -77,6 +81,8 @@ sample_of_ranks <- function(columns) {
   })
   ranks <- Map(function(x, levels) match(as.double(x), as.double(levels)), columns, levels)
   values <- matrix(as.double(unlist(ranks, use.names = FALSE)), ncol = length(columns))
+  found <- find_collinear_columns(columns)
+  warn_collinear(if (is.null(found)) find_same_ranks(values) else found, names(columns), "data")
   c(new_latent_sample(values, names(columns)), list(levels = levels))
 }
 
@@ -115,6 +121,30 @@ few_values_note <- function(columns, names) {
       "%s %s few distinct values, but %s taken as Gaussian. Consider `model = \"copula\"`.",
       enumerate(names[few], 3L), if (sum(few) > 1L) "have" else "has",
       if (sum(few) > 1L) "are" else "is"
+    )
+  }
+}
+
+# `ordered(x)` without `levels` sorts by the alphabet: "agree" < "disagree" < "neutral". Labels that
+# have a number, or are as short as the grades A to F, are likely to sort as they were meant to.
+alphabetical_note <- function(columns, names) {
+  is_alphabetical <- function(x) {
+    if (!is.ordered(x) || nlevels(x) < 3L) {
+      return(FALSE)
+    }
+    words <- printable(levels(x))
+    unmeant <- if (all(is_plain_number(words))) {
+      is.unsorted(as.double(words))
+    } else {
+      !any(matches("[0-9]", words)) && max(nchar(words, "bytes")) > 3L
+    }
+    unmeant && !is.unsorted(words)
+  }
+  found <- which(vapply(columns, is_alphabetical, NA))
+  if (length(found) > 0L) {
+    sprintf(
+      "The levels of %s are in alphabetical order (%s). If that is not their order, set `levels`.",
+      enumerate(names[found], 3L), enumerate(quote_cell(levels(columns[[found[1L]]])), 5L)
     )
   }
 }

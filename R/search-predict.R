@@ -60,7 +60,7 @@ take_columns <- function(table, places) {
 
 # The column of the `table` for each of the `variables`.
 match_variables <- function(variables, table) {
-  names <- colnames(table)
+  names <- if (!is.null(colnames(table))) filled_names(colnames(table))
   p <- length(variables)
   if (identical(names, variables)) {
     return(seq_len(p))

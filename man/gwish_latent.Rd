@@ -28,6 +28,19 @@ Items with few levels can then still be dependent given the other items.
 }
 }
 
+\section{Why the two models' Bayes factors differ}{
+
+The same \code{delta} and \code{D} do not make the same prior in both. The Bayes factor of a weak edge grows
+with the diagonal entries of K at its ends. Standardised Gaussian data fix those, at 1 or a little
+more. Ranks do not, so in the copula they keep their prior mean, \code{delta} plus the number of
+neighbours. The copula's Bayes factors are therefore often three to five times as large, even on
+data that are exactly Gaussian: it finds more weak edges, and less evidence against the others.
+
+So a difference between the two fits need not come from the shape of the data. To see how much is
+the prior's, fit the Gaussian model again with \code{D = 4 * diag(p)}, which multiplies the Bayes
+factors of weak edges by about 4. A multiple of \code{D} makes no difference to the copula.
+}
+
 \section{Missing values}{
 
 Both models take \code{NA} anywhere. They assume that values are \emph{missing at random}: whether a value
@@ -45,13 +58,15 @@ probabilities. Do not fill the gaps first. \code{standardize} uses the observed 
    haven's labelled numbers \tab numbers; the codes that the file declares missing are \code{NA} \cr
    an ordered factor \tab ranks, in the order of its levels; unused levels are ignored \cr
    a logical, or a factor with two levels in use \tab ranks: \code{FALSE}, or the first level, is lower \cr
-   a factor with more levels and no order; text \tab an error: order the levels, or merge them \cr
+   a factor with more levels and no order \tab an error: order the levels, or merge them \cr
+   text \tab an error: make it a factor \cr
    one value throughout, or none \tab an error: drop the column \cr
 }
 
 
 A blank level of a factor counts as missing. Numeric codes for categories without an order, such
-as countries, cannot be told from an item, and give meaningless edges.
+as countries, cannot be told from an item, and give meaningless edges. Leave out total
+scores, or else their items. \link{gwish_inputs} lists what gives a warning.
 }
 
 \examples{

@@ -73,6 +73,34 @@ test_that("undeclared codes for missing, totals and a lost first row give a warn
   expect_warning(read_columns(utils::read.csv(headless)), "`header = FALSE`")
 })
 
+test_that("the codes and labels that go with items give a warning, and counts do not", {
+  item <- rep(1:5, 20)
+  with_values <- function(x, values) read_columns(data.frame(q = c(x, values)))
+  expect_warning(with_values(item, 9), "value 9 in column `q`")
+  expect_warning(with_values(item, c(8, 9)), "value 9 in column `q`")
+  expect_warning(with_values(item, -1), "value -1 in column `q`")
+  expect_warning(with_values(rep(0:1, 10), 9), "value 9 in column `q`")
+  expect_silent(with_values(item, 6:9))
+  expect_silent(with_values(item - 1, -1))
+  expect_silent(with_values(rep(0:5, c(30, 20, 10, 5, 2, 1)), 9))
+
+  answers <- c("no", "perhaps", "yes", "Don't know")
+  asked <- function(codes) data.frame(q = ordered(answers[codes], answers))
+  expect_warning(read_columns(asked(1:4)), "answer \"Don't know\" in column `q`")
+  expect_silent(read_columns(asked(c(1:3, 3))))
+  skip_if_not_installed("haven")
+  labels <- c(never = 1, always = 5, Refused = 6)
+  expect_warning(read_columns(data.frame(q = haven::labelled(1:6, labels))), "\"Refused\"")
+  expect_silent(read_columns(data.frame(q = haven::labelled_spss(1:6, labels, na_values = 6))))
+})
+
+test_that("a text column is given the cure that suits its values", {
+  with_text <- function(text) read_columns(data.frame(x = c(2, 7, 1, 8), s = text))
+  expect_refusal(with_text(c("m", "f", "", NA)), "as it has two values, make it `factor(x)`.")
+  expect_refusal(with_text(c("lo", "mid", "hi", "hi")), "`factor(x, levels, ordered = TRUE)`.")
+  expect_refusal(with_text("same"), "holds text. Drop it.")
+})
+
 test_that("a misread file gets a message that names the cause", {
   x <- as.data.frame(round(cars_data(3), 2))
   expect_cause <- function(cause, ..., read = utils::read.csv) {

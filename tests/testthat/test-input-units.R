@@ -8,7 +8,19 @@ test_that("data far from the default prior's units give the same value, with a w
   }
   expect_warning(gwish_bf(ring(4), diag(4), states()), "`Population`", class = "gwish_scale")
   expect_warning(gwish_posterior(states()), class = "gwish_scale")
-  expect_warning(gwish_posterior(scale(states()) + 9, mean = "zero"), "mean square")
+  expect_warning(gwish_posterior(9 * scale(states()), mean = "zero"), "mean square")
+})
+
+test_that("a mean that is given as zero, and plainly is not, is pointed out", {
+  x <- scale(states())
+  x[, "Income"] <- x[, "Income"] + 1.5
+  cause <- "column `Income` of `data` has a mean of 1.5"
+  expect_warning(gwish_evidence(ring(4), x, mean = "zero"), cause, class = "gwish_scale")
+  expect_warning(gwish_posterior(x, mean = "zero", standardize = TRUE), cause)
+  expect_warning(brief_search(x, mean = "zero"), cause)
+  expect_warning(brief_search(replace(x, 1, NA), mean = "zero"), cause)
+  expect_silent(brief_search(x, mean = "zero", model = "copula"))
+  expect_silent(gwish_posterior(x))
 })
 
 test_that("a covariance matrix given as S is pointed out", {
@@ -34,6 +46,7 @@ test_that("standardize gives the results of scale()", {
     gwish_evidence(ring(4), x, D = diag(1:4), standardize = TRUE),
     gwish_evidence(ring(4), scale(x), D = diag(1:4))
   )
+  x <- scale(x, scale = FALSE) + 0.1
   expect_equal(
     gwish_bf(ring(4), diag(4), x, mean = "zero", standardize = TRUE),
     gwish_bf(ring(4), diag(4), scale(x, center = FALSE), mean = "zero")

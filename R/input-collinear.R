@@ -1,0 +1,108 @@
+# Columns that others determine: total scores, copies, shares of a whole. Given the total, its parts
+# depend on each other, so the graph has edges that say nothing of what was measured.
+#
+# A finding is a list with the determined `column`, the columns that it comes `from`, and how many
+# `more` columns are determined.
+
+# A column is determined if others leave less than this share of its variance, as rounding does.
+COLLINEAR_SHARE <- 1e-4
+
+# With fewer degrees of freedom left over, a regression can fit that well by chance.
+SPARE_ROWS <- 5L
+
+# With fewer values, two columns can be in the same order by chance.
+LEAST_RANKED <- 20L
+
+# The finding, or NULL, for a scatter matrix with `df` degrees of freedom. With more columns than
+# that, all are collinear, and only pairs count.
+find_collinear <- function(S, df) {
+  p <- nrow(S)
+  if (df <= SPARE_ROWS) {
+    return(NULL)
+  }
+  diagonal <- diagonal_cells(p)
+  unit <- S / tcrossprod(sqrt(S[diagonal] + (S[diagonal] == 0)))
+  unit[diagonal] <- 1
+  if (df - (p - 1L) >= SPARE_ROWS) collinear_set(unit) else collinear_pair(unit)
+}
+
+collinear_set <- function(correlation) {
+  root <- suppressWarnings(chol.default(correlation, pivot = TRUE, tol = COLLINEAR_SHARE))
+  rank <- attr(root, "rank")
+  if (rank == nrow(root)) {
+    return(NULL)
+  }
+  weights <- numeric(nrow(root))
+  weights[attr(root, "pivot")[0:rank + 1L]] <- abs(c(backsolve(root, root[, rank + 1L], rank), 1))
+  # A total varies more than its parts, and so has the largest weight. Of equals, blame the last.
+  column <- max(which(weights > 0.99 * max(weights)))
+  from <- setdiff(which(weights > sqrt(COLLINEAR_SHARE) * max(weights)), column)
+  list(column = column, from = from, more = nrow(root) - rank - 1L)
+}
+
+collinear_pair <- function(correlation) {
+  pairs <- which(correlation^2 > 1 - COLLINEAR_SHARE, arr.ind = TRUE)
+  pairs <- pairs[pairs[, 1L] < pairs[, 2L], , drop = FALSE]
+  if (nrow(pairs) > 0L) {
+    list(column = pairs[1L, 2L], from = pairs[1L, 1L], more = length(unique(pairs[, 2L])) - 1L)
+  }
+}
+
+# For `columns` with gaps or levels, by their complete rows. If those are too few, the columns with
+# the most gaps are left out.
+find_collinear_columns <- function(columns) {
+  seen <- lapply(columns, is.finite)
+  among <- function(chosen, rows = TRUE) {
+    rows <- Reduce(`&`, seen[chosen], rows)
+    x <- matrix(unlist(lapply(columns[chosen], function(x) {
+      x <- as.double(x[rows])
+      (x - mean(x)) / max(abs(x), .Machine$double.xmin)
+    }), use.names = FALSE), ncol = length(chosen))
+    found <- find_collinear(crossprod(x), sum(rows) - 1L)
+    if (!is.null(found)) {
+      list(column = chosen[found$column], from = chosen[found$from], more = found$more)
+    }
+  }
+  fullest <- order(-vapply(seen, sum, 0L))
+  complete <- vapply(Reduce(`&`, seen[fullest], accumulate = TRUE), sum, 0L)
+  enough <- sort(fullest[complete - seq_along(fullest) >= SPARE_ROWS])
+  found <- among(seq_along(columns))
+  if (is.null(found) && length(enough) > 1L && length(enough) < length(columns)) {
+    found <- among(enough)
+  }
+  if (is.null(found)) {
+    return(NULL)
+  }
+  # It must hold in the rows that lack only other columns too, and not rest on a few huge values.
+  x <- as.double(columns[[found$column]])
+  ends <- stats::quantile(x, c(0.1, 0.9), na.rm = TRUE, type = 1)
+  if (!is.null(among(c(found$from, found$column), x >= ends[1L] & x <= ends[2L]))) found
+}
+
+# Columns of `ranks` in the same or the opposite order are one variable to the copula.
+find_same_ranks <- function(ranks) {
+  upright <- lapply(seq_len(ncol(ranks)), function(j) {
+    lean <- ranks[, j] - (max(ranks[, j], na.rm = TRUE) + 1) / 2
+    as.integer(2 * lean * sign(lean[which(lean != 0)[1L]]))
+  })
+  copies <- which(duplicated(upright) & colSums(!is.na(ranks)) >= LEAST_RANKED)
+  if (length(copies) > 0L) {
+    from <- Position(function(x) identical(x, upright[[copies[1L]]]), upright)
+    list(column = copies[1L], from = from, more = length(copies) - 1L)
+  }
+}
+
+warn_collinear <- function(found, names, arg) {
+  if (is.null(found)) {
+    return(invisible())
+  }
+  from <- sub("^column ", "", vapply(found$from, column_label, "", names))
+  warn(
+    paste(
+      "In `%s`, %s is determined by column%s %s, as a total score or a copy is%s. That creates",
+      "edges and hides others, whatever the truth. Keep either it or what it comes from."
+    ),
+    arg, column_label(found$column, names), if (length(from) > 1L) "s" else "", enumerate(from, 6L),
+    if (found$more > 0L) sprintf("; likewise %s", count_of(found$more, "other column")) else ""
+  )
+}
