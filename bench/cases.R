@@ -74,6 +74,10 @@ data_set <- function(name, package) {
   get(utils::data(list = name, package = package, envir = environment()))
 }
 
+stock_prices <- function() {
+  suppressMessages(data_set("stockdata", "huge"))$data
+}
+
 # The neighbourhood-lasso graph.
 lasso_graph <- function(x, penalty) {
   unname(as.matrix(huge::huge.mb(stats::cor(x), lambda = penalty, verbose = FALSE)$path[[1]]))
@@ -93,7 +97,7 @@ simulated_cases <- function(graphs) {
 }
 
 real_cases <- function(graphs) {
-  prices <- function(p) suppressMessages(data_set("stockdata", "huge"))$data[, seq_len(p)]
+  prices <- function(p) stock_prices()[, seq_len(p)]
   both <- function(x, penalty, adj = lasso_graph(x, penalty)) {
     list(prior = function() prior_case(adj), posterior = function() posterior_case(adj, x))
   }
@@ -144,7 +148,7 @@ lasso_graph_of_size <- function(x, edges) {
 # have closed forms, so they check a sampler that is forced on them.
 large_cases <- function(filter) {
   genes <- function() data_set("geneExpression", "BDgraph")
-  stocks <- function() diff(log(suppressMessages(data_set("stockdata", "huge"))$data))
+  stocks <- function() diff(log(stock_prices()))
   fitted <- function(x, edges) posterior_case(lasso_graph_of_size(x, edges), x)
   makers <- list(
     large_genes100_posterior = function() fitted(genes(), 1000),
@@ -172,4 +176,25 @@ load_cases <- function(path = Sys.getenv("CASES"), filter = Sys.getenv("FILTER")
     stop("no case matches FILTER", call. = FALSE)
   }
   cases
+}
+
+# Tables for the search, each with its prior probability of an edge. The last two are collinear.
+search_cases <- function(path = Sys.getenv("CASES"), filter = Sys.getenv("FILTER")) {
+  items <- function() stats::na.omit(data_set("bfi", "psych")[1:25])
+  genes <- function() data_set("geneExpression", "BDgraph")
+  case <- function(x, prior) list(x = scale(x), prior = prior)
+  cases <- if (nzchar(path)) {
+    readRDS(path)
+  } else {
+    list(
+      mtcars11 = case(datasets::mtcars, 0.5),
+      bfi25 = case(items(), 0.2),
+      bfi25_n300 = case(items()[1:300, ], 0.5),
+      genes50 = case(genes()[, 1:50], 0.2),
+      genes100 = case(genes(), 0.2),
+      judges12 = case(datasets::USJudgeRatings, 0.2),
+      prices25 = case(log(stock_prices()[, 1:25]), 0.2)
+    )
+  }
+  cases[grepl(filter, names(cases))]
 }

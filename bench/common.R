@@ -14,6 +14,21 @@ seconds_of <- function(f, calls = 1) {
   as.numeric(Sys.time() - start, units = "secs") / calls
 }
 
+# The value of `f()`, with its seconds on the clock and of all threads.
+timed <- function(f) {
+  time <- system.time(value <- f())
+  list(value = value, wall = time[["elapsed"]], cpu = time[["user.self"]] + time[["sys.self"]])
+}
+
+# The unit u of long runs: the seconds of BDgraph::gnorm at 1,000 draws, on a 10 x 10 grid's prior.
+unit_seconds <- function() {
+  grid <- as.matrix(igraph::as_adjacency_matrix(igraph::make_lattice(c(10, 10))))
+  peer <- function() BDgraph::gnorm(grid * upper.tri(grid), b = 3, D = diag(100), iter = 1000)
+  u <- stats::median(replicate(3, timed(peer)$cpu))
+  cat(sprintf("u = %.2f s\n", u))
+  u
+}
+
 # The median seconds a call of each function. They take turns, so that drift in the machine's
 # speed hits all alike, and quick ones are timed in batches of about 20 ms.
 time_together <- function(functions, budget = 1) {

@@ -6,12 +6,6 @@ source("bench/common.R")
 source("bench/cases.R")
 options(gwishart.advice = FALSE)
 
-# The value of `f()`, with its seconds on the clock and of all threads.
-timed <- function(f) {
-  time <- system.time(value <- f())
-  list(value = value, wall = time[["elapsed"]], cpu = time[["user.self"]] + time[["sys.self"]])
-}
-
 constant <- function(case, u) {
   measured <- with_memory(function() timed(function() solve_case(case, threads = 2)))
   run <- measured$value
@@ -81,10 +75,7 @@ sweep_rate <- function(shape, product_rate) {
 
 show_machine()
 filter <- setting("FILTER", "")
-grid <- adjacency(igraph::make_lattice(c(10, 10))) * upper.tri(diag(100))
-u <- timed(function() BDgraph::gnorm(grid, b = 3, D = diag(100), iter = 1000))
-u <- min(u$wall, u$cpu)
-cat(sprintf("u = %.2f s\n", u))
+u <- unit_seconds()
 
 cases <- large_cases(sprintf("^(?=large|huge).*(%s)", filter))
 if (length(cases) > 0) {

@@ -68,6 +68,7 @@ pub(super) fn solve(
     phases.tune(1.0)?;
     phases.escalate(options)?;
     phases.run()?;
+    phases.grant(options.effort);
     phases.extend()?;
     phases.hand_over()?;
 
@@ -187,13 +188,19 @@ impl<'a> Phases<'a, '_> {
                 false => Ok(()),
             }
         })?;
+        self.grant(effort);
+        self.executor.expect(self.left().min(wanted.iter().sum()));
+        Ok(())
+    }
+
+    /// Raises the budget if the sum is hard, by the pilots or by the runs so far.
+    fn grant(&mut self, effort: f64) {
         let price: f64 = self.jobs.iter().map(Job::price).sum();
         let trusted = self.jobs.iter().filter(|job| job.field.is_trusted());
         let allowed = trusted.map(|job| job.field.allowance).sum();
+        let done: f64 = self.jobs.iter().map(Job::done).sum();
         let granted = effort * allowance::granted(price, allowed);
-        self.budget += (granted - self.left()).max(0.0);
-        self.executor.expect(self.left().min(wanted.iter().sum()));
-        Ok(())
+        self.budget += (granted - done - self.left()).max(0.0);
     }
 
     fn run(&mut self) -> Result<(), Interrupted> {

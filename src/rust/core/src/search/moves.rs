@@ -26,7 +26,7 @@ const CHECK_WORK: f64 = 1e6;
 
 /// The work of one update: in all; for each vertex, and its square, that is the update of Σ; for
 /// each vertex and neighbour; and for each vertex and pair of neighbours.
-const UPDATE_WORK: [f64; 5] = [250.0, 12.0, 0.055, 0.5, 0.09];
+const UPDATE_WORK: [f64; 5] = [800.0, 32.0, 0.055, 0.5, 0.09];
 /// The work of one flip: in all, and for each vertex and neighbour.
 const FLIP_WORK: [f64; 2] = [60.0, 0.2];
 

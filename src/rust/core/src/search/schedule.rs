@@ -15,7 +15,7 @@ use serde::{Deserialize, Serialize};
 /// The standard error that a search aims at, unless it is given one.
 const DEFAULT_TOL: f64 = 0.02;
 /// The cap on work at `effort = 1` is the lesser of a p^b and c p, for (a, b, c), or the least.
-const CAP: (f64, f64, f64) = (2.4e7, 1.42, 1.6e8);
+const CAP: (f64, f64, f64) = (2.3e7, 1.45, 1.3e8);
 const LEAST_CAP: f64 = 1.5e9;
 /// Latent data add the work of this many passes over them, up to the most.
 const LATENT_CAP: (f64, f64) = (4e4, 3.5e10);

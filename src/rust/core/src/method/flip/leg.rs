@@ -1,7 +1,7 @@
 //! The chains at one stop of a route, which dwell on the vertices near the edge.
 
 use super::route::Stop;
-use crate::chain::{antithetic, Column, Fresh, Law, Walker};
+use crate::chain::{antithetic, Column, Law, Relaxed, Walker};
 use crate::error::Attempt;
 use crate::numeric::random::Stream;
 use crate::{Executor, Graph};
@@ -12,6 +12,9 @@ const FAR: usize = 6;
 const NEAR: usize = 3;
 /// An update that reads a gain takes about this many times the work of a plain one.
 const READING: f64 = 2.0;
+/// Chains that read gains are over-relaxed if their relaxation time τ is above this, with
+/// α = 1 - √(this/τ). They then still forget their start within τ.
+const SLOW: f64 = 2.0;
 
 /// The order of the updates in one step, in which every vertex is updated at least once.
 pub(super) struct Tour {
@@ -73,7 +76,11 @@ impl Leg {
     ) -> Attempt<Self> {
         let chain = stop.mode.start(law.delta, executor)?;
         let walkers = match reading {
-            Reading::Gain => vec![Walker::new(chain, Box::new(Fresh(stream.scalar())))],
+            Reading::Gain => {
+                let reflection = (1.0 - (SLOW / stop.mode.relaxation()).sqrt()).max(0.0);
+                let noise = Relaxed::new(stream.scalar(), reflection);
+                vec![Walker::new(chain, Box::new(noise))]
+            }
             Reading::Entry => antithetic(stream)
                 .map(|noise| Walker::new(chain.clone(), noise))
                 .into(),

@@ -25,8 +25,9 @@ use edit::Edit;
 use leg::{Leg, Reading, Tour};
 use route::Route;
 
-/// The variance of the log ratio from one reading of a typical edge. It only steers the planner.
-const READING_VARIANCE: f64 = 5.0;
+/// The variance of the log ratio from one reading of a typical edge, and what each sweep of the
+/// relaxation time adds. It only steers the planner.
+const READING_VARIANCE: (f64, f64) = (2.0, 0.35);
 /// c is fitted to at most so many readings of each chain, by so many bisections.
 const MOST_READINGS: usize = 4096;
 const BISECTIONS: usize = 30;
@@ -107,7 +108,8 @@ impl Flip {
 
     /// The root of error² × work.
     fn price(&self) -> f64 {
-        let variance = READING_VARIANCE * self.route.stops.len() as f64;
+        let each = READING_VARIANCE.0 + READING_VARIANCE.1 * self.relaxation();
+        let variance = each * self.route.stops.len() as f64;
         (variance * self.step_work() / self.tour.readings as f64).sqrt()
     }
 

@@ -1,0 +1,100 @@
+# `make search`: gwish_search() beside BDgraph::bdgraph(), and then on 452 and 1,000 variables.
+# FILTER picks among the cases, "stocks452" and "simulated1000". Each case runs with SEEDS seeds.
+# CASES is an RDS of a named list: each has a standardised `x`, the `prior` probability of an edge,
+# and perhaps the reference `probs` with their `error`.
+
+source("bench/common.R")
+source("bench/cases.R")
+
+search <- function(case, ...) {
+  suppressWarnings(
+    gwishart::gwish_search(case$x, edge_prior = case$prior, mean = "zero", ...),
+    classes = "gwish_accuracy"
+  )
+}
+
+# The case with reference probabilities: its own, or else those of a far longer run.
+with_probs <- function(case) {
+  if (is.null(case$probs)) {
+    fit <- search(case, tol = 0.003, effort = 12, seed = -1)
+    case[c("probs", "error")] <- fit[c("edge_probs", "edge_error")]
+  }
+  case
+}
+
+# Misses of the probability of each pair.
+misses <- function(probs, case) {
+  abs(probs - case$probs)[upper.tri(case$probs)]
+}
+
+# Their summed squares, less the part that is the reference's own error.
+squares <- function(miss, case) {
+  max(sum(miss^2) - sum(case$error[upper.tri(case$error)]^2), 0.5 * sum(miss^2))
+}
+
+beside_peer <- function(case, u, seeds) {
+  case <- with_probs(case)
+  upper <- upper.tri(case$probs)
+  ours <- vapply(seeds, function(seed) {
+    run <- timed(function() search(case, seed = seed, threads = 1))
+    miss <- misses(run$value$edge_probs, case)
+    allowed <- 0.01 + 3 * sqrt(run$value$edge_error^2 + case$error^2)[upper]
+    c(
+      cpu = run$cpu, largest = max(miss), squares = squares(miss, case),
+      outside = mean(miss > allowed), converged = run$value$converged
+    )
+  }, numeric(5))
+  set.seed(1)
+  peer <- timed(function() {
+    BDgraph::bdgraph(case$x, g.prior = case$prior, cores = 1, verbose = FALSE)
+  })
+  peer_miss <- misses(as.matrix(BDgraph::plinks(peer$value, round = 6)), case)
+  means <- rowMeans(ours)
+  list(
+    two_threads_u = timed(function() search(case, threads = 2))$wall / u,
+    one_thread_s = means[["cpu"]], largest_miss = max(ours["largest", ]),
+    percent_outside = 100 * means[["outside"]], converged = means[["converged"]],
+    bdgraph_s = peer$cpu, bdgraph_miss = max(peer_miss),
+    efficiency = peer$cpu * squares(peer_miss, case) / (means[["cpu"]] * means[["squares"]])
+  )
+}
+
+# 1,000 rows on a random graph of degree 3, with partial correlations of 0.25.
+simulated <- function() {
+  set.seed(1)
+  adj <- adjacency(igraph::sample_k_regular(1000, 3))
+  x <- t(backsolve(chol(diag(1000) - 0.25 * adj), matrix(stats::rnorm(1e6), 1000)))
+  list(x = x, prior = 0.003, adj = adj)
+}
+
+at_scale <- function(make, u) {
+  case <- make()
+  measured <- with_memory(function() timed(function() search(case, threads = 2)))
+  fit <- measured$value$value
+  selected <- as.matrix(fit)
+  f1 <- 2 * sum(selected * case$adj) / (sum(selected) + sum(case$adj))
+  list(
+    wall_u = measured$value$wall / u, megabytes = measured$peak, sweeps = length(fit$size),
+    edges = as.integer(sum(selected) / 2), error = fit$diagnostics$error,
+    rhat = fit$diagnostics$rhat, converged = fit$converged,
+    f1 = if (is.null(case$adj)) NA_real_ else f1
+  )
+}
+
+show_machine()
+u <- unit_seconds()
+cases <- search_cases()
+if (length(cases) > 0) {
+  seeds <- seq_len(as.integer(setting("SEEDS", 3)))
+  table <- tabulate_cases(cases, function(case) beside_peer(case, u, seeds))
+  show_table("Default calls. Efficiency is a multiple of bdgraph()'s, on one thread.", table)
+  cat(sprintf("Geometric mean of the efficiencies: %.0f\n", exp(mean(log(table$efficiency)))))
+}
+large <- list(
+  stocks452 = function() list(x = scale(diff(log(stock_prices()))), prior = 0.2),
+  simulated1000 = simulated
+)
+large <- large[grepl(setting("FILTER", ""), names(large))]
+if (length(large) > 0) {
+  show_table("Default calls on two threads.", tabulate_cases(large, function(x) at_scale(x, u)))
+}
