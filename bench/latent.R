@@ -53,14 +53,23 @@ sweep_cost <- function(kind, n, p = 25) {
   c(ms = 1000 * (go_on(20 + sweeps) - go_on(20)) / sweeps, megabytes = run$peak - run$before)
 }
 
+# A fork would reuse the memory that this process has freed, and so hide most of a small peak.
+in_new_process <- function(kind, n) {
+  process <- parallel::makeCluster(1)
+  on.exit(parallel::stopCluster(process))
+  parallel::clusterExport(process, Filter(function(name) is.function(get(name)), ls(globalenv())))
+  parallel::clusterEvalQ(process, {
+    set.seed(1)
+    brief_search(datasets::airquality[1:4], model = "copula", threads = 1)
+  })
+  parallel::clusterCall(process, sweep_cost, kind, n)[[1]]
+}
+
 if (wanted("rows")) {
-  set.seed(1)
   kinds <- c("Gaussian", "five levels", "no ties")
   growth <- tabulate_cases(stats::setNames(as.list(kinds), kinds), function(kind) {
-    # Each in a fresh process, whose peak is then its own.
-    cost <- function(n) parallel::mccollect(parallel::mcparallel(sweep_cost(kind, n)))[[1]]
-    small <- cost(2800)
-    large <- cost(28000)
+    small <- in_new_process(kind, 2800)
+    large <- in_new_process(kind, 28000)
     data.frame(small = t(small), large = t(large), ratio = t(large / small))
   })
   show_table("A sweep of 25 columns, a fifth missing: 2,800 rows and 28,000", growth)
@@ -71,9 +80,12 @@ if (wanted("rows")) {
 if (wanted("calibration")) {
   set.seed(1)
   for (model in c("gaussian", "copula")) {
-    trials <- prior_trials(500, model, p = 8, n = 100, edge_prior = 0.3)
-    bands <- calibration(trials, c(0, 0.1, 0.2, 0.4, 0.6, 0.8, 0.95, 1))
-    show_table(sprintf("%s: 500 sets of 100 rows and 8 columns from the prior", model), bands)
+    trials <- prior_trials(500, model, p = 8, n = 100, edge_prior = 0.3, iter = NULL, chains = 4)
+    bands <- calibration(trials, c(0, 0.1, 0.2, 0.4, 0.6, 0.8, 0.95, 0.99, 1))
+    show_table(sprintf(
+      "%s: default runs on 500 sets of 100 rows and 8 columns from the prior; %.1f%% converged",
+      model, 100 * mean(trials$converged)
+    ), bands)
     show_target("Within three standard errors", abs(bands$z) < 3, bands$band)
   }
 }

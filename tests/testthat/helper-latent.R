@@ -20,8 +20,9 @@ mixed_cars <- function() {
 }
 
 # The posterior probability and the truth of each pair, for `sets` of data drawn from the prior.
-# A fifth of the values are missing. For the copula, the others are five-level items.
-prior_trials <- function(sets, model, p, n, edge_prior = 0.4) {
+# A fifth of the values are missing. For the copula, the others are five-level items. `...` goes to the
+# search.
+prior_trials <- function(sets, model, p, n, edge_prior = 0.4, ...) {
   upper <- upper.tri(diag(p))
   do.call(rbind, lapply(seq_len(sets), function(seed) {
     graph <- upper * (stats::runif(p^2) < edge_prior)
@@ -33,10 +34,12 @@ prior_trials <- function(sets, model, p, n, edge_prior = 0.4) {
     x[stats::runif(n * p) < 0.2] <- NA
     fit <- brief_search(
       x,
-      model = model, edge_prior = edge_prior, D = diag(p), standardize = FALSE, iter = 200,
-      seed = seed, threads = 1
+      model = model, edge_prior = edge_prior, D = diag(p), standardize = FALSE, seed = seed,
+      threads = 1, ...
     )
-    data.frame(set = seed, prob = fit$edge_probs[upper], edge = graph[upper])
+    data.frame(
+      set = seed, prob = fit$edge_probs[upper], edge = graph[upper], converged = fit$converged
+    )
   }))
 }
 

@@ -15,7 +15,8 @@ test_that("four variables agree with a sampler that enumerates the graphs", {
 test_that("edge probabilities are calibrated on data from the prior", {
   withr::local_seed(1)
   for (model in c("gaussian", "copula")) {
-    bands <- calibration(prior_trials(60, model, p = 5, n = 40), c(0, 0.2, 0.5, 0.9, 1))
+    trials <- prior_trials(60, model, p = 5, n = 40, iter = 200)
+    bands <- calibration(trials, c(0, 0.2, 0.5, 0.9, 1))
     expect_lt(max(abs(bands$z)), 3.5)
   }
 })
