@@ -38,7 +38,7 @@ quote_cell <- function(text) {
 
 check_separators <- function(columns, table, arg) {
   if (isTRUE(matches("^sep=", colnames(table)[1L]))) {
-    abort("The file of `%s` has a line `sep=` above its header. Read it again with `skip = 1`.", arg)
+    abort("The file of `%s` has `sep=` above its header. Read it again with `skip = 1`.", arg)
   }
   lines <- first_lines(columns, table)
   if (length(lines) == 0L) {

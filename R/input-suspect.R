@@ -73,7 +73,10 @@ NON_ANSWERS <- paste0(
 warn_non_answers <- function(columns, arg) {
   labelled <- which(lengths(lapply(columns, attributes)) > 0L)
   found <- lapply(columns[labelled], function(x) {
-    codes <- if (is.ordered(x)) stats::setNames(seq_len(nlevels(x)), levels(x)) else attr(x, "labels")
+    codes <- attr(x, "labels", exact = TRUE)
+    if (is.ordered(x)) {
+      codes <- stats::setNames(seq_len(nlevels(x)), levels(x))
+    }
     x <- as.double(x)
     ends <- names(codes)[codes %in% c(min(x, Inf, na.rm = TRUE), max(x, -Inf, na.rm = TRUE))]
     ends[grepl(NON_ANSWERS, ends, ignore.case = TRUE, useBytes = TRUE)]

@@ -160,11 +160,12 @@ check_types <- function(columns, arg) {
   usable <- vapply(columns, function(x) is.numeric(x) || is.logical(x) || is.factor(x), NA)
   if (!all(usable)) {
     first <- which.min(usable)
+    x <- columns[[first]]
     abort(
       "`%s` must hold measurements, but %s holds %s. Drop it%s.",
       arg, column_label(first, names(columns)),
-      if (is.character(columns[[first]])) "text" else paste(value_type(columns[[first]]), "values"),
-      if (is.character(columns[[first]])) text_cure(columns[[first]]) else ", or express it as numbers"
+      if (is.character(x)) "text" else paste(value_type(x), "values"),
+      if (is.character(x)) text_cure(x) else ", or express it as numbers"
     )
   }
 }

@@ -30,11 +30,12 @@ Items with few levels can then still be dependent given the other items.
 
 \section{Why the two models' Bayes factors differ}{
 
-The same \code{delta} and \code{D} do not make the same prior in both. The Bayes factor of a weak edge grows
-with the diagonal entries of K at its ends. Standardised Gaussian data fix those, at 1 or a little
-more. Ranks do not, so in the copula they keep their prior mean, \code{delta} plus the number of
-neighbours. The copula's Bayes factors are therefore often three to five times as large, even on
-data that are exactly Gaussian: it finds more weak edges, and less evidence against the others.
+The same \code{delta} and \code{D} do not make the same prior in both. The Bayes factor of a weak edge
+grows with the diagonal entries of K at its ends. Standardised Gaussian data fix those, at 1 or
+a little more unless correlations are strong. Ranks do not, so in the copula they keep their
+prior, whose mean is \code{delta} plus the number of neighbours. The copula's Bayes factors are
+therefore often three to five times as large, even on data that are exactly Gaussian: it finds
+more weak edges, and less evidence against the others.
 
 So a difference between the two fits need not come from the shape of the data. To see how much is
 the prior's, fit the Gaussian model again with \code{D = 4 * diag(p)}, which multiplies the Bayes

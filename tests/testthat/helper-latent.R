@@ -20,8 +20,8 @@ mixed_cars <- function() {
 }
 
 # The posterior probability and the truth of each pair, for `sets` of data drawn from the prior.
-# A fifth of the values are missing. For the copula, the others are five-level items. `...` goes to the
-# search.
+# A fifth of the values are missing. For the copula, the others are five-level items. `...` goes to
+# the search.
 prior_trials <- function(sets, model, p, n, edge_prior = 0.4, ...) {
   upper <- upper.tri(diag(p))
   do.call(rbind, lapply(seq_len(sets), function(seed) {

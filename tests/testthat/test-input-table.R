@@ -123,13 +123,17 @@ test_that("a misread file gets a message that names the cause", {
   for (minus in c("(\\1)", "\\1-", "\u2212\\1")) {
     expect_cause("negative number", x, edit = function(lines) gsub("-([0-9.]+)", minus, lines))
   }
-  for_excel <- function(lines) c("sep=,", lines)
-  unchecked <- function(file) utils::read.csv(file, check.names = FALSE)
-  expect_cause("`skip = 1`", x, edit = for_excel, read = unchecked)
   expect_refusal(read_columns(format(x)), "type.convert")
   expect_refusal(read_columns(cbind(x, "caf\xe9" = "th\xe9")), "holds text")
   spaced <- utils::read.csv(saved_as(x, row.names = FALSE, edit = function(l) append(l, ",,", 4)))
   expect_refusal(gwish_posterior(spaced), "Row 4 of `data` is empty")
+})
+
+test_that("a line that tells Excel the separator is named as the cause", {
+  skip_if_not_installed("readr")
+  file <- saved_as(datasets::iris[1:3], edit = function(lines) c("sep=,", lines))
+  table <- suppressWarnings(suppressMessages(readr::read_csv(file, progress = FALSE)))
+  expect_refusal(read_columns(table), "`skip = 1`")
 })
 
 test_that("decimal commas that readr dropped give a warning", {

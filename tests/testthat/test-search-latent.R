@@ -50,6 +50,14 @@ test_that("the copula finds latent correlations, at unit variances, whatever the
   expect_equal(fit$columns$a$thresholds, 0.5, tolerance = 0.2)
 })
 
+test_that("the copula's Bayes factors are about those of the Gaussian model with a larger D", {
+  withr::local_seed(4)
+  x <- matrix(rnorm(3000), 500)
+  typical <- function(...) median(brief_search(x, ..., iter = 200)$edge_log_bf[upper.tri(diag(6))])
+  expect_lt(abs(typical(D = 4 * diag(6)) - typical() - log(4)), 0.2)
+  expect_lt(abs(typical(model = "copula") - typical() - log(3)), 0.4)
+})
+
 test_that("values missing at random do not bias the means, as dropping them would", {
   withr::local_seed(3)
   x <- rnorm(2000)
