@@ -25,7 +25,7 @@
 #'
 #' @section Scale matrices:
 #' `D` is `NULL` for the identity, or a numeric matrix, data frame or Matrix. It must be finite,
-#' and symmetric up to rounding, as the result of [solve()] is. It must be positive definite on
+#' and symmetric up to rounding, as the result of [base::solve()] is. It must be positive definite on
 #' each prime piece of the graph. Its entries off the diagonal and the edges do not enter the
 #' constant.
 #'
@@ -88,7 +88,8 @@ NULL
 #' | edges in a graph | 20,000,000 |
 #' | vertices in a prime piece, for a method that holds it as a dense matrix | 2,000 |
 #' | columns of data | 10,000 |
-#' | variables, for a posterior over all graphs | 6 |
+#' | variables, for [gwish_posterior()] over all graphs | 6 |
+#' | variables, for [gwish_search()] | 3,000 |
 #' | numbers in the draws of `rgwish()` | 250,000,000 |
 #' | for path sampling with correlations in `D`: vertices and edges, or else non-edges | 25,000 |
 #' | entries in the sparse Cholesky factor of a prime piece | 20,000,000 |
@@ -106,6 +107,9 @@ NULL
 #' The hardest pieces have over 500 vertices and, unlike a grid, no narrow shape. Path sampling then
 #' needs a higher `effort` or `method = "path"`, and refuses if its shortest run would take more than
 #' about five minutes, as it does from about 1,500 vertices.
+#'
+#' A sweep of a search takes time in proportion to the cube of the number of variables, and memory in
+#' proportion to its square. At 1,000 variables a default search takes minutes and about 1 GB.
 #'
 #' Double precision sets more limits. `delta` must be at least 1e-300. `D` must have a Cholesky
 #' factor on each prime piece once it is scaled to a unit diagonal, and a nearly singular `D` costs

@@ -7,7 +7,8 @@
 #' and warns if they do not get there. It takes up to 3,000 variables, and more columns than rows.
 #'
 #' The model is that of [gwish_evidence()] and `BDgraph::bdgraph()`: Gaussian rows, a G-Wishart
-#' prior on their precision matrix K given the graph, and a prior on the graph.
+#' prior on their precision matrix K given the graph, and a prior on the graph. Values may be
+#' missing, and columns may be ordinal or binary: see [gwish_latent].
 #'
 #' @section Accuracy:
 #' The result is `converged` unless one of these holds. Each gives a [gwish_accuracy] warning.
@@ -29,7 +30,8 @@
 #' The same arguments give the same result, to the bit, on any number of threads or workers. R's
 #' random numbers are left alone. With a `future::plan()`, the chains are spread over its workers.
 #'
-#' @param data A matrix or data frame with a row for each observation. Leave it out if `S` is given.
+#' @param data A matrix or data frame with a row for each observation, and `NA` where a value is
+#'   missing. Leave it out if `S` is given.
 #' @param ... Any of `delta`, `D`, `mean`, `S` and `n`, as in [gwish_evidence()]. `delta` is one
 #'   number. A zero `S` with `n = 0` samples the prior.
 #' @param edge_prior The prior on the graph: one probability for every edge; a symmetric matrix of
@@ -42,8 +44,8 @@
 #' @param chains The number of chains, up to 64. They start apart, and are compared.
 #' @param tol The search stops when every edge probability has this standard error. `NULL` aims at
 #'   0.02.
-#' @param effort Multiplies the cap on the work. At 1, that is about 2 seconds of one core for 25
-#'   variables, 15 for 100, and 160 for 1,000.
+#' @param effort Multiplies the cap on the work. At 1, that is about 2.5 seconds of one core for 25
+#'   variables, 20 for 100, and 150 for 1,000.
 #' @param iter Instead of `tol` and `effort`: the number of sweeps that each chain keeps, after its
 #'   burn-in. One sweep tries every pair of variables twice.
 #' @param start A graph to start from, in any of the forms in [gwish_inputs]. Or an earlier result,
@@ -70,7 +72,10 @@
 #' * `model`, `n`, `p`, `delta`, `D`, `edge_prior`, `mean`, `standardize`, `seed`: as used.
 #' * `centre`, `missing`: the estimated mean of each column, and its number of missing values.
 #' * `format`, `columns`, `notes`, `state`: for the package's own functions.
-#' @seealso [gwish_posterior()], which is exact for up to six variables.
+#' @seealso For a result: [summary()][summary.gwish_search], [plot()][plot.gwish_search],
+#'   [as.data.frame() and as.matrix()][as.data.frame.gwish_search], [predict()][predict.gwish_search],
+#'   [as_draws()][as_draws.gwish_search] and [as_bdgraph()]. [gwish_posterior()] is exact for up to six
+#'   variables.
 #' @examples
 #' fit <- gwish_search(swiss)
 #' round(fit$edge_probs, 2)

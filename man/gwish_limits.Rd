@@ -11,7 +11,8 @@ Past these limits a call stops at once with an error of class \code{gwish_error}
    edges in a graph \tab 20,000,000 \cr
    vertices in a prime piece, for a method that holds it as a dense matrix \tab 2,000 \cr
    columns of data \tab 10,000 \cr
-   variables, for a posterior over all graphs \tab 6 \cr
+   variables, for \code{\link[=gwish_posterior]{gwish_posterior()}} over all graphs \tab 6 \cr
+   variables, for \code{\link[=gwish_search]{gwish_search()}} \tab 3,000 \cr
    numbers in the draws of \code{rgwish()} \tab 250,000,000 \cr
    for path sampling with correlations in \code{D}: vertices and edges, or else non-edges \tab 25,000 \cr
    entries in the sparse Cholesky factor of a prime piece \tab 20,000,000 \cr
@@ -30,6 +31,9 @@ graphs that differ in a few edges are far more accurate than that.
 The hardest pieces have over 500 vertices and, unlike a grid, no narrow shape. Path sampling then
 needs a higher \code{effort} or \code{method = "path"}, and refuses if its shortest run would take more than
 about five minutes, as it does from about 1,500 vertices.
+
+A sweep of a search takes time in proportion to the cube of the number of variables, and memory in
+proportion to its square. At 1,000 variables a default search takes minutes and about 1 GB.
 
 Double precision sets more limits. \code{delta} must be at least 1e-300. \code{D} must have a Cholesky
 factor on each prime piece once it is scaled to a unit diagonal, and a nearly singular \code{D} costs

@@ -20,7 +20,8 @@ gwish_search(
 )
 }
 \arguments{
-\item{data}{A matrix or data frame with a row for each observation. Leave it out if \code{S} is given.}
+\item{data}{A matrix or data frame with a row for each observation, and \code{NA} where a value is
+missing. Leave it out if \code{S} is given.}
 
 \item{...}{Any of \code{delta}, \code{D}, \code{mean}, \code{S} and \code{n}, as in \code{\link[=gwish_evidence]{gwish_evidence()}}. \code{delta} is one
 number. A zero \code{S} with \code{n = 0} samples the prior.}
@@ -40,8 +41,8 @@ so that their units do not matter.}
 \item{tol}{The search stops when every edge probability has this standard error. \code{NULL} aims at
 0.02.}
 
-\item{effort}{Multiplies the cap on the work. At 1, that is about 2 seconds of one core for 25
-variables, 15 for 100, and 160 for 1,000.}
+\item{effort}{Multiplies the cap on the work. At 1, that is about 2.5 seconds of one core for 25
+variables, 20 for 100, and 150 for 1,000.}
 
 \item{iter}{Instead of \code{tol} and \code{effort}: the number of sweeps that each chain keeps, after its
 burn-in. One sweep tries every pair of variables twice.}
@@ -83,7 +84,8 @@ standard error of each. It runs several Markov chains over graphs until those er
 and warns if they do not get there. It takes up to 3,000 variables, and more columns than rows.
 
 The model is that of \code{\link[=gwish_evidence]{gwish_evidence()}} and \code{BDgraph::bdgraph()}: Gaussian rows, a G-Wishart
-prior on their precision matrix K given the graph, and a prior on the graph.
+prior on their precision matrix K given the graph, and a prior on the graph. Values may be
+missing, and columns may be ordinal or binary: see \link{gwish_latent}.
 }
 \section{Accuracy}{
 
@@ -117,5 +119,8 @@ fit <- gwish_search(start = fit, tol = 0.005)
 max(fit$edge_error)
 }
 \seealso{
-\code{\link[=gwish_posterior]{gwish_posterior()}}, which is exact for up to six variables.
+For a result: \link[=summary.gwish_search]{summary()}, \link[=plot.gwish_search]{plot()},
+\link[=as.data.frame.gwish_search]{as.data.frame() and as.matrix()}, \link[=predict.gwish_search]{predict()},
+\link[=as_draws.gwish_search]{as_draws()} and \code{\link[=as_bdgraph]{as_bdgraph()}}. \code{\link[=gwish_posterior]{gwish_posterior()}} is exact for up to six
+variables.
 }

@@ -112,7 +112,7 @@ test_that("the Gibbs notice is signalled at every call, and shown once", {
     expect_message(rgwish(1, adj), class = "gwish_gibbs")
   }
   gibbs_notice$shown <- NULL
-  notice <- structure(list(message = "Notice.\n"), class = c("gwish_gibbs", "condition"))
+  notice <- new_condition("Notice.\n", class = c("gwish_gibbs", "message"), data = list())
   shown <- function() capture.output(invisible(inform_once(notice)), type = "message")
   expect_length(suppressMessages(shown(), classes = "gwish_gibbs"), 0)
   expect_identical(shown(), c("Notice.", "This is said once a session."))

@@ -42,6 +42,16 @@ test_that("one thread, two threads and multisession workers give the same bits",
   expect_identical(.Random.seed, seed)
 })
 
+test_that("the chains of a search give the same bits on workers", {
+  searches <- function() list(gwish_search(mtcars), brief_search(mixed_cars(), chains = 3))
+  expected <- searches()
+  cluster <- local_cluster()
+  file <- withr::local_tempfile()
+  trace_jobs(cluster, bquote(write(Sys.getpid(), .(file), append = TRUE)))
+  expect_identical(searches(), expected)
+  expect_length(unique(readLines(file)), 2)
+})
+
 test_that("a socket cluster shares a list, and is spared a single graph", {
   expected <- many_results(1)
   cluster <- local_cluster()
