@@ -55,13 +55,13 @@ test_that("the chains of a search give the same bits on workers", {
 test_that("a socket cluster shares a list, and is spared a single graph", {
   expected <- many_results(1)
   cluster <- local_cluster()
-  file <- withr::local_tempfile()
-  trace_jobs(cluster, bquote(write(Sys.getpid(), .(file), append = TRUE)))
+  folder <- withr::local_tempdir()
+  trace_jobs(cluster, bquote(file.create(file.path(.(folder), Sys.getpid()))))
   gwish_const(ring(5), 3:6)
   gwish_bf(house(), ring(6), cars_data())
-  expect_false(file.exists(file))
+  expect_length(list.files(folder), 0)
   expect_identical(many_results(2), expected)
-  expect_length(unique(readLines(file)), 2)
+  expect_length(list.files(folder), 2)
   expect_false("package:gwishart" %in% unlist(parallel::clusterCall(cluster, search)))
 })
 
