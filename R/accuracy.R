@@ -45,8 +45,9 @@
 #' | `"series"` | the series of Uhler, Lenkoski and Richards | one fill edge |
 #' | `"clique_removal"` | their Theorem 3.3, by sampling | nearly chordal graphs |
 #'
-#' For two graphs that differ in up to 16 edges, [gwish_ratio()] and [gwish_bf()] can also flip those
-#' edges in a Gibbs sampler, and so need neither constant. `"auto"` does that where it is more accurate.
+#' For two graphs that differ in up to 16 edges, [gwish_ratio()] and [gwish_bf()] can also flip
+#' those edges in a Gibbs sampler, and so need neither constant. `"auto"` does that where it is more
+#' accurate.
 #'
 #' @section Repeatability:
 #' On one machine the same arguments give the same bits, whatever the threads or earlier calls.

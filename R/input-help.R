@@ -25,8 +25,8 @@
 #'
 #' @section Scale matrices:
 #' `D` is `NULL` for the identity, or a numeric matrix, data frame or Matrix. It must be finite,
-#' and symmetric up to rounding, as the result of [base::solve()] is. It must be positive definite on
-#' each prime piece of the graph. Its entries off the diagonal and the edges do not enter the
+#' and symmetric up to rounding, as the result of [base::solve()] is. It must be positive definite
+#' on each prime piece of the graph. Its entries off the diagonal and the edges do not enter the
 #' constant.
 #'
 #' @section Names:
@@ -100,16 +100,16 @@ NULL
 #' sparse Matrix: neither is ever made dense.
 #'
 #' Well inside the limits, time and accuracy run out first. A prime piece of 1,000 edges takes some
-#' seconds, and its constant has an error of about 0.1, with a [gwish_accuracy] warning. One of 10,000
-#' edges takes up to a minute of one core, for an error of a few tenths. Ratios and Bayes factors of
-#' graphs that differ in a few edges are far more accurate than that.
+#' seconds, and its constant has an error of about 0.1, with a [gwish_accuracy] warning. One of
+#' 10,000 edges takes up to a minute of one core, for an error of a few tenths. Ratios and Bayes
+#' factors of graphs that differ in a few edges are far more accurate than that.
 #'
 #' The hardest pieces have over 500 vertices and, unlike a grid, no narrow shape. Path sampling then
-#' needs a higher `effort` or `method = "path"`, and refuses if its shortest run would take more than
-#' about five minutes, as it does from about 1,500 vertices.
+#' needs a higher `effort` or `method = "path"`, and refuses if its shortest run would take more
+#' than about five minutes, as it does from about 1,500 vertices.
 #'
-#' A sweep of a search takes time in proportion to the cube of the number of variables, and memory in
-#' proportion to its square. At 1,000 variables a default search takes minutes and about 1 GB.
+#' A sweep of a search takes time in proportion to the cube of the number of variables, and memory
+#' in proportion to its square. At 1,000 variables a default search takes minutes and about 1 GB.
 #'
 #' Double precision sets more limits. `delta` must be at least 1e-300. `D` must have a Cholesky
 #' factor on each prime piece once it is scaled to a unit diagonal, and a nearly singular `D` costs

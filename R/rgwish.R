@@ -14,9 +14,10 @@ MAX_DRAWN_ENTRIES <- 2.5e8
 #' On a large or dense piece, acceptance can be too rare. That piece is then drawn by a Gibbs
 #' sampler, thinned so that draws have almost no autocorrelation. The fewer draws are asked for, the
 #' sooner that happens, so that `rgwish(1, ...)` stays quick inside a loop. Each such call signals a
-#' message of class `gwish_gibbs`, which is shown only once a session. Its `pieces` lists the vertices
-#' of each such piece, and `sweeps` the sweeps between its draws. If `D` is so collinear that the
-#' sampler cannot mix in a reasonable time, there is also a warning of class `gwish_accuracy`.
+#' message of class `gwish_gibbs`, which is shown only once a session. Its `pieces` lists the
+#' vertices of each such piece, and `sweeps` the sweeps between its draws. If `D` is so collinear
+#' that the sampler cannot mix in a reasonable time, there is also a warning of class
+#' `gwish_accuracy`.
 #'
 #' `rgwish()` takes two numbers from R's random stream, and so follows [set.seed()]. The draws do
 #' not depend on `threads`. The result may hold up to 250 million numbers. For `b` below about 0.5,

@@ -133,7 +133,7 @@ start_graph <- function(start, setup) {
   if (is.null(start)) {
     return(NULL)
   }
-  graph <- as_graph(start, "start")
+  graph <- as_graph(start, "start", vertices = if (setup$named) setup$names)
   if (graph$p != length(setup$names)) {
     abort(
       "`start` has %s, but the data have %s.",
@@ -163,7 +163,7 @@ resumed_setup <- function(result, given) {
     differs(again$problem, setup$problem) || differs(again$fields$columns, setup$fields$columns) ||
       again$named && differs(again$names, setup$names)
   } else {
-    any(vapply(names(given), function(name) differs(unname(given[[name]]), unname(earlier[[name]])), NA))
+    any(unlist(Map(function(a, b) differs(unname(a), unname(b)), given, earlier[names(given)])))
   }
   if (changed) {
     abort(paste(

@@ -47,9 +47,8 @@ search_diagnostics <- function(found, settings) {
 
 search_problems <- function(found, error, settings) {
   tol <- settings$tol
-  longer <- sprintf(
-    "Raise `%s`, or go on with `start =` this result.", if (is.null(settings$iter)) "effort" else "iter"
-  )
+  lever <- if (is.null(settings$iter)) "effort" else "iter"
+  longer <- sprintf("Raise `%s`, or go on with `start =` this result.", lever)
   sampling <- c(
     if (misses_target(error, tol)) {
       sprintf(

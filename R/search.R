@@ -36,8 +36,8 @@
 #'   number. A zero `S` with `n = 0` samples the prior.
 #' @param edge_prior The prior on the graph: one probability for every edge; a symmetric matrix of
 #'   probabilities, where 0 forbids an edge and 1 forces it; or `list(a = , b = )`, a beta prior on
-#'   the probability that the edges share. With hundreds of variables, 0.2 expects dozens of edges at
-#'   each: a probability of a few over the number of variables is more plausible, and quicker.
+#'   the probability that the edges share. With hundreds of variables, 0.2 expects dozens of edges
+#'   at each: a probability of a few over the number of variables is more plausible, and quicker.
 #' @param model `"gaussian"`, `"copula"`, or `"auto"` to choose by the types of the columns.
 #' @param standardize Whether the prior applies to the columns divided by their standard deviations,
 #'   so that their units do not matter.
@@ -45,12 +45,12 @@
 #' @param tol The search stops when every edge probability has this standard error. `NULL` aims at
 #'   0.02.
 #' @param effort Multiplies the cap on the work. At 1, that is about 2.5 seconds of one core for 25
-#'   variables, 20 for 100, and 150 for 1,000.
+#'   variables, 20 for 100, and 150 for 1,000. Missing and ordinal data add up to 35 seconds.
 #' @param iter Instead of `tol` and `effort`: the number of sweeps that each chain keeps, after its
 #'   burn-in. One sweep tries every pair of variables twice.
 #' @param start A graph to start from, in any of the forms in [gwish_inputs]. Or an earlier result,
-#'   whose chains then go on, and whose sweeps are pooled with the new ones. The data, the priors and
-#'   `chains` are then those of that result, and may be left out.
+#'   whose chains then go on, and whose sweeps are pooled with the new ones. The data, the priors
+#'   and `chains` are then those of that result, and may be left out.
 #' @param seed A whole number that picks the random streams.
 #' @param threads The number of threads. `NULL` is `getOption("gwishart.threads", 2)`.
 #'
@@ -63,9 +63,9 @@
 #'   correlations. Graphs without an edge count with a zero.
 #' * `size`: the number of edges, with a row for each kept sweep and a column for each chain.
 #' * `converged`: the verdict.
-#' * `diagnostics`: the largest `error`, the `tol` aimed at, the largest `rhat`, the effective sample
-#'   sizes `ess` of the size and of the slowest undecided edge, the shift from the `stand_in`, the
-#'   sweeps of `burn_in` in each chain, and a sentence for each of the `problems`.
+#' * `diagnostics`: the largest `error`, the `tol` aimed at, the largest `rhat`, the effective
+#'   sample sizes `ess` of the size and of the slowest undecided edge, the shift from the
+#'   `stand_in`, the sweeps of `burn_in` in each chain, and a sentence for each of the `problems`.
 #' * `draws`: up to 2,000 draws of the graph and K, evenly thinned. For each: its `chain`, its
 #'   `sweep`, its `count` of edges, and a column of `diagonal`. `from`, `to` and `value` list the
 #'   edges of all draws, end to end, with their entries of K.
@@ -73,9 +73,9 @@
 #' * `centre`, `missing`: the estimated mean of each column, and its number of missing values.
 #' * `format`, `columns`, `notes`, `state`: for the package's own functions.
 #' @seealso For a result: [summary()][summary.gwish_search], [plot()][plot.gwish_search],
-#'   [as.data.frame() and as.matrix()][as.data.frame.gwish_search], [predict()][predict.gwish_search],
-#'   [as_draws()][as_draws.gwish_search] and [as_bdgraph()]. [gwish_posterior()] is exact for up to six
-#'   variables.
+#'   [as.data.frame() and as.matrix()][as.data.frame.gwish_search],
+#'   [predict()][predict.gwish_search], [as_draws()][as_draws.gwish_search] and [as_bdgraph()].
+#'   [gwish_posterior()] is exact for up to six variables.
 #' @examples
 #' fit <- gwish_search(swiss)
 #' round(fit$edge_probs, 2)

@@ -1,6 +1,7 @@
 # `make honesty`: over SEEDS seeds a case, do sampled estimates miss by what their errors say?
 # Fails if more than 1.5% lie beyond three errors, any beyond six, or a case's spread is above 1.5.
-# The large cases follow, with half the seeds and less work. FILTER="^(large|multi)" runs only those.
+# The large cases follow, with half the seeds and less work. FILTER="^(large|multi)" runs only
+# those.
 
 source("bench/common.R")
 source("bench/cases.R")

@@ -52,8 +52,8 @@ single_draws <- function() {
   })
 }
 
-# A vertex of degree d needs p^2 multiplications for one triangle of two updates of rank one, p d for
-# its new column, and d^3 / 6 for its factor.
+# A vertex of degree d needs p^2 multiplications for one triangle of two updates of rank one, p d
+# for its new column, and d^3 / 6 for its factor.
 sweep_rate <- function(shape, product_rate) {
   set.seed(1)
   adj <- random_graph(shape[1], shape[2])
@@ -96,7 +96,7 @@ if (grepl(filter, "sweeps")) {
   shapes <- list(c(50, 0.4), c(100, 0.2), c(200, 0.05), c(300, 0.3))
   names(shapes) <- vapply(shapes, function(x) sprintf("%d at density %g", x[1], x[2]), "")
   show_table(
-    sprintf("The vertex chain on one thread. R's matrix product: %.1f Gflops.", 2e-9 * product_rate),
+    sprintf("The vertex chain, one thread. R's matrix product: %.1f Gflops.", 2e-9 * product_rate),
     tabulate_cases(shapes, function(shape) sweep_rate(shape, product_rate))
   )
 }

@@ -34,8 +34,8 @@ as precisions or probabilities.
 \section{Scale matrices}{
 
 \code{D} is \code{NULL} for the identity, or a numeric matrix, data frame or Matrix. It must be finite,
-and symmetric up to rounding, as the result of \code{\link[base:solve]{base::solve()}} is. It must be positive definite on
-each prime piece of the graph. Its entries off the diagonal and the edges do not enter the
+and symmetric up to rounding, as the result of \code{\link[base:solve]{base::solve()}} is. It must be positive definite
+on each prime piece of the graph. Its entries off the diagonal and the edges do not enter the
 constant.
 }
 

@@ -28,8 +28,8 @@ number. A zero \code{S} with \code{n = 0} samples the prior.}
 
 \item{edge_prior}{The prior on the graph: one probability for every edge; a symmetric matrix of
 probabilities, where 0 forbids an edge and 1 forces it; or \code{list(a = , b = )}, a beta prior on
-the probability that the edges share. With hundreds of variables, 0.2 expects dozens of edges at
-each: a probability of a few over the number of variables is more plausible, and quicker.}
+the probability that the edges share. With hundreds of variables, 0.2 expects dozens of edges
+at each: a probability of a few over the number of variables is more plausible, and quicker.}
 
 \item{model}{\code{"gaussian"}, \code{"copula"}, or \code{"auto"} to choose by the types of the columns.}
 
@@ -42,14 +42,14 @@ so that their units do not matter.}
 0.02.}
 
 \item{effort}{Multiplies the cap on the work. At 1, that is about 2.5 seconds of one core for 25
-variables, 20 for 100, and 150 for 1,000.}
+variables, 20 for 100, and 150 for 1,000. Missing and ordinal data add up to 35 seconds.}
 
 \item{iter}{Instead of \code{tol} and \code{effort}: the number of sweeps that each chain keeps, after its
 burn-in. One sweep tries every pair of variables twice.}
 
 \item{start}{A graph to start from, in any of the forms in \link{gwish_inputs}. Or an earlier result,
-whose chains then go on, and whose sweeps are pooled with the new ones. The data, the priors and
-\code{chains} are then those of that result, and may be left out.}
+whose chains then go on, and whose sweeps are pooled with the new ones. The data, the priors
+and \code{chains} are then those of that result, and may be left out.}
 
 \item{seed}{A whole number that picks the random streams.}
 
@@ -66,9 +66,9 @@ less its prior log odds. It is finite, even for an edge that is forbidden or for
 correlations. Graphs without an edge count with a zero.
 \item \code{size}: the number of edges, with a row for each kept sweep and a column for each chain.
 \item \code{converged}: the verdict.
-\item \code{diagnostics}: the largest \code{error}, the \code{tol} aimed at, the largest \code{rhat}, the effective sample
-sizes \code{ess} of the size and of the slowest undecided edge, the shift from the \code{stand_in}, the
-sweeps of \code{burn_in} in each chain, and a sentence for each of the \code{problems}.
+\item \code{diagnostics}: the largest \code{error}, the \code{tol} aimed at, the largest \code{rhat}, the effective
+sample sizes \code{ess} of the size and of the slowest undecided edge, the shift from the
+\code{stand_in}, the sweeps of \code{burn_in} in each chain, and a sentence for each of the \code{problems}.
 \item \code{draws}: up to 2,000 draws of the graph and K, evenly thinned. For each: its \code{chain}, its
 \code{sweep}, its \code{count} of edges, and a column of \code{diagonal}. \code{from}, \code{to} and \code{value} list the
 edges of all draws, end to end, with their entries of K.
@@ -120,7 +120,7 @@ max(fit$edge_error)
 }
 \seealso{
 For a result: \link[=summary.gwish_search]{summary()}, \link[=plot.gwish_search]{plot()},
-\link[=as.data.frame.gwish_search]{as.data.frame() and as.matrix()}, \link[=predict.gwish_search]{predict()},
-\link[=as_draws.gwish_search]{as_draws()} and \code{\link[=as_bdgraph]{as_bdgraph()}}. \code{\link[=gwish_posterior]{gwish_posterior()}} is exact for up to six
-variables.
+\link[=as.data.frame.gwish_search]{as.data.frame() and as.matrix()},
+\link[=predict.gwish_search]{predict()}, \link[=as_draws.gwish_search]{as_draws()} and \code{\link[=as_bdgraph]{as_bdgraph()}}.
+\code{\link[=gwish_posterior]{gwish_posterior()}} is exact for up to six variables.
 }

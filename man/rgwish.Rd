@@ -51,9 +51,10 @@ form if it is complete, and otherwise by accept-reject on the Cholesky factor of
 On a large or dense piece, acceptance can be too rare. That piece is then drawn by a Gibbs
 sampler, thinned so that draws have almost no autocorrelation. The fewer draws are asked for, the
 sooner that happens, so that \code{rgwish(1, ...)} stays quick inside a loop. Each such call signals a
-message of class \code{gwish_gibbs}, which is shown only once a session. Its \code{pieces} lists the vertices
-of each such piece, and \code{sweeps} the sweeps between its draws. If \code{D} is so collinear that the
-sampler cannot mix in a reasonable time, there is also a warning of class \code{gwish_accuracy}.
+message of class \code{gwish_gibbs}, which is shown only once a session. Its \code{pieces} lists the
+vertices of each such piece, and \code{sweeps} the sweeps between its draws. If \code{D} is so collinear
+that the sampler cannot mix in a reasonable time, there is also a warning of class
+\code{gwish_accuracy}.
 
 \code{rgwish()} takes two numbers from R's random stream, and so follows \code{\link[=set.seed]{set.seed()}}. The draws do
 not depend on \code{threads}. The result may hold up to 250 million numbers. For \code{b} below about 0.5,

@@ -97,6 +97,7 @@ test_that("names are kept, and match D to the graph", {
 })
 
 test_that("it says when the Gibbs sampler was used", {
+  gibbs_notice$shown <- TRUE
   set.seed(1)
   adj <- matrix(rbinom(50^2, 1, 0.25), 50) * upper.tri(diag(50))
   expect_message(K <- rgwish(400, adj), "Gibbs sampler", class = "gwish_gibbs")

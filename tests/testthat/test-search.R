@@ -76,7 +76,7 @@ test_that("a run goes on from a result, or begins at a graph", {
   fit$state$run <- fit$state$run[1:50]
   expect_refusal(gwish_search(start = fit), "`start` is damaged")
 
-  begun <- gwish_search(swiss, start = 1 - diag(6))
+  begun <- gwish_search(swiss, start = as.data.frame(t(combn(names(swiss), 2))))
   expect_lt(max(abs(begun$edge_probs - longer$edge_probs) - 5 * begun$edge_error), 0.02)
 })
 

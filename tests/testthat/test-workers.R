@@ -46,10 +46,10 @@ test_that("the chains of a search give the same bits on workers", {
   searches <- function() list(gwish_search(mtcars), brief_search(mixed_cars(), chains = 3))
   expected <- searches()
   cluster <- local_cluster()
-  file <- withr::local_tempfile()
-  trace_jobs(cluster, bquote(write(Sys.getpid(), .(file), append = TRUE)))
+  folder <- withr::local_tempdir()
+  trace_jobs(cluster, bquote(file.create(file.path(.(folder), Sys.getpid()))))
   expect_identical(searches(), expected)
-  expect_length(unique(readLines(file)), 2)
+  expect_length(list.files(folder), 2)
 })
 
 test_that("a socket cluster shares a list, and is spared a single graph", {

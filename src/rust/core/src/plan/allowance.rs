@@ -16,7 +16,7 @@ const ENOUGH: f64 = 0.02;
 const FOR_EACH_EDGE: f64 = 5e6;
 const MOST: f64 = 4e10;
 /// Each edge that is flipped gets this share of what the constants would have got.
-const FOR_EACH_FLIP: f64 = 0.22;
+const FOR_EACH_FLIP: f64 = 0.1;
 
 pub(super) fn of_piece(graph: &Graph) -> f64 {
     (FOR_EACH_EDGE * graph.size() as f64).min(MOST)
