@@ -11,11 +11,11 @@ clock <- function() {
   proc.time()[[3L]]
 }
 
-# Counts the `results` of a call that began at `start`, and had no `tol`.
-count_sampling <- function(results, start) {
+# Counts the `results` of a call that took `seconds`, and had no `tol`.
+count_sampling <- function(results, seconds) {
   sampled <- sum(!results$exact & !is.na(results$error))
   if (sampled > 0L) {
-    advice$spent <- advice$spent + c(sampled, clock() - start)
+    advice$spent <- advice$spent + c(sampled, seconds)
     if (all(advice$spent >= ADVICE_AFTER)) {
       advise(sprintf("Sampling to the default accuracy has taken %.0f seconds.", advice$spent[2L]))
     }

@@ -31,7 +31,7 @@ evaluate_sums <- function(graphs, scales, options, delta, sum = 1L, sign = 1, gr
     raise_in_sums(results, graphs, terms, label, graph_label)
   }
   if (!is.null(start)) {
-    count_sampling(results, start)
+    count_sampling(results, clock() - start)
   }
   if (check) {
     check_accuracy(results, options, label)
@@ -64,7 +64,6 @@ plain_const <- function(g, delta, D, tol = NULL, method = "auto", effort = 1, se
     threads <- default_threads()
   }
   options <- list(tol = tol, method = method, effort = effort, seed = seed, threads = threads)
-  start <- if (is.null(tol)) clock()
   results <- rs_plain_const(g, delta, D, options)
   if (!is.list(results)) {
     return(results)
@@ -72,8 +71,8 @@ plain_const <- function(g, delta, D, tol = NULL, method = "auto", effort = 1, se
   if (is.object(results)) {
     raise(results, as_graph(g)$names)
   }
-  if (!is.null(start)) {
-    count_sampling(results, start)
+  if (is.null(tol)) {
+    count_sampling(results, attr(results, "seconds"))
   }
   check_accuracy(results, options)
   results$value

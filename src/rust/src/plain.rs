@@ -6,6 +6,7 @@
 
 use extendr_api::prelude::*;
 use gwishart_core::{check_delta, evaluate, Graph, Options, Scale, Term};
+use std::time::Instant;
 
 use crate::failure::Failure;
 use crate::session::{guard, with_executor};
@@ -83,7 +84,8 @@ fn options(options: &Robj) -> Option<(Options, usize, f64)> {
 }
 
 /// `NULL` if it declines; the bare value if its accuracy is beyond question; and otherwise what
-/// `rs_sums` would give. `settings` is laid out like the result of `as_options()`, but unchecked.
+/// `rs_sums` would give, with the attribute `seconds`: R's own clock would slow a small call by a
+/// third. `settings` is laid out like the result of `as_options()`, but unchecked.
 #[extendr]
 fn rs_plain_const(g: Robj, delta: Robj, d: Robj, settings: Robj) -> Robj {
     let read = || {
@@ -103,13 +105,16 @@ fn rs_plain_const(g: Robj, delta: Robj, d: Robj, settings: Robj) -> Robj {
             delta,
             scale: &scale,
         };
+        let start = Instant::now();
         let report = with_executor(threads, |executor| {
             evaluate(&[term], &options, executor).map_err(Failure::from)
         })?;
         if report.reliable && report.error.is_some_and(|error| error <= target) {
             return Ok(report.value.into());
         }
-        Ok(sums::to_r(&[sums::condense(report, false)], false))
+        let mut results = sums::to_r(&[sums::condense(report, false)], false);
+        results.set_attrib("seconds", start.elapsed().as_secs_f64())?;
+        Ok(results)
     })
 }
 
