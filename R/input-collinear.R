@@ -103,6 +103,7 @@ warn_collinear <- function(found, names, arg) {
       "edges and hides others, whatever the truth. Keep either it or what it comes from."
     ),
     arg, column_label(found$column, names), if (length(from) > 1L) "s" else "", enumerate(from, 6L),
-    if (found$more > 0L) sprintf("; likewise %s", count_of(found$more, "other column")) else ""
+    if (found$more > 0L) sprintf("; likewise %s", count_of(found$more, "other column")) else "",
+    data = list(determined = found$more + 1L)
   )
 }

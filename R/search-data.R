@@ -5,14 +5,18 @@
 #   centre   the mean of each column, or NULL if that is not known
 #   missing  the number of gaps in each column
 #   notes    sentences for the printout
+#   determined  the number of columns that others determine
 
 # A warning is soon lost, and "Converged" would read as all clear. So each is also a note.
 search_data <- function(...) {
   warned <- character()
+  determined <- 0L
   sample <- withCallingHandlers(read_search_data(...), gwish_warning = function(warning) {
     warned <<- c(warned, conditionMessage(warning))
+    determined <<- max(determined, warning$determined)
   })
   sample$notes <- c(warned, sample$notes)
+  sample$determined <- determined
   sample
 }
 

@@ -2,6 +2,7 @@
 #   fields   what the result says of the model and the data
 #   names    of the variables
 #   units    what each variable was divided by, so that the prior's D has a unit diagonal
+#   determined  the number of columns that others determine
 #   problem  for Rust, in those units: `data`, `delta`, `scale` and `edge_prior`
 
 SEARCH_MODELS <- c("auto", "gaussian", "copula")
@@ -72,6 +73,7 @@ search_setup <- function(given) {
       data_fields(sample, names)
     ),
     names = names, named = !is.null(sample$names), units = data_units(sample, prior),
+    determined = sample$determined,
     problem = list(data = data, delta = delta, scale = prior$scale, edge_prior = edge_prior)
   )
 }
@@ -156,14 +158,13 @@ check_resumable <- function(result, chains) {
 resumed_setup <- function(result, given) {
   setup <- result$state$setup
   earlier <- unclass(result)[c("delta", "D", "mean", "edge_prior", "model", "standardize")]
-  arguments <- c(given, earlier[setdiff(names(earlier), names(given))])
-  differs <- function(a, b) !isTRUE(all.equal(a, b, tolerance = 1e-10, check.names = FALSE))
+  differs <- function(a, b) !isTRUE(all.equal(a, b, tolerance = 1e-10, check.attributes = FALSE))
   changed <- if (any(c("data", "S", "n") %in% names(given))) {
-    again <- search_setup(arguments)
-    differs(again$problem, setup$problem) || differs(again$fields$columns, setup$fields$columns) ||
-      again$named && differs(again$names, setup$names)
+    again <- search_setup(c(given, earlier[setdiff(names(earlier), names(given))]))
+    parts <- function(x) list(x$problem, x$fields$columns, x$fields$centre, log(abs(x$units)))
+    differs(parts(again), parts(setup)) || again$named && differs(again$names, setup$names)
   } else {
-    any(unlist(Map(function(a, b) differs(unname(a), unname(b)), given, earlier[names(given)])))
+    differs(model_arguments(given, setup), model_arguments(earlier[names(given)], setup))
   }
   if (changed) {
     abort(paste(
@@ -172,4 +173,21 @@ resumed_setup <- function(result, given) {
     ))
   }
   setup
+}
+
+# The arguments `given` for the variables of a `setup`, in a form that is equal if their meaning is.
+model_arguments <- function(given, setup) {
+  sample <- list(p = length(setup$names), names = if (setup$named) setup$names, arg = "start")
+  Map(names(given), given, f = function(name, x) {
+    switch(name,
+      edge_prior = {
+        prior <- search_edge_prior(x, sample)
+        if (is.matrix(prior)) prior[upper.tri(prior)] else prior
+      },
+      D = search_scale(match_square(x, sample, "D"))$given,
+      model = sub("auto", setup$fields$model, as_search_model(x), fixed = TRUE),
+      mean = as_mean(x),
+      x
+    )
+  })
 }

@@ -22,7 +22,8 @@
 #' * `prob`, `error`: the posterior probability of the edge, and its Monte Carlo standard error.
 #' * `log_bf`: the natural logarithm of the Bayes factor for the edge, which is its posterior odds
 #'   over its prior odds. Above 0 the data speak for the edge, and below 0 against it, even where
-#'   `edge_prior` has fixed `prob` at 0 or 1.
+#'   `edge_prior` has fixed `prob` at 0 or 1. Beyond about 8 either way it is rough: read it as
+#'   "decisive", and not by its digits.
 #' * `partial`: the posterior mean of the partial correlation.
 #' * `lower`, `upper`: its 95% credible interval, the 2.5% and 97.5% quantiles of the stored draws.
 #'

@@ -2,6 +2,11 @@
 
 SEARCH_FORMAT <- 2L
 
+HIDDEN_MODES <- paste(
+  "Several columns are determined by others, which makes modes that all the chains can miss.",
+  "Drop those columns."
+)
+
 new_search <- function(found, setup, settings) {
   units <- setup$units
   p <- length(units)
@@ -17,6 +22,7 @@ new_search <- function(found, setup, settings) {
   draws$diagonal <- matrix(draws$diagonal / units^2, p)
   draws$value <- draws$value / (units[draws$from] * units[draws$to])
   diagnostics <- search_diagnostics(found, settings)
+  diagnostics$problems <- c(diagnostics$problems, if (setup$determined > 1L) HIDDEN_MODES)
   structure(
     c(
       list(
@@ -68,8 +74,8 @@ search_problems <- function(found, error, settings) {
     as.character(sampling),
     if (found$stand_in_doubted) {
       sprintf(
-        "The stand-in for the prior constant can shift an edge probability by %s.",
-        format_error(found$shift)
+        "The stand-in for the prior constant can shift an edge probability by %s. %s",
+        format_error(found$shift), "A new run with another `seed` fits it afresh."
       )
     }
   )

@@ -24,8 +24,11 @@
 #'   stand-in. Every run checks it against true values on fresh graphs. Its shift is not part of
 #'   `edge_error`. It is small for `D = NULL`, and grows with `delta` and the correlations in `D`.
 #'
-#' A log Bayes factor is as precise as its edge probability. Beyond about 10 either way, read it as
-#' "decisive", and not by its digits; [gwish_bf()] compares two given graphs precisely.
+#' Nor is it `converged` if several columns are determined by others, as total scores are.
+#'
+#' A log Bayes factor is as precise as its edge probability. Beyond about 8 either way it is rough:
+#' read it as "decisive", and not by its digits. That of a forbidden or forced edge has no stated
+#' error. [gwish_bf()] compares two given graphs precisely.
 #'
 #' The same arguments give the same result, to the bit, on any number of threads or workers. R's
 #' random numbers are left alone. With a `future::plan()`, the chains are spread over its workers.

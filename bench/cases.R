@@ -144,6 +144,16 @@ lasso_graph_of_size <- function(x, edges) {
   adj
 }
 
+# A dense block of `size` strongly correlated vertices, in a sparse graph. Chains settle slowly
+# here.
+block_case <- function(p, size, correlation) {
+  case <- prior_case(random_graph(p, 0.06))
+  block <- seq_len(size)
+  case$adj[block, block] <- random_graph(size, 0.6)
+  case$D[block, block] <- correlation + diag(1 - correlation, size)
+  case
+}
+
 # Prime pieces of 1,000 edges or so; the `huge_` ones have 5,000 and more. The multipartite graphs
 # have closed forms, so they check a sampler that is forced on them.
 large_cases <- function(filter) {
@@ -156,6 +166,7 @@ large_cases <- function(filter) {
     large_random100_prior = function() prior_case(random_graph(100, 0.2)),
     large_random200_prior = function() prior_case(random_graph(200, 0.05)),
     large_grid30x30_informed = function() informed_case(adjacency(igraph::make_lattice(c(30, 30)))),
+    large_block120_informed = function() block_case(120, 55, 0.97),
     huge_random300_prior = function() prior_case(random_graph(300, 0.3)),
     huge_stocks452_posterior = function() fitted(stocks(), 5000),
     multipartite3x13_prior = function() prior_case(multipartite_graph(3, 13)),

@@ -1,6 +1,6 @@
 # Timing, memory and printing for the benchmarks.
 
-options(width = 160)
+options(width = 160, gwishart.advice = FALSE)
 
 # An environment variable that make passes on.
 setting <- function(name, default = NULL) {

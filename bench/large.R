@@ -4,7 +4,7 @@
 
 source("bench/common.R")
 source("bench/cases.R")
-options(gwishart.advice = FALSE)
+
 
 constant <- function(case, u) {
   measured <- with_memory(function() timed(function() solve_case(case, threads = 2)))

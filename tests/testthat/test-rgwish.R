@@ -106,6 +106,17 @@ test_that("it says when the Gibbs sampler was used", {
   expect_warning(suppressMessages(report_gibbs(stuck, NULL)), class = "gwish_accuracy")
 })
 
+test_that("single draws keep their law on a dense collinear block in a sparse graph", {
+  set.seed(1)
+  adj <- matrix(rbinom(50^2, 1, 0.08), 50)
+  adj[1:24, 1:24] <- rbinom(24^2, 1, 0.8)
+  adj <- adj * upper.tri(adj)
+  D <- diag(50)
+  D[1:24, 1:24] <- 0.95 + diag(0.05, 24)
+  traces <- suppressMessages(replicate(150, sum(rgwish(1, adj, 3, D) * D)))
+  expect_chi_squared(traces, 50 * 3 + 2 * sum(adj))
+})
+
 test_that("the Gibbs notice is signalled at every call, and shown once", {
   set.seed(1)
   adj <- matrix(rbinom(30^2, 1, 0.5), 30) * upper.tri(diag(30))

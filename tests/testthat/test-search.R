@@ -72,12 +72,50 @@ test_that("a run goes on from a result, or begins at a graph", {
   expect_identical(gwish_search(swiss, start = fit, iter = 2700), longer)
   expect_refusal(gwish_search(swiss[-1, ], start = fit), "other data or another prior")
   expect_refusal(gwish_search(start = fit, delta = 4), "other data or another prior")
+  expect_refusal(gwish_search(swiss * 2, start = fit), "other data or another prior")
+  expect_refusal(gwish_search(swiss + 50, start = fit), "other data or another prior")
   expect_refusal(gwish_search(start = fit, chains = 2), "Leave `chains` out")
   fit$state$run <- fit$state$run[1:50]
   expect_refusal(gwish_search(start = fit), "`start` is damaged")
 
   begun <- gwish_search(swiss, start = as.data.frame(t(combn(names(swiss), 2))))
   expect_lt(max(abs(begun$edge_probs - longer$edge_probs) - 5 * begun$edge_error), 0.02)
+})
+
+test_that("a run goes on under the same prior, however that is written", {
+  fit <- short_search(swiss, edge_prior = list(a = 1, b = 9))
+  again <- short_search(start = fit, edge_prior = list(b = 9, a = 1), model = "auto", mean = "u")
+  expect_identical(again, short_search(start = fit))
+  expect_refusal(gwish_search(start = fit, edge_prior = list(b = 1, a = 9)), "another prior")
+  prior <- matrix(0.3, 6, 6)
+  fit <- short_search(swiss, edge_prior = prior, D = diag(1:6))
+  again <- short_search(start = fit, edge_prior = prior, D = diag(1:6))
+  expect_identical(again, short_search(start = fit))
+})
+
+test_that("without data, the size under a beta prior spreads over its range", {
+  prior <- list(a = 2, b = 4)
+  fit <- short_search(S = matrix(0, 15, 15), n = 0, edge_prior = prior, iter = 15000)
+  expect_lt(abs(mean(fit$size) / 105 - 1 / 3), 0.015)
+  expect_lt(abs(sd(fit$size) / sqrt(105 * 8 * 111 / (36 * 7)) - 1), 0.05)
+})
+
+test_that("the Bayes factors of decisive edges are near the true ones", {
+  withr::local_seed(1)
+  for (n in c(100, 3000)) {
+    x <- scale(matrix(rnorm(3 * n), n) %*% chol(toeplitz(0.7^(0:2))))
+    path <- toeplitz(c(0, 1, 0))
+    fewer <- replace(path, c(2, 4), 0)
+    fit <- gwish_search(x, edge_prior = 0.5 * path, iter = 2000)
+    expect_equal(fit$edge_log_bf[1, 2], gwish_bf(path, fewer, x), tolerance = 0.15)
+  }
+})
+
+test_that("several total scores are never called converged", {
+  totals <- cbind(swiss, A = swiss[[1]] + swiss[[2]], B = swiss[[3]] + swiss[[4]])
+  fit <- suppressWarnings(gwish_search(totals), classes = "gwish_warning")
+  expect_false(fit$converged)
+  expect_match(fit$diagnostics$problems, "determined by others", all = FALSE)
 })
 
 test_that("more columns than rows, copies, and one column all give finite answers", {
@@ -108,6 +146,7 @@ test_that("bad input is named", {
   expect_refusal(gwish_search(swiss, edge_prior = diag(3)), "`edge_prior`")
   expect_refusal(gwish_search(swiss, edge_prior = list(a = 1)), "`list(a = , b = )`")
   expect_refusal(gwish_search(swiss, edge_prior = list(a = 1, b = 0)), "`edge_prior$b`")
+  expect_refusal(gwish_search(swiss, edge_prior = 1e-300), "at least 1e-50")
   expect_refusal(gwish_search(swiss, delta = 0), "`delta`")
   expect_refusal(gwish_search(swiss, D = matrix(1, 6, 6)), "`D`")
   expect_refusal(gwish_search(swiss, chains = 65), "`chains`")

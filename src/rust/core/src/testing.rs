@@ -95,6 +95,21 @@ pub fn correlated(graph: Graph, delta: f64, rho: f64, seed: u64) -> Piece {
     Piece::new(graph, delta, scale)
 }
 
+/// A cycle of 40 vertices whose first 16 are nearly all joined, and have correlations of 0.9.
+pub fn collinear_block(delta: f64) -> Piece {
+    let joined =
+        |u: usize, v: usize| matches!(u.abs_diff(v), 1 | 39) || u.max(v) < 16 && (u + v) % 5 != 0;
+    let entry = |u: usize, v: usize| {
+        if u == v {
+            1.0
+        } else {
+            0.9 * f64::from(u.max(v) < 16)
+        }
+    };
+    let scale = Scale::from_matrix(DMatrix::from_fn(40, 40, entry));
+    Piece::new(graph_where(40, joined), delta, scale)
+}
+
 /// One log constant, on one thread.
 pub fn evaluate_one(
     graph: &Graph,

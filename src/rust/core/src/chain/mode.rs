@@ -18,8 +18,9 @@ const POWER_STEPS: usize = 20;
 pub struct Mode {
     /// Its edges are in the order of [`crate::Graph::edges`].
     pub precision: Precision,
-    /// Its largest eigenvalue: 1 at D = I, and large where some variables are nearly collinear.
-    pub stiffness: f64,
+    relaxation: f64,
+    /// How many times longer that is than at a large δ.
+    pub slowing: f64,
 }
 
 impl Mode {
@@ -30,7 +31,8 @@ impl Mode {
         };
         Self {
             precision,
-            stiffness: 1.0,
+            relaxation: 1.0,
+            slowing: 1.0,
         }
     }
 
@@ -55,10 +57,14 @@ impl Mode {
             let slots = graph.slot(*u, *v).into_iter().chain(graph.slot(*v, *u));
             *value = slots.map(|slot| 0.5 * rows[slot]).sum();
         }
-        let stiffness = largest_eigenvalue(&precision);
+        let weight = |v: usize| (1.0 + graph.degree(v) as f64 / piece.delta().max(1.0)).sqrt();
+        let weights: Vec<f64> = (0..graph.order()).map(weight).collect();
+        let [near, far] = [vec![1.0; graph.order()], weights]
+            .map(|weights| (0.5 * (1.0 + stiffness(&precision, &weights))).max(1.0));
         Ok(Self {
             precision,
-            stiffness,
+            relaxation: far.max(near),
+            slowing: (far / near).max(1.0),
         })
     }
 
@@ -83,24 +89,28 @@ impl Mode {
 
     /// About the sweeps in which the slowest part of K forgets its past, under plain updates of the
     /// vertex chain. Near the mode of a complete graph, a sweep renews the share 2λ of the part
-    /// along an eigenvector of R with eigenvalue λ.
+    /// along an eigenvector of R with eigenvalue λ. At a small δ the chain is far from the mode, and
+    /// a collinear block of vertices of degree d is measured to take 1 + d/δ times as long.
     pub fn relaxation(&self) -> f64 {
-        (0.5 * self.stiffness).max(1.0)
+        self.relaxation
     }
 }
 
-fn largest_eigenvalue(k: &Precision) -> f64 {
-    let mut random = Stream::new(0).scalar();
-    let order = k.diagonal.len();
-    let mut x = DVector::from_fn(order, |v, _| k.diagonal[v] * random.random_range(-1.0..1.0));
+/// The largest eigenvalue of W (K - I) W in size, for the diagonal W of `weights`. It is 0 at D = I,
+/// and large where some variables are nearly collinear.
+fn stiffness(k: &Precision, weights: &[f64]) -> f64 {
+    let (mut random, order) = (Stream::new(0).scalar(), weights.len());
+    let diagonal = DVector::from_fn(order, |v, _| (k.diagonal[v] - 1.0) * weights[v].powi(2));
+    let mut x = diagonal.map(|entry| (1.0 + entry) * random.random_range(-1.0..1.0));
     for _ in 0..POWER_STEPS {
-        x.normalize_mut();
-        let mut product = DVector::from_fn(order, |v, _| k.diagonal[v] * x[v]);
+        x /= x.norm().max(f64::MIN_POSITIVE);
+        let mut product = diagonal.component_mul(&x);
         for &(u, v, value) in &k.edges {
+            let value = value * weights[u] * weights[v];
             product[u] += value * x[v];
             product[v] += value * x[u];
         }
         x = product;
     }
-    k.diagonal.iter().copied().fold(x.norm(), f64::max)
+    diagonal.max().max(x.norm())
 }

@@ -4,7 +4,8 @@
 use crate::diagnostics::average::Average;
 
 /// Burn-in must last this many relaxation times. Chains that all start at the mode cannot show by
-/// their spread that they are still near it.
+/// their spread that they are still near it. As burn-in is at most 3/8 of a run, five more are kept: the
+/// error of fewer would miss the slow part.
 const LEAST_RELAXATIONS: f64 = 3.0;
 /// The shortest run waits for at most so many steps of burn-in, and is then doubted.
 const MOST_PATIENCE: f64 = 200.0;
@@ -13,7 +14,7 @@ const LEAST_BURN_IN: usize = 4;
 const LEAST_KEPT: usize = 12;
 /// Burn-in takes at least the first share of the steps, so that its bias falls faster than the
 /// standard error. It takes up to the second, if it needs that to last so many relaxation times.
-const BURN_IN: (f64, f64) = (0.06, 0.5);
+const BURN_IN: (f64, f64) = (0.06, 0.375);
 const RELAXATIONS: f64 = 6.0;
 /// This share of the kept steps goes to all nodes alike, to measure their variances.
 const EVEN_SHARE: f64 = 0.4;
@@ -40,7 +41,7 @@ pub struct Schedule {
 impl Schedule {
     pub fn least_steps(nodes: usize, relaxation: f64) -> f64 {
         let settling = (LEAST_RELAXATIONS * relaxation).min(MOST_PATIENCE).ceil();
-        nodes as f64 * (settling.max(LEAST_BURN_IN as f64) + settling.max(LEAST_KEPT as f64))
+        nodes as f64 * (settling / BURN_IN.1).max((LEAST_BURN_IN + LEAST_KEPT) as f64)
     }
 
     /// For `steps` in all, of chains that forget their past in `relaxation` steps.

@@ -140,7 +140,7 @@ impl Kernel for Run<'_, '_> {
             if sweep > 0 && sweep % self.lag == 0 {
                 (self.visit)(&chains.k);
             }
-            chains.sweep(self.gibbs.delta);
+            chains.sweep(self.gibbs.delta, self.executor)?;
         }
         Ok(())
     }

@@ -2,6 +2,9 @@
 
 use crate::Error;
 
+/// Below this, posterior odds can leave the range of a double.
+const LEAST_PROBABILITY: f64 = 1e-50;
+
 /// The prior probability of a graph.
 #[derive(Debug, Clone, PartialEq)]
 pub enum EdgePrior {
@@ -22,7 +25,20 @@ impl EdgePrior {
             Self::Beta { a, b } => *a > 0.0 && *b > 0.0 && (a + b).is_finite(),
         };
         let invalid = || Error::invalid("edge_prior", "is not a prior on these variables");
-        valid.then_some(()).ok_or_else(invalid)
+        valid.then_some(()).ok_or_else(invalid)?;
+        let is_tiny = |&q: &f64| q > 0.0 && q < LEAST_PROBABILITY;
+        let tiny = match self {
+            Self::Common(q) => is_tiny(q),
+            Self::Each(q) => q.iter().any(is_tiny),
+            Self::Beta { a, b } => a.min(*b) < LEAST_PROBABILITY * (a + b).max(1.0),
+        };
+        let cause =
+            "is too extreme: a probability or a shape must be at least 1e-50. To forbid an \
+            edge, give it 0 in a matrix";
+        match tiny {
+            true => Err(Error::invalid("edge_prior", cause)),
+            false => Ok(()),
+        }
     }
 
     /// The log prior odds of one edge, whatever the others do; infinite if it is forbidden or forced.

@@ -5,13 +5,8 @@
 //! would add a multiple of the mean over all pairs too.
 
 use super::learn::signal_share;
-use super::pairs;
-use super::probe::{bias, Probe};
-use super::problem::Problem;
-use super::stand_in::StandIn;
-use super::triangles::Triangles;
+use super::probe::bias;
 use crate::diagnostics::mixing::{mean, variance};
-use crate::{Executor, Interrupted};
 use serde::{Deserialize, Serialize};
 
 /// At least this share of the mean residuals' spread is taken to be real, whatever their noise.
@@ -35,29 +30,14 @@ impl Audit {
         self.means.len()
     }
 
-    pub fn add(
-        &mut self,
-        problem: &Problem,
-        stand_in: &StandIn,
-        probe: &Probe,
-        executor: &Executor,
-    ) -> Result<(), Interrupted> {
-        let graph = probe.graph(problem.order);
-        let triangles = Triangles::new(&graph, &problem.prior, problem.correlated);
-        self.sums.resize(probe.log_ratios.len(), [0.0; 2]);
-        let mut total = 0.0;
-        for (e, pair) in pairs::all(problem.order).enumerate() {
-            if pair.0 == 0 {
-                executor.check()?;
-            }
-            let residual =
-                probe.log_ratios[e] - stand_in.log_ratio(&graph, &triangles, pair) as f32;
-            self.sums[e][0] += residual;
-            self.sums[e][1] += residual * residual;
-            total += f64::from(residual);
+    /// Takes in the residuals of one graph.
+    pub fn add(&mut self, residuals: &[f64]) {
+        self.sums.resize(residuals.len(), [0.0; 2]);
+        for (sums, &residual) in self.sums.iter_mut().zip(residuals) {
+            sums[0] += residual as f32;
+            sums[1] += (residual * residual) as f32;
         }
-        self.means.push(total / self.sums.len().max(1) as f64);
-        Ok(())
+        self.means.push(mean(residuals));
     }
 
     /// The largest shift of any of the edge `probabilities`, where the number of edges has the

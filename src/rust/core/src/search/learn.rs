@@ -3,6 +3,7 @@
 use super::pairs;
 use super::probe::Probe;
 use super::problem::Problem;
+use super::size_term::{SizeCurve, SizeRange};
 use super::stand_in::{near_terms, weigh, SizeScale, StandIn, NEAR, POWERS};
 use super::triangles::Triangles;
 use crate::diagnostics::mixing::{mean, variance};
@@ -29,10 +30,12 @@ pub fn signal_share(means: &[f64], centre: f64, noise: f64) -> f64 {
     (1.0 - noise / spread).max(0.0)
 }
 
-/// The stand-in that best gives the ratios of at least two `probes`.
+/// The stand-in that best gives the ratios of at least two `probes`, which span `range` if there
+/// is one.
 pub fn fit(
     problem: &Problem,
     probes: &[Probe],
+    range: Option<SizeRange>,
     executor: &Executor,
 ) -> Result<StandIn, Interrupted> {
     let (order, count) = (problem.order, probes.len() as f64);
@@ -87,6 +90,14 @@ pub fn fit(
     let share = signal_share(&intercepts, centre, noise);
     for (own, intercept) in stand_in.own.iter_mut().zip(intercepts) {
         *own += centre + share * (intercept - centre);
+    }
+    if let Some(range) = range {
+        let mut points = Vec::new();
+        for probe in probes {
+            let residuals = probe.residuals(problem, &stand_in, executor)?;
+            points.push((probe.size(), mean(&residuals)));
+        }
+        stand_in.curve = Some(SizeCurve::fit(range, &points));
     }
     Ok(stand_in)
 }

@@ -18,6 +18,7 @@ mod record;
 mod round;
 mod run;
 mod schedule;
+mod size_term;
 mod stand_in;
 mod summary;
 mod tally;

@@ -5,11 +5,13 @@
 
 use super::pairs;
 use super::problem::Problem;
+use super::stand_in::StandIn;
+use super::triangles::Triangles;
 use crate::chain::{Chain, Column, Fresh, Law, Precision, Sweeper};
 use crate::error::Attempt;
 use crate::graph::FlipGraph;
 use crate::numeric::random::Stream;
-use crate::Executor;
+use crate::{Executor, Interrupted};
 use serde::{Deserialize, Serialize};
 use std::f64::consts::TAU;
 
@@ -31,6 +33,27 @@ impl Probe {
         let mut graph = FlipGraph::empty(order);
         self.edges.iter().for_each(|&(u, v)| graph.flip(u, v));
         graph
+    }
+
+    /// Its log ratios less those of `stand_in`.
+    pub fn residuals(
+        &self,
+        problem: &Problem,
+        stand_in: &StandIn,
+        executor: &Executor,
+    ) -> Result<Vec<f64>, Interrupted> {
+        let graph = self.graph(problem.order);
+        let triangles = Triangles::new(&graph, &problem.prior, problem.correlated);
+        let residual = |(pair, &ratio): ((usize, usize), &f32)| {
+            if pair.0 == 0 {
+                executor.check()?;
+            }
+            Ok(f64::from(ratio) - stand_in.log_ratio(&graph, &triangles, pair))
+        };
+        pairs::all(problem.order)
+            .zip(&self.log_ratios)
+            .map(residual)
+            .collect()
     }
 
     pub fn size(&self) -> usize {

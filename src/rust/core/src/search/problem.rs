@@ -36,7 +36,10 @@ impl Problem {
             return Err(Error::invalid("D", "does not fit the data"));
         }
         check_delta(delta)?;
-        check_delta(delta + data.freedom())?;
+        if delta + data.freedom() > limits::DELTA {
+            let cause = format!("plus the number of rows must be at most {}", limits::DELTA);
+            return Err(Error::invalid("delta", Reason::past_limit(cause)));
+        }
         edge_prior.check(order)?;
         Ok(Self {
             data,

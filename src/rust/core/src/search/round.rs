@@ -4,6 +4,7 @@ use super::data::Posterior;
 use super::moves::{Mover, Odds};
 use super::probe::{Probe, Prober};
 use super::problem::Problem;
+use super::size_term::SizeRange;
 use super::stand_in::StandIn;
 use super::tally::{Conditionals, Tally};
 use crate::chain::{Chain, Fresh, Law, Noise, Precision, Relaxed, Sweeper};
@@ -34,6 +35,9 @@ pub struct Order {
     pub(super) sweeps: usize,
     /// How many graphs to measure true ratios on.
     pub(super) probes: usize,
+    /// If there is one, the graphs of all `chains` are resized to span it before they are measured.
+    pub(super) range: Option<SizeRange>,
+    pub(super) chains: usize,
     pub(super) keep: Option<Keep>,
     /// The work that each chain has before it, for the progress bar.
     pub(super) work_ahead: f64,
@@ -105,6 +109,7 @@ enum Use {
     Noise,
     Flips,
     Probes,
+    Sizes,
 }
 
 /// Carries out `order` with each of the `walkers`, over the threads.
@@ -188,7 +193,12 @@ fn walk(
             .as_mut()
             .filter(|_| ends_part(done, order.sweeps, order.probes))
         {
-            probes.push(prober.probe(chain.graph(), executor).map_err(blame("D"))?);
+            let turn = (probes.len() * order.chains + walker.number) as f64;
+            let place = (turn + 0.5) / (order.probes * order.chains) as f64;
+            let random = stream(Use::Sizes).child(step as u64);
+            let resized = (order.range).map(|range| range.resized(chain.graph(), place, random));
+            let probe = prober.probe(resized.as_ref().unwrap_or(chain.graph()), executor);
+            probes.push(probe.map_err(blame(if problem.correlated { "D" } else { "delta" }))?);
         }
     }
     let place = Place::At {
@@ -229,16 +239,12 @@ fn begin(
 
 /// A chain refuses only when rounding has spoilt it.
 fn blame(argument: &'static str) -> impl Fn(Failure) -> Error {
-    move |failure| {
-        match failure {
+    const CAUSE: &str = "leads the search to a matrix that is singular at double precision. That \
+        comes of collinear columns on a scale that dwarfs `D`, of a `D` that is nearly singular, or \
+        of a `delta` near 0";
+    move |failure| match failure {
         Failure::Interrupted => Error::Interrupted,
-        Failure::Refused(_) => Error::invalid(
-            argument,
-            "leads the search to a matrix that is singular at double precision. That comes of \
-             collinear columns on a scale that dwarfs `D`, of a `D` that is nearly singular, or of a \
-             `delta` near 0",
-        ),
-    }
+        Failure::Refused(_) => Error::invalid(argument, CAUSE),
     }
 }
 

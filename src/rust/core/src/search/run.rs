@@ -113,6 +113,8 @@ impl Run {
             lead_in: schedule.lead_in,
             sweeps: schedule.sweeps,
             probes: schedule.probes,
+            range: schedule.range,
+            chains: self.walkers.len(),
             keep,
             work_ahead: schedule.work_ahead(problem) / self.walkers.len() as f64,
         })
@@ -137,13 +139,14 @@ impl Run {
                 self.record.add(number, outcome);
             }
             for probe in &probes {
-                self.audit.add(problem, &self.stand_in, probe, executor)?;
+                let residuals = probe.residuals(problem, &self.stand_in, executor)?;
+                self.audit.add(&residuals);
             }
             estimates = Some(self.estimates(problem));
         } else {
             self.burn_in += schedule.sweeps;
             if !probes.is_empty() {
-                self.stand_in = fit(problem, &probes, executor)?;
+                self.stand_in = fit(problem, &probes, schedule.range, executor)?;
             }
         }
         let traces: Vec<&Trace> = outcomes.iter().map(|outcome| &outcome.trace).collect();

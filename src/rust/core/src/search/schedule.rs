@@ -5,11 +5,13 @@
 //! 2. **Keep.** Sweeps count, and the stand-in is frozen and audited, until the error is small.
 
 use super::moves::update_work;
+use super::pairs;
 use super::probe;
 use super::problem::Problem;
 use super::record::Estimates;
+use super::size_term::SizeRange;
 use crate::diagnostics::mixing::MOST_RHAT;
-use crate::Error;
+use crate::{EdgePrior, Error};
 use serde::{Deserialize, Serialize};
 
 /// The standard error that a search aims at, unless it is given one.
@@ -19,9 +21,13 @@ const CAP: (f64, f64, f64) = (2.3e7, 1.45, 1.3e8);
 const LEAST_CAP: f64 = 1.5e9;
 /// Latent data add the work of this many passes over them, up to the most.
 const LATENT_CAP: (f64, f64) = (4e4, 3.5e10);
-/// The shares of the cap that burn-in may take, and the graphs measured in one round.
+/// The shares of the cap that burn-in may take (twice that if the size roams), and the graphs measured
+/// in one round.
 const BURN_IN_SHARE: f64 = 0.2;
 const PROBE_SHARE: f64 = 0.06;
+/// The size *roams* under a beta prior if its variance is this many times that of independent edges.
+/// Graphs are then measured to this many standard deviations from its mean.
+const ROAMING: (f64, f64) = (2.0, 4.0);
 /// Sweeps in the first round, and in the second if the cap allows.
 const FIRST_SWEEPS: usize = 8;
 const SECOND_SWEEPS: usize = 16;
@@ -121,6 +127,7 @@ pub struct Schedule {
     pub lead_in: usize,
     pub sweeps: usize,
     pub probes: usize,
+    pub range: Option<SizeRange>,
     /// The sweeps kept so far are to be thrown away before it.
     pub restart: bool,
     /// In the last round: the mean number of edges, and the work of a sweep of all chains.
@@ -141,6 +148,7 @@ impl Schedule {
             lead_in: 0,
             sweeps: FIRST_SWEEPS,
             probes: 0,
+            range: None,
             restart: false,
             size: 0.0,
             sweep_work: 0.0,
@@ -202,7 +210,8 @@ impl Schedule {
             .iter
             .map_or(for_tol, |iter| for_tol.max(iter as f64));
         let each = self.probe_work(problem) + PROBE_GAP as f64 * self.sweep_work;
-        let count = (kept / SWEEPS_A_PROBE).min(PROBE_SHARE * self.cap(problem) / each);
+        let useful = self.range.map_or(kept / SWEEPS_A_PROBE, |_| f64::INFINITY);
+        let count = useful.min(PROBE_SHARE * self.cap(problem) / each);
         (count.ceil() as usize).clamp(PROBES.0, PROBES.1)
     }
 
@@ -214,12 +223,18 @@ impl Schedule {
         self.spent += (self.lead_in + self.sweeps) as f64 * self.sweep_work
             + self.probes as f64 * self.probe_work(problem);
         self.restart = false;
-        let left = self.affordable(BURN_IN_SHARE * self.cap(problem) - self.spent);
+        let share = self.range.map_or(BURN_IN_SHARE, |_| 2.0 * BURN_IN_SHARE);
+        let left = self.affordable(share * self.cap(problem) - self.spent);
         match (self.phase, findings.estimates) {
             (Phase::Start, _) => self.burn_in(problem, 0, SECOND_SWEEPS.min(left)),
             (Phase::BurnIn(before), _) => {
                 let unsettled = (moved || findings.rhat > MOST_RHAT) && left > self.sweeps;
-                match unsettled || before + 1 < LEAST_ROUNDS {
+                let spanned = self.range;
+                let widen = |range: SizeRange| range.with(spanned.unwrap_or(range));
+                self.range = roaming(problem, findings.size).map(widen);
+                let unmeasured =
+                    self.range.is_some() && (spanned.is_none() || before < LEAST_ROUNDS);
+                match unsettled || before + 1 < LEAST_ROUNDS || unmeasured && left > 0 {
                     true => self.burn_in(problem, before + 1, (2 * self.sweeps).min(left)),
                     false => self.begin_keeping(problem),
                 }
@@ -260,6 +275,7 @@ impl Schedule {
 
     /// The first round that counts has the audit. Later ones add to it if that costs little.
     fn keep(&mut self, problem: &Problem, sweeps: usize, kept: usize) {
+        self.range = None;
         let wanted = self.wanted_probes(problem);
         let cheap = PROBE_SHARE * sweeps as f64 * self.sweep_work / self.probe_work(problem);
         (self.phase, self.lead_in, self.sweeps) = (Phase::Keep, 0, sweeps);
@@ -296,4 +312,12 @@ impl Schedule {
         };
         self.keep(problem, sweeps.max(KEEP_SWEEPS.1).min(left), kept);
     }
+}
+
+/// The range of a size with this mean and standard deviation, if it roams.
+fn roaming(problem: &Problem, (mean, sd): (f64, f64)) -> Option<SizeRange> {
+    let (most, reach) = (pairs::count(problem.order) as f64, ROAMING.1 * sd);
+    let shared = matches!(problem.edge_prior, EdgePrior::Beta { .. });
+    (shared && sd * sd > ROAMING.0 * mean * (1.0 - mean / most))
+        .then(|| SizeRange((mean - reach).max(0.0), (mean + reach).min(most)))
 }

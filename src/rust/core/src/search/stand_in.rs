@@ -7,6 +7,7 @@
 use super::exact::Constants;
 use super::pairs;
 use super::problem::Problem;
+use super::size_term::SizeCurve;
 use super::triangles::{chordal_log_ratio, Triangles};
 use crate::graph::FlipGraph;
 use serde::{Deserialize, Serialize};
@@ -53,6 +54,8 @@ pub struct StandIn {
     /// Of the powers of the number of other edges.
     pub by_size: [f64; POWERS],
     pub sizes: SizeScale,
+    /// What the polynomial leaves, if the size roams.
+    pub curve: Option<SizeCurve>,
     /// The true constants, where they are tabulated. All coefficients are then zero.
     pub exact: Option<Constants>,
 }
@@ -79,6 +82,7 @@ impl StandIn {
                 spread: 1.0,
                 reach: 1.0,
             },
+            curve: None,
             exact: None,
         }
     }
@@ -94,7 +98,8 @@ impl StandIn {
 
     /// The part of the difference that comes from there being `others` other edges.
     pub fn of_size(&self, others: usize) -> f64 {
-        weigh(&self.by_size, &self.sizes.powers(others))
+        let rest = self.curve.as_ref().map_or(0.0, |curve| curve.at(others));
+        weigh(&self.by_size, &self.sizes.powers(others)) + rest
     }
 
     /// F with the edge `pair`, less F without it, the rest of `graph` being as it is.

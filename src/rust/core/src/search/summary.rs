@@ -4,7 +4,7 @@ use super::moves::tallied;
 use super::pairs;
 use super::problem::Problem;
 use super::run::Run;
-use super::tally::FARTHEST;
+
 use crate::chain::Precision;
 use crate::diagnostics::mixing::MOST_RHAT;
 
@@ -49,13 +49,8 @@ impl Run {
         let count = (record.chains.len() * record.sweeps()) as f64;
         let log_bayes_factor = |(e, (u, v)): (usize, (usize, usize))| {
             let present: f64 = record.chains.iter().map(|chain| chain.present[e]).sum();
-            let sums = &record.pairs[e];
-            // Past the range of a double, the one visit that favoured absence most is all of its sum.
-            let ln_absent = match sums.least_log_odds < FARTHEST {
-                true => sums.absent.ln(),
-                false => 0.5f64.ln() - sums.least_log_odds,
-            };
-            present.ln() - ln_absent - tallied(problem.edge_prior.log_odds(problem.order, u, v))
+            let prior = tallied(problem.edge_prior.log_odds(problem.order, u, v));
+            record.pairs[e].log_bayes_factor(present, count, prior)
         };
         let shift = self.audit.largest_shift(
             &estimates.probabilities,

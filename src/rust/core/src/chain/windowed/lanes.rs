@@ -14,6 +14,10 @@ use crate::numeric::draws::Draws;
 use crate::numeric::frontier::{gather, packed, update_triangle, Regression};
 use crate::numeric::ldl::{factor, solve};
 use crate::numeric::vector::{Pack, Vector};
+use crate::{Executor, Interrupted};
+
+/// In a window of this many vertices, a block takes long enough to look for an interrupt first.
+const WIDE: usize = 32;
 
 pub struct Chains<'a, V> {
     window: &'a Window,
@@ -123,11 +127,14 @@ impl<'a, V: Vector> Chains<'a, V> {
 
     /// Redraws every block once.
     #[inline(always)]
-    pub fn sweep(&mut self, delta: f64) {
+    pub fn sweep(&mut self, delta: f64, executor: &Executor) -> Result<(), Interrupted> {
         let (mut room, mut place) = (std::mem::take(&mut self.room), 0);
         for (t, stage) in self.window.stages.iter().enumerate() {
             self.enter(t, &mut place);
             for block in &stage.blocks {
+                if stage.others.len() >= WIDE {
+                    executor.check()?;
+                }
                 // Edges get code of their own, with the loops unrolled.
                 match block.members.len() {
                     2 => self.redraw(2, block, delta, &mut [V::splat(0.0); 16]),
@@ -136,6 +143,7 @@ impl<'a, V: Vector> Chains<'a, V> {
             }
         }
         self.room = room;
+        Ok(())
     }
 
     #[inline(always)]

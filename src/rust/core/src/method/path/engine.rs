@@ -41,7 +41,7 @@ impl<'a> Engine<'a> {
         Ok(Self {
             piece,
             step_work: LANES as f64 * (factoring + 2.0 * passing + drawing),
-            relaxation: window.relaxation(&mode.precision.diagonal),
+            relaxation: mode.slowing * window.relaxation(&mode.precision.diagonal),
             window: Some(window),
         })
     }
@@ -63,6 +63,11 @@ impl<'a> Engine<'a> {
             }
             (vertex, windowed) => windowed.or(vertex),
         }
+    }
+
+    /// The independent pairs of chains behind a step. The vertex chain has one, which sweeps four times.
+    pub fn independent_pairs(&self) -> usize {
+        self.window.as_ref().map_or(1, |_| PAIRS)
     }
 
     /// Chains at `delta`, at the mode.
@@ -157,6 +162,7 @@ impl Pairs<'_> {
                     stream,
                     steps,
                     visit,
+                    executor,
                 })?)
             }
         }
@@ -178,6 +184,7 @@ struct Sweeps<'a, 'b> {
     stream: Stream,
     steps: usize,
     visit: Visit<'b>,
+    executor: &'a Executor<'a>,
 }
 
 impl Kernel for Sweeps<'_, '_> {
@@ -196,7 +203,7 @@ impl Kernel for Sweeps<'_, '_> {
                 (self.visit)(&states)?;
             }
             if step < self.steps {
-                chains.sweep(self.delta);
+                chains.sweep(self.delta, self.executor)?;
             }
         }
         *self.precision = chains.k;

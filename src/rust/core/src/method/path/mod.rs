@@ -34,6 +34,8 @@ use std::sync::OnceLock;
 const MOST_WORK: f64 = 3e11;
 /// The rule is to err by this share of the standard error that is forecast.
 const RULE_SHARE: f64 = 0.05;
+/// Below this δ, a run is doubted if raised χ² draws are the larger part of its error.
+const TINY_DELTA: f64 = 0.5;
 const TYPICAL_NODES: usize = 6;
 /// The variance of the result from one sweep is about this, times |E| d/(δ + d) for mean degree d.
 const SWEEP_VARIANCE: f64 = 0.1;
@@ -166,9 +168,10 @@ impl<'a> Path<'a> {
                 stations[node].advance(run, (batches[node], length), tools, executor)
             })?;
             let relaxation = self.engine.relaxation / length as f64;
+            let independent = self.engine.independent_pairs();
             let each = stations.iter().zip(runs.chunks(copies));
             Ok(each
-                .map(|(at, runs)| at.average(runs, burn_in, relaxation))
+                .map(|(at, runs)| at.average((runs, independent), burn_in, relaxation))
                 .collect())
         };
         let first = advance(&vec![burn_in + schedule.first; nodes.len()])?;
@@ -242,7 +245,7 @@ impl Sampler for Path<'_> {
         if !(value.value() + error).is_finite() {
             return refuse("its chains lost all accuracy to rounding");
         }
-        let doubt = match floor > sampling {
+        let doubt = match delta < TINY_DELTA && floor > sampling {
             true => Some("at so small a `delta`, its chains come too near to singular matrices"),
             false => schedule.doubt(averages.iter()),
         };

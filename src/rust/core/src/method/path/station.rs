@@ -3,6 +3,7 @@
 use super::controls::{Controls, Measure, Statistics, STATISTICS};
 use super::engine::{Engine, Pairs, PAIRS};
 use crate::diagnostics::average::Average;
+use crate::diagnostics::mixing::mean;
 use crate::error::Attempt;
 use crate::numeric::regression::controlled;
 use crate::numeric::vector::dispatch;
@@ -55,19 +56,33 @@ impl Station {
     /// The mean of log |K| above the baseline, by batches, after the first `burn_in` of each run.
     /// The slowest part of K forgets its past in `relaxation` batches.
     ///
-    /// Each pair counts as a chain, and its controls are fitted on the other pairs. A part of K that
-    /// hardly moves within a run then still shows in the error.
-    pub fn average(&self, runs: &[Run], burn_in: usize, relaxation: f64) -> Average {
+    /// Each of the `independent` pairs counts as a chain, and its controls are fitted on the others. A
+    /// part of K that hardly moves within a run then still shows in the error.
+    pub fn average(
+        &self,
+        (runs, independent): (&[Run], usize),
+        burn_in: usize,
+        relaxation: f64,
+    ) -> Average {
         let by_pair = |batches: Range<usize>| -> Vec<Statistics> {
             let rows = batches.start * PAIRS..batches.end * PAIRS;
-            let chains = (0..PAIRS).flat_map(|pair| runs.iter().map(move |run| (pair, run)));
+            let chains = (0..independent).flat_map(|pair| runs.iter().map(move |run| (pair, run)));
             chains
-                .flat_map(|(pair, run)| run.rows[rows.clone()].iter().skip(pair).step_by(PAIRS))
+                .flat_map(|(pair, run)| {
+                    run.rows[rows.clone()]
+                        .iter()
+                        .skip(pair)
+                        .step_by(independent)
+                })
                 .copied()
                 .collect()
         };
         let kept = by_pair(burn_in..runs[0].rows.len() / PAIRS);
         let (kept, early) = controlled(&kept, &by_pair(burn_in / 2..burn_in), &self.centre);
-        Average::new(&kept, &early, PAIRS * runs.len(), relaxation)
+        let by_batch = |rows: &[f64]| -> Vec<f64> {
+            rows.chunks_exact(PAIRS / independent).map(mean).collect()
+        };
+        let chains = independent * runs.len();
+        Average::new(&by_batch(&kept), &by_batch(&early), chains, relaxation)
     }
 }

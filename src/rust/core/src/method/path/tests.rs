@@ -5,7 +5,9 @@ use super::{prepare, Path};
 use crate::method::{Estimate, Sampler};
 use crate::model::Piece;
 use crate::numeric::random::Stream;
-use crate::testing::{correlated, cycle, exact, graph_where, grid, prior, prism, random_graph};
+use crate::testing::{
+    collinear_block, correlated, cycle, exact, graph_where, grid, prior, prism, random_graph,
+};
 use crate::Executor;
 
 fn runs(piece: &Piece, work: f64, seeds: u64) -> Vec<Estimate> {
@@ -146,4 +148,22 @@ fn collinearity_that_no_clique_shows_is_outlasted_or_doubted() {
         let earned = gap < 0.1 && doubted.iter().any(|run| misses(run));
         assert!(!trusted.is_empty() || earned, "{gap}");
     }
+}
+
+/// The chains start at the scale of the mean degree, and a dense collinear block leaves it slowly.
+#[test]
+fn a_collinear_block_in_a_sparse_graph_is_outlasted_or_doubted() {
+    let piece = collinear_block(3.0);
+    let executor = Executor::unmonitored(2);
+    let rival = crate::method::cholesky::prepare(&piece, 1e8, &executor).unwrap();
+    let truth = rival.run(3e8, Stream::new(1), &executor).unwrap();
+    assert!(truth.diagnostics.doubt.is_none() && truth.error < 0.03);
+    let mut all = runs(&piece, 0.0, 6);
+    all.retain(|run| run.diagnostics.doubt.is_none());
+    let score = |run: &Estimate| (run.value - truth.value) / run.error.hypot(truth.error);
+    let total: f64 = all.iter().map(score).sum();
+    assert!(
+        all.len() >= 3 && total.abs() < 3.0 * (all.len() as f64).sqrt(),
+        "{all:?} {truth:?}"
+    );
 }

@@ -1,0 +1,82 @@
+//! The stand-in's term in the number of edges, where a beta prior lets that number roam.
+//!
+//! A small error in each log ratio then adds up over hundreds of edges, and drives the chains to one
+//! end of the range. So ratios are measured over all of it, and what the rest of the stand-in leaves
+//! of them is followed by a smooth curve.
+
+use super::pairs;
+use crate::graph::FlipGraph;
+use crate::numeric::random::Stream;
+use rand::seq::SliceRandom;
+use serde::{Deserialize, Serialize};
+use std::f64::consts::FRAC_PI_2;
+
+/// The curve is straight between this many knots, and each is fitted to the points within about this
+/// share of the range.
+const KNOTS: usize = 24;
+const BANDWIDTH: f64 = 0.04;
+
+/// The least and the most edges that the chains may reach.
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+pub struct SizeRange(pub f64, pub f64);
+
+impl SizeRange {
+    pub fn with(self, other: Self) -> Self {
+        Self(self.0.min(other.0), self.1.max(other.1))
+    }
+
+    /// Where `size` lies, from 0 to 1. The ends are drawn out, as ratios change fastest on graphs
+    /// that are nearly empty or nearly complete.
+    fn place(self, size: f64) -> f64 {
+        let share = ((size - self.0) / (self.1 - self.0)).clamp(0.0, 1.0);
+        share.sqrt().asin() / FRAC_PI_2
+    }
+
+    /// `graph` with edges added or removed at random, to the size at this `place`.
+    pub fn resized(self, graph: &FlipGraph, place: f64, stream: Stream) -> FlipGraph {
+        let size = (self.0 + (self.1 - self.0) * (FRAC_PI_2 * place).sin().powi(2)).round();
+        let (size, mut resized) = (size as usize, graph.clone());
+        let removing = size < graph.size();
+        let mut candidates: Vec<(usize, usize)> = pairs::all(graph.order())
+            .filter(|&(u, v)| graph.has_edge(u, v) == removing)
+            .collect();
+        let count = size.abs_diff(graph.size());
+        let (chosen, _) = candidates.partial_shuffle(&mut stream.scalar(), count);
+        chosen.iter().for_each(|&(u, v)| resized.flip(u, v));
+        resized
+    }
+}
+
+/// A function of the size, which is constant outside its range.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct SizeCurve {
+    range: SizeRange,
+    values: Vec<f64>,
+}
+
+impl SizeCurve {
+    /// Through the `points` (size, value), by local linear regression with Gaussian weights.
+    pub fn fit(range: SizeRange, points: &[(usize, f64)]) -> Self {
+        let bandwidth = BANDWIDTH.max((points.len() as f64).recip());
+        let at_knot = |knot: usize| {
+            let [mut w, mut wx, mut wxx, mut wy, mut wxy] = [f64::MIN_POSITIVE, 0.0, 0.0, 0.0, 0.0];
+            for &(size, y) in points {
+                let x = (range.place(size as f64) - knot as f64 / KNOTS as f64) / bandwidth;
+                let weight = (-0.5 * x * x).exp();
+                (w, wx, wxx) = (w + weight, wx + weight * x, wxx + weight * x * x);
+                (wy, wxy) = (wy + weight * y, wxy + weight * x * y);
+            }
+            let (x, y) = (wx / w, wy / w);
+            // The addition keeps the slope finite where the points nearby have one size.
+            y - x * (wxy / w - x * y) / (wxx / w - x * x + 0.01)
+        };
+        let values = (0..=KNOTS).map(at_knot).collect();
+        Self { range, values }
+    }
+
+    pub fn at(&self, size: usize) -> f64 {
+        let place = KNOTS as f64 * self.range.place(size as f64);
+        let knot = (place as usize).min(KNOTS - 1);
+        self.values[knot] + (place - knot as f64) * (self.values[knot + 1] - self.values[knot])
+    }
+}
