@@ -28,7 +28,8 @@ as.igraph.gwish_search(x, cut = 0.5, ...)
 \item \code{prob}, \code{error}: the posterior probability of the edge, and its Monte Carlo standard error.
 \item \code{log_bf}: the natural logarithm of the Bayes factor for the edge, which is its posterior odds
 over its prior odds. Above 0 the data speak for the edge, and below 0 against it, even where
-\code{edge_prior} has fixed \code{prob} at 0 or 1.
+\code{edge_prior} has fixed \code{prob} at 0 or 1. Beyond about 8 either way it is rough: read it as
+"decisive", and not by its digits.
 \item \code{partial}: the posterior mean of the partial correlation.
 \item \code{lower}, \code{upper}: its 95\% credible interval, the 2.5\% and 97.5\% quantiles of the stored draws.
 }

@@ -103,8 +103,11 @@ stand-in. Every run checks it against true values on fresh graphs. Its shift is 
 \code{edge_error}. It is small for \code{D = NULL}, and grows with \code{delta} and the correlations in \code{D}.
 }
 
-A log Bayes factor is as precise as its edge probability. Beyond about 10 either way, read it as
-"decisive", and not by its digits; \code{\link[=gwish_bf]{gwish_bf()}} compares two given graphs precisely.
+Nor is it \code{converged} if several columns are determined by others, as total scores are.
+
+A log Bayes factor is as precise as its edge probability. Beyond about 8 either way it is rough:
+read it as "decisive", and not by its digits. That of a forbidden or forced edge has no stated
+error. \code{\link[=gwish_bf]{gwish_bf()}} compares two given graphs precisely.
 
 The same arguments give the same result, to the bit, on any number of threads or workers. R's
 random numbers are left alone. With a \code{future::plan()}, the chains are spread over its workers.

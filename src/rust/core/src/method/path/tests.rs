@@ -108,10 +108,19 @@ fn the_rule_keeps_within_its_error() {
 
 #[test]
 fn a_tiny_delta_is_covered_and_doubted() {
-    let piece = correlated(cycle(5), 0.05, 0.3, 1);
-    let estimate = &runs(&piece, 2e7, 1)[0];
-    assert!((estimate.value - exact(&piece, 1e-5)).abs() < 3.0 * estimate.error);
-    assert!(estimate.diagnostics.doubt.is_some());
+    let executor = Executor::unmonitored(1);
+    for delta in [0.05, 0.2] {
+        let piece = correlated(cycle(5), delta, 0.3, 1);
+        let sampler = prepare(&piece, 0.0, &executor).unwrap();
+        // At the smaller δ, rounding spoils about half of the runs, which then refuse.
+        let run = |seed| sampler.run(1e7, Stream::new(seed), &executor).ok();
+        let estimates: Vec<Estimate> = (0..8).filter_map(run).collect();
+        assert!(estimates.len() >= if delta < 0.1 { 1 } else { 8 });
+        for estimate in estimates {
+            assert!((estimate.value - exact(&piece, 1e-5)).abs() < 3.0 * estimate.error);
+            assert!(estimate.diagnostics.doubt.is_some());
+        }
+    }
 }
 
 #[test]
@@ -144,9 +153,9 @@ fn collinearity_that_no_clique_shows_is_outlasted_or_doubted() {
         let (doubted, trusted): (Vec<_>, Vec<_>) =
             all.iter().partition(|run| run.diagnostics.doubt.is_some());
         assert!(!trusted.iter().any(|run| misses(run)), "{gap}");
-        // To doubt every run is right only where some of their values are wrong.
-        let earned = gap < 0.1 && doubted.iter().any(|run| misses(run));
-        assert!(!trusted.is_empty() || earned, "{gap}");
+        // Only the smallest gap is past the patience of every run, and their errors must still hold.
+        let covered = gap < 0.01 && !doubted.iter().any(|run| misses(run));
+        assert!(!trusted.is_empty() || covered, "{gap}");
     }
 }
 
