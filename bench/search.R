@@ -44,18 +44,23 @@ beside_peer <- function(case, u, seeds) {
       outside = mean(miss > allowed), converged = run$value$converged
     )
   }, numeric(5))
-  set.seed(1)
-  peer <- timed(function() {
-    BDgraph::bdgraph(case$x, g.prior = case$prior, cores = 1, verbose = FALSE)
-  })
-  peer_miss <- misses(as.matrix(BDgraph::plinks(peer$value, round = 6)), case)
+  # One run on 100 variables takes minutes.
+  peer <- vapply(if (ncol(case$x) <= 25) seeds else 1, function(seed) {
+    set.seed(seed)
+    run <- timed(function() {
+      BDgraph::bdgraph(case$x, g.prior = case$prior, cores = 1, verbose = FALSE)
+    })
+    miss <- misses(as.matrix(BDgraph::plinks(run$value, round = 6)), case)
+    c(cpu = run$cpu, largest = max(miss), squares = squares(miss, case))
+  }, numeric(3))
+  cost <- function(runs) mean(runs["cpu", ]) * mean(runs["squares", ])
   means <- rowMeans(ours)
   list(
     two_threads_u = timed(function() search(case, threads = 2))$wall / u,
     one_thread_s = means[["cpu"]], largest_miss = max(ours["largest", ]),
     percent_outside = 100 * means[["outside"]], converged = means[["converged"]],
-    bdgraph_s = peer$cpu, bdgraph_miss = max(peer_miss),
-    efficiency = peer$cpu * squares(peer_miss, case) / (means[["cpu"]] * means[["squares"]])
+    bdgraph_s = mean(peer["cpu", ]), bdgraph_miss = max(peer["largest", ]),
+    efficiency = cost(peer) / cost(ours)
   )
 }
 
@@ -85,7 +90,7 @@ show_machine()
 u <- unit_seconds()
 cases <- search_cases()
 if (length(cases) > 0) {
-  seeds <- seq_len(as.integer(setting("SEEDS", 3)))
+  seeds <- seq_len(as.integer(setting("SEEDS", 5)))
   table <- tabulate_cases(cases, function(case) beside_peer(case, u, seeds))
   show_table("Default calls. Efficiency is a multiple of bdgraph()'s, on one thread.", table)
   cat(sprintf("Geometric mean of the efficiencies: %.0f\n", exp(mean(log(table$efficiency)))))

@@ -25,8 +25,8 @@ sparse Matrix: neither is ever made dense.
 
 Well inside the limits, time and accuracy run out first. A prime piece of 1,000 edges takes some
 seconds, and its constant has an error of about 0.1, with a \link{gwish_accuracy} warning. One of
-10,000 edges takes up to a minute of one core, for an error of a few tenths. Ratios and Bayes
-factors of graphs that differ in a few edges are far more accurate than that.
+10,000 edges takes up to 40 seconds of one core, and a prior's error is then about 1. Ratios and
+Bayes factors of graphs that differ in a few edges are far more accurate than that.
 
 The hardest pieces have over 500 vertices and, unlike a grid, no narrow shape. Path sampling then
 needs a higher \code{effort} or \code{method = "path"}, and refuses if its shortest run would take more
