@@ -9,7 +9,7 @@
 #'   `log = FALSE`, that is the relative error of `value`.
 #' * `exact`: `TRUE` if nothing was sampled, and the Laplace approximation was not used.
 #' * `reliable`: `FALSE` if a diagnostic distrusts `error`.
-#' * `quantity`: what was computed, in words. `log`, `tol`: as used.
+#' * `quantity`: what was computed, in words. `delta`, `log`, `tol`: as used.
 #'
 #' @param x A result with `details = TRUE`.
 #' @param n The most values to print.
@@ -26,7 +26,7 @@
 NULL
 
 # What a function returns for the `results` of `evaluate_sums()`.
-as_estimate <- function(results, quantity, log, details, tol, names = NULL) {
+as_estimate <- function(results, quantity, delta, log, details, tol, names = NULL) {
   value <- stats::setNames(results$value, names)
   if (!log) {
     value <- exponentiate(value)
@@ -38,7 +38,7 @@ as_estimate <- function(results, quantity, log, details, tol, names = NULL) {
   structure(
     c(
       list(value = value), lapply(accuracy, stats::setNames, names),
-      list(quantity = quantity, log = log, tol = tol)
+      list(quantity = quantity, delta = delta, log = log, tol = tol)
     ),
     class = "gwish_estimate"
   )
@@ -47,7 +47,9 @@ as_estimate <- function(results, quantity, log, details, tol, names = NULL) {
 #' @rdname gwish_estimate
 #' @export
 print.gwish_estimate <- function(x, n = 10, ...) {
-  table <- data.frame(label = list_names(x$value), as.data.frame(x))
+  by_delta <- is.null(names(x$value)) && length(unique(x$delta)) > 1L
+  label <- if (by_delta) paste("delta =", x$delta) else list_names(x$value)
+  table <- data.frame(label = label, as.data.frame(x))
   shown <- first_rows(table, n)
   cat(if (x$log) "Log" else "The", " ", x$quantity, "\n\n", sep = "")
   columns <- list(

@@ -90,7 +90,7 @@ gwish_evidence <- function(g, data, delta = 3, D = NULL, ..., mean = c("unknown"
     results <- log_evidences(match_model(model, graphs, label), count, label)
     names <- if (count == length(graphs)) names(graphs)
   }
-  as_estimate(results, "marginal likelihood", log, details, model$options$tol, names)
+  as_estimate(results, "marginal likelihood", model$delta, log, details, model$options$tol, names)
 }
 
 #' @rdname gwish_evidence
@@ -105,7 +105,8 @@ gwish_bf <- function(g1, g2, data, ..., log = TRUE, standardize = FALSE, details
     sum = rep(seq_along(model$delta), each = 2L), sign = c(1, -1), graph = 1:2,
     delta = rep(model$delta, each = 2L), label = delta_label(model$delta)
   )
-  as_estimate(results, "Bayes factor of `g1` against `g2`", log, details, model$options$tol)
+  quantity <- "Bayes factor of `g1` against `g2`"
+  as_estimate(results, quantity, model$delta, log, details, model$options$tol)
 }
 
 # The results of `evaluate_sums()` for `count` evidences; graphs and `delta` are recycled.

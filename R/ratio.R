@@ -43,7 +43,7 @@ gwish_ratio <- function(g1, g2, delta = 3, D = NULL, ..., log = TRUE, details = 
     sum = rep(seq_along(delta), each = 2L), sign = c(1, -1), graph = 1:2,
     label = delta_label(delta), graph_label = pair_label
   )
-  as_estimate(results, "ratio of the constants of `g1` and `g2`", log, details, options$tol)
+  as_estimate(results, "ratio of the constants of `g1` and `g2`", delta, log, details, options$tol)
 }
 
 read_pair <- function(g1, g2, vertices = NULL) {
