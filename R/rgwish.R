@@ -69,7 +69,10 @@ rgwish <- function(n = 1, adj, b = 3, D = NULL, threshold = 1e-8, ..., threads =
   names <- if (is.null(graph$names)) scale$names else graph$names
   draws <- new_draws(graph$p, n, names)
   seed <- floor(stats::runif(2) * 2^32)
-  report_gibbs(native(rs_draw(graph, b, scale, seed, threads, draws), names, "adj"), names)
+  chained <- native(rs_draw(graph, b, scale, seed, threads, draws), names, "adj")
+  if (n > 0) {
+    report_gibbs(chained, names)
+  }
   draws
 }
 

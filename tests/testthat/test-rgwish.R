@@ -67,7 +67,7 @@ test_that("100,000 draws follow the laws of the trace, the cliques and the deter
 test_that("the shapes are BDgraph's", {
   expect_identical(dim(rgwish(adj = ring(4))), c(4L, 4L))
   expect_identical(dim(rgwish(3, ring(4), 3, diag(4), 1e-8)), c(4L, 4L, 3L))
-  expect_identical(dim(rgwish(0, ring(4))), c(4L, 4L, 0L))
+  expect_identical(dim(expect_silent(rgwish(0, ring(4)))), c(4L, 4L, 0L))
   expect_identical(dim(rgwish(2, matrix(0))), c(1L, 1L, 2L))
   skip_if_not_installed("BDgraph")
   for (n in 1:2) {
