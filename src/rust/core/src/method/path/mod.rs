@@ -34,8 +34,9 @@ use std::sync::OnceLock;
 const MOST_WORK: f64 = 3e11;
 /// The rule is to err by this share of the standard error that is forecast.
 const RULE_SHARE: f64 = 0.05;
-/// Below this δ, a run is doubted if raised χ² draws are the larger part of its error.
+/// Below this δ, a run is doubted if raised χ² draws count for more than sampling, or than this.
 const TINY_DELTA: f64 = 0.5;
+const NOTABLE_FLOOR: f64 = 0.1;
 const TYPICAL_NODES: usize = 6;
 /// The variance of the result from one sweep is about this, times |E| d/(δ + d) for mean degree d.
 const SWEEP_VARIANCE: f64 = 0.1;
@@ -245,7 +246,7 @@ impl Sampler for Path<'_> {
         if !(value.value() + error).is_finite() {
             return refuse("its chains lost all accuracy to rounding");
         }
-        let doubt = match delta < TINY_DELTA && floor > sampling {
+        let doubt = match delta < TINY_DELTA && floor > sampling.min(NOTABLE_FLOOR) {
             true => Some("at so small a `delta`, its chains come too near to singular matrices"),
             false => schedule.doubt(averages.iter()),
         };
