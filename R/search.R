@@ -48,7 +48,7 @@
 #' @param tol The search stops when every edge probability has this standard error. `NULL` aims at
 #'   0.02.
 #' @param effort Multiplies the cap on the work. At 1, that is about 2.5 seconds of one core for 25
-#'   variables, 20 for 100, and 150 for 1,000. Missing and ordinal data add up to 35 seconds.
+#'   variables, 13 for 100, and 130 for 1,000. Missing and ordinal data add up to 35 seconds.
 #' @param iter Instead of `tol` and `effort`: the number of sweeps that each chain keeps, after its
 #'   burn-in. One sweep tries every pair of variables twice.
 #' @param start A graph to start from, in any of the forms in [gwish_inputs]. Or an earlier result,

@@ -42,7 +42,7 @@ so that their units do not matter.}
 0.02.}
 
 \item{effort}{Multiplies the cap on the work. At 1, that is about 2.5 seconds of one core for 25
-variables, 20 for 100, and 150 for 1,000. Missing and ordinal data add up to 35 seconds.}
+variables, 13 for 100, and 130 for 1,000. Missing and ordinal data add up to 35 seconds.}
 
 \item{iter}{Instead of \code{tol} and \code{effort}: the number of sweeps that each chain keeps, after its
 burn-in. One sweep tries every pair of variables twice.}
