@@ -46,6 +46,8 @@ const PROBE_GAP: usize = 4;
 const TYPICAL_VARIANCE: f64 = 0.4;
 /// The first round that counts has this many sweeps if the cap allows, and otherwise the second.
 const KEEP_SWEEPS: (usize, usize) = (192, 16);
+/// Unless `tol` is loose, it has this many over all chains: the tails of a 95% interval need them.
+const INTERVAL_SWEEPS: usize = 2_000;
 /// A search goes on until R-hat is below this, and the size has this effective size.
 const GOOD_MIXING: (f64, f64) = (1.05, 100.0);
 /// No chain keeps more sweeps than this, as the trace of the size must be stored.
@@ -264,8 +266,11 @@ impl Schedule {
             self.lead_in,
             self.affordable(self.cap(problem) - self.spent),
         );
-        let first = KEEP_SWEEPS
-            .0
+        let for_intervals = match self.settings.tol() <= DEFAULT_TOL {
+            true => INTERVAL_SWEEPS / self.settings.chains,
+            false => 0,
+        };
+        let first = (KEEP_SWEEPS.0.max(for_intervals))
             .max(2 * self.sweeps)
             .min(left / 2)
             .max(KEEP_SWEEPS.1);
