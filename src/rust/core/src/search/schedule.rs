@@ -97,6 +97,14 @@ impl Settings {
     pub(super) fn tol(&self) -> f64 {
         self.tol.unwrap_or(DEFAULT_TOL)
     }
+
+    /// The sweeps that each chain should keep for the sake of intervals.
+    fn for_intervals(&self) -> usize {
+        match self.tol() <= DEFAULT_TOL {
+            true => INTERVAL_SWEEPS / self.chains,
+            false => 0,
+        }
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -208,6 +216,7 @@ impl Schedule {
     fn wanted_probes(&self, problem: &Problem) -> usize {
         let (settings, chains) = (&self.settings, self.settings.chains as f64);
         let for_tol = TYPICAL_VARIANCE / settings.tol().powi(2) / chains;
+        let for_tol = for_tol.max(settings.for_intervals() as f64);
         let kept = settings
             .iter
             .map_or(for_tol, |iter| for_tol.max(iter as f64));
@@ -266,11 +275,7 @@ impl Schedule {
             self.lead_in,
             self.affordable(self.cap(problem) - self.spent),
         );
-        let for_intervals = match self.settings.tol() <= DEFAULT_TOL {
-            true => INTERVAL_SWEEPS / self.settings.chains,
-            false => 0,
-        };
-        let first = (KEEP_SWEEPS.0.max(for_intervals))
+        let first = (KEEP_SWEEPS.0.max(self.settings.for_intervals()))
             .max(2 * self.sweeps)
             .min(left / 2)
             .max(KEEP_SWEEPS.1);
