@@ -121,7 +121,6 @@ if (!all(sampled)) {
   report_unsampled(tabulate_cases(cases[!sampled], measure_unsampled))
 }
 if (any(sampled)) {
-  grid <- prior_case(adjacency(igraph::make_lattice(c(10, 10))))
-  unit <- stats::median(replicate(3, seconds_of(gnorm_of(grid))))
+  unit <- unit_seconds()
   report_sampled(tabulate_cases(cases[sampled], function(case) measure_sampled(case, unit)), unit)
 }

@@ -7,7 +7,7 @@ source("tests/testthat/helper-latent.R")
 show_machine()
 
 wanted <- function(part) grepl(setting("FILTER", ""), part)
-cpu_seconds <- function(code) sum(system.time(code)[1:2])
+cpu_seconds <- function(code) timed(function() code)$cpu
 
 if (wanted("questionnaire")) {
   items <- psych::bfi[1:25]

@@ -125,6 +125,20 @@ impl<'a> Executor<'a> {
         self.check().and(results)
     }
 
+    /// The same for `job(i, &mut items[i])`.
+    pub(crate) fn map_mut<I: Send, T: Send>(
+        &self,
+        items: &mut [I],
+        work: f64,
+        job: impl Fn(usize, &mut I) -> T + Sync,
+    ) -> Result<Vec<T>, Interrupted> {
+        let cells: Vec<Mutex<&mut I>> = items.iter_mut().map(Mutex::new).collect();
+        self.map(cells.len(), work, |i| {
+            let mut item = cells[i].lock().unwrap_or_else(PoisonError::into_inner);
+            job(i, &mut item)
+        })
+    }
+
     /// Runs `task` on the pool while this thread stays free for the monitor.
     fn wait_for<T: Send>(&self, pool: &ThreadPool, task: impl FnOnce() -> T + Send) -> T {
         let (sender, receiver) = mpsc::channel();

@@ -6,7 +6,6 @@ use super::state::{Chain, Law};
 use crate::error::{Attempt, Interrupted};
 use crate::executor::Executor;
 use crate::graph::Graph;
-use std::sync::{Mutex, PoisonError};
 
 /// Below this δ, K is often so near to singular that only the windowed chain, which finds Σ afresh
 /// in each sweep, keeps its digits.
@@ -58,12 +57,6 @@ pub fn advance_all<T: Send>(
     executor: &Executor,
     step: impl Fn(usize, &mut T) -> Attempt<()> + Sync,
 ) -> Attempt<()> {
-    let cells: Vec<Mutex<&mut T>> = runs.iter_mut().map(Mutex::new).collect();
-    let outcomes = executor.map(cells.len(), work, |i| {
-        step(
-            i,
-            &mut cells[i].lock().unwrap_or_else(PoisonError::into_inner),
-        )
-    })?;
+    let outcomes = executor.map_mut(runs, work, step)?;
     outcomes.into_iter().collect()
 }

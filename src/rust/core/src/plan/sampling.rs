@@ -15,7 +15,6 @@ use crate::numeric::random::Stream;
 use crate::{Executor, Interrupted};
 use rustc_hash::FxBuildHasher;
 use std::hash::BuildHasher;
-use std::sync::{Mutex, PoisonError};
 
 /// The standard error of a sum, without a `tol`.
 const DEFAULT_TARGET: f64 = 1e-3;
@@ -284,11 +283,8 @@ impl<'a> Phases<'a, '_> {
         step: impl Fn(&mut Job<'a>, f64, &Executor) -> Result<T, Interrupted> + Sync,
     ) -> Result<Vec<T>, Interrupted> {
         let executor = self.executor;
-        let cells: Vec<Mutex<&mut Job>> = self.jobs.iter_mut().map(Mutex::new).collect();
-        let results = executor.map(work.len(), work.iter().sum(), |i| {
-            let mut job = cells[i].lock().unwrap_or_else(PoisonError::into_inner);
-            step(&mut job, work[i], executor)
-        })?;
+        let with_work = |i: usize, job: &mut Job<'a>| step(job, work[i], executor);
+        let results = executor.map_mut(&mut self.jobs, work.iter().sum(), with_work)?;
         results.into_iter().collect()
     }
 }
