@@ -1,7 +1,7 @@
 //! The prior constants of all graphs on a few vertices, where no stand-in is needed.
 
+use super::model::Problem;
 use super::pairs;
-use super::problem::Problem;
 use crate::graph::{FlipGraph, Graph};
 use crate::plan::{evaluate_many, Options, Term};
 use crate::{Error, Executor, Interrupted};

@@ -1,8 +1,8 @@
 //! Fits the stand-in to true ratios, by least squares with an intercept for each pair.
 
+use super::model::Problem;
 use super::pairs;
 use super::probe::Probe;
-use super::problem::Problem;
 use super::size_term::{SizeCurve, SizeRange};
 use super::stand_in::{near_terms, weigh, SizeScale, StandIn, NEAR, POWERS};
 use super::triangles::Triangles;

@@ -5,15 +5,13 @@
 //! [`Problem`], the order and the chain's [`Walker`], so it is the same on any thread or machine.
 
 mod audit;
-mod data;
 mod exact;
-mod latent;
 mod learn;
+mod model;
 mod moves;
 mod pairs;
 mod predict;
 mod probe;
-mod problem;
 mod record;
 mod round;
 mod run;
@@ -27,10 +25,8 @@ mod tests;
 mod triangles;
 
 pub use crate::chain::Precision;
-pub use data::Data;
-pub use latent::Table;
+pub use model::{Data, Problem, Table};
 pub use predict::{expected_scores, fill_gaps};
-pub use problem::Problem;
 pub use round::{advance, Order, Outcome, Walker};
 pub use run::{from_bytes, to_bytes, Run};
 pub use schedule::Settings;

@@ -7,8 +7,8 @@
 //! with ℓ the gain of [`Column`] and F the stand-in. The edge flips by Metropolis' rule.
 
 use super::exact::Constants;
+use super::model::Problem;
 use super::pairs;
-use super::problem::Problem;
 use super::stand_in::{near_terms, weigh, StandIn, NEAR};
 use super::tally::Conditionals;
 use super::triangles::Triangles;

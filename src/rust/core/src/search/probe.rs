@@ -3,8 +3,8 @@
 //! Under the prior law of K on G, C_(G+e) / C_G is the mean of exp(ℓ) for a pair e that is not an
 //! edge, and C_(G-e) / C_G that of exp(-ℓ) for one that is, with ℓ the gain of [`Column`].
 
+use super::model::Problem;
 use super::pairs;
-use super::problem::Problem;
 use super::stand_in::StandIn;
 use super::triangles::Triangles;
 use crate::chain::{Chain, Column, Fresh, Law, Precision, Sweeper};

@@ -1,9 +1,9 @@
 //! One round of one chain.
 
-use super::data::Posterior;
+use super::model::Posterior;
+use super::model::Problem;
 use super::moves::{Mover, Odds};
 use super::probe::{Probe, Prober};
-use super::problem::Problem;
 use super::size_term::SizeRange;
 use super::stand_in::StandIn;
 use super::tally::{Conditionals, Tally};

@@ -3,8 +3,8 @@
 use super::audit::Audit;
 use super::exact::{Constants, MOST_VERTICES};
 use super::learn::fit;
+use super::model::Problem;
 use super::probe::Probe;
-use super::problem::Problem;
 use super::record::{judge_traces, Estimates, Record};
 use super::round::{advance, Keep, Order, Outcome, Trace, Walker};
 use super::schedule::{Findings, Phase, Schedule, Settings};

@@ -4,10 +4,10 @@
 //!    until the chains agree, and the fit no longer moves them.
 //! 2. **Keep.** Sweeps count, and the stand-in is frozen and audited, until the error is small.
 
+use super::model::Problem;
 use super::moves::update_work;
 use super::pairs;
 use super::probe;
-use super::problem::Problem;
 use super::record::Estimates;
 use super::size_term::SizeRange;
 use crate::diagnostics::mixing::MOST_RHAT;

@@ -5,8 +5,8 @@
 //! makes the chain an exact sampler for the prior on graphs multiplied by C_G / exp F(G).
 
 use super::exact::Constants;
+use super::model::Problem;
 use super::pairs;
-use super::problem::Problem;
 use super::size_term::SizeCurve;
 use super::triangles::{chordal_log_ratio, Triangles};
 use crate::graph::FlipGraph;

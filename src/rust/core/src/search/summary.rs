@@ -1,8 +1,8 @@
 //! What a search has found.
 
+use super::model::Problem;
 use super::moves::tallied;
 use super::pairs;
-use super::problem::Problem;
 use super::run::Run;
 
 use crate::chain::Precision;

@@ -33,7 +33,7 @@ impl Data {
         })
     }
 
-    pub(super) fn order(&self) -> usize {
+    pub(in crate::search) fn order(&self) -> usize {
         match self {
             Self::Scatter { order, .. } => *order,
             Self::Latent(table) => table.order(),
@@ -41,7 +41,7 @@ impl Data {
     }
 
     /// What the data add to δ.
-    pub(super) fn freedom(&self) -> f64 {
+    pub(in crate::search) fn freedom(&self) -> f64 {
         match self {
             Self::Scatter { freedom, .. } => *freedom,
             Self::Latent(table) => table.freedom(),
@@ -49,7 +49,7 @@ impl Data {
     }
 
     /// The work of [`Posterior::refresh`].
-    pub(super) fn pass_work(&self) -> f64 {
+    pub(in crate::search) fn pass_work(&self) -> f64 {
         match self {
             Self::Scatter { .. } => 0.0,
             Self::Latent(table) => table.pass_work(),
@@ -57,7 +57,7 @@ impl Data {
     }
 
     /// Whether the data say nothing of the variances. K is then reported for unit ones.
-    pub(super) fn is_scale_free(&self) -> bool {
+    pub(in crate::search) fn is_scale_free(&self) -> bool {
         match self {
             Self::Scatter { .. } => false,
             Self::Latent(table) => table.is_scale_free(),
@@ -65,7 +65,7 @@ impl Data {
     }
 
     /// log |K|, at unit variances if the data leave them open: its scale is then only noise.
-    pub(super) fn ln_determinant(&self, chain: &Chain) -> f64 {
+    pub(in crate::search) fn ln_determinant(&self, chain: &Chain) -> f64 {
         let open = if self.is_scale_free() {
             self.order()
         } else {
@@ -79,7 +79,10 @@ impl Data {
     }
 
     /// What maps latent data to the observed, averaged over the `saved` states of the chains.
-    pub(super) fn margins<'a>(&self, saved: impl Iterator<Item = &'a [f64]>) -> Vec<f64> {
+    pub(in crate::search) fn margins<'a>(
+        &self,
+        saved: impl Iterator<Item = &'a [f64]>,
+    ) -> Vec<f64> {
         match self {
             Self::Scatter { .. } => Vec::new(),
             Self::Latent(table) => table.margins(saved),
@@ -88,7 +91,7 @@ impl Data {
 }
 
 /// One chain's view of the data.
-pub(super) struct Posterior<'a> {
+pub(in crate::search) struct Posterior<'a> {
     pub law: Law,
     latent: Option<(&'a Table, Latent)>,
 }

@@ -8,14 +8,14 @@ use crate::{limits, Error, Reason};
 /// Data, a G-Wishart prior on K, and a prior on the graph.
 #[derive(Debug)]
 pub struct Problem {
-    pub(super) data: Data,
-    pub(super) prior: Law,
+    pub(in crate::search) data: Data,
+    pub(in crate::search) prior: Law,
     /// The D of `prior`, as the planner takes it.
-    pub(super) scale: Scale,
+    pub(in crate::search) scale: Scale,
     /// Whether the prior's D has anything off its diagonal.
-    pub(super) correlated: bool,
-    pub(super) edge_prior: EdgePrior,
-    pub(super) order: usize,
+    pub(in crate::search) correlated: bool,
+    pub(in crate::search) edge_prior: EdgePrior,
+    pub(in crate::search) order: usize,
 }
 
 impl Problem {
