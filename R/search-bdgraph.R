@@ -37,14 +37,8 @@ as_bdgraph <- function(x, save = FALSE) {
     abort_argument("x", "a result of `gwish_search()`", x)
   }
   check_flag(save, "save")
-  draws <- x$draws
-  last <- length(draws$count)
-  stored <- sum(draws$count[-last]) + seq_len(draws$count[last])
-  ends <- cbind(c(draws$from[stored], draws$to[stored]), c(draws$to[stored], draws$from[stored]))
-  graph <- array(0L, dim(x$edge_probs), dimnames(x$edge_probs))
-  graph[ends] <- 1L
-  K <- diag(draws$diagonal[, last], x$p)
-  K[ends] <- draws$value[stored]
+  K <- drawn_precision(x$draws, count_draws(x$draws))
+  graph <- array(as.integer(K != 0 & row(K) != col(K)), dim(K), dimnames(x$edge_probs))
   structure(
     c(
       if (save) spell_draws(x) else list(p_links = x$edge_probs * upper.tri(x$edge_probs)),
@@ -61,8 +55,7 @@ MOST_SAVED_BYTES <- 5e8
 
 # BDgraph spells a graph as the 0s and 1s of its upper triangle, column by column.
 spell_draws <- function(x) {
-  draws <- x$draws
-  total <- length(draws$count)
+  total <- count_draws(x$draws)
   pairs <- choose(x$p, 2)
   if (total * pairs > MOST_SAVED_BYTES) {
     abort(
@@ -70,8 +63,8 @@ spell_draws <- function(x) {
       count_of(total, "graph"), count_of(x$p, "variable"), total * pairs / 1e6
     )
   }
-  draw <- factor(rep.int(seq_len(total), draws$count), seq_len(total))
-  places <- unname(split(choose(draws$to - 1, 2) + draws$from, draw))
+  edges <- drawn_edges(x$draws)
+  places <- unname(split(choose(edges$to - 1, 2) + edges$from, factor(edges$draw, seq_len(total))))
   empty <- rep(charToRaw("0"), pairs)
   spelt <- vapply(places, function(at) rawToChar(replace(empty, at, charToRaw("1"))), "")
   first <- !duplicated(spelt)

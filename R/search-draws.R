@@ -16,11 +16,15 @@
 #' Each pair comes once, with its variables in the order of the data. Commas and square brackets in
 #' their names become `_`. For the copula, the values are on the latent scale.
 #'
+#' `as_draws_rvars()` instead gives `partial`, `edge` and `precision` as symmetric matrices, and
+#' `strength` as a vector, all with the variables' own names. Pairs that `cut` leaves out are `NA`,
+#' and more than 800 MB is refused.
+#'
 #' The draws are a thinned sample of the sweeps, so their means differ a little from `x$edge_probs`
 #' and `x$partial`, which are more precise. A pair that is never joined is constant, and posterior
 #' gives `NA` for its R-hat.
 #'
-#' A search stores only the edges of each draw, but these formats hold every zero. More than 25
+#' A search stores only the edges of each draw, but the other formats hold every zero. More than 25
 #' million values (200 MB) are refused: choose the pairs with `cut`. By default, that is done for
 #' you with a message: a search too large for all its pairs gives those of the selected graph.
 #'
@@ -39,39 +43,11 @@
 #' @exportS3Method posterior::as_draws
 as_draws.gwish_search <- function(x, # nolint: object_name_linter.
                                   variable = c("size", "partial"), cut = NULL, ...) {
-  variable <- as_choices(variable, "variable", DRAWN_VARIABLES)
-  if (...length() > 0) {
-    abort("`as_draws()` takes only `variable` and `cut` for the result of a search.")
-  }
-  total <- length(x$draws$count)
-  pairs <- pairs_to_draw(x, cut, total * sum(variable %in% c("partial", "edge", "precision")))
-  names <- make.unique(gsub("[][,]", "_", printable(colnames(x$edge_probs))))
-  edges <- drawn_edges(x, pairs)
-  named <- function(values, kind, ...) {
-    colnames(values) <- sprintf("%s[%s]", kind, paste(..., sep = ","))
-    values
-  }
-  by_pair <- function(kind, stored) {
-    values <- matrix(0, total, nrow(pairs))
-    values[cbind(edges$draw, edges$pair)] <- stored
-    named(values, kind, names[pairs[, 1]], names[pairs[, 2]])
-  }
-  values <- do.call(cbind, lapply(variable, function(kind) {
-    switch(kind,
-      size = cbind(size = as.double(x$draws$count)),
-      partial = by_pair(kind, edges$partial),
-      edge = by_pair(kind, 1),
-      precision = cbind(
-        named(t(x$draws$diagonal), kind, names, names), by_pair(kind, edges$precision)
-      ),
-      strength = named(drawn_strengths(x), kind, names)
-    )
-  }))
-  variables <- colnames(values)
-  chains <- ncol(x$size)
-  dim(values) <- c(total / chains, chains, length(variables))
-  dimnames(values) <- list(NULL, NULL, variables)
-  posterior::as_draws_array(values)
+  variable <- drawn_variables(variable, ...)
+  pairs <- pairs_to_draw(x, cut, count_draws(x$draws) * sum(variable %in% PAIR_VARIABLES))
+  names <- draw_labels(colnames(x$edge_probs))
+  values <- lapply(variable, function(kind) named_draws(x$draws, kind, pairs, names))
+  chains_array(do.call(cbind, values), ncol(x$size))
 }
 
 #' @rdname as_draws.gwish_search
@@ -100,12 +76,83 @@ as_draws_list.gwish_search <- function(x, ...) { # nolint: object_name_linter.
 
 #' @rdname as_draws.gwish_search
 #' @exportS3Method posterior::as_draws_rvars
-as_draws_rvars.gwish_search <- function(x, ...) { # nolint: object_name_linter.
-  posterior::as_draws_rvars(as_draws.gwish_search(x, ...))
+as_draws_rvars.gwish_search <- function(x, # nolint: object_name_linter.
+                                        variable = c("size", "partial"), cut = NULL, ...) {
+  variable <- drawn_variables(variable, ...)
+  values <- as.double(count_draws(x$draws)) * x$p^2 * sum(variable %in% PAIR_VARIABLES)
+  if (values > MOST_RVAR_VALUES) {
+    abort(
+      "Matrices of draws on %s would take %.0f MB. Use `as_draws_df()`, and choose pairs by `cut`.",
+      count_of(x$p, "variable"), 8e-6 * values
+    )
+  }
+  pairs <- if (is.null(cut)) all_pairs(x$p) else selected_pairs(x, cut)
+  rvars <- lapply(stats::setNames(nm = variable), function(kind) {
+    shaped <- shaped_draws(x$draws, kind, pairs, colnames(x$edge_probs))
+    posterior::rvar(shaped, nchains = ncol(x$size))
+  })
+  posterior::as_draws_rvars(rvars)
 }
 
-DRAWN_VARIABLES <- c("size", "partial", "edge", "precision", "strength")
+PAIR_VARIABLES <- c("partial", "edge", "precision")
+DRAWN_VARIABLES <- c("size", PAIR_VARIABLES, "strength")
 MOST_DRAWN_VALUES <- 2.5e7
+MOST_RVAR_VALUES <- 1e8
+
+drawn_variables <- function(variable, ...) {
+  if (...length() > 0) {
+    abort("`as_draws()` takes only `variable` and `cut` for the result of a search.")
+  }
+  as_choices(variable, "variable", DRAWN_VARIABLES)
+}
+
+# Names that stay one index each between square brackets.
+draw_labels <- function(names) {
+  make.unique(gsub("[][,]", "_", printable(names)))
+}
+
+# One `kind` of `DRAWN_VARIABLES`, with a row for each draw and a named column for each value.
+named_draws <- function(draws, kind, pairs, labels) {
+  named <- function(values, ...) {
+    colnames(values) <- sprintf("%s[%s]", kind, paste(..., sep = ","))
+    values
+  }
+  by_pair <- function() {
+    named(pair_draws(draws, pairs, kind), labels[pairs[, 1]], labels[pairs[, 2]])
+  }
+  switch(kind,
+    size = cbind(size = as.double(draws$count)),
+    strength = named(drawn_strengths(draws), labels),
+    precision = cbind(named(t(draws$diagonal), labels, labels), by_pair()),
+    by_pair()
+  )
+}
+
+# The same as an array whose first index is the draw. Pairs that are not among `pairs` are NA.
+shaped_draws <- function(draws, kind, pairs, names) {
+  if (kind == "size") {
+    return(as.double(draws$count))
+  }
+  if (kind == "strength") {
+    return(`colnames<-`(drawn_strengths(draws), names))
+  }
+  p <- length(names)
+  values <- matrix(NA_real_, count_draws(draws), p * p)
+  values[, diagonal_cells(p)] <- switch(kind, precision = t(draws$diagonal), partial = 1, edge = 0)
+  cells <- c(pairs[, 1] + p * (pairs[, 2] - 1), pairs[, 2] + p * (pairs[, 1] - 1))
+  values[, cells] <- pair_draws(draws, pairs, kind)
+  dim(values) <- c(count_draws(draws), p, p)
+  dimnames(values) <- list(NULL, names, names)
+  values
+}
+
+# A `draws_array`, from named columns whose rows hold the `chains` one after another.
+chains_array <- function(values, chains) {
+  variables <- colnames(values)
+  dim(values) <- c(nrow(values) / chains, chains, length(variables))
+  dimnames(values) <- list(NULL, NULL, variables)
+  posterior::as_draws_array(values)
+}
 
 # `each` is the number of values that a pair takes.
 pairs_to_draw <- function(x, cut, each) {
@@ -125,13 +172,4 @@ pairs_to_draw <- function(x, cut, each) {
     )
   }
   pairs
-}
-
-# Draws by variables.
-drawn_strengths <- function(x) {
-  pairs <- all_pairs(x$p)
-  edges <- drawn_edges(x, pairs)
-  total <- length(x$draws$count)
-  cells <- edges$draw + total * (c(pairs[edges$pair, ]) - 1L)
-  matrix(sum_by(rep(abs(edges$partial), 2), cells, total * x$p), total)
 }

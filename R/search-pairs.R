@@ -85,71 +85,10 @@ selected_pairs <- function(x, cut) {
 
 pair_table <- function(x, pairs) {
   names <- colnames(x$edge_probs)
-  bounds <- partial_quantiles(x, pairs, c(0.025, 0.975))
+  bounds <- partial_quantiles(x$draws, pairs, c(0.025, 0.975))
   list2DF(list(
     from = names[pairs[, 1]], to = names[pairs[, 2]], prob = x$edge_probs[pairs],
-    error = x$edge_error[pairs], log_bf = x$edge_log_bf[pairs], partial = x$partial[pairs],
+    error = x$edge_error[pairs], log_bf = edge_evidence(x)[pairs], partial = x$partial[pairs],
     lower = bounds[[1]], upper = bounds[[2]]
   ))
-}
-
-# The stored edges that are among `pairs`: for each its row of `pairs`, its draw, its entry of K
-# and its partial correlation, -K_uv / sqrt(K_uu K_vv).
-drawn_edges <- function(x, pairs) {
-  draws <- x$draws
-  rows <- matrix(0L, x$p, x$p)
-  rows[pairs] <- seq_len(nrow(pairs))
-  pair <- rows[draws$from + x$p * (draws$to - 1L)]
-  kept <- which(pair > 0L)
-  draw <- rep.int(seq_along(draws$count), draws$count)[kept]
-  roots <- sqrt(draws$diagonal)
-  root <- function(vertex) roots[vertex[kept] + x$p * (draw - 1L)]
-  value <- draws$value[kept]
-  list(
-    pair = pair[kept], draw = draw, precision = value,
-    partial = -value / root(draws$from) / root(draws$to)
-  )
-}
-
-# As `quantile()` on each pair's draws, without spelling out their zeros: sorted, a pair's draws
-# are its negative values, then its zeros, then its positive values.
-partial_quantiles <- function(x, pairs, levels) {
-  edges <- drawn_edges(x, pairs)
-  sorted <- edges$partial[order(edges$pair, edges$partial)]
-  count <- tabulate(edges$pair, nrow(pairs))
-  negative <- tabulate(edges$pair[edges$partial < 0], nrow(pairs))
-  start <- cumsum(count) - count
-  total <- length(x$draws$count)
-  zeros <- total - count
-  ranked <- function(rank) {
-    value <- numeric(nrow(pairs))
-    low <- rank <= negative
-    high <- rank > negative + zeros
-    value[low] <- sorted[start[low] + rank]
-    value[high] <- sorted[start[high] + rank - zeros[high]]
-    value
-  }
-  lapply(1 + (total - 1) * levels, function(rank) {
-    below <- ranked(floor(rank))
-    below + (rank - floor(rank)) * (ranked(ceiling(rank)) - below)
-  })
-}
-
-EVIDENCE <- c("against", "undecided", "for", "fixed")
-
-# For each pair, its place in `EVIDENCE`: whether its Bayes factor is beyond `bf` either way. A pair
-# that the prior forbids or forces is set apart, since the data do not decide it.
-evidence_codes <- function(x, bf) {
-  if (!is_number(bf) || bf <= 1) {
-    abort_argument("bf", "a Bayes factor above 1", bf)
-  }
-  codes <- 2L + (x$edge_log_bf > log(bf)) - (x$edge_log_bf < -log(bf))
-  if (is.matrix(x$edge_prior)) {
-    codes[x$edge_prior == 0 | x$edge_prior == 1] <- 4L
-  }
-  codes
-}
-
-evidence_counts <- function(codes) {
-  stats::setNames(tabulate(codes[upper.tri(codes)], length(EVIDENCE)), EVIDENCE)
 }

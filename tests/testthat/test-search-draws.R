@@ -48,3 +48,22 @@ test_that("names with commas and brackets stay one index each", {
   fit <- short_search(stats::setNames(swiss[1:2], c("a,b", "c[1]")))
   expect_identical(posterior::variables(posterior::as_draws(fit)), c("size", "partial[a_b,c_1_]"))
 })
+
+test_that("rvars are symmetric and named, also by numbers", {
+  skip_if_not_installed("posterior")
+  names <- c("60", "50", "2020", "a,b")
+  fit <- short_search(stats::setNames(swiss[1:4], names))
+  rvars <- posterior::as_draws_rvars(fit, variable = DRAWN_VARIABLES)
+  K <- dense_draws(fit)[[150]]
+  partial <- 2 * diag(4) - stats::cov2cor(K)
+  expected <- list(partial = partial, edge = (K != 0) - diag(4), precision = K)
+  for (kind in names(expected)) {
+    expect_identical(dimnames(rvars[[kind]]), list(names, names))
+    expect_equal(unname(posterior::draws_of(rvars[[kind]])[150, , ]), expected[[kind]])
+  }
+  strength <- posterior::draws_of(rvars$strength)[150, ]
+  expect_equal(strength, stats::setNames(rowSums(abs(partial)) - 1, names))
+  chosen <- posterior::draws_of(posterior::as_draws_rvars(fit, cut = 0.5)$partial)[1, , ]
+  expect_identical(is.na(chosen), as.matrix(fit) + diag(4) == 0)
+  expect_refusal(posterior::as_draws_rvars(utils::modifyList(fit, list(p = 1000))), "as_draws_df")
+})
