@@ -19,7 +19,12 @@ as_draws_matrix.gwish_search(x, ...)
 
 as_draws_list.gwish_search(x, ...)
 
-as_draws_rvars.gwish_search(x, ...)
+as_draws_rvars.gwish_search(
+  x,
+  variable = c("size", "partial"),
+  cut = NULL,
+  ...
+)
 }
 \arguments{
 \item{x}{A result of \code{\link[=gwish_search]{gwish_search()}}.}
@@ -52,11 +57,15 @@ functions.
 Each pair comes once, with its variables in the order of the data. Commas and square brackets in
 their names become \verb{_}. For the copula, the values are on the latent scale.
 
+\code{as_draws_rvars()} instead gives \code{partial}, \code{edge} and \code{precision} as symmetric matrices, and
+\code{strength} as a vector, all with the variables' own names. Pairs that \code{cut} leaves out are \code{NA},
+and more than 800 MB is refused.
+
 The draws are a thinned sample of the sweeps, so their means differ a little from \code{x$edge_probs}
 and \code{x$partial}, which are more precise. A pair that is never joined is constant, and posterior
 gives \code{NA} for its R-hat.
 
-A search stores only the edges of each draw, but these formats hold every zero. More than 25
+A search stores only the edges of each draw, but the other formats hold every zero. More than 25
 million values (200 MB) are refused: choose the pairs with \code{cut}. By default, that is done for
 you with a message: a search too large for all its pairs gives those of the selected graph.
 }
