@@ -117,7 +117,7 @@ log_evidences <- function(model, count, label, check = TRUE) {
     label = label, spread = length(model$graphs) > 1L, check = check
   )
   # The factors of the likelihood that hold no K; integrating the mean out gives n^(-p/2).
-  of_mean <- if (model$mean == "unknown") log(model$n) else 0
+  of_mean <- if (model$mean == "unknown" && model$n > 0) log(model$n) else 0
   results$value <- results$value - model$p / 2 * (model$df * log(2 * pi) + of_mean)
   results
 }

@@ -34,7 +34,13 @@ format_error <- function(error) {
 }
 
 count_of <- function(n, one, many = paste0(one, "s")) {
-  paste(formatC(n, format = "d", big.mark = ","), if (n == 1) one else many)
+  # Weighted rows count in fractions.
+  count <- if (n == round(n)) formatC(n, format = "d", big.mark = ",") else format_fraction(n)
+  paste(count, if (n == 1) one else many)
+}
+
+format_fraction <- function(n) {
+  format(n, digits = 3, nsmall = 1, big.mark = ",")
 }
 
 value_type <- function(x) {

@@ -1,7 +1,7 @@
 # Columns that others determine: total scores, copies, shares of a whole. Given the total, its parts
 # depend on each other, so the graph has edges that say nothing of what was measured.
 #
-# A finding is a list with the determined `column`, the columns that it comes `from`, and how many
+# Each search gives the determined `column`, the columns that it comes `from`, and how many
 # `more` columns are determined.
 
 # A column is determined if others leave less than this share of its variance, as rounding does.
@@ -13,7 +13,18 @@ SPARE_ROWS <- 5L
 # With fewer values, two columns can be in the same order by chance.
 LEAST_RANKED <- 20L
 
-# The finding, or NULL, for a scatter matrix with `df` degrees of freedom. With more columns than
+find_determined <- function(sample) {
+  columns <- if (is.null(sample$residuals)) sample$columns else sample$residuals
+  # About zero, columns with large means look like copies of each other.
+  by_rows <- !is.null(sample$values) || !is.null(columns) && !is.null(find_off_zero(sample))
+  found <- if (by_rows) find_collinear_columns(columns) else find_collinear(sample$S, sample$df)
+  if (is.null(found) && sample$model == "copula") {
+    found <- find_same_ranks(sample$values)
+  }
+  in_columns(found$column, from = found$from, determined = found$more + 1L)
+}
+
+# The result, or NULL, for a scatter matrix with `df` degrees of freedom. With more columns than
 # that, all are collinear, and only pairs count.
 find_collinear <- function(S, df) {
   p <- nrow(S)
@@ -90,20 +101,4 @@ find_same_ranks <- function(ranks) {
     from <- Position(function(x) identical(x, upright[[copies[1L]]]), upright)
     list(column = copies[1L], from = from, more = length(copies) - 1L)
   }
-}
-
-warn_collinear <- function(found, names, arg) {
-  if (is.null(found)) {
-    return(invisible())
-  }
-  from <- sub("^column ", "", vapply(found$from, column_label, "", names))
-  warn(
-    paste(
-      "In `%s`, %s is determined by column%s %s, as a total score or a copy is%s. That creates",
-      "edges and hides others, whatever the truth. Keep either it or what it comes from."
-    ),
-    arg, column_label(found$column, names), if (length(from) > 1L) "s" else "", enumerate(from, 6L),
-    if (found$more > 0L) sprintf("; likewise %s", count_of(found$more, "other column")) else "",
-    data = list(determined = found$more + 1L)
-  )
 }

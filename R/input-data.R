@@ -1,49 +1,34 @@
-# The second stage of reading data: complete numeric data, or their scatter matrix, become a list
-# with
-#   S       the scatter matrix, about the sample mean if `centre` and about zero if not
-#   n       the number of observations
-#   p       the number of variables
-#   names   their names, or NULL
-#   arg     how messages call the input: "data" or "S"
+# The moments of a Gaussian sample (input-study.R), from the rows of its study.
 
-as_sample <- function(data, S, n, centre) {
-  check_source(data, S, n)
-  if (is.null(data)) {
-    sample_from_scatter(S, n, centre)
+# The sample with `S`, `df` and `centre`, in the units of the data.
+with_moments <- function(sample) {
+  centre <- sample$rules$centre
+  columns <- sample$columns
+  if (any(sample$empty)) {
+    columns <- lapply(columns, `[`, !sample$empty)
+  }
+  sample$df <- length(columns[[1L]]) - centre
+  if (sample$rules$latent && anyNA(columns, recursive = TRUE)) {
+    sample <- with_gaps(sample, columns)
   } else {
-    sample_from_columns(read_columns(data), centre)
+    sample$S <- scatter_of(columns, centre)
+    sample$centre <- vapply(columns, mean, 0)
   }
+  if (!centre) {
+    sample$centre <- numeric(sample$p)
+  }
+  sample
 }
 
-check_source <- function(data, S, n) {
-  if (is.null(data) == is.null(S)) {
-    abort("Give either `data`, or its scatter matrix `S` and its number of rows `n`.")
-  }
-  if (!is.null(data) && !is.null(n)) {
-    abort(paste(
-      "`n` goes with `S`, not with `data`. If `data` is a scatter matrix, pass it as `S`; if it is",
-      "a covariance or correlation matrix, pass `S = (n - 1) * data`."
-    ))
-  }
-}
-
-# `columns` are from `read_columns()`.
-sample_from_columns <- function(columns, centre) {
+# About the means if `centre`, and about zero if not. The `columns` must be numeric and complete.
+scatter_of <- function(columns, centre) {
   n <- length(columns[[1L]])
   p <- length(columns)
   names <- names(columns)
-  check_rows(n, centre, "`data` must have")
   check_numeric(columns)
-  x <- unlist(columns, use.names = FALSE)
-  dim(x) <- c(n, p)
+  x <- column_matrix(columns)
   check_complete(x, names)
   check_varying(x, names)
-  if (is_symmetric_table(columns)) {
-    warn(paste(
-      "`data` is a symmetric matrix, and its rows are taken as observations. If it is a scatter",
-      "matrix, pass it as `S`, with `n`; if a covariance or correlation matrix, `(n - 1)` times it."
-    ))
-  }
   if (centre) {
     # The second pass removes the rounding of a mean that is huge beside the spread.
     x <- x - rep(.colMeans(x, n, p), each = n)
@@ -51,13 +36,19 @@ sample_from_columns <- function(columns, centre) {
   }
   S <- crossprod(x)
   if (!all(is.finite(S))) {
-    column <- column_label(which.min(is.finite(diag(S))), names)
-    abort("The squares of %s of `data` overflow double precision. Rescale it.", column)
+    abort_overflow(which.min(is.finite(diag(S))), names)
   }
-  if (centre || !warn_off_zero(columns)) {
-    warn_collinear(find_collinear(S, n - centre), names, "data")
-  }
-  list(S = S, n = n, p = p, names = names, arg = "data")
+  S
+}
+
+column_matrix <- function(columns) {
+  x <- unlist(lapply(columns, unclass), use.names = FALSE)
+  dim(x) <- c(length(columns[[1L]]), length(columns))
+  x
+}
+
+abort_overflow <- function(j, names) {
+  abort("The squares of %s of `data` overflow double precision. Rescale it.", column_label(j, names))
 }
 
 # Papers print one triangle of a correlation matrix, so a gap matches any mirror image.
@@ -66,7 +57,7 @@ is_symmetric_table <- function(columns) {
   if (p == 1L || length(columns[[1L]]) != p || !all(vapply(columns, is.numeric, NA))) {
     return(FALSE)
   }
-  x <- matrix(unlist(columns, use.names = FALSE), p)
+  x <- column_matrix(columns)
   all(abs(x - t(x)) <= SCATTER_ROUNDING * abs(x), na.rm = TRUE)
 }
 
@@ -140,10 +131,10 @@ check_varying <- function(x, names) {
   }
 }
 
-check_rows <- function(n, centre, subject) {
+check_rows <- function(n, centre) {
   if (n == 0 || centre && n == 1) {
     abort(
-      "%s at least %s.", subject,
+      "`data` must have at least %s.",
       if (centre) "two rows, as the unknown mean uses up one" else "one row"
     )
   }

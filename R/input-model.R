@@ -1,27 +1,22 @@
 # The Gaussian model of an evidence or a posterior: the data, the prior, and the graphs to score.
 
-# The result of `as_sample()`, with the prior, the options and the degrees of freedom `df`.
+# A sample (input-study.R), with the prior, the options, and the `notes` for a `printout`.
 as_model <- function(data, delta = 3, D = NULL, ..., mean = MEANS, S = NULL, n = NULL,
-                     standardize = FALSE) {
+                     standardize = FALSE, printout = FALSE) {
   options <- as_options(...)
   delta <- as_delta(delta)
   mean <- as_mean(mean)
   check_flag(standardize, "standardize")
-  centre <- mean == "unknown"
-  sample <- as_sample(if (!missing(data)) data, S, n, centre)
-  df <- sample$n - centre
-  if (!is.null(rs_check_delta(delta + df))) {
+  rules <- reading_rules(mean == "unknown", standardize, own_scale = !is.null(D))
+  sample <- read_sample(if (!missing(data)) data, S, n, rules)
+  if (!is.null(rs_check_delta(delta + sample$df))) {
     abort(
       "`delta` plus the number of observations is above the limit of %s. See `?gwish_limits`.",
       format(rs_delta_limits()$most, scientific = FALSE, big.mark = ",")
     )
   }
-  if (standardize) {
-    sample <- standardize_sample(sample)
-  }
-  c(sample, list(
-    df = df, mean = mean, delta = delta, D = D, standardize = standardize, options = options
-  ))
+  notes <- report_findings(sample$findings, printout)
+  c(sample, list(mean = mean, delta = delta, D = D, options = options, notes = notes))
 }
 
 MEANS <- c("unknown", "zero")
@@ -61,9 +56,6 @@ match_model <- function(model, graphs, label) {
     }
   }
   prior <- match_square(model$D, model, "D", owner)
-  if (!model$standardize) {
-    check_units(model, model$df, is.null(model$D))
-  }
   c(model, list(graphs = graphs, label = label, prior = prior))
 }
 

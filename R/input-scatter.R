@@ -1,35 +1,62 @@
-# A scatter matrix given in place of data, read into the form of input-data.R.
+# A scatter matrix given in place of data becomes a sample (input-study.R).
 
 # What counts as rounding in a scatter matrix that is scaled to a unit diagonal.
 SCATTER_ROUNDING <- 1e-6
 
 # A loop passes the same `S` again and again, and checking it would cost more than the rest.
-last_checked <- new.env(parent = emptyenv())
+last_read <- new.env(parent = emptyenv())
 MAX_REMEMBERED <- 2000
 
-# With `allow_empty`, a zero `S` with `n = 0` stands for no data.
-sample_from_scatter <- function(S, n, centre, allow_empty = FALSE) {
-  empty <- allow_empty && is_number(n) && n == 0
-  if (!empty) {
-    if (!is_count(n)) {
-      abort_argument("n", "the number of observations behind `S`", n)
-    }
-    check_rows(n, centre, "`n` must count")
+scatter_sample <- function(S, n, rules, group = NULL) {
+  input <- list(S, n, rules, group)
+  if (identical(input, last_read$input)) {
+    return(last_read$sample)
+  }
+  sample <- with_units(read_scatter(S, n, rules))
+  sample$group <- group
+  sample$findings <- run_checks(sample, "scatter")
+  # A data table can change in place, and its remembered self with it.
+  if (sample$p <= MAX_REMEMBERED && !is.list(S)) {
+    list2env(list(input = input, sample = sample), last_read)
+  }
+  sample
+}
+
+# `correlation` says whether `S` was given with a unit diagonal.
+read_scatter <- function(S, n, rules) {
+  if (rules$model == "copula") {
+    abort("The copula uses the ranks of the rows, so it needs `data`, not `S`.")
+  }
+  if (!is_number(n) || n < 0) {
+    abort_argument("n", "the number of observations behind `S`, from 0 up", n)
   }
   scale <- read_scale(S, "S")
-  check_variables(scale$p, "S")
-  S <- dense_scale(scale)
-  if (!identical(list(S, n - centre), last_checked$input)) {
-    check_scatter(unclass(S), scale$names)
-    last_checked$input <- NULL
-    last_checked$collinear <- find_collinear(unclass(S), n - centre)
-    last_checked$input <- if (scale$p <= MAX_REMEMBERED) list(S, n - centre)
+  p <- scale$p
+  if (rules$search) {
+    check_search_size(p, "S")
+    check_distinct_names(scale$names, "S")
   }
-  warn_collinear(last_checked$collinear, scale$names, "S")
-  if (empty && any(S != 0)) {
+  check_variables(p, "S")
+  S <- dense_scale(scale)
+  check_scatter(unclass(S), scale$names)
+  if (n == 0 && any(S != 0)) {
     abort("With `n = 0` there are no data, so `S` must be zero.")
   }
-  list(S = S, n = n, p = scale$p, names = scale$names, arg = "S")
+  if (rules$centre && n > 0 && (n < 1 || n == 1 && any(S != 0))) {
+    abort(paste(
+      "`n` must count more than one row, as the unknown mean uses up one. If `S` is about a known",
+      "mean, as in a step of a larger model, pass `mean = \"zero\"`."
+    ))
+  }
+  correlation <- all(abs(S[diagonal_cells(p)] - 1) < SCATTER_ROUNDING) && sum(S != 0) > p
+  list(
+    # Standardising makes a multiple of `S` as good as `S` itself for all but the units of K. A
+    # correlation matrix shows its multiple; a covariance matrix does not.
+    S = if (correlation && rules$standardize && n > 1) (n - 1) * S else S,
+    model = "gaussian", n = n, df = max(n - rules$centre, 0), p = p, names = scale$names,
+    centre = if (!rules$centre) numeric(p), missing = integer(p), correlation = correlation,
+    arg = "S", rules = rules
+  )
 }
 
 check_scatter <- function(S, names) {

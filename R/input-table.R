@@ -7,14 +7,16 @@
 # * The codes that a labelled column declares missing are NA. The labels of its other values stay
 #   in the attribute `labels`.
 # * Text, and anything else that no model takes, is an error that gives the likely cause.
-# * With `check`, values that are probably not measurements give a warning: see input-suspect.R.
+# * The columns at the places `aside` are left out, whatever they hold.
 
 # A scatter matrix of this order takes 800 MB.
 MAX_VARIABLES <- 10000
 
-read_columns <- function(data, arg = "data", check = TRUE) {
+read_columns <- function(data, arg = "data", aside = integer()) {
   table <- as_table(data, arg)
-  columns <- table_columns(table, arg)
+  places <- setdiff(seq_len(ncol(table)), aside)
+  check_variables(length(places), arg)
+  columns <- table_columns(table, arg, places)
   if (nrow(table) == 0L) {
     # A reader cannot tell the type of an empty column.
     columns[] <- list(numeric())
@@ -22,13 +24,23 @@ read_columns <- function(data, arg = "data", check = TRUE) {
   kept <- !is_padding(columns)
   kept[1L] <- kept[1L] && !(sum(kept) > 1L && holds_row_names(columns))
   columns <- columns[kept]
-  attr(columns, "source") <- which(kept)
+  attr(columns, "source") <- places[kept]
   check_separators(columns, table, arg)
   check_types(columns, arg)
-  if (check) {
-    warn_suspects(columns, attr(table, "spec", exact = TRUE), arg)
-  }
+  columns[] <- lapply(columns, without_blank_levels)
   columns
+}
+
+# A blank cell of a file becomes a level of a factor, and so can NA itself.
+without_blank_levels <- function(x) {
+  blank <- if (is.factor(x)) is_empty_cell(levels(x))
+  if (any(blank)) factor(x, levels(x)[!blank]) else x
+}
+
+# `parsers` is readr's record of how it read each column.
+table_marks <- function(table) {
+  spec <- attr(table, "spec", exact = TRUE)
+  list(parsers = if (is.list(spec)) spec[["cols"]])
 }
 
 # A data frame or a base matrix.
@@ -63,16 +75,17 @@ check_variables <- function(p, arg) {
   }
 }
 
-table_columns <- function(table, arg) {
+table_columns <- function(table, arg, places = seq_len(ncol(table))) {
+  force(places)
   if (!is.data.frame(table)) {
     names <- dimnames(table)[[2L]]
     attributes(table) <- list(dim = dim(table))
     if (is.integer(table)) {
       storage.mode(table) <- "double"
     }
-    return(stats::setNames(lapply(seq_len(ncol(table)), function(j) table[, j]), names))
+    return(stats::setNames(lapply(places, function(j) table[, j]), names[places]))
   }
-  columns <- lapply(unclass(table), plain_column)
+  columns <- lapply(unclass(table)[places], plain_column)
   nested <- lengths(columns) != nrow(table) | vapply(columns, is.list, NA)
   if (any(nested)) {
     first <- which.max(nested)

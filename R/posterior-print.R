@@ -122,6 +122,9 @@ print_model <- function(x) {
 }
 
 print_verdict <- function(x) {
+  if (length(x$notes) > 0L) {
+    print_wrapped(c("", paste("Note:", x$notes)))
+  }
   graphs <- x$graphs
   poor <- !graphs$reliable | misses_target(graphs$error, x$tol)
   excused <- poor & is_negligible(graphs)

@@ -47,6 +47,7 @@
 #' * `coverage`: for a fit, an estimate of the most of the posterior that its graphs can hold.
 #' * `n`, `mean`, `delta`, `edge_prior`, `tol`, `standardize`: as used.
 #' * `identity`: whether `D` was `NULL`.
+#' * `notes`: what was doubtful in the data, as the printout says it.
 #'
 #' `as.matrix(x, row)` gives the adjacency matrix of the graph in a row of `x$graphs`, and
 #' `as.data.frame(x)` gives `x$graphs`.
@@ -65,7 +66,7 @@
 #' gwish_posterior(x, list(best = best, complete = matrix(1, 4, 4)))
 #' @export
 gwish_posterior <- function(data, graphs = NULL, ..., edge_prior = 0.5, standardize = FALSE) {
-  model <- as_model(data, ..., standardize = standardize)
+  model <- as_model(data, ..., standardize = standardize, printout = TRUE)
   as_delta(model$delta, single = TRUE)
   model <- with_candidates(model, graphs)
   edge_prior <- as_edge_prior(edge_prior, model)
@@ -94,7 +95,7 @@ gwish_posterior <- function(data, graphs = NULL, ..., edge_prior = 0.5, standard
       exhaustive = length(score) == 2^choose(model$p, 2),
       n = model$n, mean = model$mean, delta = model$delta, edge_prior = edge_prior,
       tol = model$options$tol, identity = is.null(model$D), standardize = standardize,
-      coverage = coverage
+      coverage = coverage, notes = model$notes
     ),
     class = "gwish_posterior"
   )

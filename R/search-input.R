@@ -2,7 +2,7 @@
 #   fields   what the result says of the model and the data
 #   names    of the variables
 #   units    what each variable was divided by, so that the prior's D has a unit diagonal
-#   determined  the number of columns that others determine
+#   findings  of the reader; by them, `determined` is the number of columns that others determine
 #   problem  for Rust, in those units: `data`, `delta`, `scale` and `edge_prior`
 
 SEARCH_MODELS <- c("auto", "gaussian", "copula")
@@ -53,12 +53,15 @@ search_settings <- function(chains, tol, effort, iter, seed, threads) {
 search_setup <- function(given) {
   delta <- as_delta(if ("delta" %in% names(given)) given[["delta"]] else 3, single = TRUE)
   mean <- as_mean(if ("mean" %in% names(given)) given[["mean"]] else MEANS)
-  check_flag(given[["standardize"]], "standardize")
+  unasked <- !"standardize" %in% names(given)
+  standardize <- if (unasked) TRUE else given[["standardize"]]
+  check_flag(standardize, "standardize")
   D <- given[["D"]]
-  sample <- search_data(
-    given[["data"]], given[["S"]], given[["n"]], as_search_model(given[["model"]]),
-    centre = mean == "unknown", standardize = given[["standardize"]], default_prior = is.null(D)
+  rules <- reading_rules(
+    centre = mean == "unknown", standardize = standardize, unasked = unasked,
+    own_scale = !is.null(D), search = TRUE, model = as_search_model(given[["model"]])
   )
+  sample <- read_sample(given[["data"]], given[["S"]], given[["n"]], rules)
   prior <- search_scale(match_square(D, sample, "D"))
   edge_prior <- search_edge_prior(given[["edge_prior"]], sample)
   data <- core_data(sample, prior)
@@ -68,12 +71,12 @@ search_setup <- function(given) {
     fields = c(
       list(
         n = sample$n, p = sample$p, delta = delta, D = named(prior$given),
-        edge_prior = named(edge_prior), mean = mean, standardize = given[["standardize"]]
+        edge_prior = named(edge_prior), mean = mean, standardize = standardize
       ),
-      data_fields(sample, names)
+      data_fields(sample, names, report_findings(sample$findings))
     ),
     names = names, named = !is.null(sample$names), units = data_units(sample, prior),
-    determined = sample$determined,
+    findings = sample$findings, determined = determined_count(sample$findings),
     problem = list(data = data, delta = delta, scale = prior$scale, edge_prior = edge_prior)
   )
 }
@@ -87,15 +90,6 @@ as_search_model <- function(model) {
     abort_argument("model", "\"auto\", \"gaussian\" or \"copula\"", model)
   }
   SEARCH_MODELS[choice]
-}
-
-check_search_size <- function(p, arg) {
-  if (isTRUE(p > rs_search_limit())) {
-    abort(
-      "`%s` has %s, above the limit of %s for a search. See `?gwish_limits`.",
-      arg, count_of(p, "column"), format(rs_search_limit(), big.mark = ",")
-    )
-  }
 }
 
 # The prior's D as `given`, and as the `scale` that dividing each variable by its `units` leaves.
@@ -147,7 +141,7 @@ start_graph <- function(start, setup) {
 
 check_resumable <- function(result, chains) {
   if (!is.list(result$state) || !is.raw(result$state$run) || !is.matrix(result$size)) {
-    abort("`start` has lost its `state`. To start from its graph, pass `as.matrix(start)`.")
+    abort("`start` has lost its `state`, so its chains cannot go on. Run the search afresh.")
   }
   if (!is.null(chains) && !isTRUE(chains == ncol(result$size))) {
     abort("`start` has %s, which go on. Leave `chains` out.", count_of(ncol(result$size), "chain"))
@@ -168,8 +162,10 @@ resumed_setup <- function(result, given) {
   }
   if (changed) {
     abort(paste(
-      "`start` is a search with other data or another prior, so its chains cannot go on. To start",
-      "from its graph, pass `start = as.matrix(start)`."
+      "`start` is a search with other data or another prior, so its chains cannot go on. For a",
+      "new analysis, leave `start` out. Inside your own sampler, where the data or the prior change",
+      "at each turn, use `gwish_state()` and `gwish_step()`: a loop of short searches does not",
+      "sample the posterior."
     ))
   }
   setup

@@ -30,8 +30,9 @@
 #' more weak edges, and less evidence against the others.
 #'
 #' So a difference between the two fits need not come from the shape of the data. To see how much is
-#' the prior's, fit the Gaussian model again with `D = 4 * diag(p)`, which multiplies the Bayes
-#' factors of weak edges by about 4. A multiple of `D` makes no difference to the copula.
+#' the prior's, fit the Gaussian model again with `D = 4 * diag(p)` and `standardize = TRUE`, which
+#' multiplies the Bayes factors of weak edges by about 4. A multiple of `D` makes no difference to
+#' the copula.
 #'
 #' @section Missing values:
 #' Both models take `NA` anywhere. They assume that values are *missing at random*: whether a value

@@ -106,7 +106,7 @@ gwish_search <- function(data, ..., edge_prior = 0.2, model = c("auto", "gaussia
     setup <- resumed_setup(start, given)
     start <- start$state$run
   } else {
-    defaults <- list(edge_prior = edge_prior, model = model, standardize = standardize)
+    defaults <- list(edge_prior = edge_prior, model = model)
     setup <- search_setup(c(given, defaults[setdiff(names(defaults), names(given))]))
     start <- start_graph(start, setup)
   }

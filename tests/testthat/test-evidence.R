@@ -74,7 +74,7 @@ test_that("graphs and D are matched to the columns by name", {
 test_that("what cannot be matched is refused", {
   x <- cars_data()
   named <- house(colnames(x))
-  expect_refusal(gwish_evidence(named, mtcars[1:7]), "only `data` has qsec")
+  expect_refusal(gwish_evidence(named, scale(mtcars[1:7])), "only `data` has qsec")
   expect_refusal(gwish_evidence(list(a = named, b = ring(5)), x), "`g[[\"b\"]]` has 5 vertices")
   expect_refusal(gwish_evidence(named, x, D = diag(5)), "`D` is 5 x 5, but `data` has 6 columns")
   expect_refusal(gwish_bf(named, relabel(named), unname(x)), "`data` needs column names")

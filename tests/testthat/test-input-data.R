@@ -77,7 +77,7 @@ test_that("S must be a scatter matrix", {
   expect_refusal(with_entries(5, -1), "`S[\"cyl\", \"cyl\"]` is negative")
   expect_refusal(with_entries(c(2, 4), 30), "not positive semidefinite")
   expect_refusal(gwish_evidence(ring(3), S = S), "`n` must be")
-  expect_refusal(gwish_evidence(ring(3), S = S, n = 2.5), "`n` must be")
+  expect_refusal(gwish_evidence(ring(3), S = S, n = -1), "`n` must be")
   expect_refusal(gwish_evidence(ring(3), S = S, n = 2e7), "above the limit")
   for (again in 1:2) {
     expect_warning(gwish_evidence(ring(3), S = cov2cor(S), n = 32), "correlation matrix")

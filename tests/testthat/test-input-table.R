@@ -1,3 +1,9 @@
+checked_columns <- function(data) {
+  study <- read_study(data, reading_rules())
+  report_findings(study$findings, printout = FALSE)
+  study$columns
+}
+
 test_that("columns come out plain, with factors, logicals and gaps left in", {
   table <- data.frame(a = c(1L, NA, 3L), b = c(TRUE, NA, FALSE), c = ordered(c("x", "y", "x")))
   table$d <- scale(c(1, 2, 3))
@@ -40,14 +46,13 @@ test_that("a column that numbers the rows is named, and kept", {
   for (read in csv_readers()) {
     for (rows in list(1:32, c(2:9, 12:30), order(x$mpg))) {
       table <- read(saved_as(x[rows, ]))
-      expect_warning(columns <- read_columns(table), "pass `data[, -1]`", fixed = TRUE)
+      expect_warning(columns <- checked_columns(table), "pass `data[, -1]`", fixed = TRUE)
       expect_length(columns, 4)
     }
   }
-  expect_warning(read_columns(scale(cbind(X = c(1:20, 25:36), x))), "column `X` seems to number")
-  expect_warning(read_columns(cbind(x, subject_id = 132:101)), "`data[, -4]`", fixed = TRUE)
-  expect_warning(read_columns(unname(cbind(as.matrix(x), 0:31))), "column 4 seems")
-  expect_silent(read_columns(cbind(X = 1:32, x), check = FALSE))
+  expect_warning(checked_columns(scale(cbind(X = c(1:20, 25:36), x))), "column `X` seems to number")
+  expect_warning(checked_columns(cbind(x, subject_id = 132:101)), "`data[, -4]`", fixed = TRUE)
+  expect_warning(checked_columns(unname(cbind(as.matrix(x), 0:31))), "column 4 seems")
 })
 
 test_that("R's own numeric data sets look sound", {
@@ -57,25 +62,25 @@ test_that("R's own numeric data sets look sound", {
   )
   for (name in sets) {
     data <- getExportedValue("datasets", name)
-    expect_silent(read_columns(data))
-    expect_silent(read_columns(scale(data)))
-    expect_silent(read_columns(as.data.frame(unname(as.matrix(data)))))
+    expect_silent(checked_columns(data))
+    expect_silent(checked_columns(scale(data)))
+    expect_silent(checked_columns(as.data.frame(unname(as.matrix(data)))))
   }
 })
 
 test_that("undeclared codes for missing, totals and a lost first row give a warning", {
   x <- as.data.frame(round(cars_data(3), 2))
-  with_cyl <- function(rows, value) read_columns(within(x, cyl[rows] <- value))
+  with_cyl <- function(rows, value) checked_columns(within(x, cyl[rows] <- value))
   expect_warning(with_cyl(1:2, c(99, 98)), "value 99 in column `cyl`", class = "gwish_warning")
   expect_warning(with_cyl(7, -999), "value -999 in column `cyl`")
-  expect_warning(read_columns(rbind(x, colSums(x))), "holds the totals")
+  expect_warning(checked_columns(rbind(x, colSums(x))), "holds the totals")
   headless <- saved_as(x, row.names = FALSE, edit = function(lines) lines[-1])
-  expect_warning(read_columns(utils::read.csv(headless)), "`header = FALSE`")
+  expect_warning(checked_columns(utils::read.csv(headless)), "`header = FALSE`")
 })
 
 test_that("the codes and labels that go with items give a warning, and counts do not", {
   item <- rep(1:5, 20)
-  with_values <- function(x, values) read_columns(data.frame(q = c(x, values)))
+  with_values <- function(x, values) checked_columns(data.frame(q = c(x, values)))
   expect_warning(with_values(item, 9), "value 9 in column `q`")
   expect_warning(with_values(item, c(8, 9)), "value 9 in column `q`")
   expect_warning(with_values(item, -1), "value -1 in column `q`")
@@ -86,12 +91,12 @@ test_that("the codes and labels that go with items give a warning, and counts do
 
   answers <- c("no", "perhaps", "yes", "Don't know")
   asked <- function(codes) data.frame(q = ordered(answers[codes], answers))
-  expect_warning(read_columns(asked(1:4)), "answer \"Don't know\" in column `q`")
-  expect_silent(read_columns(asked(c(1:3, 3))))
+  expect_warning(checked_columns(asked(1:4)), "answer \"Don't know\" in column `q`")
+  expect_silent(checked_columns(asked(c(1:3, 3))))
   skip_if_not_installed("haven")
   labels <- c(never = 1, always = 5, Refused = 6)
-  expect_warning(read_columns(data.frame(q = haven::labelled(1:6, labels))), "\"Refused\"")
-  expect_silent(read_columns(data.frame(q = haven::labelled_spss(1:6, labels, na_values = 6))))
+  expect_warning(checked_columns(data.frame(q = haven::labelled(1:6, labels))), "\"Refused\"")
+  expect_silent(checked_columns(data.frame(q = haven::labelled_spss(1:6, labels, na_values = 6))))
 })
 
 test_that("a text column is given the cure that suits its values", {
@@ -140,6 +145,6 @@ test_that("decimal commas that readr dropped give a warning", {
   skip_if_not_installed("readr")
   file <- saved_as(datasets::iris[1:3], utils::write.csv2, row.names = FALSE)
   table <- readr::read_delim(file, ";", show_col_types = FALSE, progress = FALSE)
-  expect_warning(read_columns(table), "decimal_mark")
-  expect_silent(read_columns(suppressMessages(readr::read_csv2(file, progress = FALSE))))
+  expect_warning(checked_columns(table), "decimal_mark")
+  expect_silent(checked_columns(suppressMessages(readr::read_csv2(file, progress = FALSE))))
 })

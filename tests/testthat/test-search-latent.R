@@ -54,7 +54,7 @@ test_that("the copula's Bayes factors are about those of the Gaussian model with
   withr::local_seed(4)
   x <- matrix(rnorm(3000), 500)
   typical <- function(...) median(brief_search(x, ..., iter = 200)$edge_log_bf[upper.tri(diag(6))])
-  expect_lt(abs(typical(D = 4 * diag(6)) - typical() - log(4)), 0.2)
+  expect_lt(abs(typical(D = 4 * diag(6), standardize = TRUE) - typical() - log(4)), 0.2)
   expect_lt(abs(typical(model = "copula") - typical() - log(3)), 0.4)
 })
 

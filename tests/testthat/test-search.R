@@ -88,7 +88,7 @@ test_that("a run goes on under the same prior, however that is written", {
   expect_identical(again, short_search(start = fit))
   expect_refusal(gwish_search(start = fit, edge_prior = list(b = 1, a = 9)), "another prior")
   prior <- matrix(0.3, 6, 6)
-  fit <- short_search(swiss, edge_prior = prior, D = diag(1:6))
+  fit <- short_search(swiss, edge_prior = prior, D = diag(1:6), standardize = TRUE)
   again <- short_search(start = fit, edge_prior = prior, D = diag(1:6))
   expect_identical(again, short_search(start = fit))
 })
@@ -132,7 +132,8 @@ test_that("a run that falls short says so", {
   expect_warning(fit <- gwish_search(mtcars, iter = 3), "too short", class = "gwish_accuracy")
   expect_false(fit$converged)
   expect_warning(gwish_search(mtcars, tol = 1e-4, effort = 0.01), "above `tol`")
-  informed <- function() gwish_search(mtcars[1:8], delta = 30, D = 30 * cor(mtcars[1:8]), iter = 99)
+  cars <- scale(mtcars[1:8])
+  informed <- function() gwish_search(cars, delta = 30, D = 30 * cor(cars), iter = 99)
   expect_warning(informed(), "stand-in", class = "gwish_accuracy")
 })
 

@@ -1,0 +1,94 @@
+# Findings: what the checks of input-checks.R doubt about the data, and how the user is told.
+#
+# A finding is plain data: a list with
+#   kind      the name of its check
+#   arg       "data" or "S"
+#   group     the name of the group, or NULL
+#   columns   the numbers of the variables concerned, and `labels`, how messages call them
+#   from      likewise, with `from_labels`: those that the `columns` depend on
+# and whatever else its check found.
+
+# The findings of the checks that are made `on` this stage, for a study or a sample.
+run_checks <- function(x, on) {
+  names <- if (on == "table") names(x$columns) else x$names
+  labels <- function(columns) vapply(columns, column_label, "", names, USE.NAMES = FALSE)
+  if (on == "table" && x$n < 4L) {
+    return(list())
+  }
+  known <- finding_kinds(x$findings)
+  findings <- list()
+  for (kind in names(CHECKS)) {
+    check <- CHECKS[[kind]]
+    found <- if (any(check$on == on) && !any(check$unless %in% known)) check$find(x)
+    if (!is.null(found)) {
+      known <- c(known, kind)
+      findings[[length(findings) + 1L]] <- c(found, list(
+        kind = kind, arg = x$arg, group = x[["group"]], labels = labels(found[["columns"]]),
+        from_labels = labels(found[["from"]])
+      ))
+    }
+  }
+  findings
+}
+
+# What a check returns: NULL if it names no column.
+in_columns <- function(columns, ...) {
+  if (length(columns) > 0L) list(columns = unname(columns), ...)
+}
+
+finding_kinds <- function(findings) {
+  vapply(findings, `[[`, "", "kind")
+}
+
+# The most columns that others determine, in any one sample.
+determined_count <- function(findings) {
+  max(0L, unlist(lapply(findings, `[[`, "determined")))
+}
+
+# Signals the warnings among the `findings`, and returns the sentences of all, for a printout: a
+# warning is soon lost. If the result is a bare number, without a `printout`, notes are messages.
+report_findings <- function(findings, printout = TRUE) {
+  sentences <- character()
+  for (finding in findings) {
+    check <- CHECKS[[finding$kind]]
+    if (!printout && check$level == "remark") {
+      next
+    }
+    text <- word_finding(finding)
+    if (check$level == "warning") {
+      warn(text, class = check$class, data = finding)
+    } else if (!printout) {
+      message(new_condition(paste0(text, "\n"), class = c("gwish_note", "message"), data = finding))
+    }
+    sentences <- c(sentences, text)
+  }
+  sentences
+}
+
+# The words and the cure of its check, with each {term} filled in.
+word_finding <- function(finding) {
+  check <- CHECKS[[finding$kind]]
+  labels <- finding$labels
+  terms <- c(
+    if (!is.null(check$terms)) check$terms(finding),
+    list(
+      column = labels[1L], columns = join_labels(labels), from = join_labels(finding$from_labels),
+      others = if (length(labels) > 1L) paste(" and in", count_of(length(labels) - 1L, "other"))
+    ),
+    finding
+  )
+  text <- paste(c(check$words, check$cure), collapse = " ")
+  places <- gregexpr("[{][a-z_]+[}]", text)
+  keys <- gsub("[{}]", "", regmatches(text, places)[[1L]])
+  regmatches(text, places) <- list(vapply(terms[keys], format_term, ""))
+  paste0(group_prefix(finding$group), trimws(text))
+}
+
+format_term <- function(x) {
+  if (is.numeric(x)) format(x, digits = 2, scientific = 6) else paste(x, collapse = "")
+}
+
+# "column `a`", or "columns `a`, `b`".
+join_labels <- function(labels) {
+  if (length(labels) == 1L) labels else paste("columns", enumerate(sub("^column ", "", labels), 6L))
+}
