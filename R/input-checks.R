@@ -134,7 +134,9 @@ CHECKS <- list(
   ),
   apart = list(
     on = "rows", level = "note", find = function(x) find_apart(x),
-    words = "No row has both {pair}{more}. Such edges rest on the prior and on the other variables.",
+    words = c(
+      "No row has both {pair}{more}. Such edges rest on the prior and on the other", "variables."
+    ),
     terms = function(f) {
       more <- if (f$pairs > 1L) paste(", nor both of", count_of(f$pairs - 1L, "other pair"))
       list(pair = paste(f$names, collapse = " and "), more = more)

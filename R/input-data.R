@@ -48,7 +48,8 @@ column_matrix <- function(columns) {
 }
 
 abort_overflow <- function(j, names) {
-  abort("The squares of %s of `data` overflow double precision. Rescale it.", column_label(j, names))
+  label <- column_label(j, names)
+  abort("The squares of %s of `data` overflow double precision. Rescale it.", label)
 }
 
 # Papers print one triangle of a correlation matrix, so a gap matches any mirror image.
