@@ -51,9 +51,9 @@
 #'
 #' @section Repeatability:
 #' On one machine the same arguments give the same bits, whatever the threads or earlier calls.
-#' The cap counts work, not time. Constants neither use nor move R's random number stream: their
-#' samplers follow `seed`. So repeated calls repeat their sampling error; where errors should be
-#' independent, as between the steps of a Markov chain, vary `seed`.
+#' The cap counts work, not time. Samplers follow `seed`, and leave R's random number stream alone.
+#' So repeated calls repeat their sampling error. Where errors should be independent, as between the
+#' steps of a Markov chain, pass `seed = NULL`, which takes the seed from R's stream.
 #'
 #' @section Options:
 #' * `gwishart.tol`: the default for `tol`, for every constant, ratio, evidence and Bayes factor.

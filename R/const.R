@@ -40,7 +40,9 @@
 #'   `"laplace"`, `"series"` and `"clique_removal"`. See [gwish_accuracy].
 #' @param effort Multiplies the cap on the work, which is about a second for each value, and more
 #'   for a large and hard piece: see [gwish_accuracy].
-#' @param seed A whole number that seeds the samplers. R's own random numbers are left alone.
+#' @param seed A whole number that seeds the samplers; R's own random numbers are then left alone.
+#'   `NULL` takes it from R's random stream, so that each call has an error of its own, and
+#'   [set.seed()] repeats them all.
 #' @param threads The most threads to use; `NULL` is `getOption("gwishart.threads", 2)`. The result
 #'   does not depend on it.
 #'
@@ -72,6 +74,9 @@ gwish_const <- function(g, delta = 3, D = NULL, ..., log = TRUE, tol = NULL, met
   check_flag(log, "log")
   if (missing(g) || is.object(g)) {
     g <- read_graphs(g, scale_names(D))
+  }
+  if (is.null(seed)) {
+    seed <- random_seed()
   }
   value <- if (...length() == 0L) plain_const(g, delta, D, tol, method, effort, seed, threads)
   if (is.null(value)) {

@@ -3,7 +3,7 @@ CONE_TOLERANCE <- 1e-6
 
 #' @rdname rgwish
 #' @export
-dgwish <- function(K, adj, b = 3, D = NULL, log = FALSE, ...) {
+dgwish <- function(K, adj, b = 3, D = NULL, log = FALSE, ..., log_const = NULL) {
   options <- as_options(...)
   check_flag(log, "log")
   graph <- read_adj(adj, scale_names(D))
@@ -11,7 +11,14 @@ dgwish <- function(K, adj, b = 3, D = NULL, log = FALSE, ...) {
   scale <- as_scale(D, graph, "adj")
   names <- if (is_positional(graph$names) && !is.null(scale$names)) scale$names else graph$names
   K <- as_precisions(K, graph$p, names)
-  constant <- evaluate_sums(list(graph), list(scale), options, b, graph_label = function(i) "adj")
+  if (is.null(log_const)) {
+    label <- function(i) "adj"
+    log_const <- evaluate_sums(list(graph), list(scale), options, b, graph_label = label)$value
+  } else if (is_number(log_const)) {
+    native(rs_check_scale(scale))
+  } else {
+    abort_argument("log_const", "a finite number or NULL", log_const)
+  }
 
   free <- diag(graph$p) == 1
   free[rbind(graph$edges, graph$edges[, 2:1])] <- TRUE
@@ -21,7 +28,7 @@ dgwish <- function(K, adj, b = 3, D = NULL, log = FALSE, ...) {
     root <- cone_root(k, free)
     if (is.null(root)) -Inf else (b - 2) * sum(base::log(diag(root))) - sum(k[free] * D) / 2
   }
-  value <- vapply(seq_len(dim(K)[3]), kernel, 0) - constant$value
+  value <- vapply(seq_len(dim(K)[3]), kernel, 0) - as.double(log_const)
   # As with R's own densities, one that underflows is zero without a warning.
   if (log) value else exponentiate(value, least = 0)
 }

@@ -5,8 +5,8 @@
 #'
 #' It differs from BDgraph 2.72 in these ways:
 #'
-#' * The accuracy does not depend on `iter`, calls repeat exactly, and R's random numbers are left
-#'   alone.
+#' * The accuracy does not depend on `iter`. Unless `seed` is `NULL`, calls repeat exactly, and R's
+#'   random numbers are left alone.
 #' * `b` may be any number above 0. BDgraph needs at least 3, and its sampler drops the fraction.
 #' * A matrix with only its lower triangle filled is read as that graph, where BDgraph sees no
 #'   edges. If both triangles are filled and unequal, the upper one is used, as in BDgraph, with a
@@ -23,6 +23,8 @@
 #' @param D The symmetric, positive definite scale matrix.
 #' @param iter Accepted, and not needed.
 #' @param tol The absolute error wanted in the result, as in [gwish_const()].
+#' @param seed A whole number that seeds the samplers; or `NULL`, to take it from R's random stream.
+#'   Calls then have independent errors, as BDgraph's do.
 #'
 #' @return The logarithm of the normalizing constant.
 #'
@@ -32,21 +34,25 @@
 #' gnorm(adj, b = 3, D = diag(4))
 #' gnorm(adj, b = 3, D = diag(4), tol = 0.05)
 #' @export
-gnorm <- function(adj, b = 3, D = diag(ncol(adj)), iter = 100, tol = NULL) {
+gnorm <- function(adj, b = 3, D = diag(ncol(adj)), iter = 100, tol = NULL, seed = 1L) {
   if (missing(D)) {
     D <- NULL
   }
   if (missing(adj) || is.object(adj)) {
     adj <- read_adj(adj, scale_names(D))
   }
-  value <- plain_const(adj, b, D, tol)
+  if (is.null(seed)) {
+    seed <- random_seed()
+  }
+  value <- plain_const(adj, b, D, tol, seed = seed)
   if (!is.null(value)) {
     return(value)
   }
   graph <- read_adj(adj, scale_names(D))
   scale <- as_scale(D, graph, "adj")
   results <- evaluate_sums(
-    list(graph), list(scale), as_options(tol = tol), as_delta(b, "b", single = TRUE),
+    list(graph), list(scale), as_options(tol = tol, seed = seed),
+    as_delta(b, "b", single = TRUE),
     graph_label = function(i) "adj"
   )
   results$value

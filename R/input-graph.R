@@ -19,6 +19,8 @@ as_graph <- function(g, arg = "g", upper = FALSE, vertices = NULL) {
     graph_from_igraph(g, arg)
   } else if (inherits(g, "gwish_graph")) {
     g
+  } else if (inherits(g, c("nb", "listw"))) {
+    graph_from_neighbours(g, arg)
   } else if (is_sparse(g)) {
     graph_from_sparse(g, arg, upper)
   } else if (is_matrix_package(g)) {
@@ -150,8 +152,11 @@ graph_from_igraph <- function(g, arg) {
   graph_from_arcs(p, igraph::as_edgelist(g, names = FALSE), igraph::is_directed(g), names, arg)
 }
 
-# From a two-column matrix of vertex numbers, in which loops and repeats do not count.
-graph_from_arcs <- function(p, arcs, directed, names, arg) {
+SYMMETRIC_MATRIX_CURE <- "take its adjacency matrix `A` and pass `A != 0 | t(A) != 0`"
+
+# From a two-column matrix of vertex numbers, in which loops and repeats do not count. `cure`
+# says how to make the arcs mutual.
+graph_from_arcs <- function(p, arcs, directed, names, arg, cure = SYMMETRIC_MATRIX_CURE) {
   p <- as.integer(p)
   edges <- rs_arc_edges(p, as.integer(arcs), directed)
   if (is.list(edges)) {
@@ -162,9 +167,9 @@ graph_from_arcs <- function(p, arcs, directed, names, arg) {
     abort(
       paste(
         "`%s` is directed, and its edge from %s to %s has none back. The graph must be undirected.",
-        "To ignore directions, take its adjacency matrix `A` and pass `A != 0 | t(A) != 0`."
+        "To ignore directions, %s."
       ),
-      arg, ends[1], ends[2]
+      arg, ends[1], ends[2], cure
     )
   }
   new_graph(p, edges, names)

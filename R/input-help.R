@@ -18,6 +18,8 @@
 #' * From huge, a `sim` (its `$theta`) or a `select` (its `$refit`); and wherever a list of graphs
 #'   is taken, a whole path. An edge in either triangle counts.
 #' * A qgraph object: its edges of non-zero weight, including any too weak to be drawn.
+#' * From spdep, a list of neighbours (`nb`), or of spatial weights (`listw`: the neighbours of
+#'   non-zero weight). Its `region.id` names the vertices. Neighbours must be mutual.
 #'
 #' Anything that would need a guess is an error that says how to convert it: a matrix with both
 #' triangles filled and unequal, one-way edges, missing values, and values other than 0 and 1, such

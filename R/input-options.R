@@ -100,10 +100,24 @@ as_method <- function(method) {
 }
 
 as_seed <- function(seed) {
+  if (is.null(seed)) {
+    return(random_seed())
+  }
   if (!is_number(seed) || seed != round(seed) || abs(seed) > 2^53) {
-    abort_argument("seed", "a whole number", seed)
+    abort_argument("seed", "a whole number or NULL", seed)
   }
   seed
+}
+
+# What `seed = NULL` stands for. A call takes one number from R's stream, whatever its graph, so
+# the numbers that follow do not depend on whether anything was sampled.
+random_seed <- function() {
+  as.integer(stats::runif(1L) * 2^31)
+}
+
+# 64 bits from R's stream, in two halves, for draws.
+random_bits <- function() {
+  floor(stats::runif(2L) * 2^32)
 }
 
 default_threads <- function() {

@@ -34,6 +34,9 @@ MAX_DRAWN_ENTRIES <- 2.5e8
 #' @param threads The most threads to use; `NULL` is `getOption("gwishart.threads", 2)`.
 #' @param K A matrix, or an array of them as `rgwish()` returns.
 #' @param log Whether to return the logarithm of the density.
+#' @param log_const The logarithm of the normalizing constant, `gwish_const(adj, b, D)`, if you have
+#'   it already. It is taken on trust. Pass 0 for the density without its constant, which is all
+#'   that a Metropolis step on `K` needs.
 #'
 #' @return `rgwish()`: a `p` by `p` matrix if `n` is 1, and otherwise a `p` by `p` by `n` array,
 #'   with the names of the vertices if they have any.
@@ -68,8 +71,7 @@ rgwish <- function(n = 1, adj, b = 3, D = NULL, threshold = 1e-8, ..., threads =
   threads <- as_threads(threads)
   names <- if (is.null(graph$names)) scale$names else graph$names
   draws <- new_draws(graph$p, n, names)
-  seed <- floor(stats::runif(2) * 2^32)
-  chained <- native(rs_draw(graph, b, scale, seed, threads, draws), names, "adj")
+  chained <- native(rs_draw(graph, b, scale, random_bits(), threads, draws), names, "adj")
   if (n > 0) {
     report_gibbs(chained, names)
   }

@@ -54,7 +54,7 @@
 #' @param start A graph to start from, in any of the forms in [gwish_inputs]. Or an earlier result,
 #'   whose chains then go on, and whose sweeps are pooled with the new ones. The data, the priors
 #'   and `chains` are then those of that result, and may be left out.
-#' @param seed A whole number that picks the random streams.
+#' @param seed A whole number that picks the random streams. `NULL` takes it from R's stream.
 #' @param threads The number of threads. `NULL` is `getOption("gwishart.threads", 2)`.
 #'
 #' @return A list of class `gwish_search`, which `saveRDS()` keeps whole. The matrices have a row

@@ -4,7 +4,7 @@
 \alias{gnorm}
 \title{A drop-in replacement for BDgraph's gnorm}
 \usage{
-gnorm(adj, b = 3, D = diag(ncol(adj)), iter = 100, tol = NULL)
+gnorm(adj, b = 3, D = diag(ncol(adj)), iter = 100, tol = NULL, seed = 1L)
 }
 \arguments{
 \item{adj}{An adjacency matrix, or any other form of graph in \link{gwish_inputs}.}
@@ -16,6 +16,9 @@ gnorm(adj, b = 3, D = diag(ncol(adj)), iter = 100, tol = NULL)
 \item{iter}{Accepted, and not needed.}
 
 \item{tol}{The absolute error wanted in the result, as in \code{\link[=gwish_const]{gwish_const()}}.}
+
+\item{seed}{A whole number that seeds the samplers; or \code{NULL}, to take it from R's random stream.
+Calls then have independent errors, as BDgraph's do.}
 }
 \value{
 The logarithm of the normalizing constant.
@@ -27,8 +30,8 @@ G-Wishart normalizing constant, computed as \code{\link[=gwish_const]{gwish_cons
 \details{
 It differs from BDgraph 2.72 in these ways:
 \itemize{
-\item The accuracy does not depend on \code{iter}, calls repeat exactly, and R's random numbers are left
-alone.
+\item The accuracy does not depend on \code{iter}. Unless \code{seed} is \code{NULL}, calls repeat exactly, and R's
+random numbers are left alone.
 \item \code{b} may be any number above 0. BDgraph needs at least 3, and its sampler drops the fraction.
 \item A matrix with only its lower triangle filled is read as that graph, where BDgraph sees no
 edges. If both triangles are filled and unequal, the upper one is used, as in BDgraph, with a

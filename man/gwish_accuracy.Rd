@@ -63,9 +63,9 @@ accurate.
 \section{Repeatability}{
 
 On one machine the same arguments give the same bits, whatever the threads or earlier calls.
-The cap counts work, not time. Constants neither use nor move R's random number stream: their
-samplers follow \code{seed}. So repeated calls repeat their sampling error; where errors should be
-independent, as between the steps of a Markov chain, vary \code{seed}.
+The cap counts work, not time. Samplers follow \code{seed}, and leave R's random number stream alone.
+So repeated calls repeat their sampling error. Where errors should be independent, as between the
+steps of a Markov chain, pass \code{seed = NULL}, which takes the seed from R's stream.
 }
 
 \section{Options}{

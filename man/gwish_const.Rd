@@ -45,7 +45,9 @@ is cheap, and a standard error of 0.001 otherwise. A loose \code{tol}, such as 0
 \item{effort}{Multiplies the cap on the work, which is about a second for each value, and more
 for a large and hard piece: see \link{gwish_accuracy}.}
 
-\item{seed}{A whole number that seeds the samplers. R's own random numbers are left alone.}
+\item{seed}{A whole number that seeds the samplers; R's own random numbers are then left alone.
+\code{NULL} takes it from R's random stream, so that each call has an error of its own, and
+\code{\link[=set.seed]{set.seed()}} repeats them all.}
 
 \item{threads}{The most threads to use; \code{NULL} is \code{getOption("gwishart.threads", 2)}. The result
 does not depend on it.}

@@ -24,6 +24,8 @@ each edge in both directions.
 \item From huge, a \code{sim} (its \verb{$theta}) or a \code{select} (its \verb{$refit}); and wherever a list of graphs
 is taken, a whole path. An edge in either triangle counts.
 \item A qgraph object: its edges of non-zero weight, including any too weak to be drawn.
+\item From spdep, a list of neighbours (\code{nb}), or of spatial weights (\code{listw}: the neighbours of
+non-zero weight). Its \code{region.id} names the vertices. Neighbours must be mutual.
 }
 
 Anything that would need a guess is an error that says how to convert it: a matrix with both

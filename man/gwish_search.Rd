@@ -51,7 +51,7 @@ burn-in. One sweep tries every pair of variables twice.}
 whose chains then go on, and whose sweeps are pooled with the new ones. The data, the priors
 and \code{chains} are then those of that result, and may be left out.}
 
-\item{seed}{A whole number that picks the random streams.}
+\item{seed}{A whole number that picks the random streams. \code{NULL} takes it from R's stream.}
 
 \item{threads}{The number of threads. \code{NULL} is \code{getOption("gwishart.threads", 2)}.}
 }

@@ -5,7 +5,7 @@
 \alias{rgwish}
 \title{The G-Wishart distribution}
 \usage{
-dgwish(K, adj, b = 3, D = NULL, log = FALSE, ...)
+dgwish(K, adj, b = 3, D = NULL, log = FALSE, ..., log_const = NULL)
 
 rgwish(n = 1, adj, b = 3, D = NULL, threshold = 1e-08, ..., threads = NULL)
 }
@@ -23,6 +23,10 @@ are filled and unequal, the upper one is used, as in BDgraph, with a warning.}
 
 \item{...}{For \code{dgwish()}, any of \code{tol}, \code{method}, \code{effort}, \code{seed} and \code{threads}, for the
 normalizing constant: see \code{\link[=gwish_const]{gwish_const()}}. For \code{rgwish()}, nothing.}
+
+\item{log_const}{The logarithm of the normalizing constant, \code{gwish_const(adj, b, D)}, if you have
+it already. It is taken on trust. Pass 0 for the density without its constant, which is all
+that a Metropolis step on \code{K} needs.}
 
 \item{n}{The number of draws.}
 

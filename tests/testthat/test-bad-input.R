@@ -54,7 +54,7 @@ bad_values <- function() {
     delta = c(oddities(), list(NULL, TRUE, -1, -2, 1e7 + 1, 1e308, c(3, NA), diag(4) + 3)),
     tol = c(numbers, list(0, -1)),
     effort = c(numbers, list(NULL, 0, -1)),
-    seed = c(numbers, list(NULL, 1.5, 1e300)),
+    seed = c(numbers, list(1.5, 1e300)),
     threads = c(numbers, list(0, -1, 1.5)),
     method = c(numbers, list(NULL, "", "Auto", "quad", "complete", c("auto", "exact"), "\xff")),
     log = c(oddities(), list(NULL, 1, c(TRUE, FALSE)))

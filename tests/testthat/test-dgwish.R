@@ -47,3 +47,13 @@ test_that("a density that overflows warns, and one that underflows is zero", {
   expect_warning(dgwish(diag(1e-100, 4), square, 3, diag(1e100, 4)), "overflows")
   expect_identical(expect_silent(dgwish(diag(1e4, 4), square)), 0)
 })
+
+test_that("a constant that is given is used", {
+  K <- diag(1:4) + 0.2 * square
+  D <- diag(4:1) + 0.3 * square
+  constant <- gwish_const(square, 5, D)
+  expect_identical(dgwish(K, square, 5, D, log_const = constant), dgwish(K, square, 5, D))
+  expect_equal(dgwish(K, square, 5, D, TRUE, log_const = 0), 1.5 * log(det(K)) - sum(K * D) / 2)
+  expect_refusal(dgwish(K, square, log_const = NA), "`log_const` must be a finite number")
+  expect_refusal(dgwish(K, square, 5, D * NA, log_const = 0), "`D` must be finite")
+})

@@ -49,3 +49,22 @@ test_that("refusals suggest what was meant", {
     refusal(gwish_const(ring(4), method = "mc"))
   })
 })
+
+test_that("`seed = NULL` takes one number from R's stream, by the short way and the long", {
+  g <- lattice(5, 5)
+  takers <- list(
+    function(seed) gwish_const(g, tol = 0.05, seed = seed),
+    function(seed) gwish_const(g, c(3, 4), tol = 0.05, seed = seed),
+    function(seed) gnorm(g, tol = 0.05, seed = seed),
+    function(seed) gnorm(as.data.frame(g), tol = 0.05, seed = seed),
+    function(seed) gwish_details(g, tol = 0.05, seed = seed)$log_const,
+    function(seed) dgwish(diag(25), g, log = TRUE, tol = 0.05, seed = seed),
+    function(seed) suppressWarnings(gwish_search(swiss, iter = 20, threads = 1, seed = seed))
+  )
+  for (take in takers) {
+    seeds <- withr::with_seed(1, c(random_seed(), random_seed()))
+    values <- withr::with_seed(1, list(take(NULL), take(NULL)))
+    expect_identical(values, lapply(seeds, take))
+    expect_false(identical(values[[1]], values[[2]]))
+  }
+})
