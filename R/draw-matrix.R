@@ -29,17 +29,19 @@ draw_probabilities <- function(probs, room, style, labels, columns = labels, bar
   shades <- grDevices::colorRampPalette(c(if (length(colours) == 1) "white", colours))(101)
   draw_matrix(
     round(100 * probs) + 1, shades, room, style$cex, labels, columns,
-    figures = function() sprintf("%.2f", probs), bar = if (bar) "Posterior probability of an edge"
+    figures = function() sprintf("%.2f", probs),
+    bar = if (bar) list(title = "Posterior probability of an edge", colours = shades, limits = 0:1)
   )
 }
 
 # `codes` index `colours`. `figures()` gives a text for each cell, if they have room for one. `bar`
-# is the title of a colour bar from 0 to 1. Labels too small to read give way to numbers.
+# has the `title`, `colours` and `limits` of a colour bar. Cells that are `negative` and have no
+# room for a figure get a minus sign. Labels too small to read give way to numbers.
 draw_matrix <- function(codes, colours, room, cex, labels, columns = labels, figures = NULL,
-                        bar = NULL) {
+                        bar = NULL, negative = NULL) {
   p <- nrow(codes)
   small <- cex * min(0.8, max(0.55, min(room) / line_height(25)))
-  right <- if (is.null(bar)) 0 else 4.7 * line_height(small)
+  right <- if (is.null(bar)) 0 else 5 * line_height(small)
   axes <- matrix_axes(p, labels, columns, room - c(right, 0), cex)
   side <- axes$side
   cell <- side / p
@@ -70,9 +72,15 @@ draw_matrix <- function(codes, colours, room, cex, labels, columns = labels, fig
       col = ink_on(colours[codes[off]]),
       cex = min(0.85 * cex, 0.85 * cell / max(text_width(text)))
     )
+  } else if (any(negative) && cell > 0.04) {
+    at <- which(negative, arr.ind = TRUE)
+    graphics::segments(
+      x(at[, 2] - 0.2), y(at[, 1]), x(at[, 2] + 0.2), y(at[, 1]),
+      col = ink_on(colours[codes[at]]), lwd = min(1, 8 * cell)
+    )
   }
   if (!is.null(bar)) {
-    draw_colour_bar(colours, bar, corner + c(side, 0), side, small)
+    draw_colour_bar(bar, corner + c(side, 0), side, small)
   }
 }
 
@@ -128,18 +136,20 @@ draw_cells <- function(codes, colours, corner, side) {
 }
 
 # To the right of `corner`, the lower right corner of a matrix of the given `side`.
-draw_colour_bar <- function(colours, title, corner, side, cex) {
+draw_colour_bar <- function(bar, corner, side, cex) {
   line <- line_height(cex)
   height <- min(side, max(0.6 * side, 1.5))
   left <- corner[1] + 0.7 * line
   right <- left + 0.8 * line
-  y <- function(value) corner[2] + (side - height) / 2 + height * value
-  steps <- seq(0, 1, length.out = length(colours) + 1)
-  graphics::rect(left, y(steps[-length(steps)]), right, y(1), col = colours, border = NA)
+  y <- function(share) corner[2] + (side - height) / 2 + height * share
+  steps <- seq(0, 1, length.out = length(bar$colours) + 1)
+  graphics::rect(left, y(steps[-length(steps)]), right, y(1), col = bar$colours, border = NA)
   graphics::rect(left, y(0), right, y(1), border = "grey40", lwd = 0.8)
-  ticks <- 0:5 / 5
-  graphics::segments(right, y(ticks), right + 0.2 * line, y(ticks), col = "grey40", lwd = 0.8)
-  graphics::text(right + 0.35 * line, y(ticks), format(ticks), adj = c(0, 0.5), cex = cex, xpd = NA)
-  cex <- min(cex, side / text_width(title))
-  graphics::text(right + 2.5 * line, y(0.5), title, srt = 90, cex = cex, xpd = NA)
+  ticks <- ticks_within(bar$limits)
+  at <- y((ticks - bar$limits[1]) / diff(bar$limits))
+  graphics::segments(right, at, right + 0.2 * line, at, col = "grey40", lwd = 0.8)
+  labelled <- right + 0.35 * line + max(text_width(names(ticks), cex))
+  graphics::text(labelled, at, names(ticks), adj = c(1, 0.5), cex = cex, xpd = NA)
+  cex <- min(cex, side / text_width(bar$title))
+  graphics::text(labelled + 0.8 * line, y(0.5), bar$title, srt = 90, cex = cex, xpd = NA)
 }

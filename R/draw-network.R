@@ -3,7 +3,7 @@
 # The most of the page that the vertices may cover.
 MOST_COVERED <- 0.17
 # The most that a layout is stretched along one axis to fill the page.
-MOST_STRETCH <- 1.7
+MOST_STRETCH <- 1.5
 # Above this many pairs of an edge and a vertex, edges are not checked against the vertices.
 MOST_CROSSINGS <- 1e5
 
@@ -20,36 +20,57 @@ circle_layout <- function(p) {
   cbind(sin(angle), cos(angle))
 }
 
-# Fits `layout` into `room`, stretched along one axis by at most `stretch`. Gives the centres `xy`
-# and the `half` widths and heights in inches, the `labels` and their `cex`, and the `layout` as
-# drawn. Labels that would be too small to read are dropped if they are `optional`. Vertices that
-# are `movable` are moved from crowded parts into empty ones, and parted where they overlap.
+# Fits `layout` into `room`. Gives the centres `xy` and the `half` widths and heights in inches, the
+# `labels` and their `cex`, the `room`, and the `layout` as drawn. Labels that would be too small to
+# read are dropped if they are `optional`. Vertices that are `movable` are stretched along one axis
+# by at most `stretch`, and parted where they are crowded.
 place_nodes <- function(layout, labels, room, cex, movable = TRUE, stretch = MOST_STRETCH,
                         optional = FALSE) {
-  p <- nrow(layout)
-  nodes <- size_nodes(labels, p, room, cex)
-  if (optional && nodes$cex < smallest_cex()) {
-    nodes <- size_nodes(NULL, p, room, cex)
+  nodes <- size_nodes(labels, nrow(layout), room, cex, optional)
+  fitted <- fit_layout(layout, nodes$half, room, if (movable) stretch else 1)
+  xy <- if (movable) ease_nodes(fitted$xy, nodes, room) else fitted$xy
+  if (any(xy != fitted$xy)) {
+    layout <- layout + t(t(xy - fitted$xy) / fitted$scale)
   }
-  ranges <- apply(layout, 2, range)
-  inner <- pmax(room - 2 * apply(nodes$half, 2, if (movable) mean else max) - 0.1, room / 10)
-  # At most 2.5 inches for each step of a small graph.
-  inner <- pmin(inner, 2.5 * sqrt(p))
-  scale <- inner / (ranges[2, ] - ranges[1, ])
+  c(nodes, list(xy = xy, layout = layout, room = room))
+}
+
+# The centres `xy` at the largest `scale` of each axis that keeps every vertex in the room. Fitting
+# them again changes nothing, which is what keeps a shared layout in place.
+fit_layout <- function(layout, half, room, stretch = 1) {
+  span <- function(axis, scale) {
+    at <- layout[, axis] * scale
+    c(min(at - half[, axis]), max(at + half[, axis]))
+  }
+  scale <- vapply(1:2, function(axis) {
+    # At most 2.5 inches for each step of a small graph.
+    scale <- min(room[axis], 2.5 * sqrt(nrow(layout))) / diff(range(layout[, axis]))
+    excess <- function(scale) diff(span(axis, scale)) - room[axis] + 0.06
+    if (is.infinite(scale) || excess(scale) <= 0) {
+      scale
+    } else if (excess(scale / 10) >= 0) {
+      scale / 10
+    } else {
+      stats::uniroot(excess, c(scale / 10, scale), tol = 1e-12 * scale)$root
+    }
+  }, 0)
   scale <- if (any(is.finite(scale))) pmin(scale, stretch * min(scale)) else c(1, 1)
-  fitted <- t((t(layout) - colMeans(ranges)) * scale + room / 2)
-  xy <- if (movable && is_crowded(fitted, inner)) spread_nodes(fitted, nodes$half, room) else fitted
-  if (movable && !is.null(nodes$labels)) {
-    xy <- part_nodes(keep_within(xy, nodes$half, room), nodes$half, room)
+  centre <- c(mean(span(1, scale[1])), mean(span(2, scale[2])))
+  list(xy = t(t(layout) * scale - centre + room / 2), scale = scale)
+}
+
+# Evening out the room blurs the clusters, so it is done only as far as the labels need it.
+ease_nodes <- function(xy, nodes, room) {
+  if (is_crowded(xy, room)) {
+    covered <- sum(4 * nodes$half[, 1] * nodes$half[, 2]) / prod(room)
+    share <- min(1, max(0, 6 * (covered - 0.07)) + nrow(xy) / 400)
+    xy <- xy + share * (spread_nodes(xy, nodes$half, room) - xy)
   }
-  if (any(xy != fitted)) {
-    layout <- layout + t(t(xy - fitted) / scale)
-  }
-  c(nodes, list(xy = xy, layout = layout))
+  if (is.null(nodes$labels)) xy else part_nodes(keep_within(xy, nodes$half, room), nodes$half, room)
 }
 
 # Short labels go in discs of one size, and longer ones in boxes with round corners.
-size_nodes <- function(labels, p, room, cex) {
+size_nodes <- function(labels, p, room, cex, optional = FALSE) {
   if (is.null(labels)) {
     radius <- cex * min(0.07, 0.11 * sqrt(prod(room) / p))
     return(list(half = matrix(radius, p, 2), corner = radius, cex = cex))
@@ -66,8 +87,11 @@ size_nodes <- function(labels, p, room, cex) {
   # Few vertices need more room between them, for their wide edges.
   covered <- MOST_COVERED * min(1, 0.5 + p / 100)
   fits <- sqrt(covered * prod(room) / sum(4 * half[, 1] * half[, 2]))
-  cex <- cex * min(0.9, fits, room[1] / (5 * max(half[, 1])))
-  list(labels = labels, half = half * cex, corner = corner * cex, cex = cex)
+  size <- cex * min(0.9, fits, room[1] / (5 * max(half[, 1])))
+  if (optional && size < smallest_cex()) {
+    return(size_nodes(NULL, p, room, cex))
+  }
+  list(labels = labels, half = half * size, corner = corner * size, cex = size)
 }
 
 # Breaks each text longer than `most` in two, after the space or mark nearest to its middle,
@@ -85,24 +109,23 @@ fold <- function(text, most) {
   text
 }
 
-# A small layout, turned so that its labels are furthest from each other and its edges show.
-best_turn <- function(layout, labels, room, cex) {
-  if (!nrow(layout) %in% 3:30) {
+# A layout, turned so that it fills the room, its labels are far from each other and its edges show.
+best_turn <- function(layout, half, room) {
+  if (!nrow(layout) %in% 3:150) {
     return(layout)
   }
   turns <- lapply(pi * 0:11 / 12, function(angle) {
     layout %*% rbind(c(cos(angle), sin(angle)), c(-sin(angle), cos(angle)))
   })
   crowding <- vapply(turns, function(turned) {
-    nodes <- place_nodes(turned, labels, room, cex, movable = FALSE)
+    xy <- fit_layout(turned, half, room, MOST_STRETCH)$xy
     gap <- function(axis) {
-      apart <- abs(outer(nodes$xy[, axis], nodes$xy[, axis], "-"))
-      pmax(apart - outer(nodes$half[, axis], nodes$half[, axis], "+"), 0)[upper.tri(apart)]
+      apart <- abs(outer(xy[, axis], xy[, axis], "-"))
+      pmax(apart - outer(half[, axis], half[, axis], "+"), 0)[upper.tri(apart)]
     }
     sum(1 / (gap(1)^2 + gap(2)^2 + 0.02))
   }, 0)
-  # The first of those that are about as good, so that rounding does not choose.
-  turns[[which(crowding <= 1.05 * min(crowding))[1]]]
+  turns[[which(crowding <= 1.02 * min(crowding))[1]]]
 }
 
 # A regular figure, such as a ring or a grid, is best left as it is.
@@ -183,10 +206,9 @@ clear_bends <- function(nodes, edges, choices = c(0, outer(c(1, -1), c(0.06, 0.1
     return(rep(choices[1], nrow(edges)))
   }
   reach <- nodes$half + 0.3 * min(nodes$half)
-  limits <- graphics::par("usr")
   hidden <- vapply(choices, function(bend) {
     arc <- arc_points(xy, edges, bend, 1:29 / 30)
-    count <- rowSums(arc$x < limits[1] | arc$x > limits[2] | arc$y < 0 | arc$y > limits[4])
+    count <- rowSums(arc$x < 0 | arc$x > nodes$room[1] | arc$y < 0 | arc$y > nodes$room[2])
     for (v in seq_len(nrow(xy))) {
       under <- ((arc$x - xy[v, 1]) / reach[v, 1])^4 + ((arc$y - xy[v, 2]) / reach[v, 2])^4 < 1
       count <- count + rowSums(under) * (edges[, 1] != v & edges[, 2] != v)

@@ -66,6 +66,23 @@ line_height <- function(cex = 1) {
   cex * graphics::par("ps") * graphics::par("cex") / 60
 }
 
+# About `count` round numbers, named by how they are written.
+ticks_within <- function(limits, count = 5) {
+  at <- pretty(limits, count)
+  at <- at[abs(at - mean(limits)) <= (0.5 + 1e-9) * diff(limits)]
+  stats::setNames(at, format(at, trim = TRUE))
+}
+
+as_limits <- function(x, arg, default) {
+  if (is.null(x)) {
+    return(default)
+  }
+  if (!is.numeric(x) || length(x) != 2 || !all(is.finite(x)) || x[1] >= x[2]) {
+    abort_argument(arg, "two numbers, the smaller first", x)
+  }
+  x
+}
+
 # Cut in the middle, since long names tend to differ at their ends. Those that would then look
 # alike are left whole.
 abridge <- function(text, most) {
@@ -130,7 +147,7 @@ draw_titles <- function(titles, lines) {
   }
 }
 
-# A line if `lwd` is given, a point if `pch` is (21 to 25), and with neither the words alone.
+# A line if `lwd` is given, a point if `pch` is (21 to 25, or 4), and with neither the words alone.
 key_entry <- function(label, col = NA, lwd = NA, lty = "solid", pch = NA) {
   data.frame(label, col, lwd, lty, pch)
 }
@@ -142,7 +159,9 @@ arrange_key <- function(key, width, cex) {
     return(list(height = 0))
   }
   marks <- ifelse(is.na(entries$lwd), ifelse(is.na(entries$pch), 0, 1.1), 2.4)
-  measure <- function(cex) (marks + 1) * line_height(cex) + text_width(entries$label, cex)
+  # A mark without words belongs to the next entry.
+  gaps <- nzchar(entries$label)
+  measure <- function(cex) (marks + gaps) * line_height(cex) + text_width(entries$label, cex)
   starts <- sequence(vapply(key, NROW, 0L)) == 1
   # Lines that nearly fit are shrunk rather than broken.
   fits <- function(cex) all(rowsum(measure(cex), cumsum(starts)) <= width + line_height(cex))
@@ -158,8 +177,8 @@ arrange_key <- function(key, width, cex) {
   centred <- function(widths) cumsum(widths) - widths + (width + unit - sum(widths)) / 2
   entries$left <- stats::ave(widths, line, FUN = centred)
   entries$mark <- marks * unit
-  entries$y <- -(1.2 * line - 0.2) * unit
-  list(entries = entries, cex = cex, gap = 0.4 * unit, height = (1.2 * max(line) + 0.4) * unit)
+  entries$y <- -(1.2 * line + 0.2) * unit
+  list(entries = entries, cex = cex, gap = 0.4 * unit, height = (1.2 * max(line) + 0.8) * unit)
 }
 
 draw_key <- function(key) {

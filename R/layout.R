@@ -21,7 +21,7 @@ graph_layout <- function(p, edges, weights = NULL, aspect = 1.69) {
       return(xy)
     }
     own <- edges[, 1] %in% vertices
-    relax(xy, matrix(place[edges[own, ]], ncol = 2), weights[own])
+    spring_layout(xy, matrix(place[edges[own, ]], ncol = 2), weights[own])
   })
   do.call(rbind, pack_layouts(parts, aspect))[order(unlist(components)), , drop = FALSE]
 }
@@ -97,28 +97,57 @@ least_stress <- function(xy, hops) {
   xy %*% svd(xy)$v
 }
 
+# Springs settle in the nearest of many minima, and in most of them some heavy edge is caught across
+# the page. So a small graph is relaxed from `xy` and from scattered starts, and the best is kept.
+spring_layout <- function(xy, edges, weights) {
+  n <- nrow(xy)
+  weights <- weights * 2 * n / sum(weights)
+  scattered <- lapply(seq_len(min(11, n - 3, 3e4 %/% n^2)), function(start) {
+    outer(seq_len(n)^2 + start * seq_len(n), sqrt(c(2, 3) + 29 * start)) %% 1
+  })
+  relaxed <- lapply(c(list(xy), scattered), relax, edges, weights)
+  energy <- vapply(relaxed, spring_energy, 0, edges, weights)
+  # The first of those that are about as good, so that rounding does not choose.
+  xy <- unit_area(relaxed[[which(energy <= min(energy) + 1e-3 * n)[1]]])
+  unname(xy %*% svd(xy)$v)
+}
+
+# Centred, with about a unit of area for each vertex.
+unit_area <- function(xy) {
+  xy <- scale(xy, scale = FALSE)
+  xy * sqrt(nrow(xy) / 5 / mean(rowSums(xy^2)))
+}
+
 # The forces of Fruchterman and Reingold (1991): vertices repel as 1 / distance, and an edge pulls
-# as its weight times distance^2. A pull to the centre keeps loose ends from taking up the page.
+# as its weight times distance^2. Here an edge stops pulling at the length `SLACK`, so that a heavy
+# one can still be seen, and a pull to the centre keeps loose ends from taking up the page.
+SLACK <- 0.4
+
+spring_energy <- function(xy, edges, weights) {
+  along <- xy[edges[, 2], , drop = FALSE] - xy[edges[, 1], , drop = FALSE]
+  stretch <- pmax(sqrt(rowSums(along^2)) - SLACK, 0)
+  sum(weights * stretch^3) / 3 - sum(log(stats::dist(xy))) + sum(xy^2) / 4
+}
+
+# Descends `spring_energy()`, in steps that shrink.
 relax <- function(xy, edges, weights) {
   n <- nrow(xy)
-  unit_area <- function(xy) {
-    xy <- scale(xy, scale = FALSE)
-    xy * sqrt(n / 5 / mean(rowSums(xy^2)))
-  }
   xy <- 2 * unit_area(xy)
-  weights <- weights * 2 * n / sum(weights)
-  steps <- max(20, min(300, 5e7 %/% n^2))
-  for (reach in sqrt(n) / 4 * (steps:1 / steps)^2) {
-    square <- rowSums(xy^2)
+  ends <- c(edges)
+  back <- order(unique(ends))
+  steps <- max(20, min(200, 5e7 %/% n^2))
+  for (reach in sqrt(n) / 2 * (steps:1 / steps)^3) {
+    square <- xy[, 1]^2 + xy[, 2]^2
     push <- 1 / tcrossprod(cbind(xy, square + 1e-4, 1), cbind(-2 * xy, 1, square))
     push <- push %*% cbind(xy, 1)
     along <- xy[edges[, 2], , drop = FALSE] - xy[edges[, 1], , drop = FALSE]
-    pull <- along * weights * sqrt(rowSums(along^2))
-    force <- xy * push[, 3] - push[, 1:2] + rowsum(rbind(pull, -pull), c(edges)) - xy / 2
-    xy <- xy + force * pmin(0.1, reach / sqrt(rowSums(force^2)))
+    distance <- sqrt(along[, 1]^2 + along[, 2]^2 + 1e-9)
+    pull <- along * (weights * pmax.int(distance - SLACK, 0)^2 / distance)
+    pull <- rowsum.default(rbind(pull, -pull), ends, reorder = FALSE)[back, ]
+    force <- xy * push[, 3] - push[, 1:2] + pull - xy / 2
+    xy <- xy + force * pmin.int(0.1, reach / sqrt(force[, 1]^2 + force[, 2]^2))
   }
-  xy <- unit_area(xy)
-  unname(xy %*% svd(xy)$v)
+  xy
 }
 
 # Moves the layouts side by side, in rows that make a page of about the given aspect.

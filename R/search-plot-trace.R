@@ -36,16 +36,6 @@ plot_trace <- function(size, legend, style) {
   })
 }
 
-as_limits <- function(x, arg, default) {
-  if (is.null(x)) {
-    return(default)
-  }
-  if (!is.numeric(x) || length(x) != 2 || !all(is.finite(x)) || x[1] >= x[2]) {
-    abort_argument(arg, "two numbers, the smaller first", x)
-  }
-  x
-}
-
 # Draws two axes of whole numbers, clips to them, and returns the function from values to inches.
 draw_axes <- function(xlim, ylim, xlab, ylab, room, cex) {
   ticks <- lapply(list(xlim, ylim), function(limits) {

@@ -6,7 +6,7 @@
 \usage{
 \method{plot}{gwish_search}(
   x,
-  type = c("network", "probs", "evidence", "trace"),
+  type = c("network", "probs", "evidence", "trace", "intervals"),
   ...,
   cut = 0.5,
   bf = 10,
@@ -14,7 +14,8 @@
   labels = NULL,
   groups = NULL,
   layout = NULL,
-  legend = TRUE
+  legend = TRUE,
+  maximum = NULL
 )
 }
 \arguments{
@@ -26,9 +27,9 @@
 such as \code{family} or \code{cex.main}. \code{cex} and \code{lwd} multiply the sizes of text and lines. \code{col}
 replaces the colours: of positive and negative edges; of the probabilities, from 0 to 1; of the
 pairs with evidence for, undecided and against; or of the chains. The trace takes \code{xlim} and
-\code{ylim}.}
+\code{ylim}, and the intervals \code{xlim}.}
 
-\item{cut}{The network has the edges whose probability is above this.}
+\item{cut}{The network and the intervals have the edges whose probability is above this.}
 
 \item{bf}{The Bayes factor that counts as evidence, either way.}
 
@@ -42,29 +43,39 @@ edges are still conditional on all the variables of the search.}
 the order of the data, or a named list with the names or numbers of those in each group.}
 
 \item{layout}{The places of the variables in the network: \code{"circle"}, or a matrix with the x and
-y of each variable drawn in its rows. Pass the \code{layout} that one plot returns to another, to
-compare two networks.}
+y of each variable drawn in its rows, such as the \code{layout} that another plot returns.}
 
 \item{legend}{Whether to draw the key.}
+
+\item{maximum}{The size of partial correlation that gets the widest edge, the deepest colour, or
+the end of the axis. By default it follows the largest that is drawn.}
 }
 \value{
 Invisibly: for the network, a list of its \code{layout} and the \code{edges} drawn, as in
-\code{\link[=as.data.frame.gwish_search]{as.data.frame.gwish_search()}}; otherwise \code{x}.
+\code{\link[=as.data.frame.gwish_search]{as.data.frame.gwish_search()}}; for the intervals, those edges from top to bottom; otherwise
+\code{x}.
 }
 \description{
-Draws the selected network, the probability of each edge, the evidence for and against each
-edge, or the course of the chains.
+Draws the selected network, its edges with their intervals, the probability of each edge, the
+evidence for and against each edge, or the course of the chains.
 }
 \details{
 \itemize{
 \item \code{"network"} has the edges whose posterior probability is above \code{cut}. An edge is blue if the
 partial correlation is positive, and orange and dashed if it is negative; its width is
-proportional to the posterior mean. Strongly linked variables are placed near each other, but
-distances on the page measure nothing. An edge bends only to pass another variable.
+proportional to the posterior mean. Weak and improbable edges are paler. An edge whose Bayes
+factor is not above \code{bf} is undecided: it is dotted, or if negative has dots between its
+dashes. Strong edges are kept short, so that clusters show, but distances on the page measure
+nothing. An edge bends only to pass another variable. Variables without an edge stand at the
+foot.
+\item \code{"intervals"} lists the same edges by their partial correlation, each with its 95\% credible
+interval. Undecided edges have open points. The intervals average over graphs, so they often
+end at 0: see \code{\link[=as.data.frame.gwish_search]{as.data.frame.gwish_search()}}.
 \item \code{"probs"} is the matrix of posterior edge probabilities.
 \item \code{"evidence"} tells an edge that is absent from one that the data cannot decide, which the
-network does not. It sorts the pairs by their Bayes factor for inclusion: above \code{bf}, below
-\code{1 / bf}, or between. Cells that are large enough show the Bayes factor.
+network does not. Below the diagonal, it sorts the pairs by their Bayes factor for inclusion:
+above \code{bf}, below \code{1 / bf}, or between. Above the diagonal are the mean partial correlations.
+Cells that are large enough show the numbers.
 \item \code{"trace"} has the number of edges in each chain, sweep by sweep, with a moving average. Chains
 that agree wander about one level.
 }
@@ -74,13 +85,17 @@ holds about 100. After resizing a window, draw the plot again. Names that would 
 read are left out; \code{variables} shows a part of a large network. Above 200 variables, a cell of a
 matrix stands for a block of pairs.
 
+To compare two networks, give the second the \code{layout} that the first returns, and give both the
+same \code{maximum}. Each variable then has the same place in both, and equal weights equal widths.
+
 The edges and the matrices can be read with the common kinds of colour blindness, and in grey.
 The same call on the same device gives the same picture, and uses no random numbers.
 }
 \examples{
 fit <- gwish_search(swiss)
-drawn <- plot(fit, main = "Swiss provinces, 1888")
-plot(fit, cut = 0.9, layout = drawn$layout, groups = list(outcome = "Fertility"))
+drawn <- plot(fit, main = "Swiss provinces, 1888", maximum = 0.6)
+plot(fit, cut = 0.9, layout = drawn$layout, maximum = 0.6, groups = list(outcome = "Fertility"))
+plot(fit, "intervals")
 plot(fit, "probs")
 plot(fit, "evidence", bf = 3)
 plot(fit, "trace")

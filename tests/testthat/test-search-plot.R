@@ -110,3 +110,44 @@ test_that("bad arguments are refused", {
   refused("`cex` must be", cex = 0)
   refused("`ylim` must be", "trace", ylim = 1)
 })
+
+test_that("undecided edges, and only they, are dotted in the network and open in the intervals", {
+  fit <- swiss_search()
+  edges <- subset(as.data.frame(fit), prob > 0.5)
+  bf <- exp(mean(sort(edges$log_bf)[3:4]))
+  drawing <- drawing_of(table <- plot(fit, "intervals", bf = bf, legend = FALSE))
+  expect_equal(table, edges[order(-edges$partial), ], ignore_attr = "row.names")
+  expect_identical(drawing$C_plotXY[[1]][[6]] == "white", table$log_bf < log(bf))
+  expect_has(text_of(plot(fit, bf = bf)), sprintf("3 of them undecided (BF < %s)", format(bf)))
+  chosen <- c("Catholic", "Fertility", "Education")
+  dashes <- function(bf) {
+    drawing_of(plot(fit, variables = chosen, bf = bf, legend = FALSE))$C_segments[[1]]$lty
+  }
+  expect_setequal(dashes(1.01), EDGE_DASHES[, 1])
+  expect_setequal(dashes(1e300), EDGE_DASHES[, 2])
+})
+
+test_that("a shared layout and `maximum` keep places and widths, whatever the edges", {
+  fit <- short_search(mtcars)
+  places <- function(drawing) Find(function(call) "mpg" %in% call[[2]], drawing$C_text)[[1]]
+  first <- drawing_of(drawn <- plot(fit))
+  for (cut in c(0.5, 0.9, 1)) {
+    expect_equal(places(drawing_of(plot(fit, cut = cut, layout = drawn$layout))), places(first))
+  }
+  width <- function(pair, maximum) {
+    drawing <- drawing_of(plot(fit, variables = pair, cut = 0, maximum = maximum, legend = FALSE))
+    drawing$C_segments[[1]]$lwd / abs(fit$partial[pair[1], pair[2]])
+  }
+  expect_equal(width(c("mpg", "wt"), 1), width(c("gear", "carb"), 1))
+  expect_equal(width(c("mpg", "wt"), 0.8), width(c("mpg", "wt"), 1) / 0.8)
+  expect_refusal(drawing_of(plot(fit, maximum = 0)), "`maximum` must be")
+})
+
+test_that("the evidence matrix has the weights above its diagonal", {
+  fit <- swiss_search()
+  weight <- sprintf("%.2f", fit$partial["Examination", "Catholic"])
+  cells <- Find(function(call) weight %in% call[[2]], drawing_of(plot(fit, "evidence"))$C_text)
+  at <- match(weight, cells[[2]])
+  expect_identical(match(cells[[1]]$x[at], sort(unique(cells[[1]]$x))), 5L)
+  expect_identical(match(cells[[1]]$y[at], sort(unique(cells[[1]]$y), TRUE)), 3L)
+})
