@@ -111,18 +111,35 @@ impl<'a> Executor<'a> {
         work: f64,
         job: impl Fn(usize) -> T + Sync,
     ) -> Result<Vec<T>, Interrupted> {
+        let slots: Vec<Mutex<Option<T>>> = (0..count).map(|_| Mutex::new(None)).collect();
+        self.for_each(count, work, &|i| {
+            let result = job(i);
+            *slots[i].lock().unwrap_or_else(PoisonError::into_inner) = Some(result);
+        })?;
+        let take = |slot: Mutex<Option<T>>| slot.into_inner().ok().flatten();
+        let results = slots.into_iter().map(take);
+        Ok(results.map(|r| r.expect("every job has run")).collect())
+    }
+
+    /// Not generic, so that rayon and the channel are compiled once, and not for every caller.
+    fn for_each(
+        &self,
+        count: usize,
+        work: f64,
+        job: &(dyn Fn(usize) + Sync),
+    ) -> Result<(), Interrupted> {
         let checked = |i: usize| self.check().map(|()| job(i));
         let spread = || {
             let jobs = (0..count).into_par_iter();
-            jobs.with_max_len(1).map(checked).collect()
+            jobs.with_max_len(1).try_for_each(checked)
         };
         let large = self.threads > 1 && count > 1 && work >= SMALL_JOB;
-        let results = match large.then(|| self.pool()).flatten() {
-            None => (0..count).map(checked).collect(),
+        let finished = match large.then(|| self.pool()).flatten() {
+            None => (0..count).try_for_each(checked),
             Some(pool) if self.on_caller() => self.wait_for(pool, spread),
             Some(pool) => pool.install(spread),
         };
-        self.check().and(results)
+        self.check().and(finished)
     }
 
     /// The same for `job(i, &mut items[i])`.

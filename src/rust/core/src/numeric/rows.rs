@@ -150,25 +150,29 @@ pub trait Blockwise {
 #[inline(always)]
 pub fn blockwise<V: Vector>(mut job: impl Blockwise, width: usize) {
     let (zero, mut first) = (V::splat(0.0), 0);
-    while width - first >= 4 {
+    while V::UNROLLS && width - first >= 4 {
         job.run(Block {
             first,
             sums: [zero; 4],
         });
         first += 4;
     }
-    if width - first >= 2 {
+    if V::UNROLLS && width - first >= 2 {
         job.run(Block {
             first,
             sums: [zero; 2],
         });
         first += 2;
     }
-    if width > first {
+    while width > first {
         job.run(Block {
             first,
             sums: [zero; 1],
         });
+        if V::UNROLLS {
+            break;
+        }
+        first += 1;
     }
 }
 

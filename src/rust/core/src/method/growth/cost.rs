@@ -8,7 +8,7 @@
 pub(super) const START: f64 = 1500.0;
 
 /// Up to this many earlier neighbours, a step has code of its own with the loops unrolled.
-pub(super) const UNROLLED: usize = 6;
+const UNROLLED: usize = 6;
 
 /// A step for one particle, without its links.
 pub(super) fn step(members: usize, rest: usize) -> f64 {

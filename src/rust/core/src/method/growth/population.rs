@@ -6,7 +6,6 @@
 //! log E Z² / (E Z)² is estimated by the fall of log(1 - Q), leaving out the falls at resampling,
 //! which does not change the total weight.
 
-use super::cost::UNROLLED;
 use super::schedule::Schedule;
 use super::step::Grower;
 use crate::numeric::random::Stream;
@@ -83,7 +82,7 @@ impl Kernel for Population<'_> {
                 let sigma = &mut states[pack * stride..][..entries];
                 let debts = &mut debts[pack * LANES..];
                 grower.draws.debt = V::load(debts);
-                let mut factor = grower.grow::<UNROLLED>(steps.clone(), sigma);
+                let mut factor = grower.grow(steps.clone(), sigma);
                 if !schedule.tilts.is_empty() {
                     factor = factor * (grower.draws.debt * V::splat(due)).exp();
                     (grower.draws.debt * V::splat(1.0 - due)).store(debts);

@@ -76,28 +76,44 @@ impl<'a, V: Vector> Grower<'a, V> {
 
     /// Takes the steps on the lower triangle `sigma`, and gives the product of their weights.
     ///
-    /// Steps with up to `MOST` (3 to 6) earlier neighbours get code of their own, with the loops unrolled.
-    /// That saves a quarter of their time, and each size adds seconds to the build.
+    /// Steps with up to six earlier neighbours (`cost::UNROLLED`) get code of their own, with the
+    /// loops unrolled. That saves a quarter of their time, and each size adds to the build.
     #[inline(always)]
-    pub(super) fn grow<const MOST: usize>(&mut self, steps: Range<usize>, sigma: &mut [Pack]) -> V {
+    pub(super) fn grow(&mut self, steps: Range<usize>, sigma: &mut [Pack]) -> V {
         let mut weight = V::splat(1.0);
         self.floored = V::splat(0.0);
         let mut room = std::mem::take(&mut self.room);
         for t in steps {
             let step = self.schedule.step(t);
             let factor = match step.members.len() {
-                1 => self.add(1, &step, sigma, &mut [weight; 5]),
-                2 => self.add(2, &step, sigma, &mut [weight; 14]),
-                3 => self.add(3, &step, sigma, &mut [weight; 27]),
-                4 if const { MOST >= 4 } => self.add(4, &step, sigma, &mut [weight; 44]),
-                5 if const { MOST >= 5 } => self.add(5, &step, sigma, &mut [weight; 65]),
-                6 if const { MOST >= 6 } => self.add(6, &step, sigma, &mut [weight; 90]),
-                m => self.add(m, &step, sigma, &mut room),
+                1 if V::UNROLLS => self.add_unrolled::<1, 5>(&step, sigma),
+                2 if V::UNROLLS => self.add_unrolled::<2, 14>(&step, sigma),
+                3 if V::UNROLLS => self.add_unrolled::<3, 27>(&step, sigma),
+                4 if V::UNROLLS => self.add_unrolled::<4, 44>(&step, sigma),
+                5 if V::UNROLLS => self.add_unrolled::<5, 65>(&step, sigma),
+                6 if V::UNROLLS => self.add_unrolled::<6, 90>(&step, sigma),
+                m => V::apart(
+                    #[inline(always)]
+                    || self.add(m, &step, sigma, &mut room),
+                ),
             };
             weight = weight * factor;
         }
         self.room = room;
         weight
+    }
+
+    /// `ROOM` is M (2M + 3), what a [`Block`] takes.
+    #[inline(always)]
+    fn add_unrolled<const M: usize, const ROOM: usize>(
+        &mut self,
+        step: &Step,
+        sigma: &mut [Pack],
+    ) -> V {
+        V::apart(
+            #[inline(always)]
+            || self.add(M, step, sigma, &mut [V::splat(0.0); ROOM]),
+        )
     }
 
     #[inline(always)]

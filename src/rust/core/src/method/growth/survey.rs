@@ -173,7 +173,7 @@ impl Kernel for Survey<'_> {
             let (mut ln_weight, mut step) = (zero, 0);
             while step < schedule.steps() {
                 let end = schedule.after_links(step, 64);
-                ln_weight = ln_weight + grower.grow::<3>(step..end, &mut sigma).ln();
+                ln_weight = ln_weight + grower.grow(step..end, &mut sigma).ln();
                 step = end;
             }
             (y, yy) = (y + ln_weight, ln_weight.mul_add(ln_weight, yy));

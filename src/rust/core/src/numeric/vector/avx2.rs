@@ -1,7 +1,7 @@
 //! Vectors as two AVX2 registers.
 //!
-//! Safety: `Avx2` is private, and is named only in `run`, which is called only once the processor
-//! is known to have AVX2 and FMA. Every intrinsic below is therefore supported when it runs.
+//! Safety: `Avx2` is private, and is given out only by `on_avx2`, which is called only once the
+//! processor is known to have AVX2 and FMA. Every intrinsic below is therefore supported.
 
 use super::arithmetic::Arithmetic;
 use super::{Kernel, Pack, Vector, LANES};
@@ -13,16 +13,23 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 #[inline]
 pub(super) fn run_if_supported<K: Kernel>(kernel: K) -> Result<K::Output, K> {
     let vectors = is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma");
-    match vectors && is_x86_feature_detected!("bmi1") && is_x86_feature_detected!("popcnt") {
-        true => Ok(unsafe { run(kernel) }),
-        false => Err(kernel),
+    if vectors && is_x86_feature_detected!("bmi1") && is_x86_feature_detected!("popcnt") {
+        Ok(unsafe { kernel.on_avx2() })
+    } else {
+        Err(kernel)
     }
 }
 
-#[target_feature(enable = "avx2,fma,bmi1,popcnt")]
-unsafe fn run<K: Kernel>(kernel: K) -> K::Output {
-    kernel.run::<Avx2>()
+/// A method is compiled with the module of its type, where a generic function would put every
+/// kernel into this one's unit of compilation.
+trait OnAvx2: Kernel + Sized {
+    #[target_feature(enable = "avx2,fma,bmi1,popcnt")]
+    unsafe fn on_avx2(self) -> Self::Output {
+        self.run::<Avx2>()
+    }
 }
+
+impl<K: Kernel> OnAvx2 for K {}
 
 #[derive(Clone, Copy)]
 #[repr(C)]
@@ -79,7 +86,17 @@ impl Neg for Avx2 {
     halves! { neg(a) = _mm256_xor_pd(a, _mm256_set1_pd(-0.0)); }
 }
 
-impl Vector for Avx2 {}
+impl Vector for Avx2 {
+    #[inline(always)]
+    fn apart<T>(task: impl FnOnce() -> T) -> T {
+        #[inline(never)]
+        #[target_feature(enable = "avx2,fma,bmi1,popcnt")]
+        unsafe fn call<T>(task: impl FnOnce() -> T) -> T {
+            task()
+        }
+        unsafe { call(task) }
+    }
+}
 
 impl Arithmetic for Avx2 {
     #[inline(always)]

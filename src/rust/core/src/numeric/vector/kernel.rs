@@ -12,6 +12,13 @@ pub trait Kernel {
 
 /// [`Arithmetic`] with the elementary functions.
 pub trait Vector: Arithmetic {
+    /// Whether copies of a loop for fixed sizes repay their time in the build.
+    const UNROLLS: bool = true;
+
+    /// Runs `task`, which must be marked `#[inline(always)]`, as a function of its own with this
+    /// type's instructions. The time to compile a function grows faster than its length.
+    fn apart<T>(task: impl FnOnce() -> T) -> T;
+
     /// For positive normal numbers. Anything else gives a finite value that means nothing.
     #[inline(always)]
     fn ln(self) -> Self {

@@ -25,7 +25,6 @@ pub fn dispatch<K: Kernel>(kernel: K) -> K::Output {
 }
 
 /// Runs a kernel as a processor without AVX2 would.
-#[inline(never)]
 pub fn portable<K: Kernel>(kernel: K) -> K::Output {
-    kernel.run::<portable::Portable>()
+    portable::OnPortable::on_portable(kernel)
 }

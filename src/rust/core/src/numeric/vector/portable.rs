@@ -1,16 +1,28 @@
 //! Vectors as plain arrays, which the compiler maps to whatever the target always has.
+//!
+//! Few processors need this, so it is made quick to compile: each operation is a call.
 
 use super::arithmetic::Arithmetic;
-use super::{math, Pack, Vector, LANES};
+use super::{math, Kernel, Pack, Vector, LANES};
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
+/// A method, to be compiled with the kernel's own module.
+pub(super) trait OnPortable: Kernel + Sized {
+    #[inline(never)]
+    fn on_portable(self) -> Self::Output {
+        self.run::<Portable>()
+    }
+}
+
+impl<K: Kernel> OnPortable for K {}
+
 #[derive(Clone, Copy)]
-pub(super) struct Portable([f64; LANES]);
+struct Portable([f64; LANES]);
 
 /// Defines methods that apply one expression to each lane of their arguments.
 macro_rules! lanes {
     ($($name:ident $(<$bits:ident>)? ($first:ident $(, $rest:ident)*) = $body:expr;)*) => {$(
-        #[inline]
+        #[inline(never)]
         fn $name $(<const $bits: i32>)? (mut self $(, $rest: Self)*) -> Self {
             for lane in 0..LANES {
                 let $first = self.0[lane];
@@ -55,12 +67,12 @@ impl Arithmetic for Portable {
         Pack(self.0)
     }
 
-    #[inline]
+    #[inline(never)]
     fn transpose(rows: [Self; LANES]) -> [Self; LANES] {
         std::array::from_fn(|column| Self(rows.map(|row| row.0[column])))
     }
 
-    #[inline]
+    #[inline(never)]
     fn signs(self) -> u32 {
         let bit = |lane: usize| u32::from(self.0[lane].is_sign_negative()) << lane;
         (0..LANES).map(bit).sum()
@@ -83,7 +95,12 @@ impl Arithmetic for Portable {
 }
 
 impl Vector for Portable {
-    // One copy of each function, in place of one at every use, keeps the build short.
+    const UNROLLS: bool = false;
+
+    fn apart<T>(task: impl FnOnce() -> T) -> T {
+        task()
+    }
+
     #[inline(never)]
     fn ln(self) -> Self {
         math::ln(self)
