@@ -27,19 +27,19 @@ as_variables <- function(x, names, arg) {
 }
 
 # A factor over the variables `shown`, with `NA` for those in no group.
-as_groups <- function(groups, names, shown) {
+as_groups <- function(groups, names, shown, arg = "groups") {
   if (is.null(groups)) {
     return(factor(rep(NA, length(shown))))
   }
   if (is.list(groups) && sum(nzchar(names(groups))) == max(1, length(groups))) {
-    members <- lapply(groups, as_variables, names, "groups")
-    all <- as_variables(unlist(members), names, "groups")
+    members <- lapply(groups, as_variables, names, arg)
+    all <- as_variables(unlist(members), names, arg)
     group <- factor(rep(names(groups), lengths(members)), unique(names(groups)))
     return(droplevels(group[match(shown, all)]))
   }
   if (!is.atomic(groups) || length(groups) != length(names)) {
     wanted <- paste("a named list, or a group for each of", count_of(length(names), "variable"))
-    abort_argument("groups", wanted, groups)
+    abort_argument(arg, wanted, groups)
   }
   groups <- in_order_of(groups, names)[shown]
   if (is.factor(groups)) droplevels(groups) else factor(groups, unique(groups))

@@ -12,9 +12,18 @@ core_data <- function(sample, prior) {
     return(list(kind = "ranks", values = divided()))
   }
   S <- unname(sample$S / prior$units / rep(prior$units, each = sample$p))
+  check_conditioning(S, prior$scale)
+  if (is.null(sample$values)) {
+    list(kind = "scatter", S = S, df = as.double(sample$df))
+  } else {
+    list(kind = "gaps", values = divided(), unknown_mean = sample$rules$centre)
+  }
+}
+
+check_conditioning <- function(S, scale) {
   # Short of this size, the prior's D alone keeps D + S clear of rounding.
-  large <- max(S) * sample$p * LEAST_EIGENVALUE > 1
-  if (large && (max(S) > 1e100 || !is_well_conditioned(add_scale(S, prior$scale)))) {
+  large <- max(S) * nrow(S) * LEAST_EIGENVALUE > 1
+  if (large && (max(S) > 1e100 || !is_well_conditioned(add_scale(S, scale)))) {
     abort(
       paste(
         "`D + S` is singular or too large for double precision: the variables are collinear, or on",
@@ -22,11 +31,6 @@ core_data <- function(sample, prior) {
       ),
       class = "gwish_indefinite"
     )
-  }
-  if (is.null(sample$values)) {
-    list(kind = "scatter", S = S, df = as.double(sample$df))
-  } else {
-    list(kind = "gaps", values = divided(), unknown_mean = sample$rules$centre)
   }
 }
 

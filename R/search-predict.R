@@ -44,13 +44,20 @@ predict.gwish_search <- function(object, newdata, ..., threads = NULL) {
   if (is.vector(newdata) && is.atomic(newdata)) {
     return(predict.gwish_search(object, t(newdata), threads = threads)[1L, ])
   }
-  table <- as_table(newdata, "newdata")
-  places <- match_variables(colnames(object$edge_probs), table)
-  columns <- lapply(table_columns(take_columns(table, places), "newdata"), without_blank_levels)
-  labels <- vapply(places, column_label, "", colnames(table))
+  new <- read_new_rows(object, newdata, "newdata")
   predictor <- if (object$model == "copula") predict_ranked else predict_gaussian
-  predictions <- predictor(object, columns, labels, threads)
-  fill_table(table, places, lapply(columns, is_empty_cell), predictions)
+  predictions <- predictor(object, new$columns, new$labels, threads)
+  fill_table(new$table, new$places, lapply(new$columns, is_empty_cell), predictions)
+}
+
+# The `table` of `data`, and for each variable of the `fit` its place, its column and its label.
+read_new_rows <- function(fit, data, arg) {
+  table <- as_table(data, arg)
+  places <- match_variables(colnames(fit$edge_probs), table, arg)
+  list(
+    table = table, places = places, labels = vapply(places, column_label, "", colnames(table)),
+    columns = lapply(table_columns(take_columns(table, places), arg), without_blank_levels)
+  )
 }
 
 # `[` means something else to a data table.
@@ -59,7 +66,7 @@ take_columns <- function(table, places) {
 }
 
 # The column of the `table` for each of the `variables`.
-match_variables <- function(variables, table) {
+match_variables <- function(variables, table, arg) {
   names <- if (!is.null(colnames(table))) filled_names(colnames(table))
   p <- length(variables)
   if (identical(names, variables)) {
@@ -72,8 +79,8 @@ match_variables <- function(variables, table) {
     repeated <- duplicated(places) | names[places] %in% names[duplicated(names)]
     if (any(repeated)) {
       abort(
-        "The name `%s` is repeated, so `newdata` must have the search's columns, in order.",
-        printable(variables[repeated][1L])
+        "The name `%s` is repeated, so `%s` must have the search's columns, in order.",
+        printable(variables[repeated][1L]), arg
       )
     }
     return(places)
@@ -81,13 +88,13 @@ match_variables <- function(variables, table) {
   placeholders <- paste0("V", seq_len(p))
   if (is.null(names) || identical(variables, placeholders) || identical(names, placeholders)) {
     if (ncol(table) != p) {
-      abort("`newdata` has %s, but the search had %d.", count_of(ncol(table), "column"), p)
+      abort("`%s` has %s, but the search had %d.", arg, count_of(ncol(table), "column"), p)
     }
     return(seq_len(p))
   }
   abort(
-    "`newdata` lacks %s. To predict a variable, or to do without it, give it a column of `NA`.",
-    enumerate(sprintf("`%s`", printable(variables[is.na(places)])), 3L)
+    "`%s` lacks %s. To predict a variable, or to do without it, give it a column of `NA`.",
+    arg, enumerate(sprintf("`%s`", printable(variables[is.na(places)])), 3L)
   )
 }
 
@@ -126,18 +133,18 @@ predict_gaps <- function(object, values, threads) {
   unname(split(filled[gaps], factor(col(gaps)[gaps], seq_len(ncol(gaps)))))
 }
 
-new_numbers <- function(x, label) {
+new_numbers <- function(x, label, arg = "newdata") {
   if (all(is_empty_cell(x))) {
     return(rep(NA_real_, length(x)))
   }
   if (!is.numeric(x)) {
-    abort("In `newdata`, %s must hold numbers, as it did in the search.", label)
+    abort("In `%s`, %s must hold numbers, as it did in the search.", arg, label)
   }
   as.vector(x)
 }
 
 # The interval of the latent scale for each value of `x`. It is a point between two seen values.
-latent_bounds <- function(x, column, label) {
+latent_bounds <- function(x, column, label, arg = "newdata") {
   seen <- column$values
   if (!is.numeric(seen)) {
     levels <- if (is.factor(seen)) levels(seen) else c("FALSE", "TRUE")
@@ -146,14 +153,14 @@ latent_bounds <- function(x, column, label) {
     unknown <- !is_empty_cell(text) & !text %in% usable
     if (any(unknown)) {
       abort(
-        "In `newdata`, %s has the value %s, which is none of its levels in the search (%s).",
-        label, quote_cell(text[unknown][1L]), enumerate(quote_cell(usable), 6L)
+        "In `%s`, %s has the value %s, which is none of its levels in the search (%s).",
+        arg, label, quote_cell(text[unknown][1L]), enumerate(quote_cell(usable), 6L)
       )
     }
     x <- match(text, levels)
     seen <- match(as.character(seen), levels)
   }
-  x <- pmin(pmax(new_numbers(x, label), seen[1L]), seen[length(seen)])
+  x <- pmin(pmax(new_numbers(x, label, arg), seen[1L]), seen[length(seen)])
   cuts <- c(-Inf, column$thresholds, Inf)
   list(
     lower = cuts[findInterval(x, seen, left.open = TRUE) + 1L],

@@ -110,7 +110,15 @@ gwish_search <- function(data, ..., edge_prior = 0.2, model = c("auto", "gaussia
     setup <- search_setup(c(given, defaults[setdiff(names(defaults), names(given))]))
     start <- start_graph(start, setup)
   }
-  result <- new_search(run_search(setup$problem, settings, start), setup, settings)
+  checked_search(search_from(setup, settings, start))
+}
+
+search_from <- function(setup, settings, start = NULL) {
+  new_search(run_search(setup$problem, settings, start), setup, settings)
+}
+
+# The `result`, with a warning unless it has converged.
+checked_search <- function(result) {
   if (!result$converged) {
     warn(
       "%s See `?gwish_search`.", paste(result$diagnostics$problems, collapse = " "),
