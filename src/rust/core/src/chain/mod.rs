@@ -14,24 +14,24 @@
 
 mod column;
 mod covariance;
+mod driven;
 mod fixed;
 mod mirror;
 mod mode;
 mod noise;
 #[cfg(test)]
 mod plain;
-mod runner;
-mod schedule;
 mod state;
 #[cfg(test)]
 mod tests;
+mod timetable;
 pub mod windowed;
 
 pub use column::Column;
+pub use driven::{advance_all, DrivenChain, SMALL_DELTA};
 pub use fixed::Sweeper;
 pub use mirror::antithetic;
 pub use mode::Mode;
 pub use noise::{Fresh, Noise, Relaxed};
-pub use runner::{advance_all, Walker, SMALL_DELTA};
-pub use schedule::Schedule;
 pub use state::{Chain, Law, Precision, LEAST_CHI_SQUARED};
+pub use timetable::Timetable;

@@ -4,7 +4,7 @@
 //! The lengths of its runs come from the relaxation time that D implies.
 
 use super::source::{Matrices, Source, Term};
-use crate::chain::{Chain, Fresh, Law, Mode, Walker};
+use crate::chain::{Chain, DrivenChain, Fresh, Law, Mode};
 use crate::error::Attempt;
 use crate::model::Piece;
 use crate::numeric::random::Stream;
@@ -30,7 +30,7 @@ pub(super) struct Pace {
 
 impl Pace {
     pub fn new(piece: &Piece, mode: &Mode) -> Self {
-        let sweep_work = Walker::sweep_work(piece.graph());
+        let sweep_work = DrivenChain::sweep_work(piece.graph());
         let wanted = (THINNING.0 + THINNING.1 * mode.relaxation()).ceil();
         let most = (MOST_THINNING.0 / sweep_work).max(MOST_THINNING.1);
         Self {
@@ -77,13 +77,13 @@ impl Source for Vertex {
     }
 
     fn add(&self, mut to: Matrices, stream: Stream, executor: &Executor) -> Attempt<()> {
-        let mut walker = Walker::new(self.start.clone(), Box::new(Fresh(stream.scalar())));
+        let mut driven = DrivenChain::new(self.start.clone(), Box::new(Fresh(stream.scalar())));
         for i in 0..to.count() {
             for _ in 0..self.pace.thinning + if i == 0 { BURN_IN } else { 0 } {
-                walker.sweep(&self.law, executor)?;
+                driven.sweep(&self.law, executor)?;
             }
-            walker.chain.check()?;
-            let k = walker.chain.precision();
+            driven.chain.check()?;
+            let k = driven.chain.precision();
             (self.term).add(&mut to, i, self.term.places().iter().map(|&place| k[place]));
         }
         Ok(())

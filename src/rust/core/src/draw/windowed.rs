@@ -51,7 +51,7 @@ impl Windowed {
         };
         for lag in (1..).map(|doublings| 1 << doublings) {
             let mut states: Vec<Vec<Pack>> = Vec::with_capacity(STATES);
-            let run = Run {
+            let visits = Visits {
                 gibbs: &gibbs,
                 lag,
                 count: STATES,
@@ -59,7 +59,7 @@ impl Windowed {
                 executor,
                 visit: &mut |k| states.push(k.to_vec()),
             };
-            dispatch(run)?;
+            dispatch(visits)?;
             if states
                 .iter()
                 .flatten()
@@ -96,7 +96,7 @@ impl Source for Windowed {
     /// The chains of every block start alike, so their first two states are thrown away.
     fn add(&self, mut to: Matrices, stream: Stream, executor: &Executor) -> Attempt<()> {
         let (count, mut slots) = (to.count(), 0usize..);
-        dispatch(Run {
+        dispatch(Visits {
             gibbs: self,
             lag: self.thinning,
             count: 2 + count.div_ceil(LANES),
@@ -115,7 +115,7 @@ impl Source for Windowed {
 }
 
 /// Visits K `count` times, after every `lag` sweeps.
-struct Run<'a, 'b> {
+struct Visits<'a, 'b> {
     gibbs: &'a Windowed,
     lag: usize,
     count: usize,
@@ -124,7 +124,7 @@ struct Run<'a, 'b> {
     visit: &'a mut dyn FnMut(&[Pack]),
 }
 
-impl Kernel for Run<'_, '_> {
+impl Kernel for Visits<'_, '_> {
     type Output = Result<(), Interrupted>;
 
     #[inline(always)]

@@ -1,7 +1,7 @@
 //! The chains at one stop of a route, which dwell on the vertices near the edge.
 
 use super::route::Stop;
-use crate::chain::{antithetic, Column, Law, Relaxed, Walker};
+use crate::chain::{antithetic, Column, DrivenChain, Law, Relaxed};
 use crate::error::Attempt;
 use crate::numeric::random::Stream;
 use crate::{Executor, Graph};
@@ -37,7 +37,7 @@ impl Tour {
             vertices.extend(far.iter().copied().chain(near.by_ref().take(NEAR)));
         }
         let work = |w: &usize| {
-            Walker::update_work(graph.order(), graph.degree(*w))
+            DrivenChain::update_work(graph.order(), graph.degree(*w))
                 * if inner(w) { 1.0 } else { READING }
         };
         Self {
@@ -60,7 +60,7 @@ pub(super) enum Reading {
 
 pub(super) struct Leg {
     reading: Reading,
-    walkers: Vec<Walker>,
+    chains: Vec<DrivenChain>,
     column: Column,
     law: Law,
 }
@@ -75,19 +75,19 @@ impl Leg {
         executor: &Executor,
     ) -> Attempt<Self> {
         let chain = stop.mode.start(law.delta, executor)?;
-        let walkers = match reading {
+        let chains = match reading {
             Reading::Gain => {
                 let reflection = (1.0 - (SLOW / stop.mode.relaxation()).sqrt()).max(0.0);
                 let noise = Relaxed::new(stream.scalar(), reflection);
-                vec![Walker::new(chain, Box::new(noise))]
+                vec![DrivenChain::new(chain, Box::new(noise))]
             }
             Reading::Entry => antithetic(stream)
-                .map(|noise| Walker::new(chain.clone(), noise))
+                .map(|noise| DrivenChain::new(chain.clone(), noise))
                 .into(),
         };
         Ok(Self {
             reading,
-            walkers,
+            chains,
             column: Column::default(),
             law,
         })
@@ -101,16 +101,16 @@ impl Leg {
         mut see: impl FnMut(f64),
     ) -> Attempt<()> {
         let ((u, v), law) = (tour.ends, &self.law);
-        for walker in &mut self.walkers {
+        for driven in &mut self.chains {
             for &w in &tour.vertices {
                 if w != u && w != v {
-                    walker.update(w, law);
+                    driven.update(w, law);
                     continue;
                 }
                 executor.check()?;
                 match self.reading {
                     Reading::Gain => {
-                        let Walker { chain, noise, .. } = walker;
+                        let DrivenChain { chain, noise, .. } = driven;
                         self.column.open(chain, w, law, noise.as_mut());
                         let (inverse, square) = self.column.parts(u + v - w);
                         see(
@@ -120,12 +120,12 @@ impl Leg {
                         self.column.close(chain, law, noise.as_mut());
                     }
                     Reading::Entry => {
-                        walker.update(w, law);
-                        see(walker.chain.precision()[(u, v)]);
+                        driven.update(w, law);
+                        see(driven.chain.precision()[(u, v)]);
                     }
                 }
             }
-            walker.chain.check()?;
+            driven.chain.check()?;
         }
         Ok(())
     }

@@ -16,7 +16,7 @@ mod tests;
 pub use edit::Difference;
 
 use super::{Diagnostics, Estimate, Prepared, Sampler};
-use crate::chain::{advance_all, Law, Schedule, SMALL_DELTA};
+use crate::chain::{advance_all, Law, Timetable, SMALL_DELTA};
 use crate::diagnostics::average::Average;
 use crate::error::{refuse, Attempt};
 use crate::numeric::random::Stream;
@@ -84,7 +84,7 @@ fn balance(without: &[f64], with: &[f64]) -> f64 {
 }
 
 /// A leg, with its first readings and then with the mean of each batch.
-struct Run {
+struct Replica {
     leg: Leg,
     values: Vec<f64>,
 }
@@ -103,7 +103,7 @@ impl Flip {
     }
 
     fn least_work(&self) -> f64 {
-        Schedule::least_steps(self.route.stops.len(), self.relaxation()) * self.step_work()
+        Timetable::least_steps(self.route.stops.len(), self.relaxation()) * self.step_work()
     }
 
     /// The root of error² × work.
@@ -113,7 +113,7 @@ impl Flip {
         (variance * self.step_work() / self.tour.readings as f64).sqrt()
     }
 
-    fn start(&self, stop: usize, stream: Stream, executor: &Executor) -> Attempt<Run> {
+    fn start(&self, stop: usize, stream: Stream, executor: &Executor) -> Attempt<Replica> {
         // The chain without the edge reads its gains at the D_uv of the chain with it.
         let piece = &self.route.stops[stop.max(1)].piece;
         let reading = if stop < 2 {
@@ -123,7 +123,7 @@ impl Flip {
         };
         let law = Law::new(piece.delta(), piece.correlation());
         let leg = Leg::new(&self.route.stops[stop], law, reading, stream, executor)?;
-        Ok(Run {
+        Ok(Replica {
             leg,
             values: Vec::new(),
         })
@@ -132,20 +132,20 @@ impl Flip {
     fn run(&self, work: f64, stream: Stream, executor: &Executor) -> Attempt<Estimate> {
         let (stops, step_work) = (&self.route.stops, self.step_work());
         let relaxation = self.relaxation();
-        let schedule = Schedule::new(work / step_work, stops.len(), relaxation);
-        let Schedule {
+        let timetable = Timetable::new(work / step_work, stops.len(), relaxation);
+        let Timetable {
             copies,
             length,
             burn_in,
             ..
-        } = schedule;
+        } = timetable;
         let start = |i: usize| self.start(i / copies, stream.child(i as u64), executor);
         let runs = executor.map(stops.len() * copies, step_work, start)?;
-        let mut runs: Vec<Run> = runs.into_iter().collect::<Attempt<_>>()?;
+        let mut runs: Vec<Replica> = runs.into_iter().collect::<Attempt<_>>()?;
 
         // The first half of the burn-in chooses c.
         let (unseen, seen) = (burn_in / 2, burn_in - burn_in / 2);
-        advance_all(&mut runs, work, executor, |_, Run { leg, values }| {
+        advance_all(&mut runs, work, executor, |_, Replica { leg, values }| {
             for _ in 0..unseen * length {
                 values.drain(..values.len().saturating_sub(MOST_READINGS));
                 leg.step(&self.tour, executor, |reading| values.push(reading))?;
@@ -157,7 +157,7 @@ impl Flip {
 
         // For each stop: its average, and the slope of the log ratio in it.
         let mut advance = |batches: &[usize]| -> Attempt<Vec<(Average, f64)>> {
-            advance_all(&mut runs, work, executor, |i, Run { leg, values }| {
+            advance_all(&mut runs, work, executor, |i, Replica { leg, values }| {
                 let of = |x: f64| match i / copies {
                     0 => logistic(x - c),
                     1 => logistic(c - x),
@@ -175,7 +175,7 @@ impl Flip {
                 }
                 Ok(())
             })?;
-            let summary = |(stop, runs): (usize, &[Run])| {
+            let summary = |(stop, runs): (usize, &[Replica])| {
                 let halves = runs.iter().map(|run| run.values.split_at(seen));
                 let (early, kept): (Vec<_>, Vec<_>) = halves.unzip();
                 let at = Average::new(
@@ -193,12 +193,12 @@ impl Flip {
             };
             Ok(runs.chunks(copies).enumerate().map(summary).collect())
         };
-        let first = advance(&vec![seen + schedule.first; stops.len()])?;
+        let first = advance(&vec![seen + timetable.first; stops.len()])?;
         let spreads: Vec<f64> = first
             .iter()
             .map(|(at, slope)| at.error * slope.abs())
             .collect();
-        let more = schedule.second(&spreads);
+        let more = timetable.second(&spreads);
         let terms = advance(&more)?;
 
         let integral: f64 = terms[2..].iter().map(|(at, weight)| at.mean * weight).sum();
@@ -212,10 +212,10 @@ impl Flip {
         let apart = terms[..2]
             .iter()
             .any(|(at, _)| at.error > POOR_OVERLAP * at.mean);
-        let doubt = schedule.doubt(terms.iter().map(|term| &term.0));
+        let doubt = timetable.doubt(terms.iter().map(|term| &term.0));
         let doubt =
             doubt.or(apart.then_some("the laws with and without an edge overlap too little"));
-        let (kept, steps) = schedule.steps(&more);
+        let (kept, steps) = timetable.steps(&more);
         Ok(Estimate {
             value: self.edit.sign * value,
             error,

@@ -7,8 +7,8 @@
 mod cost;
 mod joining;
 mod population;
+mod program;
 mod sample;
-mod schedule;
 mod search;
 mod slots;
 mod step;
@@ -23,8 +23,8 @@ use crate::error::{refuse, Attempt};
 use crate::model::Piece;
 use crate::numeric::random::Stream;
 use crate::Executor;
+use program::Program;
 use sample::sample;
-use schedule::Schedule;
 use survey::Findings;
 
 /// Weights are skewed, and the variance of fewer than this is too often too low.
@@ -41,17 +41,17 @@ pub fn prepare<'a>(piece: &'a Piece, tuning: f64, executor: &Executor) -> Prepar
     if !piece.is_identity() {
         return refuse("it needs a `D` that is zero on the edges");
     }
-    let (mut schedule, ordering) = search::best_schedule(piece, tuning, executor)?;
-    let survey = survey::tune(&mut schedule, tuning - ordering, executor)?;
+    let (mut program, ordering) = search::best_program(piece, tuning, executor)?;
+    let survey = survey::tune(&mut program, tuning - ordering, executor)?;
     Ok(Box::new(Growth {
-        schedule,
+        program,
         tuning_work: ordering + survey.as_ref().map_or(0.0, |survey| survey.work),
         survey,
     }))
 }
 
 struct Growth {
-    schedule: Schedule,
+    program: Program,
     tuning_work: f64,
     survey: Option<Findings>,
 }
@@ -62,13 +62,13 @@ impl Sampler for Growth {
     }
 
     fn least_work(&self) -> f64 {
-        let cost = self.schedule.cost;
+        let cost = self.program.cost;
         cost * (1e8 / cost).clamp(FEWEST_PARTICLES, FEW_PARTICLES)
     }
 
     fn run(&self, work: f64, stream: Stream, executor: &Executor) -> Attempt<Estimate> {
-        let particles = work.max(self.least_work()) / self.schedule.cost;
-        sample(&self.schedule, particles, stream, executor)
+        let particles = work.max(self.least_work()) / self.program.cost;
+        sample(&self.program, particles, stream, executor)
     }
 
     /// In place of a pilot that would be longer than was asked for, the survey foretells the error
@@ -76,9 +76,9 @@ impl Sampler for Growth {
     fn pilot(&self, work: f64, stream: Stream, executor: &Executor) -> Attempt<Estimate> {
         match self.survey.as_ref().filter(|_| work < self.least_work()) {
             Some(survey) if survey.variance <= MOST_FORETOLD => Ok(Estimate {
-                value: self.schedule.constant.value(),
+                value: self.program.constant.value(),
                 error: (SKEW * survey.variance).sqrt(),
-                work: self.schedule.cost,
+                work: self.program.cost,
                 diagnostics: Diagnostics::default(),
             }),
             _ => self.run(work, stream, executor),

@@ -6,7 +6,7 @@
 //! log E Z² / (E Z)² is estimated by the fall of log(1 - Q), leaving out the falls at resampling,
 //! which does not change the total weight.
 
-use super::schedule::Schedule;
+use super::program::Program;
 use super::step::Grower;
 use crate::numeric::random::Stream;
 use crate::numeric::vector::{Kernel, Pack, Vector, LANES};
@@ -25,7 +25,7 @@ const FEW_FAMILIES: f64 = 32.0;
 /// A generation lasts at least this many times the width, in steps, so that Σ has forgotten it.
 const MEMORY: usize = 4;
 
-/// What a population found, without the constant of the schedule.
+/// What a population found, without the constant of the program.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Outcome {
     pub ln_mean: f64,
@@ -40,7 +40,7 @@ pub(super) struct Outcome {
 }
 
 pub(super) struct Population<'a> {
-    pub schedule: &'a Schedule,
+    pub program: &'a Program,
     pub packs: usize,
     pub stream: Stream,
     /// Room for the particles; what it holds is never read.
@@ -54,27 +54,27 @@ impl Kernel for Population<'_> {
     #[inline(always)]
     fn run<V: Vector>(self) -> Self::Output {
         let Self {
-            schedule, states, ..
+            program, states, ..
         } = self;
-        let (size, entries) = (self.packs * LANES, schedule.entries());
+        let (size, entries) = (self.packs * LANES, program.entries());
         // A link adds a relative variance of the order of 1/δ², so at first a look is due by now.
-        let mut links = (schedule.delta.powi(2).min(1e3) as usize).clamp(2, MOST_LINKS);
+        let mut links = (program.delta.powi(2).min(1e3) as usize).clamp(2, MOST_LINKS);
         // Without a look on the way no particle waits, and all can use the same room.
-        let stride = entries * usize::from(schedule.after_links(0, links) < schedule.steps());
+        let stride = entries * usize::from(program.after_links(0, links) < program.steps());
         let room = (self.packs - 1) * stride + entries;
         states.resize(states.len().max(room), Pack::default());
-        let mut grower = Grower::<V>::new(schedule, self.stream.child(0));
+        let mut grower = Grower::<V>::new(program, self.stream.child(0));
         let mut random = self.stream.child(1).scalar();
         let (mut weights, mut families) = (vec![1.0; size], Families::new(size));
         let mut debts = vec![0.0; size];
         let (mut ln_mean, mut mean, mut spread, mut step) = (0.0, 1.0, 0.0, 0);
-        while step < schedule.steps() {
-            let steps = step..schedule.after_links(step, links);
-            let cost = schedule.cost * steps.len() as f64 / schedule.steps() as f64;
+        while step < program.steps() {
+            let steps = step..program.after_links(step, links);
+            let cost = program.cost * steps.len() as f64 / program.steps() as f64;
             // A tilt pays off while its vertex is on the frontier, and is paid for at that pace,
             // or resampling would undo it.
-            let due = match steps.end < schedule.steps() {
-                true => 1.0 - (-(steps.len() as f64) / schedule.width as f64).exp(),
+            let due = match steps.end < program.steps() {
+                true => 1.0 - (-(steps.len() as f64) / program.width as f64).exp(),
                 false => 1.0,
             };
             let (mut sum, mut squares) = (V::splat(0.0), V::splat(0.0));
@@ -83,7 +83,7 @@ impl Kernel for Population<'_> {
                 let debts = &mut debts[pack * LANES..];
                 grower.draws.debt = V::load(debts);
                 let mut factor = grower.grow(steps.clone(), sigma);
-                if !schedule.tilts.is_empty() {
+                if !program.tilts.is_empty() {
                     factor = factor * (grower.draws.debt * V::splat(due)).exp();
                     (grower.draws.debt * V::splat(1.0 - due)).store(debts);
                 }
@@ -106,7 +106,7 @@ impl Kernel for Population<'_> {
                 ln_mean = f64::NAN;
                 break;
             }
-            if spread > MOST_SPREAD && step < schedule.steps() {
+            if spread > MOST_SPREAD && step < program.steps() {
                 families.weigh(&weights);
                 for (from, to) in systematic_copies(&weights, mean, random.random()) {
                     copy_particle(states, entries, from, to);
@@ -115,7 +115,7 @@ impl Kernel for Population<'_> {
                 }
                 weights.fill(1.0);
                 (mean, spread) = (1.0, 0.0);
-                families.restart(&weights, step, MEMORY * schedule.width);
+                families.restart(&weights, step, MEMORY * program.width);
             }
         }
         families.weigh(&weights);

@@ -1,7 +1,7 @@
-//! Runs populations of particles on a schedule, and pools them into one estimate.
+//! Runs populations of particles on a program, and pools them into one estimate.
 
 use super::population::{Outcome, Population};
-use super::schedule::Schedule;
+use super::program::Program;
 use super::weight;
 use crate::diagnostics::weights::LogMoments;
 use crate::error::{refuse, Attempt};
@@ -21,26 +21,26 @@ const TOLERABLE_HARM: f64 = 0.01;
 
 /// Runs an even number of independent populations, with about `particles` between them.
 pub(super) fn sample(
-    schedule: &Schedule,
+    program: &Program,
     particles: f64,
     stream: Stream,
     executor: &Executor,
 ) -> Attempt<Estimate> {
     // A particle's relative variance grows at worst like (links/δ)², and a population must beat it.
-    let wanted = (0.5 * schedule.links as f64 / schedule.delta.max(1.0)).powi(2);
-    let fitting = LARGEST_POPULATION.1 / (8 * schedule.entries()) as f64;
+    let wanted = (0.5 * program.links as f64 / program.delta.max(1.0)).powi(2);
+    let fitting = LARGEST_POPULATION.1 / (8 * program.entries()) as f64;
     let largest = wanted
         .clamp(SMALL_POPULATION, LARGEST_POPULATION.0)
         .min(fitting.max(64.0));
     let count = 2 * (0.5 * particles / largest).ceil() as usize;
     let packs = (particles / (count * LANES) as f64).round().max(1.0) as usize;
     let draws = (count * packs * LANES) as f64;
-    let (work, spare) = (draws * schedule.cost, Mutex::new(Vec::new()));
+    let (work, spare) = (draws * program.cost, Mutex::new(Vec::new()));
     let spare = || spare.lock().unwrap_or_else(PoisonError::into_inner);
     let outcomes = executor.map(count, work, |i| {
         let mut states = spare().pop().unwrap_or_default();
         let outcome = dispatch(Population {
-            schedule,
+            program,
             packs,
             stream: stream.child(i as u64),
             states: &mut states,
@@ -58,8 +58,8 @@ pub(super) fn sample(
         false => pool_means(&outcomes),
     };
     // One particle with a weight unlike any that was seen would move the mean by about this much.
-    let unseen = (2.0 / schedule.delta).min(1.0) / draws;
-    let arithmetic = schedule.constant.rounding() + weight::ACCURACY * schedule.links as f64;
+    let unseen = (2.0 / program.delta).min(1.0) / draws;
+    let arithmetic = program.constant.rounding() + weight::ACCURACY * program.links as f64;
     let error = variance.max(0.0).sqrt().hypot(unseen).hypot(arithmetic);
     let harm = outcomes.iter().map(|o| o.harm).sum::<f64>() / count as f64;
     let doubt = if !enough {
@@ -72,7 +72,7 @@ pub(super) fn sample(
         None
     };
     Ok(Estimate {
-        value: schedule.constant.value() + ln_mean,
+        value: program.constant.value() + ln_mean,
         error: error.hypot(harm),
         work,
         diagnostics: Diagnostics {

@@ -4,7 +4,7 @@
 //! sampling has to make up. A few hill climbs lower cost × gap² × exp(gap), which needs no
 //! sampling, and their winners then race for the least cost × variance.
 
-use super::schedule::Schedule;
+use super::program::Program;
 use super::{sample::sample, survey};
 use crate::error::{refuse, Attempt};
 use crate::graph::Rule;
@@ -24,17 +24,17 @@ const MOST_CLIMBS: usize = 8;
 /// A climb has little left to gain after this many tries for each vertex.
 const TRIES_PER_VERTEX: f64 = 20.0;
 
-fn compile(piece: &Piece, rule: &Rule) -> Option<Schedule> {
+fn compile(piece: &Piece, rule: &Rule) -> Option<Program> {
     let order = rule.order(piece.graph(), MOST_WIDTH)?;
-    Schedule::new(piece.graph(), &order, piece.delta(), MOST_COST)
+    Program::new(piece.graph(), &order, piece.delta(), MOST_COST)
 }
 
-/// The schedule, and the work of finding it.
-pub(super) fn best_schedule(
+/// The program, and the work of finding it.
+pub(super) fn best_program(
     piece: &Piece,
     tuning: f64,
     executor: &Executor,
-) -> Attempt<(Schedule, f64)> {
+) -> Attempt<(Program, f64)> {
     let mut rule = Rule::plain(piece.graph());
     let mut plain = compile(piece, &rule);
     if plain.is_none() {
@@ -56,9 +56,9 @@ pub(super) fn best_schedule(
     }
     let ln_c = sample(&plain, GAP_PARTICLES, stream, executor)?.value;
     let least_gap = 0.3 * (ln_c - plain.constant.value()).max(0.0) + 1e-6;
-    let loss = |schedule: &Schedule| {
-        let gap = (ln_c - schedule.constant.value()).max(least_gap);
-        (schedule.cost * gap * gap).ln() + gap
+    let loss = |program: &Program| {
+        let gap = (ln_c - program.constant.value()).max(least_gap);
+        (program.cost * gap * gap).ln() + gap
     };
 
     let left = tuning - measuring - each_try;
@@ -78,8 +78,8 @@ pub(super) fn best_schedule(
                 _ if climb > 0 && i < 8 + tries / 8 => best.shuffled(&mut random),
                 _ => best.nudged(&mut random),
             };
-            if let Some(schedule) = compile(piece, &next).filter(|s| loss(s) <= least) {
-                (best, least, winner) = (next, loss(&schedule), Some(schedule));
+            if let Some(program) = compile(piece, &next).filter(|s| loss(s) <= least) {
+                (best, least, winner) = (next, loss(&program), Some(program));
             }
         }
         winner
@@ -92,32 +92,32 @@ pub(super) fn best_schedule(
 }
 
 /// A short climb that lowers the cost alone, and so samples nothing. On graphs with no narrow order
-/// the cheaper orders also have the less variance. Gives the rule, its schedule and the work.
-fn cheapen(piece: &Piece, mut rule: Rule, mut schedule: Schedule) -> (Rule, Schedule, f64) {
-    let each_try = schedule.compile_work;
+/// the cheaper orders also have the less variance. Gives the rule, its program and the work.
+fn cheapen(piece: &Piece, mut rule: Rule, mut program: Program) -> (Rule, Program, f64) {
+    let each_try = program.compile_work;
     // A particle's relative variance grows with links/δ², and so does the run that is to come.
-    let particles = CHEAPENING.0 * schedule.links as f64 / piece.delta().max(1.0).powi(2);
-    let tries = ((particles * schedule.cost).min(CHEAPENING.1) / each_try) as usize;
+    let particles = CHEAPENING.0 * program.links as f64 / piece.delta().max(1.0).powi(2);
+    let tries = ((particles * program.cost).min(CHEAPENING.1) / each_try) as usize;
     let mut random = Stream::new(0x6368_6561).scalar();
     for i in 0..tries {
         let next = match i {
             0 => Rule::core_first(piece.graph()),
             _ => rule.nudged(&mut random),
         };
-        if let Some(cheaper) = compile(piece, &next).filter(|s| s.cost < schedule.cost) {
-            (rule, schedule) = (next, cheaper);
+        if let Some(cheaper) = compile(piece, &next).filter(|s| s.cost < program.cost) {
+            (rule, program) = (next, cheaper);
         }
     }
-    (rule, schedule, tries as f64 * each_try)
+    (rule, program, tries as f64 * each_try)
 }
 
 /// Halves the field until one is left, with equal work for each round. Gives the work spent.
 fn race(
-    mut runners: Vec<Schedule>,
+    mut runners: Vec<Program>,
     work: f64,
     stream: Stream,
     executor: &Executor,
-) -> Attempt<(Option<Schedule>, f64)> {
+) -> Attempt<(Option<Program>, f64)> {
     let rounds = runners.len().next_power_of_two().ilog2();
     let (each_round, mut spent) = (work / f64::from(rounds), 0.0);
     for round in 0..rounds {

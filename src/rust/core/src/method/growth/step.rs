@@ -3,7 +3,7 @@
 //! A step changes K only on the new vertex and its earlier neighbours N. So it works on the small
 //! block Σ_NN, and the rest of the frontier follows through its regression on N, which stays put.
 
-use super::schedule::{Schedule, Step};
+use super::program::{Program, Step};
 use super::tilt::Tilted;
 use crate::numeric::frontier::{gather, packed, Regression};
 use crate::numeric::ldl::{back_substitute, dot, factor};
@@ -50,7 +50,7 @@ impl<'a, V> Block<'a, V> {
 }
 
 pub(super) struct Grower<'a, V> {
-    schedule: &'a Schedule,
+    program: &'a Program,
     pub draws: Tilted<'a, V>,
     /// The mask of the particles whose last vertex met the floor.
     floored: V,
@@ -62,15 +62,15 @@ pub(super) struct Grower<'a, V> {
 
 impl<'a, V: Vector> Grower<'a, V> {
     #[inline(always)]
-    pub(super) fn new(schedule: &'a Schedule, stream: Stream) -> Self {
-        let (m, zero) = (schedule.most_members, V::splat(0.0));
+    pub(super) fn new(program: &'a Program, stream: Stream) -> Self {
+        let (m, zero) = (program.most_members, V::splat(0.0));
         Self {
-            schedule,
-            draws: Tilted::new(&schedule.tilts, stream),
+            program,
+            draws: Tilted::new(&program.tilts, stream),
             floored: zero,
             harm: 0.0,
             room: vec![zero; m * (2 * m + 3)],
-            regression: Regression::new(m, schedule.width),
+            regression: Regression::new(m, program.width),
         }
     }
 
@@ -84,7 +84,7 @@ impl<'a, V: Vector> Grower<'a, V> {
         self.floored = V::splat(0.0);
         let mut room = std::mem::take(&mut self.room);
         for t in steps {
-            let step = self.schedule.step(t);
+            let step = self.program.step(t);
             let factor = match step.members.len() {
                 1 if V::UNROLLS => self.add_unrolled::<1, 5>(&step, sigma),
                 2 if V::UNROLLS => self.add_unrolled::<2, 14>(&step, sigma),
@@ -135,9 +135,9 @@ impl<'a, V: Vector> Grower<'a, V> {
             if j >= step.clique {
                 let (shared, order) = (usize::from(links[0]), &links[1..j + 2]);
                 let (c, variance) = link_gap(m, j, shared, order, &mut block);
-                let lost = V::splat(self.schedule.most_c).less(c);
+                let lost = V::splat(self.program.most_c).less(c);
                 self.count_harm(lost, ROUNDING_HARM);
-                weight = weight * self.schedule.weights[shared].at(lost.select(V::splat(1.0), c));
+                weight = weight * self.program.weights[shared].at(lost.select(V::splat(1.0), c));
                 if !last || j + 1 < m {
                     self.redraw_link(m, step, (j, &order[..shared]), variance, &mut block);
                 }
@@ -199,7 +199,7 @@ impl<'a, V: Vector> Grower<'a, V> {
                 }
             }
         }
-        let freedom = self.schedule.delta + (1 + s.len()) as f64;
+        let freedom = self.program.delta + (1 + s.len()) as f64;
         let mut fresh = self.draws.chi_squared(step.first_draw + j, freedom);
         if fresh.less(V::splat(SMALL)).signs() != 0 {
             let times = sigma[j * m + j] * precision * precision * precision;
@@ -235,7 +235,7 @@ impl<'a, V: Vector> Grower<'a, V> {
                 y[i] = block.factor[i * m + k].mul_add(x[k], y[i]);
             }
         }
-        let mut draw = (self.draws).chi_squared(step.first_draw + 2 * m, self.schedule.delta);
+        let mut draw = (self.draws).chi_squared(step.first_draw + 2 * m, self.program.delta);
         if draw.less(V::splat(SMALL)).signs() != 0 {
             let floor = self.floor(m, step, y, V::splat(1.0));
             (self.floored, draw) = (draw.less(floor), draw.max(floor));

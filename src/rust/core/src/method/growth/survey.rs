@@ -1,6 +1,6 @@
 //! Fits the [`Tilt`] of each draw, from a survey of particles that are grown without any.
 
-use super::schedule::Schedule;
+use super::program::Program;
 use super::step::Grower;
 use super::tilt::Tilt;
 use crate::numeric::random::Stream;
@@ -32,8 +32,8 @@ struct Moments {
 }
 
 /// The work of a survey that gives most of the gain.
-pub(super) fn wanted_work(schedule: &Schedule) -> f64 {
-    PARTICLES_PER_DRAW.0 * schedule.draws as f64 * schedule.cost
+pub(super) fn wanted_work(program: &Program) -> f64 {
+    PARTICLES_PER_DRAW.0 * program.draws as f64 * program.cost
 }
 
 /// What a survey took, and found.
@@ -45,19 +45,19 @@ pub(super) struct Findings {
 
 /// Tilts the draws, if `work` pays for enough particles.
 pub(super) fn tune(
-    schedule: &mut Schedule,
+    program: &mut Program,
     work: f64,
     executor: &Executor,
 ) -> Result<Option<Findings>, Interrupted> {
-    let work = work.max(ALWAYS_WORK.min((LEAST_PARTICLES + 0.5) * schedule.cost));
-    let particles = (work / schedule.cost).min(PARTICLES_PER_DRAW.1 * schedule.draws as f64);
-    if particles < LEAST_PARTICLES || schedule.draws > MOST_DRAWS {
+    let work = work.max(ALWAYS_WORK.min((LEAST_PARTICLES + 0.5) * program.cost));
+    let particles = (work / program.cost).min(PARTICLES_PER_DRAW.1 * program.draws as f64);
+    if particles < LEAST_PARTICLES || program.draws > MOST_DRAWS {
         return Ok(None);
     }
-    let work = particles * schedule.cost;
+    let work = particles * program.cost;
     let parts = executor.map(JOBS, work, |job| {
         dispatch(Survey {
-            schedule,
+            program,
             packs: particles as usize / (JOBS * LANES),
             stream: Stream::new(0x7469_6c74).child(job as u64),
             executor,
@@ -65,7 +65,7 @@ pub(super) fn tune(
     })?;
     let parts = parts.into_iter().collect::<Result<Vec<_>, _>>()?;
     let variance;
-    (schedule.tilts, variance) = fit(schedule, &parts);
+    (program.tilts, variance) = fit(program, &parts);
     Ok(Some(Findings { work, variance }))
 }
 
@@ -73,10 +73,10 @@ pub(super) fn tune(
 /// vertices have neighbours still to come, which close cycles through it. The coefficients are from
 /// a regression of the slopes of long surveys, on random graphs of 15 to 40 vertices at δ = 3, where
 /// they explain 60% of what all the slopes do.
-fn pattern(schedule: &Schedule) -> Vec<f64> {
-    let mut rises = vec![0.0; schedule.draws];
-    let mut to_come = vec![0.0; schedule.width];
-    for step in (0..schedule.steps()).rev().map(|t| schedule.step(t)) {
+fn pattern(program: &Program) -> Vec<f64> {
+    let mut rises = vec![0.0; program.draws];
+    let mut to_come = vec![0.0; program.width];
+    for step in (0..program.steps()).rev().map(|t| program.step(t)) {
         let take = |slot: u16| std::mem::take(&mut to_come[usize::from(slot)]);
         let new = f64::ln_1p(step.slot.map_or(0.0, take));
         let (rises, m) = (&mut rises[step.first_draw..], step.members.len());
@@ -92,9 +92,9 @@ fn pattern(schedule: &Schedule) -> Vec<f64> {
 }
 
 /// The numbers of the draws, grouped by their role and by |N| = 1, 2 or more.
-fn kinds(schedule: &Schedule) -> [Vec<usize>; 12] {
+fn kinds(program: &Program) -> [Vec<usize>; 12] {
     let mut kinds: [Vec<usize>; 12] = Default::default();
-    for step in (0..schedule.steps()).map(|t| schedule.step(t)) {
+    for step in (0..program.steps()).map(|t| program.step(t)) {
         let m = step.members.len();
         let ends = [0, step.clique, m, 2 * m, 2 * m + 1].map(|end| step.first_draw + end);
         for (role, ends) in ends.windows(2).enumerate() {
@@ -107,7 +107,7 @@ fn kinds(schedule: &Schedule) -> [Vec<usize>; 12] {
 /// Regresses y on each standardised draw. The slopes are a multiple of the [`pattern`], plus a mean
 /// for their kind, plus a part of their own; each is shrunk by the share of it that is noise (James
 /// and Stein). Also gives the variance of y that they leave.
-fn fit(schedule: &Schedule, parts: &[Moments]) -> (Vec<Tilt>, f64) {
+fn fit(program: &Program, parts: &[Moments]) -> (Vec<Tilt>, f64) {
     let total = |of: &dyn Fn(&Moments) -> f64| parts.iter().map(of).sum::<f64>();
     let count = total(&|part| part.count);
     let mean = total(&|part| part.y) / count;
@@ -116,7 +116,7 @@ fn fit(schedule: &Schedule, parts: &[Moments]) -> (Vec<Tilt>, f64) {
     let kept = |square: f64, noise: f64| (1.0 - noise / square).max(0.0);
     let freedom = |i: usize| parts[0].draws[i][0];
     let deviation = |i: usize| (2.0 * freedom(i)).sqrt();
-    let mut kinds = kinds(schedule);
+    let mut kinds = kinds(program);
     for kind in &mut kinds {
         kind.retain(|&i| freedom(i) > 0.0);
     }
@@ -125,12 +125,12 @@ fn fit(schedule: &Schedule, parts: &[Moments]) -> (Vec<Tilt>, f64) {
     let slope = |i: usize| {
         total(&|part| part.draws[i][2] - mean * part.draws[i][1]) / (count * deviation(i))
     };
-    let rises = pattern(schedule);
+    let rises = pattern(program);
     let usual = |i: usize| rises[i] * deviation(i);
     let length = sum(&|i| usual(i).powi(2));
     let factor = sum(&|i| slope(i) * usual(i)) / length;
     let factor = factor * kept(factor * factor, noise / length);
-    let mut slopes: Vec<f64> = (0..schedule.draws).map(|i| factor * usual(i)).collect();
+    let mut slopes: Vec<f64> = (0..program.draws).map(|i| factor * usual(i)).collect();
 
     for kind in kinds.iter().filter(|_| count >= FEW_PARTICLES) {
         let size = kind.len() as f64;
@@ -148,11 +148,11 @@ fn fit(schedule: &Schedule, parts: &[Moments]) -> (Vec<Tilt>, f64) {
         Tilt::new(freedom(i), if beta.is_finite() { beta } else { 0.0 })
     };
     let left = (variance - sum(&|i| slopes[i].powi(2))).max(LEAST_LEFT * variance);
-    ((0..schedule.draws).map(tilt).collect(), left)
+    ((0..program.draws).map(tilt).collect(), left)
 }
 
 struct Survey<'a> {
-    schedule: &'a Schedule,
+    program: &'a Program,
     packs: usize,
     stream: Stream,
     executor: &'a Executor<'a>,
@@ -163,16 +163,16 @@ impl Kernel for Survey<'_> {
 
     #[inline(always)]
     fn run<V: Vector>(self) -> Self::Output {
-        let (schedule, zero) = (self.schedule, V::splat(0.0));
-        let mut grower = Grower::<V>::new(schedule, self.stream);
-        grower.draws.record = vec![(zero, 0.0); schedule.draws];
-        let mut sigma = vec![Pack::default(); schedule.entries()];
-        let (mut sums, mut y, mut yy) = (vec![[zero; 2]; schedule.draws], zero, zero);
+        let (program, zero) = (self.program, V::splat(0.0));
+        let mut grower = Grower::<V>::new(program, self.stream);
+        grower.draws.record = vec![(zero, 0.0); program.draws];
+        let mut sigma = vec![Pack::default(); program.entries()];
+        let (mut sums, mut y, mut yy) = (vec![[zero; 2]; program.draws], zero, zero);
         for _ in 0..self.packs {
             self.executor.check()?;
             let (mut ln_weight, mut step) = (zero, 0);
-            while step < schedule.steps() {
-                let end = schedule.after_links(step, 64);
+            while step < program.steps() {
+                let end = program.after_links(step, 64);
                 ln_weight = ln_weight + grower.grow(step..end, &mut sigma).ln();
                 step = end;
             }
@@ -182,7 +182,7 @@ impl Kernel for Survey<'_> {
                 *sum = [sum[0] + centred, centred.mul_add(ln_weight, sum[1])];
             }
         }
-        let mut draws = Vec::with_capacity(schedule.draws);
+        let mut draws = Vec::with_capacity(program.draws);
         for (sum, &(_, freedom)) in sums.iter().zip(&grower.draws.record) {
             draws.push([freedom, sum[0].sum(), sum[1].sum()]);
         }

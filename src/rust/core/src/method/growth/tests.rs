@@ -1,4 +1,4 @@
-use super::{prepare, sample::sample, schedule::Schedule};
+use super::{prepare, program::Program, sample::sample};
 use crate::error::Failure;
 use crate::graph::Rule;
 use crate::method::Estimate;
@@ -85,9 +85,9 @@ fn rounding_on_a_long_cycle_at_a_tiny_delta_is_covered() {
     let plain = Rule::plain(piece.graph());
     for rule in [plain.clone(), plain.depth_first()] {
         let order = rule.order(piece.graph(), 10).unwrap();
-        let schedule = Schedule::new(piece.graph(), &order, 0.05, 1e9).unwrap();
-        let estimate = sample(&schedule, 2e4, Stream::new(1), &executor).unwrap();
-        let miss = estimate.value - schedule.constant.value() - 0.8062;
+        let program = Program::new(piece.graph(), &order, 0.05, 1e9).unwrap();
+        let estimate = sample(&program, 2e4, Stream::new(1), &executor).unwrap();
+        let miss = estimate.value - program.constant.value() - 0.8062;
         assert!(miss.abs() < 2.0 * estimate.error, "{miss} {estimate:?}");
         assert!(estimate.error < 0.5, "{estimate:?}");
     }
@@ -97,7 +97,7 @@ fn rounding_on_a_long_cycle_at_a_tiny_delta_is_covered() {
 fn tilts_lower_the_variance_and_keep_the_value() {
     let (piece, executor) = (prior(grid(3, 12), 3.0), Executor::unmonitored(1));
     let order = Rule::plain(piece.graph()).order(piece.graph(), 40).unwrap();
-    let plain = Schedule::new(piece.graph(), &order, 3.0, 1e9).unwrap();
+    let plain = Program::new(piece.graph(), &order, 3.0, 1e9).unwrap();
     let plain = sample(&plain, 3e7 / plain.cost, Stream::new(1), &executor).unwrap();
     let sampler = prepare(&piece, 2e7, &executor).unwrap();
     let tilted = sampler.run(3e7, Stream::new(1), &executor).unwrap();
@@ -146,7 +146,7 @@ fn the_least_survey_foretells_the_variance_and_its_tilts_keep_the_value() {
         assert!((0.4..2.5).contains(&ratio), "{ratio}");
 
         let order = Rule::plain(piece.graph()).order(piece.graph(), 40).unwrap();
-        let plain = Schedule::new(piece.graph(), &order, 3.0, 1e9).unwrap();
+        let plain = Program::new(piece.graph(), &order, 3.0, 1e9).unwrap();
         let plain = sample(&plain, 2e7 / plain.cost, Stream::new(2), &executor).unwrap();
         assert!((run.value - plain.value).abs() < 4.0 * run.error.hypot(plain.error));
         assert!(run.error < plain.error);

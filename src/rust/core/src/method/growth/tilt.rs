@@ -30,7 +30,7 @@ impl Tilt {
     }
 }
 
-/// The draws of a schedule, each with its number.
+/// The draws of a program, each with its number.
 pub(super) struct Tilted<'a, V> {
     draws: Draws<V>,
     /// Empty for none.

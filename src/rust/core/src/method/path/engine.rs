@@ -3,7 +3,7 @@
 
 use super::controls::States;
 use crate::chain::windowed::{Chains, Window};
-use crate::chain::{antithetic, Law, Mode, Walker, SMALL_DELTA};
+use crate::chain::{antithetic, DrivenChain, Law, Mode, SMALL_DELTA};
 use crate::error::{Attempt, Failure};
 use crate::model::Piece;
 use crate::numeric::draws::Draws;
@@ -30,7 +30,7 @@ impl<'a> Engine<'a> {
         Ok(Self {
             piece,
             window: None,
-            step_work: LANES as f64 * Walker::sweep_work(piece.graph()),
+            step_work: LANES as f64 * DrivenChain::sweep_work(piece.graph()),
             relaxation: mode.relaxation() / PAIRS as f64,
         })
     }
@@ -89,9 +89,9 @@ impl<'a> Engine<'a> {
             });
         }
         let chain = mode.start(delta, executor)?;
-        let walkers = antithetic(stream).map(|noise| Walker::new(chain.clone(), noise));
+        let chains = antithetic(stream).map(|noise| DrivenChain::new(chain.clone(), noise));
         Ok(Pairs::Vertex {
-            walkers: Box::new(walkers),
+            chains: Box::new(chains),
             law: Law::new(delta, self.piece.correlation()),
             edges: self.piece.graph().edges().collect(),
         })
@@ -101,7 +101,7 @@ impl<'a> Engine<'a> {
 /// Chains under way.
 pub(super) enum Pairs<'a> {
     Vertex {
-        walkers: Box<[Walker; 2]>,
+        chains: Box<[DrivenChain; 2]>,
         law: Law,
         edges: Vec<(usize, usize)>,
     },
@@ -119,19 +119,15 @@ impl Pairs<'_> {
     /// Shows `visit` the states after each of `steps` steps. Each even lane is paired with the next.
     pub fn advance(&mut self, steps: usize, executor: &Executor, visit: Visit) -> Attempt<()> {
         match self {
-            Self::Vertex {
-                walkers,
-                law,
-                edges,
-            } => {
-                let order = walkers[0].chain.graph().order();
+            Self::Vertex { chains, law, edges } => {
+                let order = chains[0].chain.graph().order();
                 let mut states = blank_states(order + edges.len());
                 for _ in 0..steps {
                     for lane in 0..LANES {
                         // Each chain makes its four sweeps together, while it is in the cache.
                         let (side, lane) = (lane / PAIRS, lane % PAIRS * 2 + lane / PAIRS);
-                        walkers[side].sweep(law, executor)?;
-                        let chain = &mut walkers[side].chain;
+                        chains[side].sweep(law, executor)?;
+                        let chain = &mut chains[side].chain;
                         chain.check()?;
                         states.ln_det.0[lane] = chain.ln_determinant();
                         let places = || (0..order).map(|v| (v, v)).chain(edges.iter().copied());

@@ -16,7 +16,7 @@ mod station;
 mod tests;
 
 use super::{Diagnostics, Estimate, Prepared, Sampler};
-use crate::chain::{advance_all, Schedule, Walker, LEAST_CHI_SQUARED};
+use crate::chain::{advance_all, DrivenChain, Timetable, LEAST_CHI_SQUARED};
 use crate::diagnostics::average::Average;
 use crate::error::{refuse, Attempt};
 use crate::model::Piece;
@@ -27,7 +27,7 @@ use controls::Controls;
 use engine::Engine;
 use limit::{Centre, Limit};
 use rule::{baseline, baseline_ln_determinant, Node, Rule};
-use station::{Run, Station};
+use station::{Replica, Station};
 use std::sync::OnceLock;
 
 /// The work of the smallest run above which it is refused.
@@ -62,7 +62,7 @@ fn sweep_variance(piece: &Piece) -> f64 {
 
 /// About error² × work on the vertex chain, without preparing anything.
 pub fn forecast(piece: &Piece) -> f64 {
-    sweep_variance(piece) * Walker::sweep_work(piece.graph())
+    sweep_variance(piece) * DrivenChain::sweep_work(piece.graph())
 }
 
 struct Path<'a> {
@@ -82,7 +82,7 @@ impl<'a> Path<'a> {
         mut engine: Engine<'a>,
         executor: &Executor,
     ) -> Attempt<Self> {
-        if Schedule::least_steps(1, 0.0) * engine.step_work > MOST_WORK {
+        if Timetable::least_steps(1, 0.0) * engine.step_work > MOST_WORK {
             return refuse(TOO_SLOW);
         }
         let controls = Controls::new(piece, &centre.mode, executor)?;
@@ -108,7 +108,7 @@ impl<'a> Path<'a> {
 
     /// The work of the shortest run of chains with this relaxation time.
     fn shortest(&self, relaxation: f64) -> f64 {
-        let of = |nodes: usize| Schedule::least_steps(nodes, relaxation) * self.engine.step_work;
+        let of = |nodes: usize| Timetable::least_steps(nodes, relaxation) * self.engine.step_work;
         of(self.rule(of(TYPICAL_NODES)).nodes.len())
     }
 
@@ -136,32 +136,32 @@ impl<'a> Path<'a> {
     fn walk(
         &self,
         (nodes, stations): (&[Node], &[Station]),
-        schedule: &Schedule,
+        timetable: &Timetable,
         stream: Stream,
         executor: &Executor,
     ) -> Attempt<(Vec<Average>, Vec<usize>)> {
-        let Schedule {
+        let Timetable {
             copies,
             length,
             burn_in,
             ..
-        } = *schedule;
+        } = *timetable;
         let start = |i: usize| {
             let (delta, stream) = (nodes[i / copies].delta, stream.child(i as u64));
             let pairs = self
                 .engine
                 .start(&self.centre.mode, delta, stream, executor)?;
-            Ok(Run {
+            Ok(Replica {
                 pairs,
                 rows: Vec::new(),
             })
         };
         let runs = executor.map(nodes.len() * copies, self.engine.step_work, start)?;
-        let mut runs: Vec<Run> = runs.into_iter().collect::<Attempt<_>>()?;
+        let mut runs: Vec<Replica> = runs.into_iter().collect::<Attempt<_>>()?;
         let mut advance = |batches: &[usize]| -> Attempt<Vec<Average>> {
             let steps = batches.iter().sum::<usize>() * copies * length;
             // The longest first, so that the threads end together.
-            let mut queue: Vec<(usize, &mut Run)> = runs.iter_mut().enumerate().collect();
+            let mut queue: Vec<(usize, &mut Replica)> = runs.iter_mut().enumerate().collect();
             queue.sort_by_key(|(i, _)| std::cmp::Reverse(batches[i / copies]));
             let work = steps as f64 * self.engine.step_work;
             advance_all(&mut queue, work, executor, |_, (i, run)| {
@@ -175,9 +175,9 @@ impl<'a> Path<'a> {
                 .map(|(at, runs)| at.average((runs, independent), burn_in, relaxation))
                 .collect())
         };
-        let first = advance(&vec![burn_in + schedule.first; nodes.len()])?;
+        let first = advance(&vec![burn_in + timetable.first; nodes.len()])?;
         let spreads = nodes.iter().zip(&first).map(|(n, at)| n.weight * at.error);
-        let more = schedule.second(&spreads.collect::<Vec<_>>());
+        let more = timetable.second(&spreads.collect::<Vec<_>>());
         Ok((advance(&more)?, more))
     }
 
@@ -214,12 +214,12 @@ impl Sampler for Path<'_> {
             .iter()
             .map(|n| self.station(n.delta, &limit))
             .collect();
-        let schedule = Schedule::new(
+        let timetable = Timetable::new(
             work / self.engine.step_work,
             nodes.len(),
             self.engine.relaxation,
         );
-        let (averages, second) = self.walk((nodes, &stations), &schedule, stream, executor)?;
+        let (averages, second) = self.walk((nodes, &stations), &timetable, stream, executor)?;
 
         let integral = |of: fn(&Average) -> f64| {
             (nodes.iter().zip(&averages)).map(move |(node, at)| 0.5 * node.weight * of(at))
@@ -229,7 +229,7 @@ impl Sampler for Path<'_> {
         value.add(-0.5 * delta * limit.ln_det);
         integral(|at| at.mean).for_each(|term| value.add(-term));
         let range: f64 = nodes.iter().map(|node| node.weight).sum();
-        let (kept, steps) = schedule.steps(&second);
+        let (kept, steps) = timetable.steps(&second);
         // The vertex chain keeps log |K| as a running sum.
         let updates = steps * self.piece.graph().order() as f64;
         value.widen(range * stations[0].centre[0] * updates.sqrt() / LANES as f64);
@@ -248,7 +248,7 @@ impl Sampler for Path<'_> {
         }
         let doubt = match delta < TINY_DELTA && floor > sampling.min(NOTABLE_FLOOR) {
             true => Some("at so small a `delta`, its chains come too near to singular matrices"),
-            false => schedule.doubt(averages.iter()),
+            false => timetable.doubt(averages.iter()),
         };
         Ok(Estimate {
             value: value.value(),

@@ -12,7 +12,7 @@ use std::ops::Range;
 
 /// One set of chains at a node. A *batch* of steps leaves a row for each of its four pairs: the mean
 /// of each statistic, less the node's `centre`.
-pub(super) struct Run<'a> {
+pub(super) struct Replica<'a> {
     pub pairs: Pairs<'a>,
     pub rows: Vec<Statistics>,
 }
@@ -26,7 +26,7 @@ pub(super) struct Station {
 impl Station {
     pub fn advance(
         &self,
-        run: &mut Run,
+        run: &mut Replica,
         (batches, length): (usize, usize),
         (engine, controls): (&Engine, &Controls),
         executor: &Executor,
@@ -60,7 +60,7 @@ impl Station {
     /// part of K that hardly moves within a run then still shows in the error.
     pub fn average(
         &self,
-        (runs, independent): (&[Run], usize),
+        (runs, independent): (&[Replica], usize),
         burn_in: usize,
         relaxation: f64,
     ) -> Average {

@@ -25,7 +25,7 @@ const RELAXATIONS_A_COPY: f64 = 200.0;
 const MOST_COPIES: usize = 4;
 
 #[derive(Debug, Clone, Copy)]
-pub struct Schedule {
+pub struct Timetable {
     /// The independent sets of chains at each node.
     pub copies: usize,
     /// The steps in a batch.
@@ -38,7 +38,7 @@ pub struct Schedule {
     relaxation: f64,
 }
 
-impl Schedule {
+impl Timetable {
     pub fn least_steps(nodes: usize, relaxation: f64) -> f64 {
         let settling = (LEAST_RELAXATIONS * relaxation).min(MOST_PATIENCE).ceil();
         nodes as f64 * (settling / BURN_IN.1).max((LEAST_BURN_IN + LEAST_KEPT) as f64)

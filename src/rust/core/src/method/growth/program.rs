@@ -28,7 +28,7 @@ pub(super) struct Step<'a> {
     pub first_draw: usize,
 }
 
-/// A [`Step`] as it is stored. Its lists follow each other in `Schedule::lists`, from `start`.
+/// A [`Step`] as it is stored. Its lists follow each other in `Program::lists`, from `start`.
 struct Header {
     start: usize,
     first_draw: usize,
@@ -40,7 +40,7 @@ struct Header {
     slot: Option<u16>,
 }
 
-pub(super) struct Schedule {
+pub(super) struct Program {
     headers: Vec<Header>,
     lists: Vec<u16>,
     pub delta: f64,
@@ -64,10 +64,10 @@ pub(super) struct Schedule {
     pub compile_work: f64,
 }
 
-impl Schedule {
+impl Program {
     /// `None` once a particle would cost more than `most_cost`.
     pub(super) fn new(graph: &Graph, order: &[usize], delta: f64, most_cost: f64) -> Option<Self> {
-        let mut schedule = Self {
+        let mut program = Self {
             headers: Vec::with_capacity(order.len()),
             lists: Vec::new(),
             delta,
@@ -89,16 +89,16 @@ impl Schedule {
             joining.arrange(graph, earlier.filter(|&&u| slots.of(u).is_some()));
             edges_by_shared.resize(edges_by_shared.len().max(joining.members.len()), 0);
             joining.shared.iter().for_each(|&s| edges_by_shared[s] += 1);
-            let header = schedule.write_step(v, &joining, &mut slots);
-            schedule.count_step(&header, &joining);
-            schedule.headers.push(header);
-            if schedule.cost > most_cost {
+            let header = program.write_step(v, &joining, &mut slots);
+            program.count_step(&header, &joining);
+            program.headers.push(header);
+            if program.cost > most_cost {
                 return None;
             }
         }
-        schedule.width = slots.width();
-        schedule.constant = ln_lower_bound(order.len(), &edges_by_shared, delta);
-        Some(schedule)
+        program.width = slots.width();
+        program.constant = ln_lower_bound(order.len(), &edges_by_shared, delta);
+        Some(program)
     }
 
     /// Adds `v` to the frontier, and appends the lists of its step.

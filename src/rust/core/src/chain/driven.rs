@@ -12,13 +12,13 @@ use crate::graph::Graph;
 pub const SMALL_DELTA: f64 = 1.0;
 
 /// A chain with its own noise, and room to work in.
-pub struct Walker {
+pub struct DrivenChain {
     pub chain: Chain,
     pub noise: Box<dyn Noise + Send>,
     sweeper: Sweeper,
 }
 
-impl Walker {
+impl DrivenChain {
     pub fn new(chain: Chain, noise: Box<dyn Noise + Send>) -> Self {
         let sweeper = Sweeper::default();
         Self {
