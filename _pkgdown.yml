@@ -6,6 +6,7 @@ reference:
     contents:
       - gwish_search
       - gwish_latent
+      - gwish_covariates
       - summary.gwish_search
       - plot.gwish_search
       - predict.gwish_search

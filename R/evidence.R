@@ -58,6 +58,10 @@
 #'   matter. The result is that of `scale(data)`; with `mean = "zero"`, nothing is centred, and it
 #'   is that of `scale(data, center = FALSE)`. `D` then refers to the standardised columns.
 #' @param details Whether to return the error too.
+#' @param covariates What to adjust for: a one-sided formula on columns of `data`, which then leave
+#'   the network; or a table with the same rows. See [gwish_covariates].
+#' @param weights Sampling weights for complete Gaussian data: a number for each row, or the name of
+#'   a column of `data`. They give a pseudo-posterior: see [gwish_covariates].
 #'
 #' @return A number, or a vector with one for each `delta` or graph; with `details = TRUE`, a
 #'   [gwish_estimate]. A value that misses its accuracy comes with a [gwish_accuracy] warning.
@@ -75,10 +79,14 @@
 #' gwish_bf(cycle, complete, x, delta = c(1, 3, 10))
 #' @export
 gwish_evidence <- function(g, data, delta = 3, D = NULL, ..., mean = c("unknown", "zero"),
-                           S = NULL, n = NULL, log = TRUE, standardize = FALSE, details = FALSE) {
+                           S = NULL, n = NULL, log = TRUE, standardize = FALSE, details = FALSE,
+                           covariates = NULL, weights = NULL) {
   check_flag(log, "log")
   check_flag(details, "details")
-  model <- as_model(data, delta, D, ..., mean = mean, S = S, n = n, standardize = standardize)
+  model <- as_model(
+    data, delta, D, ...,
+    mean = mean, S = S, n = n, standardize = standardize, covariates = covariates, weights = weights
+  )
   graphs <- read_graphs(g, model$names)
   names <- NULL
   if (is.object(graphs)) {
@@ -95,10 +103,14 @@ gwish_evidence <- function(g, data, delta = 3, D = NULL, ..., mean = c("unknown"
 
 #' @rdname gwish_evidence
 #' @export
-gwish_bf <- function(g1, g2, data, ..., log = TRUE, standardize = FALSE, details = FALSE) {
+gwish_bf <- function(g1, g2, data, ..., log = TRUE, standardize = FALSE, details = FALSE,
+                     covariates = NULL, weights = NULL) {
   check_flag(log, "log")
   check_flag(details, "details")
-  model <- as_model(data, ..., standardize = standardize)
+  model <- as_model(
+    data, ...,
+    standardize = standardize, covariates = covariates, weights = weights
+  )
   model <- match_model(model, read_pair(g1, g2, model$names), pair_label)
   results <- evaluate_updates(
     model,
@@ -116,8 +128,12 @@ log_evidences <- function(model, count, label, check = TRUE) {
     sum = seq_len(count), sign = 1, graph = seq_along(model$graphs), delta = model$delta,
     label = label, spread = length(model$graphs) > 1L, check = check
   )
-  # The factors of the likelihood that hold no K; integrating the mean out gives n^(-p/2).
-  of_mean <- if (model$mean == "unknown" && model$n > 0) log(model$n) else 0
+  # The factors of the likelihood that hold no K; integrating the means out gives |X'X|^(-p/2) for
+  # the design X, which without covariates is a column of ones.
+  of_mean <- 0
+  if (model$mean == "unknown" && model$n > 0) {
+    of_mean <- if (is.null(model$adjustment)) log(model$n) else model$adjustment$log_det
+  }
   results$value <- results$value - model$p / 2 * (model$df * log(2 * pi) + of_mean)
   results
 }

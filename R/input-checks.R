@@ -67,6 +67,40 @@ CHECKS <- list(
     ),
     cure = "Leave `mean` out, or centre the data."
   ),
+  nested_terms = list(
+    on = "rows", level = "warning", find = function(x) find_nested_terms(x),
+    words = "In `covariates`, {terms} {is} constant within each level of `{within}`.",
+    cure = "The means of those levels adjust for {it} already, so leave {it} out.",
+    terms = function(f) term_words(f$nested)
+  ),
+  aliased_terms = list(
+    on = "rows", level = "note", find = function(x) find_aliased_terms(x),
+    words = c(
+      "The design of `covariates` is singular: the other terms determine some or all of the",
+      "columns of {terms}. Those columns are left out, which changes no fitted mean."
+    ),
+    terms = function(f) term_words(f$aliased)
+  ),
+  explained = list(
+    on = "rows", level = "warning", find = function(x) in_columns(x$adjustment$doubts$explained),
+    words = "The covariates leave less than 0.01% of the variance of {columns}.",
+    cure = "If what is left is only rounding, drop it from `data`."
+  ),
+  unseen_means = list(
+    on = "rows", level = "remark", find = function(x) in_columns(x$adjustment$doubts$unseen),
+    words = "The observed values of {columns} cannot tell all the effects of the covariates apart.",
+    cure = "That does not harm the network, but `predict()` cannot use them."
+  ),
+  covariate_codes = list(
+    on = "table", level = "warning", find = function(x) find_covariate_codes(x),
+    words = "The covariate `{covariate}` has the value {code}, apart from all the others.",
+    cure = "If it is a code for missing, drop those rows or fill them."
+  ),
+  count_weights = list(
+    on = "table", level = "note", find = function(x) find_count_weights(x),
+    words = "`weights` are whole numbers, but are taken as sampling weights, which add no rows.",
+    cure = "If they count identical rows, pass `data[rep(seq_len(nrow(data)), weights), ]`."
+  ),
   collinear = list(
     on = c("rows", "scatter"), level = "warning", find = function(x) find_determined(x),
     words = c(

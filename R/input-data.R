@@ -25,10 +25,7 @@ scatter_of <- function(columns, centre) {
   n <- length(columns[[1L]])
   p <- length(columns)
   names <- names(columns)
-  check_numeric(columns)
-  x <- column_matrix(columns)
-  check_complete(x, names)
-  check_varying(x, names)
+  x <- complete_matrix(columns)
   if (centre) {
     # The second pass removes the rounding of a mean that is huge beside the spread.
     x <- x - rep(.colMeans(x, n, p), each = n)
@@ -39,6 +36,14 @@ scatter_of <- function(columns, centre) {
     abort_overflow(which.min(is.finite(diag(S))), names)
   }
   S
+}
+
+complete_matrix <- function(columns) {
+  check_numeric(columns)
+  x <- column_matrix(columns)
+  check_complete(x, names(columns))
+  check_varying(x, names(columns))
+  x
 }
 
 column_matrix <- function(columns) {

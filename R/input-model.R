@@ -2,13 +2,13 @@
 
 # A sample (input-study.R), with the prior, the options, and the `notes` for a `printout`.
 as_model <- function(data, delta = 3, D = NULL, ..., mean = MEANS, S = NULL, n = NULL,
-                     standardize = FALSE, printout = FALSE) {
+                     standardize = FALSE, covariates = NULL, weights = NULL, printout = FALSE) {
   options <- as_options(...)
   delta <- as_delta(delta)
   mean <- as_mean(mean)
   check_flag(standardize, "standardize")
   rules <- reading_rules(mean == "unknown", standardize, own_scale = !is.null(D))
-  sample <- read_sample(if (!missing(data)) data, S, n, rules)
+  sample <- read_sample(if (!missing(data)) data, S, n, rules, covariates, weights)
   if (!is.null(rs_check_delta(delta + sample$df))) {
     abort(
       "`delta` plus the number of observations is above the limit of %s. See `?gwish_limits`.",

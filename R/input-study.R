@@ -8,6 +8,7 @@
 #   n          the number of rows
 #   by_row     what else is known of each row, by name: each a vector or a data frame
 #   marks      what the table's class says of it, from `table_marks()`
+#   asked      its covariates and weights, or NULL (covariates-stage.R)
 #   arg, rules, findings
 #
 # A sample is what a likelihood needs. It has the fields of its study, or else the last three, and
@@ -37,12 +38,13 @@ reading_rules <- function(centre = TRUE, standardize = FALSE, unasked = FALSE, o
   )
 }
 
-read_sample <- function(data, S, n, rules) {
+read_sample <- function(data, S, n, rules, covariates = NULL, weights = NULL) {
   check_source(data, S, n)
   if (is.null(data)) {
+    check_no_adjustment(covariates, weights)
     return(scatter_sample(S, n, rules))
   }
-  study <- read_study(data, rules)
+  study <- read_study(data, rules, covariates = covariates, weights = weights)
   sample <- study_sample(study)
   sample$findings <- c(study$findings, sample$findings)
   sample
@@ -61,14 +63,18 @@ check_source <- function(data, S, n) {
 }
 
 # The columns at the places `aside` are no variables, and may be of any type.
-read_study <- function(data, rules, aside = integer(), by_row = list()) {
+read_study <- function(data, rules, aside = integer(), by_row = list(), covariates = NULL,
+                       weights = NULL) {
   table <- as_table(data, "data")
+  adjustment <- read_adjustment(table, covariates, weights, rules)
+  aside <- union(aside, adjustment$aside)
+  by_row <- c(by_row, adjustment$by_row)
   if (rules$search) {
     check_search_size(ncol(table) - length(aside), "data")
   }
   study <- list(
     columns = read_columns(table, "data", aside), n = nrow(table), by_row = by_row,
-    marks = table_marks(table), arg = "data", rules = rules
+    marks = table_marks(table), asked = adjustment$asked, arg = "data", rules = rules
   )
   if (rules$search) {
     check_distinct_names(names(study$columns), "data")
@@ -95,7 +101,16 @@ study_sample <- function(study, group = NULL) {
     # A row that is all missing has a likelihood of 1.
     empty = if (rules$latent && all(missing > 0L)) empty_rows(columns) else FALSE
   ))
-  sample <- if (model == "copula") with_ranks(sample) else with_units(with_moments(sample))
+  sample <- if (!is.null(study$asked)) {
+    with_adjustment(sample)
+  } else if (model == "copula") {
+    with_ranks(sample)
+  } else {
+    with_moments(sample)
+  }
+  if (model == "gaussian") {
+    sample <- with_units(sample)
+  }
   sample$findings <- run_checks(sample, "rows")
   sample
 }

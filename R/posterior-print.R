@@ -112,6 +112,7 @@ print_model <- function(x) {
       count_of(x$n, "row"), count_of(nrow(x$edge_probs), "variable"),
       if (isTRUE(x$standardize)) ", standardised" else "", x$mean
     ),
+    sprintf("%s\n", strwrap(describe_adjustment(x), 81, exdent = 2)),
     sprintf(
       "Prior: delta = %s, D %s, edge %s\n\n",
       format(x$delta), if (x$identity) "= identity" else "as given",

@@ -46,6 +46,7 @@
 #' * `exhaustive`: whether every graph was scored.
 #' * `coverage`: for a fit, an estimate of the most of the posterior that its graphs can hold.
 #' * `n`, `mean`, `delta`, `edge_prior`, `tol`, `standardize`: as used.
+#' * `covariates`, `weights`, if there were any: see [gwish_covariates].
 #' * `identity`: whether `D` was `NULL`.
 #' * `notes`: what was doubtful in the data, as the printout says it.
 #'
@@ -65,8 +66,12 @@
 #' # Only some graphs
 #' gwish_posterior(x, list(best = best, complete = matrix(1, 4, 4)))
 #' @export
-gwish_posterior <- function(data, graphs = NULL, ..., edge_prior = 0.5, standardize = FALSE) {
-  model <- as_model(data, ..., standardize = standardize, printout = TRUE)
+gwish_posterior <- function(data, graphs = NULL, ..., edge_prior = 0.5, standardize = FALSE,
+                            covariates = NULL, weights = NULL) {
+  model <- as_model(
+    data, ...,
+    standardize = standardize, covariates = covariates, weights = weights, printout = TRUE
+  )
   as_delta(model$delta, single = TRUE)
   model <- with_candidates(model, graphs)
   edge_prior <- as_edge_prior(edge_prior, model)
@@ -88,7 +93,7 @@ gwish_posterior <- function(data, graphs = NULL, ..., edge_prior = 0.5, standard
   results$doubt[negligible] <- NA
   check_accuracy(results, model$options, model$label)
   coverage <- if (is_fit(graphs)) check_coverage(graphs, model, score, edge_prior) else NA_real_
-  structure(
+  result <- structure(
     list(
       edge_probs = edge_probabilities(edges, table$prob, model),
       graphs = list2DF(lapply(table, `[`, order(score, decreasing = TRUE))),
@@ -99,6 +104,8 @@ gwish_posterior <- function(data, graphs = NULL, ..., edge_prior = 0.5, standard
     ),
     class = "gwish_posterior"
   )
+  adjusted <- adjustment_fields(model)
+  replace(result, names(adjusted), adjusted)
 }
 
 NEGLIGIBLE_PROB <- 1e-6

@@ -7,16 +7,23 @@ data_units <- function(sample, prior) {
 
 # The data for Rust, in those units.
 core_data <- function(sample, prior) {
-  divided <- function() sample$values / rep(data_units(sample, prior), each = nrow(sample$values))
+  latent <- function(kind, values, ...) {
+    values <- values / rep(data_units(sample, prior), each = nrow(values))
+    data <- list(kind = kind, values = values, ...)
+    data$design <- sample$adjustment$design
+    data
+  }
   if (sample$model == "copula") {
-    return(list(kind = "ranks", values = divided()))
+    # A design has no empty rows.
+    used <- is.null(sample$adjustment) | !sample$empty
+    return(latent("ranks", sample$values[used, , drop = FALSE]))
   }
   S <- unname(sample$S / prior$units / rep(prior$units, each = sample$p))
   check_conditioning(S, prior$scale)
   if (is.null(sample$values)) {
     list(kind = "scatter", S = S, df = as.double(sample$df))
   } else {
-    list(kind = "gaps", values = divided(), unknown_mean = sample$rules$centre)
+    latent("gaps", sample$values, unknown_mean = sample$rules$centre)
   }
 }
 
@@ -37,20 +44,24 @@ check_conditioning <- function(S, scale) {
 # The fields of a result that describe the data.
 data_fields <- function(sample, names, notes) {
   named <- function(x) if (length(x) > 0L) stats::setNames(x, names)
-  list(
+  fields <- list(
     model = sample$model, centre = named(sample$centre), missing = named(sample$missing),
     columns = named(lapply(sample$levels, function(values) list(values = values))),
     notes = notes
   )
+  c(fields, adjustment_fields(sample))
 }
 
 # The fields of the `setup`, with the `margins` that the chains found for latent data.
 fitted_fields <- function(setup, margins) {
   fields <- setup$fields
   kind <- setup$problem$data$kind
-  if (kind == "gaps") {
+  if (!is.null(setup$problem$data$design)) {
+    fields <- with_latent_means(fields, setup, margins)
+  } else if (kind == "gaps") {
     fields$centre <- stats::setNames(margins * setup$units, setup$names)
-  } else if (kind == "ranks") {
+  }
+  if (kind == "ranks") {
     fields$columns <- copula_columns(fields$columns, margins, setup$units)
   }
   fields

@@ -3,6 +3,7 @@
 #   names    of the variables
 #   units    what each variable was divided by, so that the prior's D has a unit diagonal
 #   findings  of the reader; by them, `determined` is the number of columns that others determine
+#   lift     with covariates, and gaps or ranks: see `chain_design()`
 #   problem  for Rust, in those units: `data`, `delta`, `scale` and `edge_prior`
 
 SEARCH_MODELS <- c("auto", "gaussian", "copula")
@@ -61,7 +62,9 @@ search_setup <- function(given) {
     centre = mean == "unknown", standardize = standardize, unasked = unasked,
     own_scale = !is.null(D), search = TRUE, model = as_search_model(given[["model"]])
   )
-  sample <- read_sample(given[["data"]], given[["S"]], given[["n"]], rules)
+  sample <- read_sample(
+    given[["data"]], given[["S"]], given[["n"]], rules, given[["covariates"]], given[["weights"]]
+  )
   prior <- search_scale(match_square(D, sample, "D"))
   edge_prior <- search_edge_prior(given[["edge_prior"]], sample)
   data <- core_data(sample, prior)
@@ -77,6 +80,7 @@ search_setup <- function(given) {
     ),
     names = names, named = !is.null(sample$names), units = data_units(sample, prior),
     findings = sample$findings, determined = determined_count(sample$findings),
+    lift = sample$adjustment$lift,
     problem = list(data = data, delta = delta, scale = prior$scale, edge_prior = edge_prior)
   )
 }
@@ -152,6 +156,7 @@ check_resumable <- function(result, chains) {
 resumed_setup <- function(result, given) {
   setup <- result$state$setup
   earlier <- unclass(result)[c("delta", "D", "mean", "edge_prior", "model", "standardize")]
+  earlier <- c(earlier, adjustment_arguments(result))
   differs <- function(a, b) !isTRUE(all.equal(a, b, tolerance = 1e-10, check.attributes = FALSE))
   changed <- if (any(c("data", "S", "n") %in% names(given))) {
     again <- search_setup(c(given, earlier[setdiff(names(earlier), names(given))]))
@@ -183,6 +188,8 @@ model_arguments <- function(given, setup) {
       D = search_scale(match_square(x, sample, "D"))$given,
       model = sub("auto", setup$fields$model, as_search_model(x), fixed = TRUE),
       mean = as_mean(x),
+      covariates = ,
+      weights = adjustment_text(x),
       x
     )
   })

@@ -86,7 +86,7 @@ copula_signs <- function(sample, prior) {
 # For each column its `values` in order, and the `thresholds` between them on the latent scale.
 copula_columns <- function(columns, thresholds, signs) {
   gaps <- vapply(columns, function(column) length(column$values) - 1L, 0L)
-  thresholds <- split(thresholds, rep(seq_along(columns), gaps))
+  thresholds <- split(thresholds[seq_len(sum(gaps))], rep(seq_along(columns), gaps))
   add <- function(column, thresholds, sign) {
     # Averages of equal thresholds can differ by rounding.
     c(column, list(thresholds = sort(sign * thresholds)))

@@ -13,6 +13,9 @@
 #' probable one. A value in `newdata` that the search never saw counts by its place among those it
 #' did, and one beyond them all as the nearest.
 #'
+#' If the search had [covariates][gwish_covariates], each row is predicted about its own means. So a
+#' row with gaps needs all its covariates, and levels of them that the search saw.
+#'
 #' Predictions vary less than the values they stand for. So a filled table overstates the
 #' correlations, and should not be analysed as if it were complete: give [gwish_search()] the gaps.
 #'
@@ -21,6 +24,8 @@
 #'   variables by name, or by position if either has no names. Others are left as they are. The
 #'   levels of factors are matched by their labels.
 #' @param ... Not used.
+#' @param covariates A table with the covariates of the rows of `newdata`, if they are not among its
+#'   columns.
 #' @inheritParams gwish_search
 #' @return `newdata` without gaps in the variables of the search, in the class that it had.
 #' @seealso [gwish_latent] for the models.
@@ -33,21 +38,54 @@
 #' fit <- gwish_search(cars)
 #' table(cars$manual, predict(fit, transform(cars, manual = NA))$manual)
 #' @export
-predict.gwish_search <- function(object, newdata, ..., threads = NULL) {
+predict.gwish_search <- function(object, newdata, ..., threads = NULL, covariates = NULL) {
   if (...length() > 0L) {
-    abort("`predict()` takes only `newdata` and `threads` for a search.")
+    abort("`predict()` takes only `newdata` and `threads`, and `covariates`, for a search.")
   }
   if (missing(newdata)) {
     abort("Give `newdata`: a table with `NA` for each value to predict.")
   }
   threads <- as_threads(threads)
   if (is.vector(newdata) && is.atomic(newdata)) {
-    return(predict.gwish_search(object, t(newdata), threads = threads)[1L, ])
+    row <- predict.gwish_search(object, t(newdata), threads = threads, covariates = covariates)
+    return(row[1L, ])
   }
   new <- read_new_rows(object, newdata, "newdata")
   predictor <- if (object$model == "copula") predict_ranked else predict_gaussian
-  predictions <- predictor(object, new$columns, new$labels, threads)
-  fill_table(new$table, new$places, lapply(new$columns, is_empty_cell), predictions)
+  gaps <- lapply(new$columns, is_empty_cell)
+  rows <- Reduce(`|`, gaps)
+  means <- prediction_means(object, new, covariates, rows)
+  predictions <- predictor(object, new$columns, new$labels, rows, means, threads)
+  fill_table(new$table, new$places, gaps, predictions)
+}
+
+# A matrix with the means of the `rows` that have gaps.
+prediction_means <- function(object, new, covariates, rows) {
+  if (is.null(object[["covariates"]])) {
+    if (!is.null(covariates)) {
+      abort("The search had no `covariates`, so `predict()` has no use for them.")
+    }
+    centre <- if (object$model == "copula") numeric(object$p) else object$centre
+    if (is.null(centre)) {
+      abort(paste(
+        "This search was given `S`, so it does not know the means. Give it `data`; or pass",
+        "`mean = \"zero\"`, and centre `newdata`."
+      ))
+    }
+    return(outer(rep(1, sum(rows)), unname(centre)))
+  }
+  means <- fitted_means(object, new$table, covariates, "newdata", rows)
+  if (anyNA(means)) {
+    at <- which(is.na(means), arr.ind = TRUE)[1L, ]
+    abort(
+      paste(
+        "The mean of %s in row %d of `newdata` is unknown: the search saw too few of its values",
+        "with such covariates."
+      ),
+      new$labels[at[2L]], which(rows)[at[1L]]
+    )
+  }
+  means
 }
 
 # The `table` of `data`, and for each variable of the `fit` its place, its column and its label.
@@ -99,38 +137,30 @@ match_variables <- function(variables, table, arg) {
 }
 
 # Each predictor gives a list with the predictions for the gaps of each column.
-predict_gaussian <- function(object, columns, labels, threads) {
-  if (is.null(object$centre)) {
-    abort(paste(
-      "This search was given `S`, so it does not know the means. Give it `data`; or pass",
-      "`mean = \"zero\"`, and centre `newdata`."
-    ))
-  }
+predict_gaussian <- function(object, columns, labels, rows, means, threads) {
   values <- do.call(cbind, unname(Map(new_numbers, columns, labels)))
   if (any(is.infinite(values))) {
     at <- which(is.infinite(values), arr.ind = TRUE)[1L, ]
     abort("`newdata` has an infinite value in row %d of %s.", at[1L], labels[at[2L]])
   }
-  centred <- values - rep(unname(object$centre), each = nrow(values))
-  Map(`+`, predict_gaps(object, centred, threads), unname(object$centre))
+  predict_gaps(object, values[rows, , drop = FALSE] - means, means, threads)
 }
 
-predict_ranked <- function(object, columns, labels, threads) {
+predict_ranked <- function(object, columns, labels, rows, means, threads) {
   bounds <- unname(Map(latent_bounds, columns, object$columns, labels))
-  gaps <- Reduce(`|`, lapply(columns, is_empty_cell))
-  side <- function(name) do.call(cbind, lapply(bounds, function(x) x[[name]][gaps]))
+  side <- function(name) do.call(cbind, lapply(bounds, function(x) x[[name]][rows])) - means
   scores <- side("lower")
   correlation <- stats::cov2cor(chol2inv(chol(object$precision)))
   scores[] <- native(rs_expected_scores(correlation, scores, side("upper"), threads))
   level <- function(score, column) column$values[findInterval(score, column$thresholds) + 1L]
-  Map(level, predict_gaps(object, scores, threads), object$columns)
+  Map(level, predict_gaps(object, scores, means, threads), object$columns)
 }
 
-# For a matrix of `values` with mean zero, on the scale of the draws.
-predict_gaps <- function(object, values, threads) {
+# For a matrix of `values` less their `means`, on the scale of the draws.
+predict_gaps <- function(object, values, means, threads) {
   gaps <- is.na(values)
   filled <- native(rs_fill_gaps(object$draws, values, threads))
-  unname(split(filled[gaps], factor(col(gaps)[gaps], seq_len(ncol(gaps)))))
+  unname(split(filled[gaps] + means[gaps], factor(col(gaps)[gaps], seq_len(ncol(gaps)))))
 }
 
 new_numbers <- function(x, label, arg = "newdata") {

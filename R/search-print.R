@@ -96,6 +96,7 @@ print_search_model <- function(x) {
   print_wrapped(c(
     sprintf("%s over graphs: %s graphical model", if (x$n == 0) "Prior" else "Posterior", model),
     paste("Data:", describe_search_data(x)),
+    describe_adjustment(x),
     describe_missing(x$missing, x$n),
     sprintf(
       "Prior: delta = %s, D %s, edge %s",

@@ -56,6 +56,7 @@
 #'   and `chains` are then those of that result, and may be left out.
 #' @param seed A whole number that picks the random streams. `NULL` takes it from R's stream.
 #' @param threads The number of threads. `NULL` is `getOption("gwishart.threads", 2)`.
+#' @inheritParams gwish_evidence
 #'
 #' @return A list of class `gwish_search`, which `saveRDS()` keeps whole. The matrices have a row
 #'   and a column for each variable.
@@ -74,6 +75,7 @@
 #'   edges of all draws, end to end, with their entries of K.
 #' * `model`, `n`, `p`, `delta`, `D`, `edge_prior`, `mean`, `standardize`, `seed`: as used.
 #' * `centre`, `missing`: the estimated mean of each column, and its number of missing values.
+#' * `covariates`, `weights`, if there were any: see [gwish_covariates].
 #' * `format`, `columns`, `notes`, `state`: for the package's own functions.
 #' @seealso For a result: [summary()][summary.gwish_search], [plot()][plot.gwish_search],
 #'   [as.data.frame() and as.matrix()][as.data.frame.gwish_search],
@@ -89,12 +91,15 @@
 #' @export
 gwish_search <- function(data, ..., edge_prior = 0.2, model = c("auto", "gaussian", "copula"),
                          standardize = TRUE, chains = 4, tol = NULL, effort = 1, iter = NULL,
-                         start = NULL, seed = 1L, threads = NULL) {
+                         start = NULL, seed = 1L, threads = NULL, covariates = NULL,
+                         weights = NULL) {
   given <- search_arguments(...)
   if (!missing(data)) given["data"] <- list(data)
   if (!missing(edge_prior)) given["edge_prior"] <- list(edge_prior)
   if (!missing(model)) given["model"] <- list(model)
   if (!missing(standardize)) given["standardize"] <- list(standardize)
+  if (!missing(covariates)) given["covariates"] <- list(covariates)
+  if (!missing(weights)) given["weights"] <- list(weights)
   resumed <- inherits(start, "gwish_search")
   if (resumed) {
     check_resumable(start, if (!missing(chains)) chains)

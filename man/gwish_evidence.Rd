@@ -16,10 +16,22 @@ gwish_evidence(
   n = NULL,
   log = TRUE,
   standardize = FALSE,
-  details = FALSE
+  details = FALSE,
+  covariates = NULL,
+  weights = NULL
 )
 
-gwish_bf(g1, g2, data, ..., log = TRUE, standardize = FALSE, details = FALSE)
+gwish_bf(
+  g1,
+  g2,
+  data,
+  ...,
+  log = TRUE,
+  standardize = FALSE,
+  details = FALSE,
+  covariates = NULL,
+  weights = NULL
+)
 }
 \arguments{
 \item{g}{A graph, in any of the forms in \link{gwish_inputs}, or a plain list of graphs.}
@@ -48,6 +60,12 @@ matter. The result is that of \code{scale(data)}; with \code{mean = "zero"}, not
 is that of \code{scale(data, center = FALSE)}. \code{D} then refers to the standardised columns.}
 
 \item{details}{Whether to return the error too.}
+
+\item{covariates}{What to adjust for: a one-sided formula on columns of \code{data}, which then leave
+the network; or a table with the same rows. See \link{gwish_covariates}.}
+
+\item{weights}{Sampling weights for complete Gaussian data: a number for each row, or the name of
+a column of \code{data}. They give a pseudo-posterior: see \link{gwish_covariates}.}
 
 \item{g1, g2}{Two graphs on the same variables.}
 }

@@ -38,8 +38,9 @@ therefore often three to five times as large, even on data that are exactly Gaus
 more weak edges, and less evidence against the others.
 
 So a difference between the two fits need not come from the shape of the data. To see how much is
-the prior's, fit the Gaussian model again with \code{D = 4 * diag(p)}, which multiplies the Bayes
-factors of weak edges by about 4. A multiple of \code{D} makes no difference to the copula.
+the prior's, fit the Gaussian model again with \code{D = 4 * diag(p)} and \code{standardize = TRUE}, which
+multiplies the Bayes factors of weak edges by about 4. A multiple of \code{D} makes no difference to
+the copula.
 }
 
 \section{Missing values}{

@@ -11,7 +11,9 @@ gwish_posterior(
   graphs = NULL,
   ...,
   edge_prior = 0.5,
-  standardize = FALSE
+  standardize = FALSE,
+  covariates = NULL,
+  weights = NULL
 )
 
 \method{as.matrix}{gwish_posterior}(x, row = 1, ...)
@@ -38,6 +40,12 @@ has only its upper triangle filled; 0 rules an edge out, and 1 forces it in.}
 matter. The result is that of \code{scale(data)}; with \code{mean = "zero"}, nothing is centred, and it
 is that of \code{scale(data, center = FALSE)}. \code{D} then refers to the standardised columns.}
 
+\item{covariates}{What to adjust for: a one-sided formula on columns of \code{data}, which then leave
+the network; or a table with the same rows. See \link{gwish_covariates}.}
+
+\item{weights}{Sampling weights for complete Gaussian data: a number for each row, or the name of
+a column of \code{data}. They give a pseudo-posterior: see \link{gwish_covariates}.}
+
 \item{x}{A result of \code{gwish_posterior()}.}
 
 \item{row}{A row of \code{x$graphs}; the first is the most probable graph.}
@@ -61,7 +69,9 @@ has names.
 \item \code{exhaustive}: whether every graph was scored.
 \item \code{coverage}: for a fit, an estimate of the most of the posterior that its graphs can hold.
 \item \code{n}, \code{mean}, \code{delta}, \code{edge_prior}, \code{tol}, \code{standardize}: as used.
+\item \code{covariates}, \code{weights}, if there were any: see \link{gwish_covariates}.
 \item \code{identity}: whether \code{D} was \code{NULL}.
+\item \code{notes}: what was doubtful in the data, as the printout says it.
 }
 
 \code{as.matrix(x, row)} gives the adjacency matrix of the graph in a row of \code{x$graphs}, and

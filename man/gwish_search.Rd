@@ -16,7 +16,9 @@ gwish_search(
   iter = NULL,
   start = NULL,
   seed = 1L,
-  threads = NULL
+  threads = NULL,
+  covariates = NULL,
+  weights = NULL
 )
 }
 \arguments{
@@ -54,6 +56,12 @@ and \code{chains} are then those of that result, and may be left out.}
 \item{seed}{A whole number that picks the random streams. \code{NULL} takes it from R's stream.}
 
 \item{threads}{The number of threads. \code{NULL} is \code{getOption("gwishart.threads", 2)}.}
+
+\item{covariates}{What to adjust for: a one-sided formula on columns of \code{data}, which then leave
+the network; or a table with the same rows. See \link{gwish_covariates}.}
+
+\item{weights}{Sampling weights for complete Gaussian data: a number for each row, or the name of
+a column of \code{data}. They give a pseudo-posterior: see \link{gwish_covariates}.}
 }
 \value{
 A list of class \code{gwish_search}, which \code{saveRDS()} keeps whole. The matrices have a row
@@ -74,6 +82,7 @@ sample sizes \code{ess} of the size and of the slowest undecided edge, the shift
 edges of all draws, end to end, with their entries of K.
 \item \code{model}, \code{n}, \code{p}, \code{delta}, \code{D}, \code{edge_prior}, \code{mean}, \code{standardize}, \code{seed}: as used.
 \item \code{centre}, \code{missing}: the estimated mean of each column, and its number of missing values.
+\item \code{covariates}, \code{weights}, if there were any: see \link{gwish_covariates}.
 \item \code{format}, \code{columns}, \code{notes}, \code{state}: for the package's own functions.
 }
 }

@@ -4,7 +4,7 @@
 \alias{predict.gwish_search}
 \title{Fill the gaps in a table from the result of a search}
 \usage{
-\method{predict}{gwish_search}(object, newdata, ..., threads = NULL)
+\method{predict}{gwish_search}(object, newdata, ..., threads = NULL, covariates = NULL)
 }
 \arguments{
 \item{object}{A result of \code{\link[=gwish_search]{gwish_search()}}.}
@@ -16,6 +16,9 @@ levels of factors are matched by their labels.}
 \item{...}{Not used.}
 
 \item{threads}{The number of threads. \code{NULL} is \code{getOption("gwishart.threads", 2)}.}
+
+\item{covariates}{A table with the covariates of the rows of \code{newdata}, if they are not among its
+columns.}
 }
 \value{
 \code{newdata} without gaps in the variables of the search, in the class that it had.
@@ -33,6 +36,9 @@ For the copula it is one of the values that the column had in the search: the on
 latent score, which is very nearly the median of the prediction. For two levels that is the more
 probable one. A value in \code{newdata} that the search never saw counts by its place among those it
 did, and one beyond them all as the nearest.
+
+If the search had \link[=gwish_covariates]{covariates}, each row is predicted about its own means. So a
+row with gaps needs all its covariates, and levels of them that the search saw.
 
 Predictions vary less than the values they stand for. So a filled table overstates the
 correlations, and should not be analysed as if it were complete: give \code{\link[=gwish_search]{gwish_search()}} the gaps.
