@@ -1,11 +1,25 @@
 //! The data of a search, from R's form of them.
 
 use extendr_api::prelude::*;
-use gwishart_core::search::{Data, Table};
+use gwishart_core::search::{Data, Design, Table};
 
 use crate::convert::fields;
 use crate::failure::Outcome;
 use crate::session::with_executor;
+
+/// The covariates, if `data` has any: `levels`, counted from one, and the matrix `basis`.
+fn design(data: &Robj) -> Outcome<Option<Design>> {
+    let given = fields(data, ["design"]).ok();
+    let Some([design]) = given.filter(|[design]| !design.is_null()) else {
+        return Ok(None);
+    };
+    let [levels, basis] = fields(&design, ["levels", "basis"])?;
+    // A number below one wraps round to a level that `Design::new` refuses.
+    let levels = <&[i32]>::try_from(&levels)?.iter();
+    let levels = levels.map(|&level| (level as u32).wrapping_sub(1));
+    let basis = basis.as_real_slice().unwrap_or_default();
+    Ok(Some(Design::new(levels.collect(), basis)?))
+}
 
 /// From the result of `core_data()` in R, for `order` variables.
 pub fn data(data: &Robj, order: usize) -> Outcome<Data> {
@@ -18,14 +32,16 @@ pub fn data(data: &Robj, order: usize) -> Outcome<Data> {
     }
     let [values] = fields(data, ["values"])?;
     let values = <&[f64]>::try_from(&values)?;
-    let table = if kind == "ranks" {
-        with_executor(1, |executor| Ok(Table::copula(values, order, executor)?))
-    } else {
-        let [unknown_mean] = fields(data, ["unknown_mean"])?;
-        let unknown_mean = bool::try_from(&unknown_mean)?;
-        with_executor(1, |executor| {
-            Ok(Table::gaussian(values, order, unknown_mean, executor)?)
-        })
-    };
+    let design = design(data)?;
+    let unknown_mean =
+        kind == "ranks" || design.is_some() || bool::try_from(&fields(data, ["unknown_mean"])?[0])?;
+    let table = with_executor(1, |executor| {
+        Ok(match (kind, design) {
+            ("ranks", Some(design)) => Table::adjusted_copula(values, order, design, executor),
+            ("ranks", None) => Table::copula(values, order, executor),
+            (_, Some(design)) => Table::adjusted_gaussian(values, order, design, executor),
+            (_, None) => Table::gaussian(values, order, unknown_mean, executor),
+        }?)
+    });
     table.map(Data::Latent)
 }

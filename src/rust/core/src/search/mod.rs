@@ -25,7 +25,7 @@ mod tests;
 mod triangles;
 
 pub use crate::chain::Precision;
-pub use model::{Data, Problem, Table};
+pub use model::{Data, Design, Problem, Table};
 pub use predict::{expected_scores, fill_gaps};
 pub use round::{advance, Order, Outcome, Walker};
 pub use run::{from_bytes, to_bytes, Run};

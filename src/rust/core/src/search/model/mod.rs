@@ -6,5 +6,5 @@ mod problem;
 
 pub use data::Data;
 pub(super) use data::Posterior;
-pub use latent::Table;
+pub use latent::{Design, Table};
 pub use problem::Problem;

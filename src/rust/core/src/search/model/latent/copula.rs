@@ -2,19 +2,24 @@
 //! that the data say is that each column of Z is ordered as they are.
 //!
 //! Z is stored by columns. Ranks say nothing of a column's location, so its mean is integrated
-//! out, as an unknown mean would be, and each column is kept centred.
+//! out, as an unknown mean would be, and each column is kept centred. With covariates, what is stored
+//! is Z less their [`effects`](super::effects).
 
+use super::design::Design;
+use super::effects::{centre, Effects, Residuals};
 use super::levels::Levels;
 use super::power_normal;
 use super::product::add_products;
+use super::state::State;
 use super::stretch::{Ranked, Stretch};
 use super::truncated::Bounded;
 use crate::chain::{Chain, Law};
 use crate::error::Interrupted;
 use crate::executor::Executor;
 use crate::numeric::random::{Lanes, Scalar, Stream};
-use crate::numeric::rows::{add_multiples, scalars, Multiple, Rows};
+use crate::numeric::rows::{add_multiples, scalars, scalars_mut, Multiple, Rows};
 use crate::numeric::vector::{dispatch, Kernel, Pack, Vector, LANES};
+use nalgebra::DMatrix;
 use rand::seq::SliceRandom;
 use rand::Rng;
 use rand_distr::StandardNormal;
@@ -28,18 +33,27 @@ const ENTRY_VARIABLE_WORK: f64 = 0.08;
 /// K_vv stays above this, to keep ZᵀZ within double precision. It matters below δ = 0.2.
 const LEAST_DIAGONAL: f64 = 1e-60;
 
+/// Adding the effects back rounds Z by less than this share of its largest entry.
+const ROUNDING: f64 = 1e-10;
+
 #[derive(Debug, Clone)]
 pub struct Ranks {
     rows: usize,
     columns: Vec<Levels>,
+    pub effects: Option<Effects>,
 }
 
 impl Ranks {
-    pub fn new(columns: &[Vec<f64>], executor: &Executor) -> Result<Self, Interrupted> {
+    pub fn new(
+        columns: &[Vec<f64>],
+        design: Option<Design>,
+        executor: &Executor,
+    ) -> Result<Self, Interrupted> {
         let levels = |column: &Vec<f64>| executor.check().map(|()| Levels::new(column));
         Ok(Self {
             rows: columns[0].len(),
             columns: columns.iter().map(levels).collect::<Result<_, _>>()?,
+            effects: design.map(|design| Effects::new(columns, design)),
         })
     }
 
@@ -48,17 +62,25 @@ impl Ranks {
     }
 
     pub fn freedom(&self) -> f64 {
-        self.rows as f64 - 1.0
+        (self.rows - 1 + self.effects.as_ref().map_or(0, Effects::extra_rows)) as f64
     }
 
-    pub fn threshold_count(&self) -> usize {
+    /// The thresholds of all columns, and then their coefficients.
+    pub fn margin_count(&self) -> usize {
+        let terms = self.effects.as_ref().map_or(0, |e| e.design().terms());
+        self.threshold_count() + self.order() * terms
+    }
+
+    fn threshold_count(&self) -> usize {
         self.columns.iter().map(|levels| levels.count() - 1).sum()
     }
 
     pub fn pass_work(&self) -> f64 {
         let order = self.columns.len() as f64;
         let column = COLUMN_WORK + self.rows as f64 * (ENTRY_WORK + ENTRY_VARIABLE_WORK * order);
-        order * column + LEVEL_WORK * self.threshold_count() as f64
+        order * column
+            + LEVEL_WORK * self.threshold_count() as f64
+            + self.effects.as_ref().map_or(0.0, Effects::pass_work)
     }
 
     /// Each column has one more entry than the data have rows: a zero, for the padding of layouts.
@@ -66,9 +88,15 @@ impl Ranks {
         Rows::zeros(self.columns.len(), self.rows + 1)
     }
 
+    /// The numbers that the state of the effects holds for each column.
+    fn effects_width(&self) -> usize {
+        self.effects.as_ref().map_or(0, Effects::state_width)
+    }
+
     /// Sorted normals, with ties broken at random, and a random skew.
-    pub fn start(&self, stream: Stream, executor: &Executor) -> Result<Rows, Interrupted> {
+    pub fn start(&self, stream: Stream, executor: &Executor) -> Result<State, Interrupted> {
         let (mut z, mut random) = (self.zeros(), stream.scalar());
+        let mut state = Rows::zeros(self.order(), self.effects_width());
         for (v, levels) in self.columns.iter().enumerate() {
             executor.check()?;
             let skew: f64 = random.random_range(-0.3..0.3);
@@ -87,36 +115,61 @@ impl Ranks {
                 }
                 rest = later;
             }
+            if let Some(effects) = &self.effects {
+                let column = &mut z.values_mut(v)[..self.rows];
+                effects.start(column, state.values_mut(v), &mut random);
+            }
         }
-        Ok(z)
+        Ok(State { z, effects: state })
     }
 
-    pub fn save(&self, z: &Rows, saved: &mut Vec<f64>) {
-        (0..self.columns.len()).for_each(|v| saved.extend(&z.values(v)[..self.rows]));
+    pub fn save(&self, state: &State, saved: &mut Vec<f64>) {
+        for v in 0..self.order() {
+            saved.extend(&state.z.values(v)[..self.rows]);
+            saved.extend(&state.effects.values(v)[..self.effects_width()]);
+        }
     }
 
-    pub fn resume(&self, saved: &[f64]) -> Option<Rows> {
-        let mut z = (saved.len() == self.rows * self.columns.len()).then(|| self.zeros())?;
-        for (v, column) in saved.chunks(self.rows).enumerate() {
-            self.columns[v].agree_with(column).then_some(())?;
+    pub fn resume(&self, saved: &[f64]) -> Option<State> {
+        let width = self.effects_width();
+        let mut z = (saved.len() == (self.rows + width) * self.order()).then(|| self.zeros())?;
+        let mut effects = Rows::zeros(self.order(), width);
+        for (v, saved) in saved.chunks(self.rows + width).enumerate() {
+            let (column, own) = saved.split_at(self.rows);
+            self.agrees(v, column, own).then_some(())?;
             z.values_mut(v)[..self.rows].copy_from_slice(column);
+            effects.values_mut(v)[..width].copy_from_slice(own);
         }
-        Some(z)
+        Some(State { z, effects })
+    }
+
+    /// Whether a stored `column`, with these `coefficients`, has the order of the data.
+    fn agrees(&self, v: usize, column: &[f64], coefficients: &[f64]) -> bool {
+        let Some(effects) = &self.effects else {
+            return self.columns[v].agree_with(column, 0.0);
+        };
+        let whole = |(i, e): (usize, &f64)| e + effects.design().fitted(i, coefficients);
+        let column: Vec<f64> = column.iter().enumerate().map(whole).collect();
+        let size = column.iter().fold(0.0, |size, z| z.abs().max(size));
+        self.columns[v].agree_with(&column, ROUNDING * size)
     }
 
     pub fn add_scatter(
         &self,
-        z: &Rows,
+        state: &State,
         sum: &mut Rows,
         executor: &Executor,
     ) -> Result<(), Interrupted> {
-        add_products(z, self.columns.len(), sum, executor)
+        if let Some(effects) = &self.effects {
+            effects.add_scatter(&state.effects, sum);
+        }
+        add_products(&state.z, self.columns.len(), sum, executor)
     }
 
-    /// Redraws each column, and its scale. `note` is told the thresholds of each, in units of √Σ_vv.
+    /// Redraws each column, and its scale. `note` is told the margins, in units of √Σ_vv.
     pub fn pass(
         &self,
-        z: &mut Rows,
+        state: &mut State,
         (chain, prior): (&mut Chain, &Law),
         stream: Stream,
         note: &mut dyn FnMut(&[f64]),
@@ -124,14 +177,18 @@ impl Ranks {
     ) -> Result<(), Interrupted> {
         let mut random = stream.child(0).scalar();
         let factors = draw_scales(chain, prior, &mut random);
-        let mut room = Room::new(self, z.width());
+        let mut room = Room::new(self, state.z.width());
+        let lambdas = (self.effects.as_ref())
+            .and_then(|e| e.draw_priors(&mut state.effects, chain.precision(), &mut random));
         for (v, levels) in self.columns.iter().enumerate() {
             executor.check()?;
             dispatch(Update {
                 room: &mut room,
                 levels,
                 rows: self.rows,
-                z,
+                state,
+                effects: self.effects.as_ref(),
+                lambdas: lambdas.as_deref(),
                 vertex: v,
                 chain,
                 factors: &factors,
@@ -141,6 +198,14 @@ impl Ranks {
             note(&room.thresholds);
         }
         chain.rescale(&factors);
+        if let Some(effects) = &self.effects {
+            for (v, factor) in factors.iter().enumerate() {
+                let (own, sd) = (state.effects.values_mut(v), chain.variances()[v].sqrt());
+                own.iter_mut().for_each(|x| *x /= factor);
+                let coefficients = own[..effects.design().terms()].iter();
+                note(&coefficients.map(|b| b / sd).collect::<Vec<f64>>());
+            }
+        }
         Ok(())
     }
 }
@@ -162,10 +227,12 @@ fn draw_scales(chain: &Chain, prior: &Law, random: &mut Scalar) -> Vec<f64> {
     factors
 }
 
-/// Room to work on one column. All but the first two fields are in the layout of its levels.
+/// Room to work on one column. All but the first three fields are in the layout of its levels.
 struct Room {
     multiples: Vec<Multiple>,
     means_by_row: Vec<Pack>,
+    /// XB, if there are covariates.
+    fitted: Vec<f64>,
     values: Vec<f64>,
     means: Vec<f64>,
     lower: Vec<f64>,
@@ -183,6 +250,7 @@ impl Room {
         Self {
             multiples: Vec::new(),
             means_by_row: vec![Pack::default(); width],
+            fitted: Vec::new(),
             values: vec![0.0; places],
             means: vec![0.0; places],
             lower: vec![0.0; BATCH],
@@ -241,7 +309,10 @@ struct Update<'a> {
     room: &'a mut Room,
     levels: &'a Levels,
     rows: usize,
-    z: &'a mut Rows,
+    state: &'a mut State,
+    effects: Option<&'a Effects>,
+    /// The precision of each set of effects.
+    lambdas: Option<&'a [DMatrix<f64>]>,
     vertex: usize,
     /// Not yet rescaled by `factors`, as the columns of Z before `vertex` are.
     chain: &'a Chain,
@@ -254,17 +325,28 @@ impl Update<'_> {
     /// Lays out the column and its conditional means, and notes its thresholds.
     #[inline(always)]
     fn gather<V: Vector>(&mut self) {
-        let (room, v) = (&mut *self.room, self.vertex);
+        let (room, z, v) = (&mut *self.room, &mut self.state.z, self.vertex);
         let k = self.chain.precision().values(v);
         room.multiples.clear();
         for u in self.chain.graph().neighbours(v) {
             let undo = if u < v { self.factors[u] } else { 1.0 };
-            let (start, factor) = (u * self.z.width(), -undo * k[u] / k[v]);
+            let (start, factor) = (u * z.width(), -undo * k[u] / k[v]);
             room.multiples.push(Multiple { start, factor });
         }
         room.means_by_row.fill(Pack::default());
-        add_multiples::<V>(&mut room.means_by_row, self.z.packs(), &room.multiples);
-        let (column, means) = (self.z.values(v), scalars(&room.means_by_row));
+        add_multiples::<V>(&mut room.means_by_row, z.packs(), &room.multiples);
+        if let Some(effects) = self.effects {
+            let column = Residuals {
+                vertex: v,
+                values: &mut z.values_mut(v)[..self.rows],
+                means: &mut scalars_mut(&mut room.means_by_row)[..self.rows],
+                precision: k[v],
+                missing: &self.levels.rows[self.levels.missing.clone()],
+            };
+            let (state, fitted) = (&mut self.state.effects, &mut room.fitted);
+            effects.redraw(column, self.lambdas, state, fitted, self.random);
+        }
+        let (column, means) = (z.values(v), scalars(&room.means_by_row));
         let laid_out = room.values.iter_mut().zip(&mut room.means);
         for ((value, mean), &i) in laid_out.zip(&self.levels.rows) {
             (*value, *mean) = (column[i as usize], means[i as usize]);
@@ -287,11 +369,15 @@ impl Update<'_> {
             total = total + V::load(chunk);
         }
         let (mean, factor) = (total.sum() / self.rows as f64, self.factors[self.vertex]);
-        let (column, inverse) = (self.z.values_mut(self.vertex), factor.recip());
+        let (column, inverse) = (self.state.z.values_mut(self.vertex), factor.recip());
         for (value, &i) in values.iter().zip(&self.levels.rows) {
             column[i as usize] = (value - mean) * inverse;
         }
         column[self.rows] = 0.0;
+        if self.effects.is_some() {
+            centre(&mut self.room.fitted);
+            (column.iter_mut().zip(&self.room.fitted)).for_each(|(z, x)| *z -= x * inverse);
+        }
     }
 }
 

@@ -100,16 +100,12 @@ impl Gaps {
         gaps * (GAP_WORK + GAP_VARIABLE_WORK * order) + ENTRY_WORK * order * order
     }
 
-    /// Fills each column's gaps with noise of a random centre and spread, near those of its values.
+    /// Fills each column's gaps with noise.
     pub fn start(&self, stream: Stream) -> Rows {
         let (mut gaps, mut random) = (Rows::zeros(1, self.lacking.len()), stream.scalar());
         for (v, range) in self.columns.iter().enumerate() {
             let size = (self.products[(v, v)] / (self.rows - range.len()) as f64).sqrt();
-            let centre: f64 = random.random_range(-0.5..0.5);
-            let spread: f64 = random.random_range(0.0..1.5);
-            for gap in &mut gaps.values_mut(0)[range.clone()] {
-                *gap = size * (centre + spread * random.sample::<f64, _>(StandardNormal));
-            }
+            gaps.values_mut(0)[range.clone()].fill_with(first_noise(size, &mut random));
         }
         gaps
     }
@@ -184,6 +180,13 @@ impl Gaps {
         }
         totals[(0, v)] = total;
     }
+}
+
+/// Noise of a random centre and spread, near those of values of this root mean square.
+pub fn first_noise(size: f64, random: &mut Scalar) -> impl FnMut() -> f64 + '_ {
+    let centre: f64 = random.random_range(-0.5..0.5);
+    let spread: f64 = random.random_range(0.0..1.5);
+    move || size * (centre + spread * random.sample::<f64, _>(StandardNormal))
 }
 
 /// A row z = x + g, with known part x and gaps g, has zzᵀ = xxᵀ + A + Aᵀ for A = g(x + g/2)ᵀ. This

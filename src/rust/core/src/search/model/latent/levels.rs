@@ -102,8 +102,8 @@ impl Levels {
         }
     }
 
-    /// Whether a column, in the order of its rows, has this order.
-    pub fn agree_with(&self, column: &[f64]) -> bool {
+    /// Whether a column, in the order of its rows, has this order, to within `slack`.
+    pub fn agree_with(&self, column: &[f64], slack: f64) -> bool {
         let mut floor = f64::NEG_INFINITY;
         (0..self.count()).all(|level| {
             let rows = self.rows[self.places(level)].iter();
@@ -111,7 +111,7 @@ impl Levels {
             let below = floor;
             values.all(|x| {
                 floor = floor.max(x);
-                x >= below
+                x >= below - slack
             })
         })
     }

@@ -1,3 +1,5 @@
+mod covariates;
+
 use super::truncated::Bounded;
 use super::*;
 use crate::chain::{Fresh, Sweeper};
@@ -98,11 +100,11 @@ enum Kind {
 
 const KINDS: [Kind; 3] = [Kind::ZeroMean, Kind::UnknownMean, Kind::Copula];
 
-/// A table that hides a true Z, and the state at that Z. The first row has no gaps, and the first
-/// column none. The copula sees columns of two levels, of five, of many with ties, and without ties.
-fn hide(z: &DMatrix<f64>, kind: Kind, random: &mut Scalar) -> (Table, Latent) {
-    let (rows, order, executor) = (z.nrows(), z.ncols(), Executor::unmonitored(1));
-    let data = DMatrix::from_fn(rows, order, |i, v| {
+/// What is seen of a true Z. The first row has no gaps, and the first column none. The copula sees
+/// columns of two levels, of five, of many with ties, and without ties.
+fn observe(z: &DMatrix<f64>, kind: Kind, random: &mut Scalar) -> DMatrix<f64> {
+    let rows = z.nrows();
+    DMatrix::from_fn(rows, z.ncols(), |i, v| {
         let rank = z.column(v).iter().filter(|&&x| x < z[(i, v)]).count();
         match kind {
             _ if i > 0 && v > 0 && random.random_bool(0.3) => f64::NAN,
@@ -114,7 +116,16 @@ fn hide(z: &DMatrix<f64>, kind: Kind, random: &mut Scalar) -> (Table, Latent) {
             ][v % 4] as f64,
             _ => z[(i, v)],
         }
-    });
+    })
+}
+
+/// A table that hides a true Z, and the state at that Z.
+fn hide(z: &DMatrix<f64>, kind: Kind, random: &mut Scalar) -> (Table, Latent) {
+    hide_behind(z, &observe(z, kind, random), kind)
+}
+
+fn hide_behind(z: &DMatrix<f64>, data: &DMatrix<f64>, kind: Kind) -> (Table, Latent) {
+    let (rows, order, executor) = (z.nrows(), z.ncols(), Executor::unmonitored(1));
     let table = match kind {
         Kind::Copula => Table::copula(data.as_slice(), order, &executor),
         _ => Table::gaussian(data.as_slice(), order, kind == Kind::UnknownMean, &executor),
@@ -202,56 +213,64 @@ fn statistics(latent: &Latent, table: &Table, chain: &Chain, prior: &Law) -> Vec
         values.extend([k[(v, v)].ln(), (s[(v, v)] / chain.variances()[v]).ln()]);
         if table.is_scale_free() {
             let standard = |x: &f64| x / chain.variances()[v].sqrt();
-            let column = || latent.z.values(v).iter().map(standard);
+            let column = || latent.state.z.values(v).iter().map(standard);
             values.extend([column().fold(0.0, f64::max), column().fold(0.0, f64::min)]);
             values.push(column().map(|x| x.tanh()).sum());
+        }
+        if let Model::Copula(Ranks {
+            effects: Some(effects),
+            ..
+        }) = &table.0
+        {
+            let own = latent.state.effects.values(v)[..effects.state_width()].iter();
+            values.extend(own.map(|x| (x * x / chain.variances()[v]).ln_1p()));
         }
     }
     values
 }
 
+/// Fails if the mean of a statistic has changed, given the `changes` in each of many trials.
+fn assert_kept(changes: &[Vec<f64>], label: &str) {
+    for j in 0..changes[0].len() {
+        let sum: f64 = changes.iter().map(|change| change[j]).sum();
+        let squares: f64 = changes.iter().map(|change| change[j].powi(2)).sum();
+        let score = sum / squares.sqrt();
+        assert!(score.abs() < 4.0, "{label}, {j}: {score}");
+    }
+}
+
 /// K from the prior and Z from K are a draw from the posterior given the data that Z shows. Moves
 /// that keep that posterior therefore change the mean of no statistic (Geweke, JASA 99, 2004).
+fn assert_passes_keep(label: &str, draw: impl Fn(&mut Chain, &mut Scalar) -> (Table, Latent)) {
+    let ((prior, mut truth), executor) = (example(4, 4.0), Executor::unmonitored(1));
+    let mut noise = Fresh(Stream::new(4).scalar());
+    let trial = |trial: u64| {
+        for _ in 0..10 {
+            (Sweeper::default().sweep(&mut truth, &prior, &mut noise, &executor)).unwrap();
+        }
+        let ((table, mut latent), mut chain) = (draw(&mut truth, &mut noise.0), truth.clone());
+        let (before, stream) = (statistics(&latent, &table, &chain, &prior), Stream::new(5));
+        run(
+            &mut latent,
+            &table,
+            &mut chain,
+            &prior,
+            stream.child(trial),
+            6,
+        );
+        let after = statistics(&latent, &table, &chain, &prior);
+        after.iter().zip(before).map(|(a, b)| a - b).collect()
+    };
+    assert_kept(&(0..2500).map(trial).collect::<Vec<_>>(), label);
+}
+
 #[test]
 fn passes_keep_the_posterior() {
-    let (executor, trials) = (Executor::unmonitored(1), 2500);
-    for (kind, rows) in KINDS
-        .map(|kind| (kind, 6))
-        .into_iter()
-        .chain([(Kind::Copula, 45)])
-    {
-        let (prior, mut truth) = example(4, 4.0);
-        let (mut noise, mut changes) = (Fresh(Stream::new(4).scalar()), Vec::new());
-        for trial in 0..trials {
-            for _ in 0..10 {
-                (Sweeper::default().sweep(&mut truth, &prior, &mut noise, &executor)).unwrap();
-            }
-            let z = normal_rows(rows, &mut truth, &mut noise.0);
-            let ((table, mut latent), mut chain) = (hide(&z, kind, &mut noise.0), truth.clone());
-            let before = statistics(&latent, &table, &chain, &prior);
-            run(
-                &mut latent,
-                &table,
-                &mut chain,
-                &prior,
-                Stream::new(5).child(trial),
-                6,
-            );
-            let after = statistics(&latent, &table, &chain, &prior);
-            changes.push(
-                after
-                    .iter()
-                    .zip(before)
-                    .map(|(a, b)| a - b)
-                    .collect::<Vec<_>>(),
-            );
-        }
-        for j in 0..changes[0].len() {
-            let sum: f64 = changes.iter().map(|change| change[j]).sum();
-            let squares: f64 = changes.iter().map(|change| change[j].powi(2)).sum();
-            let score = sum / squares.sqrt();
-            assert!(score.abs() < 4.0, "{kind:?}, {rows} rows, {j}: {score}");
-        }
+    let small = KINDS.map(|kind| (kind, 6));
+    for (kind, rows) in small.into_iter().chain([(Kind::Copula, 45)]) {
+        assert_passes_keep(&format!("{kind:?}, {rows} rows"), |truth, random| {
+            hide(&normal_rows(rows, truth, random), kind, random)
+        });
     }
 }
 

@@ -1,0 +1,306 @@
+//! Gaussian rows with gaps, whose means are a regression on a design X.
+//!
+//! The coefficients have a flat prior and are integrated out, so ZᵀZ is that of the least-squares
+//! residuals. Each column draws them from the rows where it is seen, for its own use. That takes a
+//! whole column at a time, so the state is the incomplete rows, filled in.
+
+use super::design::{Design, Regression};
+use super::gaps::first_noise;
+use super::product::add_products;
+use crate::error::Interrupted;
+use crate::executor::Executor;
+use crate::numeric::random::{Scalar, Stream};
+use crate::numeric::rows::{add_multiple, add_multiples, dot, scalars_mut, Multiple, Rows};
+use crate::numeric::vector::{dispatch, Kernel, Vector};
+use rand::Rng;
+use rand_distr::StandardNormal;
+
+/// Nanoseconds for each gap; each gap and variable; each gap and dense term; each column, and each
+/// column and term; and each entry of ZᵀZ, alone and for each term.
+const GAP_WORK: f64 = 20.0;
+const GAP_VARIABLE_WORK: f64 = 0.6;
+const GAP_TERM_WORK: f64 = 3.0;
+const COLUMN_WORK: f64 = 500.0;
+const COLUMN_TERM_WORK: f64 = 15.0;
+const ENTRY_WORK: f64 = 3.0;
+const ENTRY_TERM_WORK: f64 = 0.1;
+
+#[derive(Debug, Clone)]
+pub struct Filled {
+    design: Design,
+    /// On all rows.
+    regression: Regression,
+    columns: Vec<Column>,
+    /// The row of the table for each row of the state.
+    held: Vec<u32>,
+    /// Those rows, with zeros in their gaps.
+    known: Rows,
+    /// ZᵀX and ZᵀZ over all rows, with zeros in their gaps.
+    totals: Rows,
+    products: Rows,
+}
+
+#[derive(Debug, Clone)]
+struct Column {
+    /// The rows of the state that lack it.
+    gaps: Vec<u32>,
+    /// On the rows that have it.
+    regression: Regression,
+    /// The coefficients of its observed values. Their fit is taken from the column, to keep digits.
+    origin: Vec<f64>,
+}
+
+impl Filled {
+    pub fn new(
+        columns: &[Vec<f64>],
+        design: Design,
+        executor: &Executor,
+    ) -> Result<Self, Interrupted> {
+        let (order, rows, terms) = (columns.len(), design.rows(), design.terms());
+        let has_gap = |&i: &u32| columns.iter().any(|x| x[i as usize].is_nan());
+        let held: Vec<u32> = (0..rows as u32).filter(has_gap).collect();
+        let (mut about, mut totals) = (Rows::zeros(order, rows), Rows::zeros(order, terms));
+        let mut described = Vec::new();
+        for (v, values) in columns.iter().enumerate() {
+            executor.check()?;
+            let column = Column::new(values, &held, &design);
+            for (i, x) in values.iter().enumerate().filter(|(_, x)| !x.is_nan()) {
+                about[(v, i)] = x - design.fitted(i, &column.origin);
+                design.add(i, about[(v, i)], totals.values_mut(v));
+            }
+            described.push(column);
+        }
+        let mut products = Rows::zeros(order, order);
+        add_products(&about, order, &mut products, executor)?;
+        Ok(Self {
+            regression: Regression::new(design.gram_without([])),
+            design,
+            columns: described,
+            known: Rows::from_fn(held.len(), order, |j, v| about[(v, held[j] as usize)]),
+            held,
+            totals,
+            products,
+        })
+    }
+
+    pub fn order(&self) -> usize {
+        self.columns.len()
+    }
+
+    pub fn freedom(&self) -> f64 {
+        (self.design.rows() - self.design.terms()) as f64
+    }
+
+    /// The numbers in a column's mean: one even if it is known to be zero.
+    pub fn margin_count(&self) -> usize {
+        self.design.terms().max(1)
+    }
+
+    /// Each gap, as its row of the state and its column, in the order in which they are saved.
+    fn gaps(&self) -> impl Iterator<Item = (usize, usize)> + '_ {
+        let columns = self.columns.iter().enumerate();
+        columns.flat_map(|(v, column)| column.gaps.iter().map(move |&j| (j as usize, v)))
+    }
+
+    fn gap_count(&self) -> usize {
+        self.columns.iter().map(|column| column.gaps.len()).sum()
+    }
+
+    pub fn pass_work(&self) -> f64 {
+        let (order, terms) = (self.order() as f64, self.design.terms() as f64);
+        let gap = GAP_WORK + GAP_VARIABLE_WORK * order + GAP_TERM_WORK * self.design.width() as f64;
+        let entry = ENTRY_WORK + ENTRY_TERM_WORK * terms;
+        self.gap_count() as f64 * gap
+            + order * (COLUMN_WORK + COLUMN_TERM_WORK * terms + order * entry)
+    }
+
+    /// Fills each column's gaps with noise.
+    pub fn start(&self, stream: Stream) -> Rows {
+        let (mut z, mut random) = (self.known.clone(), stream.scalar());
+        for (v, column) in self.columns.iter().enumerate() {
+            let seen = self.design.rows() - column.gaps.len();
+            let size = (self.products[(v, v)] / seen as f64).sqrt();
+            let mut noise = first_noise(size, &mut random);
+            (column.gaps.iter()).for_each(|&j| z[(j as usize, v)] = noise());
+        }
+        z
+    }
+
+    pub fn save(&self, z: &Rows, saved: &mut Vec<f64>) {
+        saved.extend(self.gaps().map(|at| z[at]));
+    }
+
+    pub fn resume(&self, saved: &[f64]) -> Option<Rows> {
+        let mut z = (saved.len() == self.gap_count()).then(|| self.known.clone())?;
+        self.gaps().zip(saved).for_each(|(at, &x)| z[at] = x);
+        Some(z)
+    }
+
+    /// ZᵀX.
+    fn totals(&self, z: &Rows) -> Rows {
+        let mut totals = self.totals.clone();
+        (0..self.order()).for_each(|v| self.total(z, v, &mut totals));
+        totals
+    }
+
+    /// Brings one row of ZᵀX up to date.
+    #[inline(always)]
+    fn total(&self, z: &Rows, v: usize, totals: &mut Rows) {
+        totals.row_mut(v).copy_from_slice(self.totals.row(v));
+        let totals = totals.values_mut(v);
+        for &j in &self.columns[v].gaps {
+            let j = j as usize;
+            self.design.add(self.held[j] as usize, z[(j, v)], totals);
+        }
+    }
+
+    /// Redraws the gaps, given K.
+    pub fn redraw(
+        &self,
+        z: &mut Rows,
+        precision: &Rows,
+        stream: Stream,
+        executor: &Executor,
+    ) -> Result<(), Interrupted> {
+        let (mut totals, mut random) = (self.totals(z), stream.scalar());
+        for vertex in (0..self.order()).filter(|&v| !self.columns[v].gaps.is_empty()) {
+            executor.check()?;
+            dispatch(Redraw {
+                table: self,
+                vertex,
+                z,
+                totals: &mut totals,
+                precision,
+                random: &mut random,
+            });
+        }
+        Ok(())
+    }
+
+    /// Adds the scatter of the residuals to `sum`. Returns the expected coefficients of each column
+    /// given Z, end to end.
+    pub fn add_scatter(
+        &self,
+        z: &mut Rows,
+        sum: &mut Rows,
+        executor: &Executor,
+    ) -> Result<Vec<f64>, Interrupted> {
+        let (order, terms) = (self.order(), self.design.terms());
+        let (mut totals, mut means) = (self.totals(z), Vec::new());
+        for (v, column) in self.columns.iter().enumerate() {
+            let mut mean = totals.values(v)[..terms].to_vec();
+            self.regression.solve(&mut mean);
+            (mean.iter_mut().zip(&column.origin)).for_each(|(x, origin)| *x += origin);
+            let level_means = mean.iter_mut().zip(&column.origin).enumerate();
+            for (_, (x, origin)) in level_means.filter(|(g, _)| column.regression.lacks(*g)) {
+                *x = *origin;
+            }
+            mean.resize(self.margin_count(), 0.0);
+            means.extend(mean);
+            self.regression.project(totals.values_mut(v));
+        }
+        let mut explained = Rows::zeros(order, order);
+        add_products(&totals, order, &mut explained, executor)?;
+        let added = dispatch(Added(self, z, executor))?;
+        for u in 0..order {
+            for v in 0..=u {
+                let products = self.products[(u, v)] + (added[(u, v)] + added[(v, u)]);
+                sum[(u, v)] += products - explained[(u, v)];
+                sum[(v, u)] = sum[(u, v)];
+            }
+        }
+        Ok(means)
+    }
+}
+
+impl Column {
+    fn new(values: &[f64], held: &[u32], design: &Design) -> Self {
+        let is_gap = |&j: &u32| values[held[j as usize] as usize].is_nan();
+        let gaps: Vec<u32> = (0..held.len() as u32).filter(is_gap).collect();
+        let lacking = gaps.iter().map(|&j| held[j as usize] as usize);
+        let regression = Regression::new(design.gram_without(lacking));
+        let seen = || values.iter().enumerate().filter(|(_, x)| !x.is_nan());
+        let mean = seen().map(|(_, x)| x).sum::<f64>() / seen().count() as f64;
+        let mut origin = vec![0.0; design.terms()];
+        seen().for_each(|(i, x)| design.add(i, x - mean, &mut origin));
+        regression.solve(&mut origin);
+        (origin[..design.level_count()].iter_mut()).for_each(|x| *x += mean);
+        Self {
+            gaps,
+            regression,
+            origin,
+        }
+    }
+}
+
+/// Redraws the gaps of one column. The residual of entry (i, v) is (Kz_i)_v / K_vv, and those outside
+/// the gaps give the law of the coefficients.
+struct Redraw<'a> {
+    table: &'a Filled,
+    vertex: usize,
+    z: &'a mut Rows,
+    totals: &'a mut Rows,
+    precision: &'a Rows,
+    random: &'a mut Scalar,
+}
+
+impl Kernel for Redraw<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<V: Vector>(self) {
+        let (table, v, z) = (self.table, self.vertex, self.z);
+        let (column, variance) = (&table.columns[v], self.precision[(v, v)].recip());
+        let mut terms = Rows::zeros(1, table.design.terms());
+        for u in (0..table.order()).filter(|&u| self.precision[(v, u)] != 0.0) {
+            let slope = variance * self.precision[(v, u)];
+            add_multiple::<V>(terms.row_mut(0), self.totals.row(u), slope);
+        }
+        let terms = scalars_mut(terms.row_mut(0));
+        let gaps = || column.gaps.iter().map(|&j| j as usize);
+        for j in gaps() {
+            let residual = variance * dot::<V>(self.precision.row(v), z.row(j));
+            table.design.add(table.held[j] as usize, -residual, terms);
+            z[(j, v)] -= residual;
+        }
+        let sd = variance.sqrt();
+        column.regression.draw(terms, sd, self.random);
+        for j in gaps() {
+            let noise = sd * self.random.sample::<f64, _>(StandardNormal);
+            z[(j, v)] += table.design.fitted(table.held[j] as usize, terms) + noise;
+        }
+        table.total(z, v, self.totals);
+    }
+}
+
+/// A row z = x + g, with known part x and gaps g, has zzᵀ = xxᵀ + A + Aᵀ for A = g(x + g/2)ᵀ. This
+/// gives the sum of the A. It halves the gaps while it works.
+struct Added<'a>(&'a Filled, &'a mut Rows, &'a Executor<'a>);
+
+impl Kernel for Added<'_> {
+    type Output = Result<Rows, Interrupted>;
+
+    #[inline(always)]
+    fn run<V: Vector>(self) -> Self::Output {
+        let Self(table, z, executor) = self;
+        let mut added = Rows::zeros(table.order(), table.order());
+        let mut multiples = Vec::new();
+        table.gaps().for_each(|at| z[at] *= 0.5);
+        for (v, column) in table.columns.iter().enumerate() {
+            executor.check()?;
+            for gaps in column.gaps.chunks(RUN) {
+                multiples.clear();
+                multiples.extend(gaps.iter().map(|&j| Multiple {
+                    start: j as usize * z.width(),
+                    factor: 2.0 * z[(j as usize, v)],
+                }));
+                add_multiples::<V>(added.row_mut(v), z.packs(), &multiples);
+            }
+        }
+        table.gaps().for_each(|at| z[at] *= 2.0);
+        Ok(added)
+    }
+}
+
+/// The gaps whose rows are added at a time: few enough to stay in the cache.
+const RUN: usize = 256;
