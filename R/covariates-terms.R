@@ -71,7 +71,7 @@ without_packages <- function(text) {
 }
 
 evaluate_variable <- function(call, label, columns, env, arg) {
-  x <- tryCatch(eval(call, columns, env), error = function(error) {
+  x <- tryCatch(evaluate_call(call, columns, env), error = function(error) {
     check_no_gaps(columns[intersect(all.vars(call), names(columns))], TRUE, arg)
     abort("The covariate `%s` fails on `%s`: %s.", label, arg, conditionMessage(error))
   })
@@ -83,6 +83,16 @@ evaluate_variable <- function(call, label, columns, env, arg) {
     abort("The covariate `%s` must give numbers or levels, for each row of `%s`.", label, arg)
   }
   x
+}
+
+# `factor()` writes each number as text, which would take longer than all the rest of the design.
+evaluate_call <- function(call, columns, env) {
+  if (length(call) != 2L || !identical(call[[1L]], quote(factor))) {
+    return(eval(call, columns, env))
+  }
+  x <- eval(call[[2L]], columns, env)
+  distinct <- unique(x)
+  factor(distinct)[match(x, distinct)]
 }
 
 variable_values <- function(x, variable, arg) {

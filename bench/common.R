@@ -64,6 +64,21 @@ with_memory <- function(f) {
   list(value = value, before = before, peak = if (resets) resident_megabytes("VmHWM") else NA)
 }
 
+# `f(...)`. A fork would reuse the memory that this process has freed, and so hide most of a small
+# peak.
+in_new_process <- function(f, ...) {
+  process <- parallel::makeCluster(1)
+  on.exit(parallel::stopCluster(process))
+  parallel::clusterExport(process, Filter(function(name) is.function(get(name)), ls(globalenv())))
+  parallel::clusterEvalQ(process, {
+    set.seed(1)
+    suppressWarnings(
+      gwishart::gwish_search(datasets::airquality[1:4], model = "copula", iter = 40, threads = 1)
+    )
+  })
+  parallel::clusterCall(process, f, ...)[[1]]
+}
+
 # `gwish_details()` of a case. The tables show the error, so its warning is not needed.
 solve_case <- function(case, ...) {
   suppressWarnings(

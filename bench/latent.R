@@ -53,23 +53,11 @@ sweep_cost <- function(kind, n, p = 25) {
   c(ms = 1000 * (go_on(20 + sweeps) - go_on(20)) / sweeps, megabytes = run$peak - run$before)
 }
 
-# A fork would reuse the memory that this process has freed, and so hide most of a small peak.
-in_new_process <- function(kind, n) {
-  process <- parallel::makeCluster(1)
-  on.exit(parallel::stopCluster(process))
-  parallel::clusterExport(process, Filter(function(name) is.function(get(name)), ls(globalenv())))
-  parallel::clusterEvalQ(process, {
-    set.seed(1)
-    brief_search(datasets::airquality[1:4], model = "copula", threads = 1)
-  })
-  parallel::clusterCall(process, sweep_cost, kind, n)[[1]]
-}
-
 if (wanted("rows")) {
   kinds <- c("Gaussian", "five levels", "no ties")
   growth <- tabulate_cases(stats::setNames(as.list(kinds), kinds), function(kind) {
-    small <- in_new_process(kind, 2800)
-    large <- in_new_process(kind, 28000)
+    small <- in_new_process(sweep_cost, kind, 2800)
+    large <- in_new_process(sweep_cost, kind, 28000)
     data.frame(small = t(small), large = t(large), ratio = t(large / small))
   })
   show_table("A sweep of 25 columns, a fifth missing: 2,800 rows and 28,000", growth)
