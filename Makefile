@@ -19,6 +19,7 @@
 #   make large     graphs of 1,000 edges and more, one-edge Bayes factors, single draws, and sweeps
 #   make scaling   time and memory on large sparse graphs
 #   make search    the search beside BDgraph::bdgraph, and at 452 and 1,000 variables
+#   make covariates  the cost of 2,000 persons, and calibration with a confounder. SETS=200
 #   make latent    missing and ordinal data: beside BDgraph, growth with the rows, calibration
 
 SCRATCH := $(CURDIR)/.scratch
@@ -40,7 +41,7 @@ endif
 
 .NOTPARALLEL:
 .PHONY: demo test test-current release install document test-r lint-r lint-rust test-rust \
-	generated check bench honesty large latent loops posterior scaling search bench-install setup-test clean
+	generated check bench covariates honesty large latent loops posterior scaling search bench-install setup-test clean
 
 # An install keeps cargo's target folder if it finds one, so that a second install is quick.
 demo:
@@ -97,7 +98,7 @@ bench-install:
 	mkdir -p "$(BENCH_LIB)" src/rust/target
 	R CMD INSTALL --library="$(BENCH_LIB)" .
 
-bench honesty large latent loops posterior scaling search: bench-install
+bench covariates honesty large latent loops posterior scaling search: bench-install
 	$(call with_library,$(BENCH_LIB)) Rscript bench/$@.R
 
 clean:

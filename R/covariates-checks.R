@@ -107,3 +107,15 @@ find_covariate_codes <- function(study) {
   found <- if (length(columns) > 0L) find_missing_codes(columns)
   if (!is.null(found)) list(covariate = names(columns)[found$columns[1L]], code = found$code)
 }
+
+# One word among numbers turns a column of a file into text, and so into a factor.
+find_covariate_words <- function(study) {
+  for (name in names(study$by_row$covariates)) {
+    x <- study$by_row$covariates[[name]]
+    values <- if (is_text(x)) stats::na.omit(as.character(unique(x)))
+    words <- values[is.na(suppressWarnings(as.double(printable(values))))]
+    if (length(words) %in% 1:3 && length(values) > 10L * length(words)) {
+      return(list(covariate = name, word = quote_cell(words[1L])))
+    }
+  }
+}

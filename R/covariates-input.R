@@ -50,9 +50,12 @@ find_columns <- function(names, table, arg, owner) {
 # environment, which may hold all the user's data.
 self_contained <- function(formula, table) {
   check_formula(formula)
-  # A whole term must be a column, even if the environment has a number of that name.
-  whole <- Filter(is.name, as.list(attr(formula_terms(formula), "variables"))[-1L])
-  find_columns(vapply(whole, as.character, ""), table, "covariates", "data")
+  # Each term must have a column, even if the environment has a constant of that name.
+  for (call in as.list(attr(formula_terms(formula), "variables"))[-1L]) {
+    if (!any(all.vars(call) %in% colnames(table))) {
+      find_columns(c(all.vars(call), deparse1(call))[1L], table, "covariates", "data")
+    }
+  }
   formula[[2L]] <- written_out(formula[[2L]], environment(formula), table)
   formula
 }

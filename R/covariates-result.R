@@ -103,6 +103,9 @@ new_design <- function(record, table, covariates, arg, rows = rep(TRUE, nrow(tab
 fitted_means <- function(fit, table, covariates = NULL, arg = "data",
                          rows = rep(TRUE, nrow(table))) {
   record <- fit$covariates
+  if (!any(rows)) {
+    return(matrix(0, 0L, length(record$average)))
+  }
   design_means(new_design(record, table, covariates, arg, rows), record$coefficients)
 }
 

@@ -63,6 +63,7 @@ with_adjustment <- function(sample) {
   )
   fitted <- if (latent) adjust_latent(sample, solver, y) else adjust_complete(sample, solver, y)
   sample <- fitted$sample
+  rm(y)
   if (!is.null(columns)) {
     sample$residuals <- lapply(stats::setNames(seq_len(sample$p), sample$names), function(j) {
       x <- fitted$residuals[, j]
@@ -108,7 +109,7 @@ adjust_complete <- function(sample, solver, y) {
   fit <- if (centre) least_squares(solver, y) else list(residuals = y)
   sample$S <- crossprod(times(fit$residuals, if (!is.null(solver$w)) sqrt(w)))
   sample$centre <- centre * c(crossprod(y, w / sum(w)))
-  total <- vapply(seq_len(ncol(y)), function(j) sum(w * (y[, j] - sample$centre[j])^2), 0)
+  total <- vapply(seq_len(ncol(y)), function(j) sum((y[, j] - sample$centre[j])^2 * w), 0)
   sample <- with_shares(sample, diag(sample$S), total, sample$centre^2 * sum(w), sample$df)
   if (!is.null(sample$adjustment$covariates)) {
     # A level whose rows all weigh nothing has no mean.

@@ -96,6 +96,11 @@ CHECKS <- list(
     words = "The covariate `{covariate}` has the value {code}, apart from all the others.",
     cure = "If it is a code for missing, drop those rows or fill them."
   ),
+  covariate_words = list(
+    on = "table", level = "warning", find = function(x) find_covariate_words(x),
+    words = "The covariate `{covariate}` has {word} among its numbers, so it counts as a factor.",
+    cure = "If it is a number, correct or drop those rows, and use `as.numeric()`."
+  ),
   count_weights = list(
     on = "table", level = "note", find = function(x) find_count_weights(x),
     words = "`weights` are whole numbers, but are taken as sampling weights, which add no rows.",

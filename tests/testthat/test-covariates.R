@@ -112,6 +112,8 @@ test_that("what cannot be adjusted for is refused, with its cause", {
   refused(~age, "determine column `old`", transform(table[c("y1", "age")], old = age > 50))
   refused(~age, "in the 2 values of column `y1`", within(table[c(1, 2, 6)], y1[-(1:2)] <- NA))
   refused(~ age + height, "needs `height`, which `data` lacks")
+  person <- 3
+  refused(~ factor(person), "needs `person`, which `data` lacks")
   refused(~ nothing(age), "`nothing(age)` fails on `data`")
   refused(y1 ~ age, "nothing left of `~`")
   refused(~., "cannot have `.`")
@@ -137,6 +139,7 @@ test_that("redundant parts of a design are left out, and the user is told", {
   expect_match(search(~ factor(id) + site * sex, holed)$notes, "singular.*`site:sex`", all = FALSE)
   expect_warning(search(~age, within(table, age[1:3] <- 999)), "`age` has the value 999")
   expect_warning(search(~age, within(table, y4 <- round(age, 1))), "less than 0.01%")
+  expect_warning(search(~day, within(table, day[2] <- "n/a")), "\"n/a\" among its numbers")
   gappy <- within(table, site[1:5] <- NA)
   expect_equal(search(~ addNA(site), gappy)$covariates$rank, 4)
 })
@@ -162,6 +165,7 @@ test_that("predictions are about each row's own means", {
   expect_refusal(predict(fit, replace(blank, "day", NA)), "`day` is missing in 5 rows of `newdata`")
   complete <- replace(new, "id", 7)
   expect_identical(predict(fit, complete), complete)
+  expect_identical(predict(fit, complete[0, ]), complete[0, ])
   for (formula in c(~ cut(age, 3), ~ I(age - mean(age)), ~ as.numeric(factor(sex)))) {
     fit <- short_search(with_terms(table, formula), covariates = formula, iter = 20)
     expect_refusal(predict(fit, blank[1, ]), "depends on all the rows")
