@@ -20,6 +20,7 @@
 #   make scaling   time and memory on large sparse graphs
 #   make search    the search beside BDgraph::bdgraph, and at 452 and 1,000 variables
 #   make covariates  the cost of 2,000 persons, and calibration with a confounder. SETS=200
+#   make paper     centrality, checks, sensitivity and power: calibration and time
 #   make latent    missing and ordinal data: beside BDgraph, growth with the rows, calibration
 
 SCRATCH := $(CURDIR)/.scratch
@@ -41,7 +42,7 @@ endif
 
 .NOTPARALLEL:
 .PHONY: demo test test-current release install document test-r lint-r lint-rust test-rust \
-	generated check bench covariates honesty large latent loops posterior scaling search bench-install setup-test clean
+	generated check bench covariates honesty large latent loops paper posterior scaling search bench-install setup-test clean
 
 # An install keeps cargo's target folder if it finds one, so that a second install is quick.
 demo:
@@ -98,7 +99,7 @@ bench-install:
 	mkdir -p "$(BENCH_LIB)" src/rust/target
 	R CMD INSTALL --library="$(BENCH_LIB)" .
 
-bench covariates honesty large latent loops posterior scaling search: bench-install
+bench covariates honesty large latent loops paper posterior scaling search: bench-install
 	$(call with_library,$(BENCH_LIB)) Rscript bench/$@.R
 
 clean:

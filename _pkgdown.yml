@@ -13,6 +13,19 @@ reference:
       - as.data.frame.gwish_search
       - as_draws.gwish_search
       - as_bdgraph
+  - title: From a network to a paper
+    contents:
+      - gwish_centrality
+      - plot.gwish_centrality
+      - gwish_apply
+      - gwish_check
+      - plot.gwish_check
+      - simulate.gwish_search
+      - gwish_sensitivity
+      - plot.gwish_sensitivity
+      - update.gwish_search
+      - gwish_power
+      - coef.gwish_search
   - title: Normalizing constants
     contents:
       - gwish_const

@@ -46,12 +46,25 @@ thin_draws <- function(draws, most) {
   if (total <= most) draws else take_draws(draws, ceiling(seq_len(most) * total / most))
 }
 
-# Draw `i` as a dense matrix.
+# A function from `i` to draw `i` as a dense matrix, whose rows and columns have the `names`.
+precision_reader <- function(draws, names = NULL) {
+  p <- nrow(draws$diagonal)
+  zero <- matrix(0, p, p, dimnames = if (!is.null(names)) list(names, names))
+  diagonal <- diagonal_cells(p)
+  before <- cumsum(draws$count) - draws$count
+  function(i) {
+    stored <- before[i] + seq_len(draws$count[i])
+    from <- draws$from[stored]
+    to <- draws$to[stored]
+    K <- zero
+    K[diagonal] <- draws$diagonal[, i]
+    K[c(from + p * (to - 1L), to + p * (from - 1L))] <- draws$value[stored]
+    K
+  }
+}
+
 drawn_precision <- function(draws, i) {
-  one <- take_draws(draws, i)
-  K <- diag(c(one$diagonal), nrow(one$diagonal))
-  K[cbind(c(one$from, one$to), c(one$to, one$from))] <- one$value
-  K
+  precision_reader(draws)(i)
 }
 
 # Draws by `pairs`, with the zeros spelt out. `what` is "partial", "precision" or "edge".

@@ -11,6 +11,12 @@ progress <- new.env(parent = emptyenv())
 }
 
 progress_tick <- function(fraction, now = clock()) {
+  if (!is.null(progress$part)) {
+    if (is.na(fraction)) {
+      return(invisible())
+    }
+    fraction <- progress$part[["start"]] + progress$part[["share"]] * fraction
+  }
   if (is.na(fraction)) {
     clear_progress()
     progress$start <- NULL
@@ -32,6 +38,22 @@ progress_tick <- function(fraction, now = clock()) {
     }
   }
   invisible()
+}
+
+# `lapply(seq_len(count), f)` under one bar, of which any long work within a step fills its part.
+map_steps <- function(count, f) {
+  outer <- progress$part
+  on.exit({
+    progress$part <- outer
+    progress_tick(NA)
+  })
+  start <- if (is.null(outer)) 0 else outer[["start"]]
+  share <- (if (is.null(outer)) 1 else outer[["share"]]) / count
+  lapply(seq_len(count), function(i) {
+    progress$part <- c(start = start + share * (i - 1), share = share)
+    progress_tick(0)
+    f(i)
+  })
 }
 
 clear_progress <- function() {

@@ -5,8 +5,12 @@
 #'
 #' @details
 #' The object works with BDgraph's `plinks()`, `select()`, `precision()`, `covariance()`,
-#' `compare()`, `plotroc()`, `summary()` and `plot()`. It does not hold the data, so use
-#' [predict()] on `x` itself.
+#' `compare()`, `plotroc()`, `summary()` and `plot()`.
+#'
+#' Its `predict()` draws `iter` new rows, as BDgraph's does, but on the data's own scales: it is
+#' [simulate()][simulate.gwish_search] with K held at its mean, and gives a matrix, with a factor's
+#' levels as their numbers. BDgraph's `posterior.predict()` would draw around zero under its own
+#' prior, so it stops with an error. Use `simulate()` on `x` itself.
 #'
 #' With `save = TRUE` it works with `pgraph()` and `traceplot()` too. As in BDgraph, it then holds
 #' graphs in place of edge probabilities, and that has three consequences:
@@ -23,9 +27,9 @@
 #' @param save Whether to hold the graphs that were drawn, as `bdgraph(save = TRUE)` does. Each
 #'   takes a byte for every pair of variables, and more than 500 MB in all is refused.
 #' @return A list of class `bdgraph`: `K_hat`, which is `x$precision`; `last_graph` and `last_K`,
-#'   the last draw; `method`, `"ggm"` or `"gcgm"`; and `p_links`, the upper triangle of
-#'   `x$edge_probs`. With `save = TRUE`, it has `sample_graphs`, `graph_weights`, `all_graphs` and
-#'   `all_weights` instead of `p_links`.
+#'   the last draw; `method`, `"ggm"` or `"gcgm"`; `data`, with the columns' scales but no rows;
+#'   and `p_links`, the upper triangle of `x$edge_probs`. With `save = TRUE`, it has
+#'   `sample_graphs`, `graph_weights`, `all_graphs` and `all_weights` instead of `p_links`.
 #' @seealso `vignette("bdgraph", package = "gwishart")`
 #' @examplesIf requireNamespace("BDgraph", quietly = TRUE)
 #' fit <- gwish_search(swiss)
@@ -33,9 +37,7 @@
 #' BDgraph::pgraph(as_bdgraph(fit, save = TRUE), number.g = 2)
 #' @export
 as_bdgraph <- function(x, save = FALSE) {
-  if (!inherits(x, "gwish_search")) {
-    abort_argument("x", "a result of `gwish_search()`", x)
-  }
+  check_search(x, "x")
   check_flag(save, "save")
   K <- drawn_precision(x$draws, count_draws(x$draws))
   graph <- array(as.integer(K != 0 & row(K) != col(K)), dim(K), dimnames(x$edge_probs))
@@ -44,11 +46,34 @@ as_bdgraph <- function(x, save = FALSE) {
       if (save) spell_draws(x) else list(p_links = x$edge_probs * upper.tri(x$edge_probs)),
       list(
         K_hat = x$precision, last_graph = graph, last_K = K,
-        method = if (x$model == "copula") "gcgm" else "ggm"
+        method = if (x$model == "copula") "gcgm" else "ggm",
+        data = structure(column_scales(x), class = "gwish_scales")
       )
     ),
-    class = "bdgraph"
+    class = c("gwish_bdgraph", "bdgraph")
   )
+}
+
+#' @rdname as_bdgraph
+#' @param object A result of `as_bdgraph()`.
+#' @param iter The number of rows to draw.
+#' @param ... Ignored.
+#' @export
+predict.gwish_bdgraph <- function(object, iter = 1, ...) {
+  if (!is_count(iter)) {
+    abort_argument("iter", "a whole number of rows above 0", iter)
+  }
+  check_simulated_size(iter, ncol(object$K_hat))
+  data.matrix(simulated_table(object$data, object$K_hat, iter))
+}
+
+# BDgraph's `posterior.predict()` is no generic, but it starts by asking this of the `data`.
+#' @export
+isSymmetric.gwish_scales <- function(object, ...) {
+  abort(paste(
+    "A result of `as_bdgraph()` does not hold the data. For rows from the posterior predictive",
+    "distribution, call `simulate()` on the search itself."
+  ))
 }
 
 MOST_SAVED_BYTES <- 5e8

@@ -36,12 +36,16 @@ evidence_from_draws <- function(x) {
   evidence
 }
 
-# For each pair, its place in `EVIDENCE`: whether its Bayes factor is beyond `bf` either way. A pair
-# that the prior forbids or forces is set apart, since the data do not decide it.
-evidence_codes <- function(x, bf) {
+check_bf <- function(bf) {
   if (!is_number(bf) || bf <= 1) {
     abort_argument("bf", "a Bayes factor above 1", bf)
   }
+}
+
+# For each pair, its place in `EVIDENCE`: whether its Bayes factor is beyond `bf` either way. A pair
+# that the prior forbids or forces is set apart, since the data do not decide it.
+evidence_codes <- function(x, bf) {
+  check_bf(bf)
   evidence <- edge_evidence(x)
   codes <- 2L + (evidence > log(bf)) - (evidence < -log(bf))
   if (is.matrix(x$edge_prior)) {
@@ -52,4 +56,48 @@ evidence_codes <- function(x, bf) {
 
 evidence_counts <- function(codes) {
   stats::setNames(tabulate(codes[upper.tri(codes)], length(EVIDENCE)), EVIDENCE)
+}
+
+# An edge prior is too dense if the data favour one with less than this share of its odds, by this
+# much in the log likelihood.
+TOO_DENSE <- list(odds = 1 / 3, gain = 2)
+
+# The numbers of edges at each variable that a fixed `prior` expects and that the `data` point to,
+# if the first is far more; or else NULL. With the edges taken as independent, multiplying the prior
+# odds by t multiplies the likelihood by the product of (1 - prob + t prob) / (1 - prior + t prior).
+excess_of_prior <- function(x) {
+  if (is.list(x$edge_prior) || x$n == 0) {
+    return(NULL)
+  }
+  upper <- upper.tri(x$edge_probs)
+  prob <- x$edge_probs[upper]
+  prior <- if (is.matrix(x$edge_prior)) x$edge_prior[upper] else x$edge_prior
+  total <- function(values) sum(values) * length(prob) / length(values)
+  if (length(prob) == 0 || sum(prob) >= total(prior)) {
+    return(NULL)
+  }
+  gain <- function(log_t) sum(log1p(expm1(log_t) * prob)) - total(log1p(expm1(log_t) * prior))
+  best <- stats::optimize(gain, log(c(1e-5, TOO_DENSE$odds)), maximum = TRUE, tol = 0.05)
+  if (best$objective - gain(log(TOO_DENSE$odds)) > TOO_DENSE$gain) {
+    2 / x$p * c(prior = total(prior), data = total(scale_odds(prior, exp(best$maximum))))
+  }
+}
+
+scale_odds <- function(prob, factor) {
+  factor * prob / (1 - prob + factor * prob)
+}
+
+dense_prior_note <- function(x) {
+  degrees <- excess_of_prior(x)
+  if (!is.null(degrees)) {
+    sprintf(
+      paste(
+        "The edge prior expects %s edges at each variable, but the data show far fewer (%s). So",
+        "more edges may be false than is expected above. Lower `edge_prior`, or let the data set",
+        "it with `edge_prior = list(a = 1, b = 1)`."
+      ),
+      format(signif(degrees[["prior"]], 2)),
+      if (degrees[["data"]] < 0.5) "under 0.5" else paste("about", signif(degrees[["data"]], 2))
+    )
+  }
 }

@@ -7,6 +7,14 @@
 #' The edges listed are those of the selected graph, from the largest partial correlation in size to
 #' the smallest. [as.data.frame.gwish_search()] defines the columns, and gives them for every pair.
 #'
+#' The *expected false edges* are the sum of `1 - prob` over the selected ones. That figure trusts
+#' the edge prior, so a note says if the prior expects far more edges than the data show, as 0.2
+#' does for many variables with few relations.
+#'
+#' Evidence against an edge is weaker than it looks. It compares no edge with an edge of the size
+#' that the prior expects, and a prior that expects smaller edges leaves more pairs undecided.
+#' [gwish_sensitivity()] shows how many.
+#'
 #' The verdict is about the computation: whether the chains ran long enough for the probabilities to
 #' be those of the model. It does not say that the model suits the data, or that the data are enough
 #' to decide the edges. `summary()` shows what it rests on:
@@ -22,27 +30,33 @@
 #' @param cut Edges whose probability is above this are selected.
 #' @param bf The Bayes factor that counts as evidence, for an edge or against it.
 #' @param ... Ignored.
+#' @param fdr In place of `cut`: select the largest graph whose expected share of false edges is at
+#'   most this. See [as.matrix()][as.matrix.gwish_search].
 #' @return `summary()` returns a list of class `summary.gwish_search`:
 #'
 #' * `edges`: a data frame of the selected edges, the strongest first.
 #' * `evidence`: the numbers of pairs with evidence `against` an edge, `undecided`, with evidence
 #'   `for` one, and `fixed` by a prior probability of 0 or 1.
 #' * `size`: the posterior `mean` of the number of edges, and its 95% interval, `lower` to `upper`.
-#' * `cut`, `bf`: as given. `search`: `object` itself.
+#' * `expected_false`: how many of the selected edges are expected to be false.
+#' * `cut`, `fdr`, `bf`: as given; `cut` is `NA` if `fdr` is given. `search`: `object` itself.
 #' @seealso [plot.gwish_search()]
 #' @examples
 #' fit <- gwish_search(swiss)
 #' print(fit, n = 3)
 #' summary(fit)
+#' summary(fit, fdr = 0.05)$edges
 #' @export
-summary.gwish_search <- function(object, cut = 0.5, bf = 10, ...) {
+summary.gwish_search <- function(object, cut = 0.5, bf = 10, ..., fdr = NULL) {
+  pairs <- strongest_pairs(object, if (!missing(cut) || is.null(fdr)) cut, fdr)
   bounds <- stats::quantile(object$size, c(0.025, 0.975), names = FALSE, type = 1)
   structure(
     list(
-      edges = pair_table(object, strongest_pairs(object, cut)),
+      edges = pair_table(object, pairs),
       evidence = evidence_counts(evidence_codes(object, bf)),
       size = c(mean = mean(object$size), lower = bounds[1], upper = bounds[2]),
-      cut = cut, bf = bf, search = object
+      cut = if (is.null(fdr)) cut else NA_real_, bf = bf, search = object, fdr = fdr,
+      expected_false = sum(1 - object$edge_probs[pairs])
     ),
     class = "summary.gwish_search"
   )
@@ -55,7 +69,8 @@ print.gwish_search <- function(x, n = 10, ...) {
   check_shown(n, "edges")
   print_search_model(x)
   shown <- pair_table(x, pairs[seq_len(min(n, nrow(pairs))), , drop = FALSE])
-  print_search_edges(x, shown, nrow(pairs), 0.5, full = FALSE)
+  print_search_edges(x, shown, nrow(pairs), describe_selection(0.5), full = FALSE)
+  print_false_edges(x$edge_probs[pairs])
   print_search_verdict(x)
   invisible(x)
 }
@@ -64,14 +79,20 @@ print.gwish_search <- function(x, n = 10, ...) {
 #' @export
 print.summary.gwish_search <- function(x, n = 20, ...) {
   shown <- first_rows(x$edges, n)
+  selection <- describe_selection(x$cut, x[["fdr"]])
   print_search_model(x$search)
-  print_search_edges(x$search, shown, nrow(x$edges), x$cut, full = TRUE)
+  print_search_edges(x$search, shown, nrow(x$edges), selection, full = TRUE)
+  print_false_edges(x$edges$prob)
   counts <- prettyNum(x$evidence, ",")
   cat("\n")
   print_wrapped(sprintf(
     "Evidence at a Bayes factor of %s: %s for, %s against, %s undecided%s",
     format(x$bf), count_of(x$evidence[["for"]], "pair"), counts[["against"]], counts[["undecided"]],
     if (x$evidence[["fixed"]] > 0) sprintf(", %s fixed by the prior", counts[["fixed"]]) else ""
+  ))
+  print_wrapped(paste(
+    "Evidence of absence depends heavily on the prior's width, which is how large it expects an",
+    "edge to be: see `gwish_sensitivity()`."
   ))
   print_wrapped(sprintf(
     "Number of edges: %.1f on average, 95%% interval %.0f to %.0f",
@@ -82,8 +103,8 @@ print.summary.gwish_search <- function(x, n = 20, ...) {
   invisible(x)
 }
 
-strongest_pairs <- function(x, cut) {
-  pairs <- selected_pairs(x, cut)
+strongest_pairs <- function(x, cut, fdr = NULL) {
+  pairs <- selected_pairs(x, cut, fdr)
   pairs[order(-abs(x$partial[pairs])), , drop = FALSE]
 }
 
@@ -145,11 +166,29 @@ describe_edge_prior <- function(prior) {
   }
 }
 
-print_search_edges <- function(x, shown, total, cut, full) {
+describe_selection <- function(cut, fdr = NULL) {
+  if (is.null(fdr)) {
+    paste("of probability above", format(cut))
+  } else {
+    paste("at a false discovery rate of", format(fdr))
+  }
+}
+
+print_false_edges <- function(probs) {
+  if (length(probs) > 0) {
+    print_wrapped(sprintf(
+      "Expected false edges among the %s selected: %.1f (%.0f%%)%s",
+      prettyNum(length(probs), ","), sum(1 - probs), 100 * mean(1 - probs),
+      if (min(probs) < 0.5) sprintf("; the least probable has %.2f", min(probs)) else ""
+    ))
+  }
+}
+
+print_search_edges <- function(x, shown, total, selection, full) {
   cat(sprintf(
-    "\n%s of %s %s an edge of probability above %s%s\n",
+    "\n%s of %s %s an edge %s%s\n",
     if (total == 0) "None" else prettyNum(total, ","), count_of(choose(x$p, 2), "pair"),
-    if (total > 1) "have" else "has", format(cut),
+    if (total > 1) "have" else "has", selection,
     if (nrow(shown) == 0) "." else if (nrow(shown) < total) ". The strongest:" else ":"
   ))
   if (nrow(shown) == 0) {
@@ -211,7 +250,7 @@ print_search_verdict <- function(x) {
     if (x$model == "copula") {
       "`partial` and `precision` are on the latent scale, of normal variables behind the data."
     },
-    x$notes
+    x$notes, dense_prior_note(x)
   )
   cat("\n")
   print_wrapped(sprintf("Note: %s", notes))

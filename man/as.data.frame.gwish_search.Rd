@@ -8,9 +8,9 @@
 \usage{
 \method{as.data.frame}{gwish_search}(x, row.names = NULL, optional = FALSE, ...)
 
-\method{as.matrix}{gwish_search}(x, cut = 0.5, ...)
+\method{as.matrix}{gwish_search}(x, cut = 0.5, ..., fdr = NULL)
 
-as.igraph.gwish_search(x, cut = 0.5, ...)
+as.igraph.gwish_search(x, cut = 0.5, ..., fdr = NULL)
 }
 \arguments{
 \item{x}{A result of \code{\link[=gwish_search]{gwish_search()}}.}
@@ -20,25 +20,29 @@ as.igraph.gwish_search(x, cut = 0.5, ...)
 \item{...}{Ignored.}
 
 \item{cut}{A probability. Edges above it are selected.}
+
+\item{fdr}{In place of \code{cut}: the largest expected share of false edges among those selected.}
 }
 \value{
 \code{as.data.frame()} returns a row for each pair, in the order of the variables:
 \itemize{
 \item \code{from}, \code{to}: their names.
 \item \code{prob}, \code{error}: the posterior probability of the edge, and its Monte Carlo standard error.
-\item \code{log_bf}: the natural logarithm of the Bayes factor for the edge, which is its posterior odds
-over its prior odds. Above 0 the data speak for the edge, and below 0 against it, even where
-\code{edge_prior} has fixed \code{prob} at 0 or 1. Beyond about 8 either way it is rough: read it as
-"decisive", and not by its digits.
+\item \code{log_bf}: the natural logarithm of the Bayes factor for the edge, from \code{x$edge_evidence}. Above
+0 the data speak for the edge, and below 0 against it, even where \code{edge_prior} has fixed \code{prob}
+at 0 or 1. Beyond about 8 either way it is rough: read it as "decisive", and not by its digits.
+Under a fixed prior it is the posterior odds over the prior odds. Under a beta prior that ratio
+mostly measures how sparse the whole graph is, so the evidence is that given the other edges.
 \item \code{partial}: the posterior mean of the partial correlation.
 \item \code{lower}, \code{upper}: its 95\% credible interval, the 2.5\% and 97.5\% quantiles of the stored draws.
+\item \code{unsettled}: whether the chains have yet to settle \code{prob}. All \code{FALSE} in a sound run.
 }
 
 \code{as.matrix()} returns a symmetric matrix of 0 and 1, with the names of the variables.
 
 \code{as.igraph()} returns an undirected graph with named vertices, whose edges have the attributes
-\code{prob} to \code{upper}. It has no \code{weight}, which igraph reads as a length in some functions and as a
-strength in others.
+\code{prob} to \code{unsettled}. It has no \code{weight}, which igraph reads as a length in some functions and
+as a strength in others.
 }
 \description{
 \code{as.data.frame()} gives what the search found about each pair of variables. \code{as.matrix()} and
@@ -53,11 +57,21 @@ therefore often ends at exactly 0. For an edge of probability below 0.025 it is 
 the mean lies just outside it. For the copula these are partial correlations of the latent normal
 variables behind the data.
 }
+\section{A bound on the false edges}{
+
+An edge of probability 0.8 is false with probability 0.2, so the mean of \code{1 - prob} over a graph
+is the share of its edges that is expected to be false. \code{fdr} selects the largest graph for which
+that share is at most \code{fdr}, by adding edges from the most probable down. It bounds the mean
+only: many certain edges can carry a few improbable ones in with them. And it holds only if the
+edge prior is reasonable.
+}
+
 \examples{
 fit <- gwish_search(swiss)
 pairs <- as.data.frame(fit)
 pairs[pairs$from == "Fertility", ]
 as.matrix(fit, cut = 0.9)
+as.matrix(fit, fdr = 0.05)
 
 if (requireNamespace("igraph", quietly = TRUE)) {
   igraph::degree(igraph::as.igraph(fit))
@@ -65,5 +79,5 @@ if (requireNamespace("igraph", quietly = TRUE)) {
 }
 \seealso{
 \code{\link[=summary.gwish_search]{summary.gwish_search()}}, \code{\link[=plot.gwish_search]{plot.gwish_search()}}, \code{\link[=as_draws.gwish_search]{as_draws.gwish_search()}},
-\code{\link[=as_bdgraph]{as_bdgraph()}}
+\code{\link[=coef.gwish_search]{coef.gwish_search()}}, \code{\link[=as_bdgraph]{as_bdgraph()}}
 }

@@ -2,19 +2,29 @@
 % Please edit documentation in R/search-bdgraph.R
 \name{as_bdgraph}
 \alias{as_bdgraph}
+\alias{predict.gwish_bdgraph}
 \title{The result of a search, for BDgraph's functions}
 \usage{
 as_bdgraph(x, save = FALSE)
+
+\method{predict}{gwish_bdgraph}(object, iter = 1, ...)
 }
 \arguments{
 \item{x}{A result of \code{\link[=gwish_search]{gwish_search()}}.}
 
 \item{save}{Whether to hold the graphs that were drawn, as \code{bdgraph(save = TRUE)} does. Each
 takes a byte for every pair of variables, and more than 500 MB in all is refused.}
+
+\item{object}{A result of \code{as_bdgraph()}.}
+
+\item{iter}{The number of rows to draw.}
+
+\item{...}{Ignored.}
 }
 \value{
 A list of class \code{bdgraph}: \code{K_hat}, which is \code{x$precision}; \code{last_graph} and \code{last_K},
-the last draw; \code{method}, \code{"ggm"} or \code{"gcgm"}; and \code{p_links}, the upper triangle of
+the last draw; \code{method}, \code{"ggm"} or \code{"gcgm"}; \code{data}, which has the scales of the columns and no
+rows; and \code{p_links}, the upper triangle of
 \code{x$edge_probs}. With \code{save = TRUE}, it has \code{sample_graphs}, \code{graph_weights}, \code{all_graphs} and
 \code{all_weights} instead of \code{p_links}.
 }
@@ -24,8 +34,12 @@ a script that was written for BDgraph runs as it is. BDgraph need not be install
 }
 \details{
 The object works with BDgraph's \code{plinks()}, \code{select()}, \code{precision()}, \code{covariance()},
-\code{compare()}, \code{plotroc()}, \code{summary()} and \code{plot()}. It does not hold the data, so use
-\code{\link[=predict]{predict()}} on \code{x} itself.
+\code{compare()}, \code{plotroc()}, \code{summary()} and \code{plot()}.
+
+Its \code{predict()} draws \code{iter} new rows, as BDgraph's does, but on the data's own scales: it is
+\link[=simulate.gwish_search]{simulate()} with K held at its mean, and gives a matrix, with a factor's
+levels as their numbers. BDgraph's \code{posterior.predict()} would draw around zero under its own
+prior, so it stops with an error. Use \code{simulate()} on \code{x} itself.
 
 With \code{save = TRUE} it works with \code{pgraph()} and \code{traceplot()} too. As in BDgraph, it then holds
 graphs in place of edge probabilities, and that has three consequences:

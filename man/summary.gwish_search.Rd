@@ -6,7 +6,7 @@
 \alias{print.summary.gwish_search}
 \title{Print and summarise the result of a search}
 \usage{
-\method{summary}{gwish_search}(object, cut = 0.5, bf = 10, ...)
+\method{summary}{gwish_search}(object, cut = 0.5, bf = 10, ..., fdr = NULL)
 
 \method{print}{gwish_search}(x, n = 10, ...)
 
@@ -19,6 +19,9 @@
 
 \item{...}{Ignored.}
 
+\item{fdr}{In place of \code{cut}: select the largest graph whose expected share of false edges is at
+most this. See \link[=as.matrix.gwish_search]{as.matrix()}.}
+
 \item{x, object}{A result of \code{\link[=gwish_search]{gwish_search()}}, or its summary.}
 
 \item{n}{The most edges to print.}
@@ -30,7 +33,8 @@
 \item \code{evidence}: the numbers of pairs with evidence \code{against} an edge, \code{undecided}, with evidence
 \code{for} one, and \code{fixed} by a prior probability of 0 or 1.
 \item \code{size}: the posterior \code{mean} of the number of edges, and its 95\% interval, \code{lower} to \code{upper}.
-\item \code{cut}, \code{bf}: as given. \code{search}: \code{object} itself.
+\item \code{expected_false}: how many of the selected edges are expected to be false.
+\item \code{cut}, \code{fdr}, \code{bf}: as given; \code{cut} is \code{NA} if \code{fdr} is given. \code{search}: \code{object} itself.
 }
 }
 \description{
@@ -40,6 +44,14 @@ adds the Bayes factors, how many pairs the data decide, and the diagnostics behi
 \details{
 The edges listed are those of the selected graph, from the largest partial correlation in size to
 the smallest. \code{\link[=as.data.frame.gwish_search]{as.data.frame.gwish_search()}} defines the columns, and gives them for every pair.
+
+The \emph{expected false edges} are the sum of \code{1 - prob} over the selected ones. That figure trusts
+the edge prior, so a note says if the prior expects far more edges than the data show, as 0.2 does
+for many variables with few relations.
+
+Evidence against an edge is weaker than it looks. It compares no edge with an edge of the size
+that the prior expects, and a prior that expects smaller edges leaves more pairs undecided.
+\code{\link[=gwish_sensitivity]{gwish_sensitivity()}} shows how many.
 
 The verdict is about the computation: whether the chains ran long enough for the probabilities to
 be those of the model. It does not say that the model suits the data, or that the data are enough
@@ -56,6 +68,7 @@ far that can shift an edge probability.
 fit <- gwish_search(swiss)
 print(fit, n = 3)
 summary(fit)
+summary(fit, fdr = 0.05)$edges
 }
 \seealso{
 \code{\link[=plot.gwish_search]{plot.gwish_search()}}

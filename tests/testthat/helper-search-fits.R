@@ -39,3 +39,24 @@ dense_draws <- function(fit) {
     K + t(K) + diag(draws$diagonal[, i], fit$p)
   })
 }
+
+# A short search that is taken as converged, so that its summaries give no warning.
+trusted_search <- function(...) {
+  fit <- short_search(...)
+  fit$converged <- TRUE
+  fit
+}
+
+# Rows whose neighbouring columns have the correlation `r`, and that are independent given those.
+chain_rows <- function(n, p, r = 0.5, seed = 1) {
+  white <- withr::with_seed(seed, matrix(stats::rnorm(n * p), n))
+  as.data.frame(white %*% chol(stats::toeplitz(r^(seq_len(p) - 1))))
+}
+
+forbidding <- function(p, u, v) {
+  replace(matrix(0.2, p, p), cbind(c(u, v), c(v, u)), 0)
+}
+
+printed <- function(x, ...) {
+  gsub(" +", " ", paste(utils::capture.output(print(x, ...)), collapse = " "))
+}

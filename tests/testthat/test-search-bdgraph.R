@@ -53,3 +53,14 @@ test_that("other objects, and graphs too large to spell out, are refused", {
   expect_refusal(as_bdgraph(fit, save = "yes"), "`save` must be")
   expect_refusal(spell_draws(utils::modifyList(fit, list(p = 2000))), "Use `save = FALSE`")
 })
+
+test_that("predict draws rows like the data, and posterior.predict points to simulate", {
+  withr::local_seed(1)
+  rows <- predict(as_bdgraph(swiss_search()), iter = 2000)
+  expect_lt(max(abs(colMeans(rows) - colMeans(swiss)) / sapply(swiss, stats::sd)), 0.5)
+  cars <- as_bdgraph(short_search(mtcars[c("mpg", "cyl", "gear")], model = "copula"))
+  expect_setequal(predict(cars, iter = 200)[, "cyl"], mtcars$cyl)
+  skip_if_not_installed("BDgraph")
+  saved <- as_bdgraph(swiss_search(), save = TRUE)
+  expect_refusal(BDgraph::posterior.predict(saved), "call `simulate()`")
+})

@@ -1,7 +1,8 @@
 test_that("the table has each pair once, with the figures of the matrices", {
   fit <- swiss_search()
   table <- as.data.frame(fit)
-  expect_named(table, c("from", "to", "prob", "error", "log_bf", "partial", "lower", "upper"))
+  figures <- c("prob", "error", "log_bf", "partial", "lower", "upper")
+  expect_named(table, c("from", "to", figures, "unsettled"))
   ends <- cbind(table$from, table$to)
   expect_identical(ends, t(utils::combn(names(swiss), 2)))
   expect_identical(
@@ -49,5 +50,46 @@ test_that("igraph gets the selected graph, its names and its figures", {
 })
 
 test_that("one variable has no pairs", {
-  expect_identical(dim(as.data.frame(short_search(swiss[1]))), c(0L, 8L))
+  expect_identical(dim(as.data.frame(short_search(swiss[1]))), c(0L, 9L))
+})
+
+test_that("fdr selects the largest graph within its bound, and never a forbidden edge", {
+  fit <- constrained_search()
+  probs <- fit$edge_probs[upper.tri(diag(4))]
+  subsets <- as.matrix(expand.grid(rep(list(0:1), 6)))[-1, ]
+  shares <- c(subsets %*% (1 - probs)) / rowSums(subsets)
+  for (fdr in c(0, 0.05, 0.2, 1)) {
+    graph <- as.matrix(fit, fdr = fdr)
+    expect_equal(sum(graph) / 2, max(rowSums(subsets)[shares <= fdr & subsets[, 4] == 0]))
+    expect_lte(mean(1 - fit$edge_probs[graph == 1]), fdr)
+    expect_equal(nrow(summary(fit, fdr = fdr)$edges), sum(graph) / 2)
+  }
+  expect_match(printed(summary(fit, fdr = 0.2)), "at a false discovery rate of 0.2")
+  expect_identical(sum(as.matrix(edgeless_search(), fdr = 0.1)), 0)
+  expect_refusal(as.matrix(fit, 0.5, fdr = 0.1), "not both")
+  expect_refusal(summary(fit, fdr = 5), "`fdr` must be a probability")
+})
+
+test_that("unsettled pairs are marked, by their errors if the fit does not list them", {
+  fit <- swiss_search()
+  fit$diagnostics$unsettled <- rbind(c(2L, 3L), c(4L, 1L))
+  expect_identical(which(as.data.frame(fit)$unsettled), c(3L, 6L))
+  fit$diagnostics$unsettled <- NULL
+  fit$edge_error[1, 2] <- 0.2
+  expect_identical(which(as.data.frame(fit)$unsettled), 1L)
+})
+
+test_that("coef, tidy and glance give the weights, the pairs and one row", {
+  fit <- swiss_search()
+  expect_identical(coef(fit), fit$partial)
+  expect_identical(coef(fit, cut = 0.9), fit$partial * (as.matrix(fit, 0.9) + diag(6)))
+  expect_identical(coef(fit, fdr = 0.1) != 0, as.matrix(fit, fdr = 0.1) + diag(6) != 0)
+  skip_if_not_installed("generics")
+  expect_identical(generics::tidy(fit), as.data.frame(fit))
+  row <- generics::glance(fit)
+  summary <- summary(fit)
+  expect_equal(
+    unlist(row[c("n", "edges", "expected_false", "undecided")], use.names = FALSE),
+    c(47, nrow(summary$edges), summary$expected_false, summary$evidence[["undecided"]])
+  )
 })

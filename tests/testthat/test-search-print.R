@@ -1,7 +1,3 @@
-printed <- function(x, ...) {
-  gsub(" +", " ", paste(utils::capture.output(print(x, ...)), collapse = " "))
-}
-
 # A real result with set figures, since a chain's last bits differ between machines.
 set_figures <- function() {
   fit <- short_search(swiss[c(1, 4, 5)])
@@ -67,4 +63,17 @@ test_that("results without edges print, and bad arguments are refused", {
   expect_output(expect_invisible(print(swiss_search(), n = 0)), "above 0.5.\n")
   expect_refusal(print(swiss_search(), n = -1), "`n` must be")
   expect_refusal(summary(swiss_search(), bf = 1), "`bf` must be")
+})
+
+test_that("the printout counts the false edges, and doubts a prior that is far too dense", {
+  fit <- short_search(chain_rows(60, 40, r = 0))
+  false <- sum(1 - fit$edge_probs[as.matrix(fit) == 1]) / 2
+  expect_equal(summary(fit)$expected_false, false)
+  expect_match(printed(fit), sprintf("Expected false edges among the .* selected: %.1f", false))
+  expect_match(printed(fit), "expects 7.8 edges at each variable, but the data show far fewer")
+  expect_match(printed(summary(fit)), "Evidence of absence depends heavily.*gwish_sensitivity")
+  expect_null(dense_prior_note(short_search(chain_rows(200, 20))))
+  expect_null(dense_prior_note(short_search(chain_rows(60, 4, r = 0))))
+  degrees <- excess_of_prior(short_search(chain_rows(500, 20), edge_prior = matrix(0.7, 20, 20)))
+  expect_equal(degrees, c(prior = 0.7 * 19, data = 2 * 19 / 20), tolerance = 0.1)
 })

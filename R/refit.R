@@ -1,0 +1,185 @@
+#' Run a search again, with some arguments changed
+#'
+#' Runs [gwish_search()] afresh, with the data, priors and controls of `object` but for those given.
+#' To let the same chains run on instead, use `gwish_search(start = object)`.
+#'
+#' @details
+#' A result holds what its chains need, so the priors (`edge_prior`, `delta`, `D`) and the controls
+#' (`chains`, `tol`, `effort`, `iter`, `start`, `seed`, `threads`) can be changed without the data.
+#' Of complete Gaussian data it holds only the sums of products. So to change how such a table is
+#' read (`model`, `mean`, `standardize`), give `data` too. The same goes for any change of
+#' `covariates` or `weights`.
+#'
+#' Giving one of `tol` and `effort` sets an earlier `iter` aside, and giving `iter` sets both aside.
+#' `NULL` restores the default of `D`, `tol` or `iter`.
+#'
+#' @param object A result of [gwish_search()].
+#' @param ... Arguments of [gwish_search()], by name.
+#' @return A result of [gwish_search()].
+#' @seealso [gwish_sensitivity()] tries several priors at once.
+#' @examples
+#' fit <- gwish_search(swiss)
+#' update(fit, edge_prior = 0.5)
+#' update(fit, data = swiss, model = "copula")
+#' @importFrom stats update
+#' @export
+update.gwish_search <- function(object, ...) {
+  given <- named_arguments(..., allowed = c(PRIORS, READING, SOURCES, CONTROLS, "start"))
+  if (inherits(given[["start"]], "gwish_search")) {
+    given$start <- as.matrix(given$start)
+  }
+  settings <- refit_settings(object, given)
+  setup <- if (needs_rows(object, given)) {
+    setup_from_rows(object, given)
+  } else {
+    with_priors(held_setup(object), given)
+  }
+  checked_search(search_from(setup, settings, start_graph(given[["start"]], setup)))
+}
+
+# The arguments of a search, by what they decide.
+PRIORS <- c("edge_prior", "delta", "D")
+READING <- c("model", "mean", "standardize")
+SOURCES <- c("data", "S", "n", "covariates", "weights")
+CONTROLS <- c("chains", "tol", "effort", "iter", "seed", "threads")
+
+named_arguments <- function(..., allowed) {
+  given <- list(...)
+  names <- c(names(given), character(length(given)))[seq_along(given)]
+  if (!all(nzchar(names))) {
+    abort("The arguments for the search must be given by name, as in `edge_prior = 0.5`.")
+  }
+  unknown <- setdiff(names, allowed)
+  if (length(unknown) > 0L) {
+    known <- toString(sprintf("`%s`", allowed))
+    abort("Unknown argument `%s`. The search here takes %s.", unknown[1L], known)
+  }
+  if (anyDuplicated(names)) {
+    abort("`%s` is given twice.", names[anyDuplicated(names)])
+  }
+  given
+}
+
+# `map_workers()`, with one bar for all the jobs also where they run in this session.
+map_refits <- function(fun, jobs) {
+  if (has_workers()) {
+    return(map_workers(fun, jobs))
+  }
+  map_steps(length(jobs), function(i) call_job(jobs[[i]], fun))
+}
+
+held_setup <- function(fit) {
+  setup <- if (is.list(fit$state)) fit$state$setup
+  if (!is.list(setup$problem)) {
+    abort("This result has lost its `state`, which has what a new search needs. Run it again.")
+  }
+  setup
+}
+
+# The controls of a `fit`, but for those `given`.
+refit_settings <- function(fit, given) {
+  held <- held_controls(fit)
+  has <- function(name) !is.null(given[[name]])
+  if (has("iter")) {
+    held[c("tol", "effort")] <- list(NULL, 1)
+  } else if (has("tol") || has("effort")) {
+    held["iter"] <- list(NULL)
+  }
+  changed <- intersect(names(given), CONTROLS)
+  held[changed] <- given[changed]
+  do.call(search_settings, held[CONTROLS])
+}
+
+DEFAULT_SEARCH_TOL <- 0.02
+
+# Version 0.2.0 kept only the `tol` that it aimed at, which is NA for a run of fixed length.
+held_controls <- function(fit) {
+  held <- fit$state[["settings"]]
+  aim <- fit$diagnostics$tol
+  if (is.null(held)) {
+    held <- list(tol = if (isTRUE(aim != DEFAULT_SEARCH_TOL)) aim, effort = 1)
+  }
+  list(
+    chains = ncol(fit$size), tol = held$tol, effort = held$effort,
+    # A run that went on has more sweeps than its last `iter`.
+    iter = if (is.na(aim) || !is.null(held$iter)) nrow(fit$size), seed = fit$seed, threads = NULL
+  )
+}
+
+# What the readers of priors need of a sample.
+setup_variables <- function(setup) {
+  list(p = length(setup$names), names = if (setup$named) setup$names, arg = "fit")
+}
+
+# The `setup` with those of the `PRIORS` that are `given`.
+with_priors <- function(setup, given) {
+  sample <- setup_variables(setup)
+  named <- function(x) if (is.matrix(x)) `dimnames<-`(x, list(setup$names, setup$names)) else x
+  if ("delta" %in% names(given)) {
+    setup$fields$delta <- setup$problem$delta <- as_delta(given[["delta"]], single = TRUE)
+  }
+  if ("edge_prior" %in% names(given)) {
+    setup$problem$edge_prior <- search_edge_prior(given[["edge_prior"]], sample)
+    setup$fields$edge_prior <- named(setup$problem$edge_prior)
+  }
+  if ("D" %in% names(given)) {
+    prior <- search_scale(match_square(given[["D"]], sample, "D"))
+    setup <- with_scale(setup, prior)
+    setup$fields["D"] <- list(named(prior$given))
+  }
+  setup
+}
+
+# The chains see the data in units that give D a unit diagonal, so a new D changes those. Ranks have
+# only a direction, which must be the data's own if D has correlations.
+with_scale <- function(setup, prior) {
+  p <- length(setup$names)
+  data <- setup$problem$data
+  factor <- if (data$kind == "ranks") {
+    if (sum(prior$scale$values != 0) > p) setup$units else rep(1, p)
+  } else {
+    prior$units / if (is.null(setup$fields[["D"]])) 1 else sqrt(unname(diag(setup$fields[["D"]])))
+  }
+  if (data$kind == "scatter") {
+    data$S <- data$S / factor / rep(factor, each = p)
+    check_conditioning(data$S, prior$scale)
+  } else {
+    data$values <- data$values / rep(factor, each = nrow(data$values))
+  }
+  setup$units <- setup$units * factor
+  setup$problem[c("data", "scale")] <- list(data, prior$scale)
+  setup
+}
+
+needs_rows <- function(fit, given) {
+  meaning <- function(x) model_arguments(x, held_setup(fit))
+  differs <- function(name) !identical(meaning(given[name]), meaning(unclass(fit)[name]))
+  any(SOURCES %in% names(given)) || any(vapply(intersect(names(given), READING), differs, NA))
+}
+
+setup_from_rows <- function(fit, given) {
+  if (is.null(given[["data"]]) && is.null(given[["S"]])) {
+    given$data <- held_rows(fit, intersect(names(given), c(READING, SOURCES))[1L])
+  }
+  arguments <- unclass(fit)[c(PRIORS, READING)]
+  changed <- intersect(names(given), c(PRIORS, READING, SOURCES))
+  arguments[changed] <- given[changed]
+  search_setup(arguments)
+}
+
+# The table of a search that had to keep it, which a change of the argument `changed` needs.
+held_rows <- function(fit, changed) {
+  setup <- held_setup(fit)
+  values <- setup$problem$data$values
+  if (is.null(values) || changed %in% SOURCES) {
+    abort(
+      "To change `%s`, give `data` too (or `S` and `n`): the result does not hold the rows.",
+      changed
+    )
+  }
+  columns <- lapply(seq_len(fit$p), function(v) {
+    column <- values[, v] * setup$units[v]
+    if (fit$model == "copula") fit$columns[[v]]$values[column] else column
+  })
+  list2DF(stats::setNames(columns, setup$names))
+}
