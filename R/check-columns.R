@@ -3,13 +3,15 @@
 
 LEAST_JUDGED_VALUES <- 20
 
-# A row for each column of `values` that has enough of them, the worst first.
-judge_columns <- function(values, names) {
-  shapes <- vapply(seq_len(NCOL(values) * !is.null(values)), function(v) {
-    column_shape(values[!is.na(values[, v]), v])
+# A row for each column of the `rows` that has enough values, the worst first. `rows` may be NULL.
+judge_columns <- function(rows, names) {
+  values <- if (is.null(rows$adjust)) rows$values else rows$adjust$residuals(rows$values)
+  shapes <- vapply(seq_len(if (is.null(rows)) 0L else ncol(values)), function(v) {
+    seen <- !is.na(values[, v])
+    column_shape(values[seen, v], rows$adjust$weights[seen], rows$adjust$levels[seen])
   }, c(n = 0, skewness = 0, kurtosis = 0))
   table <- data.frame(variable = names[seq_len(ncol(shapes))], t(shapes))
-  table <- table[table$n >= LEAST_JUDGED_VALUES & is.finite(table$kurtosis), ]
+  table <- table[which(table$n >= LEAST_JUDGED_VALUES & is.finite(table$kurtosis)), ]
   skew <- skewness_law(table$n)$score(table$skewness)
   tails <- kurtosis_law(table$n)$score(table$kurtosis)
   worst <- pmax(abs(skew), abs(tails))
@@ -29,11 +31,23 @@ shape_level <- function(count) {
   CHECK_LEVEL / (4 * count)
 }
 
-column_shape <- function(x) {
-  x <- x - mean(x)
-  x <- x / sqrt(mean(x * x))
-  squares <- x * x
-  c(n = length(x), skewness = mean(squares * x), kurtosis = mean(squares * squares) - 3)
+# `x` may have weights `w`, and be residuals within `levels`. Those of a level of m values have
+# 1 - 1/m of the variance, and are worth m - 1 values.
+column_shape <- function(x, w = NULL, levels = NULL) {
+  w <- if (is.null(w)) rep(1, length(x)) else w
+  free <- 1
+  if (length(unique(levels)) > 1L) {
+    free <- pmax(1 - w / sum_by(w, levels, max(levels))[levels], 0, na.rm = TRUE)
+    x <- ifelse(free > 1e-8, x / sqrt(free), 0)
+    w <- w * (free > 1e-8)
+  }
+  share <- w / sum(w)
+  x <- x - sum(share * x)
+  x <- x / sqrt(sum(share * x^2))
+  c(
+    n = round(sum(share * free) / sum(share^2)), skewness = sum(share * x^2 * x),
+    kurtosis = sum(share * (x^2)^2) - 3
+  )
 }
 
 # D'Agostino's transformation: the normal `score` of a skewness, and the `value` at a score.

@@ -4,109 +4,65 @@
 # values, and the first follows `burn_in` of them.
 FILLINGS <- list(count = 12L, burn_in = 8L)
 
-LEAST_CHECKED_ROWS <- 5L
-
-# The rows of `data` that have any value, as the `fit` sees them: their number `n`, and their
-# `values`, with NA in the gaps. Gaussian values are centred. For the copula they are normal scores,
-# and `lower` and `upper` bound the latent values.
-checked_rows <- function(fit, data) {
-  new <- read_new_rows(fit, data, "data")
-  rows <- if (fit$model == "copula") ranked_rows(fit, new) else gaussian_rows(fit, new)
-  used <- rowSums(!is.na(rows$values)) > 0L
-  if (sum(used) < LEAST_CHECKED_ROWS) {
-    abort("`data` must have at least %d rows with values, not %d.", LEAST_CHECKED_ROWS, sum(used))
-  }
-  c(lapply(rows, function(x) x[used, , drop = FALSE]), list(n = sum(used)))
-}
-
-gaussian_rows <- function(fit, new) {
-  values <- do.call(cbind, unname(Map(new_numbers, new$columns, new$labels, "data")))
-  if (any(is.infinite(values))) {
-    abort("`data` has an infinite value in %s.", new$labels[col(values)[is.infinite(values)][1L]])
-  }
-  if (is.null(fit$centre)) {
-    # A search that was given `S` knows no means, and need not have had it in the data's units.
-    spread <- sqrt(diag(chol2inv(chol(fit$precision))))
-    return(list(values = scale(values) * rep(spread, each = nrow(values))))
-  }
-  list(values = values - rep(unname(fit$centre), each = nrow(values)))
-}
-
-ranked_rows <- function(fit, new) {
-  bounds <- unname(Map(latent_bounds, new$columns, fit$columns, new$labels, "data"))
-  side <- function(name) do.call(cbind, lapply(bounds, `[[`, name))
-  rows <- list(lower = side("lower"), upper = side("upper"))
-  c(rows, list(values = normal_score(rows$lower, rows$upper)))
-}
-
-# The median of a standard normal between the bounds.
-normal_score <- function(lower, upper) {
-  stats::qnorm((stats::pnorm(lower) + stats::pnorm(upper)) / 2)
-}
-
-# A function that replaces latent values by the normal scores of the levels in which they fall.
-score_reader <- function(fit) {
-  scores <- lapply(fit$columns, function(column) {
-    normal_score(c(-Inf, column$thresholds), c(column$thresholds, Inf))
-  })
-  function(latent) {
-    for (v in seq_len(fit$p)) {
-      latent[, v] <- scores[[v]][level_at(latent[, v], fit$columns[[v]])]
-    }
-    latent
-  }
-}
-
 # The correlations of all pairs: a column for the `rows`, and then one for each drawn table.
 table_correlations <- function(fit, draws, rows, replications) {
   pairs <- all_pairs(fit$p)
-  centred <- fit$model == "copula" || fit$mean == "unknown"
   correlations <- function(values) {
-    sums <- crossprod(values)
-    S <- sums - centred * nrow(values) * tcrossprod(colMeans(values))
-    # What rounding leaves of a constant column.
-    diag(S)[diag(S) < 1e-12 * diag(sums)] <- 0
-    pair_correlations(S, pairs)
+    pair_correlations(checked_scatter(values, rows$adjust, is_centred(fit)), pairs)
   }
-  scores <- if (fit$model == "copula") score_reader(fit)
-  observed <- lapply(filled_tables(draws, rows, scores), function(fill) correlations(fill()))
+  gaps <- is.na(rows$values)
+  observed <- if (any(gaps)) {
+    lapply(draw_fillings(draws, rows), function(x) correlations(replace(rows$values, gaps, x)))
+  } else {
+    list(correlations(rows$values))
+  }
   precision <- precision_reader(draws)
   at <- ceiling(seq_len(replications) * count_draws(draws) / replications)
   drawn <- map_steps(replications, function(k) {
     K <- precision(at[k])
-    if (is.null(scores)) {
-      pair_correlations(normal_scatter(K, rows$n - centred), pairs)
+    if (fit$model == "copula") {
+      correlations(rows$scores(normal_rows(K, rows$n, unit = TRUE) + rows$means))
     } else {
-      correlations(scores(normal_rows(K, rows$n, unit = TRUE)))
+      pair_correlations(normal_scatter(K, rows$df), pairs)
     }
   })
   do.call(cbind, c(list(Reduce(`+`, observed) / length(observed)), drawn))
 }
 
-# For each filling, a function that gives the `values` of the `rows` with their gaps drawn given the
-# rest. Cutting the same gaps into the drawn tables would hold only if gaps fell wholly by chance.
-filled_tables <- function(draws, rows, scores) {
-  gappy <- which(rowSums(is.na(rows$values)) > 0L)
-  if (length(gappy) == 0L) {
-    return(list(function() rows$values))
+checked_scatter <- function(values, adjust, centred) {
+  if (is.null(adjust)) {
+    S <- crossprod(values) - centred * nrow(values) * tcrossprod(colMeans(values))
+  } else {
+    residuals <- if (centred) adjust$residuals(values) else values
+    S <- crossprod(if (is.null(adjust$weights)) residuals else residuals * sqrt(adjust$weights))
   }
-  part <- lapply(rows[setdiff(names(rows), "n")], function(x) x[gappy, , drop = FALSE])
+  # What rounding leaves of a constant column.
+  diag(S)[diag(S) < 1e-13 * colSums(values * values)] <- 0
+  S
+}
+
+# A list of draws of the gaps of `rows$values`, given the rest. Cutting the same gaps into the drawn
+# tables would hold only if gaps fell wholly by chance.
+draw_fillings <- function(draws, rows) {
+  gappy <- which(rowSums(is.na(rows$values)) > 0L)
+  part <- lapply(Filter(is.matrix, rows), function(x) x[gappy, , drop = FALSE])
   gaps <- is.na(part$values)
+  ranked <- !is.null(rows$scores)
   latent <- part$values
-  burn_in <- if (is.null(scores)) 0L else FILLINGS$burn_in
-  at <- sample.int(count_draws(draws), burn_in + FILLINGS$count, replace = TRUE)
+  if (ranked) {
+    latent[!gaps] <- truncated_normals(part$lower[!gaps], part$upper[!gaps])
+  }
+  at <- sample.int(count_draws(draws), FILLINGS$count + ranked * FILLINGS$burn_in, replace = TRUE)
   fillings <- lapply(at, function(i) {
     one <- take_draws(draws, i)
     latent <<- draw_gaps(one, replace(latent, gaps, NA))
-    if (is.null(scores)) {
+    if (!ranked) {
       return(latent[gaps])
     }
     latent <<- redraw_within(latent, drawn_precision(one, 1L), part$lower, part$upper)
-    scores(latent)[gaps]
+    rows$scores(latent + part$means)[gaps]
   })
-  lapply(fillings[burn_in + seq_len(FILLINGS$count)], function(filling) {
-    function() replace(rows$values, is.na(rows$values), filling)
-  })
+  utils::tail(fillings, FILLINGS$count)
 }
 
 # A draw of the gaps M given the rest O, under `one` draw of K: for a fresh row z, it is

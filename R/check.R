@@ -22,6 +22,8 @@
 #' a column's shape, and so misses none. Columns with fewer than 20 values are not judged. Values
 #' that are missing for a reason can skew those that are left.
 #'
+#' With covariates, both checks are of what the covariates leave. With weights, both are weighted.
+#'
 #' The fit has already seen the data, so the check of the correlations is lenient: under a correct
 #' model `p_value` is below 0.05 in fewer than 5% of studies, and is often 1. A large value is no
 #' proof of the model. With thousands of rows, a small one may point to a misfit too slight to
@@ -33,6 +35,8 @@
 #' @param replications The number of tables to draw, at least 50. The smallest possible `p_value` is
 #'   `2 / (replications + 1)`. By default 200, or 100 where they are slow to draw.
 #' @param seed A whole number that picks the random stream, or `NULL` to take it from R's.
+#' @param covariates,weights Only if the search was given them apart from its `data`: those of these
+#'   rows.
 #' @return A list of class `gwish_check`:
 #' * `p_value`: for the correlations as a whole.
 #' * `pairs`: a data frame of the pairs that the model misses, the worst first: `from`, `to`, their
@@ -54,17 +58,18 @@
 #' prior[1, 4] <- prior[4, 1] <- 0
 #' gwish_check(update(fit, edge_prior = prior), airquality)$pairs
 #' @export
-gwish_check <- function(fit, data, replications = NULL, seed = 1L) {
+gwish_check <- function(fit, data, replications = NULL, seed = 1L, covariates = NULL,
+                        weights = NULL) {
   draws <- search_draws(fit)
   if (missing(data)) {
     abort("Give `data`: the table that the search was given, or new rows.")
   }
-  rows <- checked_rows(fit, data)
+  rows <- checked_rows(fit, data, covariates, weights)
   replications <- as_replications(replications, fit, rows$n)
   warn_if_unconverged(fit)
   tables <- with_stream(as_seed(seed), table_correlations(fit, draws, rows, replications))
   pairs <- judge_correlations(tables, colnames(fit$edge_probs))
-  columns <- judge_columns(if (fit$model == "gaussian") rows$values, colnames(fit$edge_probs))
+  columns <- judge_columns(if (fit$model == "gaussian") rows, colnames(fit$edge_probs))
   missed <- function(table) `rownames<-`(table[table$p_value < CHECK_LEVEL, ], NULL)
   structure(
     list(

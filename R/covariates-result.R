@@ -110,8 +110,9 @@ fitted_means <- function(fit, table, covariates = NULL, arg = "data",
 }
 
 # For the `table` that a search was given: its `weights`, which add up to the effective number of
-# rows, or NULL; and a function that gives the `residuals` of any matrix with the table's rows, and
-# keeps its gaps. `covariates` and `weights` are needed only if they were no columns of the table.
+# rows, or NULL; its `df`; the design's `levels`, one a row; and a function that gives the
+# `residuals` of any matrix with the table's rows, and keeps its gaps. `covariates` and `weights`
+# are needed only if they were no columns of the table.
 residual_maker <- function(fit, table, covariates = NULL, weights = NULL, arg = "data",
                            rows = rep(TRUE, nrow(table))) {
   if (!is.null(fit[["weights"]]) && is.null(weights)) {
@@ -127,5 +128,8 @@ residual_maker <- function(fit, table, covariates = NULL, weights = NULL, arg = 
     new_design(fit$covariates, table, covariates, arg, rows)
   }
   solver <- factorise_design(design, w)
-  list(weights = w, residuals = function(y) least_squares_seen(solver, y)$residuals)
+  list(
+    weights = w, df = remaining_df(solver, fit$mean == "unknown"), levels = design$levels,
+    residuals = function(y) least_squares_seen(solver, y)$residuals
+  )
 }

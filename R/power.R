@@ -86,8 +86,10 @@ truth_of_fit <- function(fit, cut) {
   }
   dimnames(K) <- dimnames(graph)
   arguments <- unclass(fit)[c(PRIORS, READING)]
+  counted <- c(fit[["covariates"]]$df + 1, fit[["weights"]]$effective)
   list(
-    precision = K, arguments = arguments, share = 1, scales = column_scales(fit),
+    precision = K, arguments = arguments, scales = column_scales(fit),
+    share = if (length(counted) > 0L) counted[1L] / fit$n else 1,
     gaps = if (anyNA(data$values)) is.na(data$values)
   )
 }

@@ -7,8 +7,9 @@
 #' A result holds what its chains need, so the priors (`edge_prior`, `delta`, `D`) and the controls
 #' (`chains`, `tol`, `effort`, `iter`, `start`, `seed`, `threads`) can be changed without the data.
 #' Of complete Gaussian data it holds only the sums of products. So to change how such a table is
-#' read (`model`, `mean`, `standardize`), give `data` too. The same goes for any change of
-#' `covariates` or `weights`.
+#' read (`model`, `mean`, `standardize`), give `data` too. The same goes for a search with
+#' covariates, and for any change of `covariates` or `weights`. Those that were columns of the
+#' data are taken from the new `data` too.
 #'
 #' Giving one of `tol` and `effort` sets an earlier `iter` aside, and giving `iter` sets both aside.
 #' `NULL` restores the default of `D`, `tol` or `iter`.
@@ -161,7 +162,12 @@ setup_from_rows <- function(fit, given) {
   if (is.null(given[["data"]]) && is.null(given[["S"]])) {
     given$data <- held_rows(fit, intersect(names(given), c(READING, SOURCES))[1L])
   }
-  arguments <- unclass(fit)[c(PRIORS, READING)]
+  arguments <- c(unclass(fit)[c(PRIORS, READING)], adjustment_arguments(fit))
+  for (name in setdiff(c("covariates", "weights"), names(given))) {
+    if (!is.null(fit[[name]]) && is.null(arguments[[name]])) {
+      abort("The result does not hold its `%1$s`. Give them again, or `%1$s = NULL`.", name)
+    }
+  }
   changed <- intersect(names(given), c(PRIORS, READING, SOURCES))
   arguments[changed] <- given[changed]
   search_setup(arguments)
@@ -171,7 +177,7 @@ setup_from_rows <- function(fit, given) {
 held_rows <- function(fit, changed) {
   setup <- held_setup(fit)
   values <- setup$problem$data$values
-  if (is.null(values) || changed %in% SOURCES) {
+  if (is.null(values) || changed %in% SOURCES || !is.null(fit[["covariates"]])) {
     abort(
       "To change `%s`, give `data` too (or `S` and `n`): the result does not hold the rows.",
       changed

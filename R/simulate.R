@@ -11,7 +11,13 @@
 #' For the copula each column takes the values that it had in the data, in about the same
 #' proportions, and keeps its class and levels.
 #'
-#' The tables have no missing values.
+#' The tables have no missing values. Under sampling weights, they are rows of the population that
+#' the weights stand for.
+#'
+#' A search with covariates does not keep their values. Give them as `data`, and each table has a
+#' row for each of those rows, with the covariates beside the variables. The regression on them is
+#' held at its posterior mean. Without `data`, all rows are drawn at the average of the fitted
+#' means, with a message, and so vary less than the real ones.
 #'
 #' @param object A result of [gwish_search()].
 #' @param nsim The number of tables.
@@ -19,6 +25,7 @@
 #'   and leaves that stream as it was.
 #' @param n The number of rows in each table.
 #' @param ... Not used.
+#' @param data For a search with covariates, in place of `n`: a table that has them.
 #' @return A list of `nsim` data frames, with a column for each variable.
 #' @seealso [gwish_check()] compares such tables with the data, and [gwish_power()] searches them.
 #' @examples
@@ -30,27 +37,51 @@
 #' min(swiss$Catholic)
 #' @importFrom stats simulate
 #' @export
-simulate.gwish_search <- function(object, nsim = 1, seed = NULL, n = object$n, ...) {
+simulate.gwish_search <- function(object, nsim = 1, seed = NULL, n = object$n, ..., data = NULL) {
   draws <- search_draws(object)
   if (...length() > 0L) {
-    abort("`simulate()` takes only `nsim`, `seed` and `n` for a search.")
+    abort("`simulate()` takes only `nsim`, `seed`, `n` and `data` for a search.")
   }
   if (!is_count(nsim)) {
     abort_argument("nsim", "a whole number above 0", nsim)
   }
-  if (missing(n)) {
-    n <- ceiling(n)
-    if (n == 0) abort("This search had no data, so give `n`, the number of rows to draw.")
-  }
-  check_simulated_size(n, object$p, nsim)
+  design <- simulated_design(object, data, if (!missing(n)) n)
+  check_simulated_size(design$n, object$p, nsim)
   precision <- precision_reader(draws)
   scales <- column_scales(object)
   tables <- function() {
     # No draw is used twice before all have been used.
     at <- rep_len(sample.int(count_draws(draws)), nsim)
-    map_steps(nsim, function(i) simulated_table(scales, precision(at[i]), n))
+    map_steps(nsim, function(i) {
+      table <- simulated_table(scales, precision(at[i]), design$n, design$means)
+      if (is.null(data)) table else cbind(table, design$covariates)
+    })
   }
   if (is.null(seed)) tables() else with_stream(as_seed(seed), tables())
+}
+
+# The number `n` of rows to draw; and given `data`, their `covariates` and their `means`.
+simulated_design <- function(fit, data, n) {
+  record <- fit[["covariates"]]
+  if (is.null(data)) {
+    if (is.null(n) && fit$n == 0) {
+      abort("This search had no data, so give `n`, the number of rows to draw.")
+    }
+    if (!is.null(record)) {
+      message("The rows are drawn at average covariates. For rows like the data, give `data`.")
+    }
+    return(list(n = if (is.null(n)) ceiling(fit$n) else n))
+  }
+  if (is.null(record)) {
+    abort("The search had no `covariates`, so `simulate()` has no use for `data`.")
+  }
+  if (!is.null(n) && !isTRUE(n == NROW(data))) {
+    abort("`data` gives the number of rows, so leave `n` out.")
+  }
+  table <- covariate_table(data, matrix(0, NROW(data), 0L), "data")
+  means <- row_means(fit, table, NULL, rep(TRUE, nrow(table)))
+  own <- setdiff(all.vars(record$formula), colnames(fit$edge_probs))
+  list(n = nrow(table), means = means, covariates = table[own])
 }
 
 MOST_SIMULATED_VALUES <- 2.5e8
@@ -67,23 +98,25 @@ check_simulated_size <- function(n, p, tables = 1) {
   }
 }
 
-# What it takes to put normal rows on the scales of a `fit`: the `names` of its variables; for the
-# copula their `columns`; and otherwise their `centre`, with the number of `rows` behind it.
+# What it takes to put normal rows on the scales of a `fit`: the `names` of its variables; their
+# `centre`, with the number of `rows` behind it; and for the copula their `columns`.
 column_scales <- function(fit) {
-  known <- fit$mean == "zero" || is.null(fit$centre)
+  centre <- if (fit$model == "copula") fit[["covariates"]]$average else fit$centre
+  known <- fit$model == "copula" || fit$mean == "zero" || is.null(centre)
   list(
     names = colnames(fit$edge_probs), columns = fit[["columns"]],
-    centre = if (known) numeric(fit$p) else unname(fit$centre), rows = if (known) Inf else fit$n
+    centre = if (is.null(centre)) numeric(fit$p) else unname(centre),
+    rows = if (known) Inf else c(fit[["weights"]]$effective, fit$n)[1L]
   )
 }
 
-# `n` rows with the precision `K`, on the `scales`. Given K, the mean is N(centre, K^-1 / rows).
-simulated_table <- function(scales, K, n) {
+# `n` rows with the precision `K`, on the `scales`, about their centre or the matrix of `means`.
+# Given K, an estimated mean is off by N(0, K^-1 / rows).
+simulated_table <- function(scales, K, n, means = NULL) {
   ranked <- !is.null(scales$columns)
-  values <- normal_rows(K, n, unit = ranked)
-  if (!ranked) {
-    values <- values + rep(scales$centre + normal_rows(K, 1L) / sqrt(scales$rows), each = n)
-  }
+  shift <- normal_rows(K, 1L) / sqrt(scales$rows)
+  values <- normal_rows(K, n, unit = ranked) + rep(shift, each = n) +
+    if (is.null(means)) rep(scales$centre, each = n) else means
   columns <- lapply(seq_len(ncol(K)), function(v) {
     column <- scales$columns[[v]]
     if (ranked) column$values[level_at(values[, v], column)] else values[, v]

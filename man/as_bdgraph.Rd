@@ -23,10 +23,9 @@ takes a byte for every pair of variables, and more than 500 MB in all is refused
 }
 \value{
 A list of class \code{bdgraph}: \code{K_hat}, which is \code{x$precision}; \code{last_graph} and \code{last_K},
-the last draw; \code{method}, \code{"ggm"} or \code{"gcgm"}; \code{data}, which has the scales of the columns and no
-rows; and \code{p_links}, the upper triangle of
-\code{x$edge_probs}. With \code{save = TRUE}, it has \code{sample_graphs}, \code{graph_weights}, \code{all_graphs} and
-\code{all_weights} instead of \code{p_links}.
+the last draw; \code{method}, \code{"ggm"} or \code{"gcgm"}; \code{data}, with the columns' scales but no rows;
+and \code{p_links}, the upper triangle of \code{x$edge_probs}. With \code{save = TRUE}, it has
+\code{sample_graphs}, \code{graph_weights}, \code{all_graphs} and \code{all_weights} instead of \code{p_links}.
 }
 \description{
 Puts a result of \code{\link[=gwish_search]{gwish_search()}} in the form of one of \code{BDgraph::bdgraph()}, so that the rest of

@@ -46,7 +46,7 @@ The weight of an edge is its partial correlation.\tabular{ll}{
    \code{measure} \tab for a variable v \cr
    \code{"strength"} \tab the sum of the sizes of its weights \cr
    \code{"expected_influence"} \tab the sum of its weights, with their signs \cr
-   \code{"predictability"} \tab the share of its variance that the others explain, 1 - 1 / (K_vv Sigma_vv) \cr
+   \code{"predictability"} \tab the share of its variance that the others explain \cr
    \code{"bridge_strength"} \tab the sum of the sizes of its weights to other \code{communities} \cr
 }
 
@@ -60,8 +60,9 @@ Two variables can be \emph{told apart} on a measure if one is higher in more tha
 so that the 95\% interval of their difference leaves out zero. Their own intervals may still
 overlap. \code{summary()} lists such pairs, and \code{plot(x, "differences")} shows them.
 
-Predictability needs the inverse of each K. Above 100 variables it uses fewer of the draws, down
-to 200, and above 300 it is left out, with a message, unless \code{measures} asks for it.
+Predictability is \code{1 - 1 / (K[v, v] * solve(K)[v, v])}, which takes time. Above 100 variables it
+uses fewer of the draws, down to 200. Above 300 it is left out, with a message, unless \code{measures}
+asks for it.
 }
 \examples{
 fit <- gwish_search(swiss)

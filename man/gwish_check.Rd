@@ -4,7 +4,14 @@
 \alias{gwish_check}
 \title{Does the model fit the data?}
 \usage{
-gwish_check(fit, data, replications = NULL, seed = 1L)
+gwish_check(
+  fit,
+  data,
+  replications = NULL,
+  seed = 1L,
+  covariates = NULL,
+  weights = NULL
+)
 }
 \arguments{
 \item{fit}{A result of \code{\link[=gwish_search]{gwish_search()}}.}
@@ -16,6 +23,9 @@ variables as in \code{\link[=predict.gwish_search]{predict.gwish_search()}}.}
 \code{2 / (replications + 1)}. By default 200, or 100 where they are slow to draw.}
 
 \item{seed}{A whole number that picks the random stream, or \code{NULL} to take it from R's.}
+
+\item{covariates, weights}{Only if the search was given them apart from its \code{data}: those of these
+rows.}
 }
 \value{
 A list of class \code{gwish_check}:
@@ -53,6 +63,8 @@ skewness or the kurtosis of its observed values is beyond chance, allowing for t
 columns. Take logarithms, look for outliers, or use \code{model = "copula"}, which assumes nothing of
 a column's shape, and so misses none. Columns with fewer than 20 values are not judged. Values
 that are missing for a reason can skew those that are left.
+
+With covariates, both checks are of what the covariates leave. With weights, both are weighted.
 
 The fit has already seen the data, so the check of the correlations is lenient: under a correct
 model \code{p_value} is below 0.05 in fewer than 5\% of studies, and is often 1. A large value is no

@@ -25,8 +25,8 @@
 }
 \description{
 \code{print()} gives the verdict on the correlations and on the columns, and what the model misses.
-\code{plot()} shows the worst pairs or columns. A cross is the figure of the data, and a line the range
-that the model allows for it, given how many were looked at. A cross beyond its line is a miss.
+\code{plot()} shows the worst pairs or columns. A cross is the figure of the data, and a line the
+range that the model allows, given how many were looked at. A cross beyond its line is a miss.
 }
 \examples{
 check <- gwish_check(gwish_search(airquality[1:4]), airquality)

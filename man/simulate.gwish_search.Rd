@@ -4,7 +4,7 @@
 \alias{simulate.gwish_search}
 \title{New data from the result of a search}
 \usage{
-\method{simulate}{gwish_search}(object, nsim = 1, seed = NULL, n = object$n, ...)
+\method{simulate}{gwish_search}(object, nsim = 1, seed = NULL, n = object$n, ..., data = NULL)
 }
 \arguments{
 \item{object}{A result of \code{\link[=gwish_search]{gwish_search()}}.}
@@ -17,6 +17,8 @@ and leaves that stream as it was.}
 \item{n}{The number of rows in each table.}
 
 \item{...}{Not used.}
+
+\item{data}{For a search with covariates, in place of \code{n}: a table that has them.}
 }
 \value{
 A list of \code{nsim} data frames, with a column for each variable.
@@ -33,7 +35,13 @@ not rounded. A search that was given \code{S} does not know the means, and its r
 For the copula each column takes the values that it had in the data, in about the same
 proportions, and keeps its class and levels.
 
-The tables have no missing values.
+The tables have no missing values. Under sampling weights, they are rows of the population that
+the weights stand for.
+
+A search with covariates does not keep their values. Give them as \code{data}, and each table has a
+row for each of those rows, with the covariates beside the variables. The regression on them is
+held at its posterior mean. Without \code{data}, all rows are drawn at the average of the fitted
+means, with a message, and so vary less than the real ones.
 }
 \examples{
 fit <- gwish_search(swiss)

@@ -46,8 +46,8 @@ The edges listed are those of the selected graph, from the largest partial corre
 the smallest. \code{\link[=as.data.frame.gwish_search]{as.data.frame.gwish_search()}} defines the columns, and gives them for every pair.
 
 The \emph{expected false edges} are the sum of \code{1 - prob} over the selected ones. That figure trusts
-the edge prior, so a note says if the prior expects far more edges than the data show, as 0.2 does
-for many variables with few relations.
+the edge prior, so a note says if the prior expects far more edges than the data show, as 0.2
+does for many variables with few relations.
 
 Evidence against an edge is weaker than it looks. It compares no edge with an edge of the size
 that the prior expects, and a prior that expects smaller edges leaves more pairs undecided.

@@ -22,8 +22,9 @@ To let the same chains run on instead, use \code{gwish_search(start = object)}.
 A result holds what its chains need, so the priors (\code{edge_prior}, \code{delta}, \code{D}) and the controls
 (\code{chains}, \code{tol}, \code{effort}, \code{iter}, \code{start}, \code{seed}, \code{threads}) can be changed without the data.
 Of complete Gaussian data it holds only the sums of products. So to change how such a table is
-read (\code{model}, \code{mean}, \code{standardize}), give \code{data} too. The same goes for any change of
-\code{covariates} or \code{weights}.
+read (\code{model}, \code{mean}, \code{standardize}), give \code{data} too. The same goes for a search with
+covariates, and for any change of \code{covariates} or \code{weights}. Those that were columns of the
+data are taken from the new \code{data} too.
 
 Giving one of \code{tol} and \code{effort} sets an earlier \code{iter} aside, and giving \code{iter} sets both aside.
 \code{NULL} restores the default of \code{D}, \code{tol} or \code{iter}.
