@@ -19,7 +19,7 @@
 #   make large     graphs of 1,000 edges and more, one-edge Bayes factors, single draws, and sweeps
 #   make scaling   time and memory on large sparse graphs
 #   make search    the search beside BDgraph::bdgraph, and at 452 and 1,000 variables
-#   make covariates  the cost of 2,000 persons, and calibration with a confounder. SETS=200
+#   make covariates  the cost of 2,000 persons, and calibration with a confounder. SETS=150
 #   make paper     centrality, checks, sensitivity and power: calibration and time
 #   make latent    missing and ordinal data: beside BDgraph, growth with the rows, calibration
 
@@ -34,7 +34,7 @@ TARBALL := gwishart_$(shell sed -n 's/^Version: //p' DESCRIPTION).tar.gz
 with_library = R_LIBS="$(1)$${R_LIBS:+:$$R_LIBS}"
 
 export PATH := $(PATH):$(or $(CARGO_HOME),$(HOME)/.cargo)/bin
-export CASES FILTER SEEDS
+export CASES FILTER SEEDS SETS
 # R CMD check wants a UTF-8 locale, and a fresh machine has only this one.
 ifeq ($(shell locale charmap 2>/dev/null),ANSI_X3.4-1968)
 export LC_ALL := C.UTF-8

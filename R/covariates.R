@@ -35,7 +35,9 @@
 #' the standard deviations of the residuals, on \eqn{n - q} degrees of freedom.
 #'
 #' With gaps in the variables, or under the copula, the regressions are sampled with the rest: see
-#' [gwish_latent]. Under the copula they are regressions of the latent variables.
+#' [gwish_latent]. Under the copula they are regressions of the latent variables, and their
+#' coefficients have a wide normal prior whose spread is estimated. A flat one would fail for a
+#' person who always gives the lowest answer.
 #'
 #' In the log evidence of [gwish_evidence()], \eqn{n - q} takes the place of \eqn{n - 1}, and
 #' \eqn{\log |X^T X|}{log |X'X|} that of \eqn{\log n}{log(n)}, for the design \eqn{X} with treatment

@@ -62,8 +62,9 @@ fit_layout <- function(layout, half, room, stretch = 1) {
 # Evening out the room blurs the clusters, so it is done only as far as the labels need it.
 ease_nodes <- function(xy, nodes, room) {
   if (is_crowded(xy, room)) {
-    covered <- sum(4 * nodes$half[, 1] * nodes$half[, 2]) / prod(room)
-    share <- min(1, max(0, 6 * (covered - 0.07)) + nrow(xy) / 400)
+    # A wide label hides more edges than its area says.
+    covered <- sum(4 * nodes$half[, 1]^1.5 * nodes$half[, 2]^0.5) / prod(room)
+    share <- min(1, min(0.6, max(0, 6 * (covered - 0.07))) + nrow(xy) / 400)
     xy <- xy + share * (spread_nodes(xy, nodes$half, room) - xy)
   }
   if (is.null(nodes$labels)) xy else part_nodes(keep_within(xy, nodes$half, room), nodes$half, room)
@@ -109,23 +110,35 @@ fold <- function(text, most) {
   text
 }
 
-# A layout, turned so that it fills the room, its labels are far from each other and its edges show.
-best_turn <- function(layout, half, room) {
-  if (!nrow(layout) %in% 3:150) {
-    return(layout)
-  }
-  turns <- lapply(pi * 0:11 / 12, function(angle) {
-    layout %*% rbind(c(cos(angle), sin(angle)), c(-sin(angle), cos(angle)))
+# The centres of the `nodes`, with the layout turned so that it fills the room and its labels are
+# far from each other. In a small graph it also counts how much of the `edges`, by their `weights`,
+# would pass under other labels.
+best_turn <- function(layout, nodes, room, edges, weights) {
+  p <- nrow(layout)
+  half <- nodes$half
+  turns <- lapply(pi * (if (p %in% 3:150) 0:11 else 0) / 12, function(angle) {
+    turned <- layout %*% rbind(c(cos(angle), sin(angle)), c(-sin(angle), cos(angle)))
+    fit_layout(turned, half, room, MOST_STRETCH)$xy
   })
-  crowding <- vapply(turns, function(turned) {
-    xy <- fit_layout(turned, half, room, MOST_STRETCH)$xy
+  if (length(turns) == 1) {
+    return(ease_nodes(turns[[1]], nodes, room))
+  }
+  crowding <- vapply(turns, function(xy) {
     gap <- function(axis) {
       apart <- abs(outer(xy[, axis], xy[, axis], "-"))
       pmax(apart - outer(half[, axis], half[, axis], "+"), 0)[upper.tri(apart)]
     }
     sum(1 / (gap(1)^2 + gap(2)^2 + 0.02))
   }, 0)
-  turns[[which(crowding <= 1.02 * min(crowding))[1]]]
+  cost <- log(crowding)
+  if (p <= 40) {
+    cost <- cost + vapply(turns, function(xy) {
+      eased <- list(xy = ease_nodes(xy, nodes, room), half = half, room = room)
+      stats::weighted.mean(hidden_points(eased, edges, 0), weights)
+    }, 0)
+  }
+  # The first of those that are about as good, so that rounding does not choose.
+  ease_nodes(turns[[which(cost <= min(cost) + 0.02)[1]]], nodes, room)
 }
 
 # A regular figure, such as a ring or a grid, is best left as it is.
@@ -201,21 +214,25 @@ arc_points <- function(xy, edges, bends, along) {
 # An edge that passes under a third vertex reads as two edges. This gives for each edge the first
 # of the `choices` of bend that does so least.
 clear_bends <- function(nodes, edges, choices = c(0, outer(c(1, -1), c(0.06, 0.12, 0.2, 0.3)))) {
-  xy <- nodes$xy
-  if (nrow(edges) == 0 || nrow(edges) > MOST_CROSSINGS / nrow(xy)) {
+  if (nrow(edges) == 0 || nrow(edges) > MOST_CROSSINGS / nrow(nodes$xy)) {
     return(rep(choices[1], nrow(edges)))
   }
-  reach <- nodes$half + 0.3 * min(nodes$half)
-  hidden <- vapply(choices, function(bend) {
-    arc <- arc_points(xy, edges, bend, 1:29 / 30)
-    count <- rowSums(arc$x < 0 | arc$x > nodes$room[1] | arc$y < 0 | arc$y > nodes$room[2])
-    for (v in seq_len(nrow(xy))) {
-      under <- ((arc$x - xy[v, 1]) / reach[v, 1])^4 + ((arc$y - xy[v, 2]) / reach[v, 2])^4 < 1
-      count <- count + rowSums(under) * (edges[, 1] != v & edges[, 2] != v)
-    }
-    count
-  }, numeric(nrow(edges)))
+  hidden <- vapply(choices, hidden_points, numeric(nrow(edges)), nodes = nodes, edges = edges)
   choices[max.col(-matrix(hidden, nrow(edges)), ties.method = "first")]
+}
+
+# How many of 29 points along each edge are under a third vertex, or outside the room.
+hidden_points <- function(nodes, edges, bend) {
+  xy <- nodes$xy
+  reach <- nodes$half + 0.3 * min(nodes$half)
+  arc <- arc_points(xy, edges, bend, 1:29 / 30)
+  count <- rowSums(arc$x < 0 | arc$x > nodes$room[1] | arc$y < 0 | arc$y > nodes$room[2])
+  for (v in seq_len(nrow(xy))) {
+    across <- ((arc$x - xy[v, 1]) / reach[v, 1])^2
+    up <- ((arc$y - xy[v, 2]) / reach[v, 2])^2
+    count <- count + rowSums(across^2 + up^2 < 1) * (edges[, 1] != v & edges[, 2] != v)
+  }
+  count
 }
 
 # In order, so that the last edge is on top. `col`, `lwd` and `lty` are one value, or one each.

@@ -130,13 +130,17 @@ draw_page <- function(style, draw, main = NULL, key = list()) {
   graphics::plot.new()
   draw_titles(titles, c(main = 0.7, sub = foot - 1, xlab = 0.2, ylab = 0.4))
   page <- graphics::par("pin")
-  key <- arrange_key(key, page[1], style$cex * min(0.8, max(0.55, min(page) / 5 / line_height(6))))
+  key <- arrange_key(key, page[1], key_cex(page, style$cex))
   graphics::plot.window(
     c(0, page[1]), c(0, page[2]) - key$height,
     xaxs = "i", yaxs = "i", asp = 1
   )
   draw_key(key)
   draw(pmax(page - c(0, key$height), 0.1))
+}
+
+key_cex <- function(page, cex) {
+  cex * min(0.8, max(0.55, min(page) / 5 / line_height(6)))
 }
 
 draw_titles <- function(titles, lines) {
@@ -163,7 +167,8 @@ arrange_key <- function(key, width, cex) {
   gaps <- nzchar(entries$label)
   measure <- function(cex) (marks + gaps) * line_height(cex) + text_width(entries$label, cex)
   starts <- sequence(vapply(key, NROW, 0L)) == 1
-  # Lines that nearly fit are shrunk rather than broken.
+  # Lines that nearly fit are shrunk rather than broken, and keep their height.
+  pitch <- 1.2 * line_height(cex)
   fits <- function(cex) all(rowsum(measure(cex), cumsum(starts)) <= width + line_height(cex))
   cex <- c(Find(fits, cex * (20:16 / 20)), cex * min(0.9, width / measure(cex)))[1]
   unit <- line_height(cex)
@@ -177,8 +182,8 @@ arrange_key <- function(key, width, cex) {
   centred <- function(widths) cumsum(widths) - widths + (width + unit - sum(widths)) / 2
   entries$left <- stats::ave(widths, line, FUN = centred)
   entries$mark <- marks * unit
-  entries$y <- -(1.2 * line + 0.2) * unit
-  list(entries = entries, cex = cex, gap = 0.4 * unit, height = (1.2 * max(line) + 0.8) * unit)
+  entries$y <- -(line + 0.15) * pitch
+  list(entries = entries, cex = cex, gap = 0.4 * unit, height = (max(line) + 0.65) * pitch)
 }
 
 draw_key <- function(key) {

@@ -18,7 +18,8 @@ draw_networks <- function(networks, view, style, maximum = NULL, legend = TRUE, 
   edges <- lapply(networks, weighted_edges, view$shown)
   pen <- edge_pen(edges, length(view$shown), maximum, style)
   fills <- group_fills(nlevels(view$groups))
-  key <- network_key(pen, utils::modifyList(NETWORK_WORDS, words), levels(view$groups), fills)
+  words <- utils::modifyList(NETWORK_WORDS, words)
+  key <- network_key(pen, words, levels(view$groups), fills, style$cex)
   draw_page(style, key = if (legend) key, function(room) {
     panels <- network_panels(names(networks), length(networks), room, style$cex)
     layout <- view$layout
@@ -95,25 +96,27 @@ edge_strokes <- function(edges, pen, colour = pen$colours[1 + (edges$weight < 0)
 }
 
 # The same lines whatever the edges, so that the room for the network is the same too.
-network_key <- function(pen, words, groups, fills) {
+network_key <- function(pen, words, groups, fills, cex) {
   sizes <- ticks_within(c(0, pen$maximum), 3)[-1]
   sizes <- unique(c(min(0.1, sizes[1] / 2), sizes))
   samples <- list(weight = sizes, prob = 1, undecided = logical(length(sizes)))
   pens <- edge_strokes(samples, pen, rep("grey25", length(sizes)))
-  list(
-    rbind(
-      key_entry(paste0(words$quantity, ":")),
-      key_entry(words$signs, pen$colours, lwd = 1.6, lty = EDGE_DASHES[, 1]),
-      key_entry(as.character(sizes), pens$col, lwd = pens$lwd)
-    ),
-    if (length(groups) > 0) key_entry(groups, fills, pch = 21),
-    rbind(
-      if (!is.null(words$caption)) key_entry(words$caption),
-      if (!is.null(words$undecided)) {
-        key_entry(c("", words$undecided), pen$colours, lwd = 1.6, lty = EDGE_DASHES[, 2])
-      }
-    )
+  signs <- rbind(
+    key_entry(paste0(words$quantity, ":")),
+    key_entry(words$signs, pen$colours, lwd = 1.6, lty = EDGE_DASHES[, 1])
   )
+  widths <- key_entry(as.character(sizes), pens$col, lwd = pens$lwd)
+  caption <- if (!is.null(words$caption)) key_entry(words$caption)
+  doubt <- if (!is.null(words$undecided)) {
+    key_entry(c("", words$undecided), pen$colours, lwd = 1.6, lty = EDGE_DASHES[, 2])
+  }
+  groups <- if (length(groups) > 0) key_entry(groups, fills, pch = 21)
+  page <- graphics::par("fin")
+  if (page[1] > 38 * line_height(key_cex(page, cex))) {
+    list(rbind(signs, widths), groups, rbind(caption, doubt))
+  } else {
+    list(signs, widths, groups, caption, if (is.null(doubt)) key_entry("") else doubt)
+  }
 }
 
 # Pale, with the two blues and the two oranges far apart in the order.
@@ -174,8 +177,7 @@ network_layout <- function(edges, view, room, cex) {
     pull <- (abs(edges$weight) / max(abs(edges$weight)) + 0.02)^min(2.5, length(linked) / 6)
     ends <- matrix(match(edges$ends, linked), ncol = 2)
     layout <- graph_layout(length(linked), ends, pull, aspect = room[1] / room[2])
-    fitted <- fit_layout(best_turn(layout, nodes$half, room), nodes$half, room, MOST_STRETCH)$xy
-    fitted <- ease_nodes(fitted, nodes, room)
+    fitted <- best_turn(layout, nodes, room, ends, pull)
     xy[linked, ] <- t(t(fitted) + c(0, foot - min(fitted[, 2] - nodes$half[, 2]) + 0.03))
   }
   xy

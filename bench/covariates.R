@@ -43,7 +43,7 @@ if (wanted("cost")) {
 
 if (wanted("calibration")) {
   set.seed(1)
-  sets <- as.integer(setting("SETS", 200))
+  sets <- as.integer(setting("SETS", 150))
   for (model in c("gaussian", "copula")) {
     for (persons in c(0, 30)) {
       trials <- confounded_trials(sets, model, 6, 150, persons, edge_prior = 0.3, iter = 300)

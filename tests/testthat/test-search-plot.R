@@ -130,9 +130,12 @@ test_that("undecided edges, and only they, are dotted in the network and open in
 test_that("a shared layout and `maximum` keep places and widths, whatever the edges", {
   fit <- short_search(mtcars)
   places <- function(drawing) Find(function(call) "mpg" %in% call[[2]], drawing$C_text)[[1]]
-  first <- drawing_of(drawn <- plot(fit))
-  for (cut in c(0.5, 0.9, 1)) {
-    expect_equal(places(drawing_of(plot(fit, cut = cut, layout = drawn$layout))), places(first))
+  for (inches in c(3.5, 5, 7)) {
+    first <- drawing_of(drawn <- plot(fit), inches, inches)
+    for (cut in c(0.5, 0.9, 1)) {
+      again <- drawing_of(plot(fit, cut = cut, layout = drawn$layout), inches, inches)
+      expect_equal(places(again), places(first))
+    }
   }
   width <- function(pair, maximum) {
     drawing <- drawing_of(plot(fit, variables = pair, cut = 0, maximum = maximum, legend = FALSE))
