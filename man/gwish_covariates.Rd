@@ -42,7 +42,9 @@ count \eqn{n - 1} rows, which for two rows a person is twice too many. \code{sta
 the standard deviations of the residuals, on \eqn{n - q} degrees of freedom.
 
 With gaps in the variables, or under the copula, the regressions are sampled with the rest: see
-\link{gwish_latent}. Under the copula they are regressions of the latent variables.
+\link{gwish_latent}. Under the copula they are regressions of the latent variables, and their
+coefficients have a wide normal prior whose spread is estimated. A flat one would fail for a
+person who always gives the lowest answer.
 
 In the log evidence of \code{\link[=gwish_evidence]{gwish_evidence()}}, \eqn{n - q} takes the place of \eqn{n - 1}, and
 \eqn{\log |X^T X|}{log |X'X|} that of \eqn{\log n}{log(n)}, for the design \eqn{X} with treatment
