@@ -80,14 +80,3 @@ format_estimate <- function(value, error) {
   decimals <- if (is.na(error)) 3 else min(8, max(1, 1 - floor(log10(error))))
   sprintf("%.*f", decimals, value)
 }
-
-shorten <- function(text, width) {
-  ifelse(nchar(text) > width, paste0(substr(text, 1, width - 3), "..."), text)
-}
-
-print_columns <- function(columns, right) {
-  aligned <- lapply(names(columns), function(name) {
-    format(c(name, columns[[name]]), justify = if (name %in% right) "right" else "left")
-  })
-  writeLines(trimws(do.call(paste, c(aligned, sep = "  ")), "right"))
-}

@@ -1,14 +1,33 @@
 # Values, vertices and places as messages and printed results show them.
 
 vertex_labels <- function(vertices, names) {
-  if (is.null(names)) as.character(vertices) else names[vertices]
+  if (is.null(names)) as.character(vertices) else printable(names[vertices])
 }
 
 # Text from a file may not be valid in this session's encoding. Such bytes show as <e9>.
-printable <- function(text) {
+valid_text <- function(text) {
   invalid <- !validEnc(as.character(text))
   text[invalid] <- iconv(text[invalid], "UTF-8", "UTF-8", sub = "byte")
   text
+}
+
+# Valid text on one line: a header in a spreadsheet may hold line breaks and tabs.
+printable <- function(text) {
+  text <- valid_text(text)
+  broken <- grepl("[\t-\r]", text, useBytes = TRUE)
+  text[broken] <- gsub("[\t-\r]", " ", text[broken])
+  text
+}
+
+# A name as it is written in a formula.
+as_code <- function(name) {
+  name <- valid_text(name)
+  if (identical(make.names(name), name)) name else encodeString(name, quote = "`")
+}
+
+# `3`, or `c(1, 4)`.
+as_places <- function(places) {
+  if (length(places) == 1L) as.character(places) else sprintf("c(%s)", toString(places))
 }
 
 # "a, b, c", cut short after `most` items.
@@ -64,4 +83,16 @@ describe <- function(x) {
   } else {
     sprintf("a vector of %d %s values", length(x), mode(x))
   }
+}
+
+shorten <- function(text, width) {
+  ifelse(nchar(text) > width, paste0(substr(text, 1, width - 3), "..."), text)
+}
+
+print_columns <- function(columns, right) {
+  aligned <- lapply(names(columns), function(name) {
+    cells <- printable(c(name, columns[[name]]))
+    format(cells, justify = if (name %in% right) "right" else "left")
+  })
+  writeLines(trimws(do.call(paste, c(aligned, sep = "  ")), "right"))
 }

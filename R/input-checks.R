@@ -1,17 +1,66 @@
+PEARSON <- paste(
+  "Correlations must be Pearson's, from complete rows: tetrachoric, polychoric and pairwise ones",
+  "are less precise than `n` says, which creates edges."
+)
+RAW_TABLE <- paste(
+  "For items or gaps, give `gwish_search()` the raw table as `data`, with `model = \"copula\"` for",
+  "ordinal or binary items."
+)
+GAPS_NOT_IMPUTED <- paste(
+  "Give `gwish_search()` the table with its gaps, or the `mids` object: it draws the missing values",
+  "itself."
+)
+
 # Every check on data, in the order in which they are made and told. None is certain, so none
 # refuses or changes the data. Each has
 #   on      "table": a study, once; "rows": each sample of a study; "scatter": a sample from `S`
 #   level   "warning"; "note", for a weaker guess; or "remark", which only a printout shows
-#   find    gives NULL, or the finding (input-findings.R)
+#   find    gives NULL, or the finding (input-findings.R), which may name another `kind` as its own
 #   words, cure   sentences, in which a {term} is a field of the finding, one of the check's
 #           `terms`, or {column}, {columns}, {others} or {from}
 # and may have the `class` of its warning, and the earlier findings `unless` which it is made.
 CHECKS <- list(
+  imputations = list(
+    on = "table", level = "warning", find = function(x) find_imputations(x$columns),
+    words = c(
+      "By {columns}, `data` is {count} imputations of one table, stacked. Each row then counts",
+      "{count} times, which creates edges."
+    ),
+    cure = GAPS_NOT_IMPUTED
+  ),
+  stacked = list(
+    on = "table", level = "warning", unless = "imputations", find = function(x) find_stacked(x),
+    words = c(
+      "`data` is {count} blocks of {size} rows that nearly repeat each other, as copies or stacked",
+      "imputations do. Each row then counts {count} times, which creates edges."
+    ),
+    cure = "Give each row once, with NA for what was imputed: `gwish_search()` takes gaps."
+  ),
+  identifier = list(
+    on = "table", level = "warning", unless = c("imputations", "stacked"),
+    find = function(x) find_identifier(x),
+    words = c(
+      "In `data`, {column} puts the rows in {count} groups, such as persons, but is used as a",
+      "variable. Repeated measures count as independent rows, which creates edges."
+    ),
+    cure = "For the network within groups, pass `covariates = ~ factor({name})`.",
+    terms = function(f) list(name = as_code(f$name))
+  ),
   row_numbers = list(
-    on = "table", level = "warning", find = function(x) find_row_numbers(x$columns),
+    on = "table", level = "warning", unless = "imputations",
+    find = function(x) find_row_numbers(x$columns),
     words = "In `data`, {columns} seem{s} to number the rows, and {is} used as a variable.",
     cure = "If it is none, pass `data[, -{places}]`.",
-    terms = function(f) c(verb_forms(f), places = deparse(as.double(f$places)))
+    terms = function(f) c(verb_forms(f), places = as_places(f$places))
+  ),
+  copied_rows = list(
+    on = "table", level = "note", unless = c("imputations", "stacked"),
+    find = function(x) find_copied_rows(x),
+    words = c(
+      "{copies} rows of `data` repeat another row, more than chance explains. Copies, as from a",
+      "join, resampling or stacked imputations, count as new observations and create edges."
+    ),
+    cure = "Give each observation once, with NA for what was imputed, and any weights as `weights`."
   ),
   non_answers = list(
     on = "table", level = "warning", find = function(x) find_non_answers(x$columns),
@@ -26,10 +75,39 @@ CHECKS <- list(
     on = "table", level = "warning", unless = "non_answers",
     find = function(x) find_missing_codes(x$columns),
     words = c(
-      "`data` has the value {code} in {column}{others}, apart from all the others. It is used as",
-      "a measurement."
+      "`data` has the value {code} in {column}{others}, apart from all the others{likewise}. It is",
+      "used as a measurement."
     ),
-    cure = "If it is a code for missing, set it to NA; `gwish_search()` takes missing values."
+    cure = "If it is a code for missing, set it to NA; `gwish_search()` takes missing values.",
+    terms = function(f) {
+      codes <- vapply(f$codes, format, "", scientific = FALSE)
+      more <- if (length(codes) > 1L) paste("; likewise", enumerate(codes[-1L]))
+      list(code = codes[1L], likewise = more)
+    }
+  ),
+  filled_gaps = list(
+    on = "table", level = "note", find = function(x) find_filled_gaps(x$columns),
+    words = "In {columns} of `data`, many values equal the mean, as if gaps were filled with it.",
+    cure = "That bends the correlations. Leave them NA: `gwish_search()` takes missing values."
+  ),
+  skipped = list(
+    on = "table", level = "note", unless = c("non_answers", "missing_codes"),
+    find = function(x) find_skipped(x$columns),
+    words = c(
+      "In `data`, {columns} {is} always {value} where {from} {from_is} {answer}, as skipped",
+      "questions are. A value that was filled in creates edges."
+    ),
+    cure = "If the questions were not asked, set those cells to NA, which `gwish_search()` takes.",
+    terms = function(f) c(verb_forms(f), from_is = if (length(f$from) > 1L) "are" else "is")
+  ),
+  transposed = list(
+    on = "table", level = "note", find = function(x) find_transposed(x),
+    words = c(
+      "`data` may have its variables, such as genes, in the rows, and its samples in the columns:",
+      "{signs}. The network is one of the columns."
+    ),
+    cure = "For one of the rows, transpose it: pass `t(data)`.",
+    terms = function(f) list(signs = transposed_signs(f))
   ),
   totals_row = list(
     on = "table", level = "warning", find = function(x) find_totals_row(x$columns),
@@ -56,8 +134,33 @@ CHECKS <- list(
     words = "`data` is a symmetric matrix, and its rows are taken as observations.",
     cure = c(
       "If it is a scatter matrix, pass it as `S`, with `n`; if a covariance or correlation matrix,",
-      "`(n - 1)` times it."
+      "`(n - 1)` times it.", PEARSON
     )
+  ),
+  clusters = list(
+    on = "rows", level = "warning", unless = c("imputations", "stacked", "identifier"),
+    find = function(x) find_clusters(x),
+    words = c(
+      "In `data`, {source} puts the rows in {count} groups, such as persons, that have their own",
+      "means in other columns. Repeated measures count as independent rows, which creates edges."
+    ),
+    cure = "For the network within groups, {rename}pass `covariates = ~ factor({name})`.",
+    terms = function(f) {
+      list(
+        source = c(f$labels, sprintf("the covariate `%s`", printable(f$name)))[1L],
+        name = as_code(f$name), rename = if (f$unnamed) "make `data` a data frame, and "
+      )
+    }
+  ),
+  runs = list(
+    on = "rows", level = "note",
+    unless = c("imputations", "stacked", "identifier", "copied_rows", "transposed", "clusters"),
+    find = function(x) find_runs(x),
+    words = c(
+      "In {columns} of `data`, each row is like the next, as repeated measures of a person or a",
+      "series in time are. They count as independent rows, which creates edges."
+    ),
+    cure = "If a column `id` can say whose each row is, pass `covariates = ~ factor(id)`."
   ),
   off_zero = list(
     on = "rows", level = "warning", class = "gwish_scale", find = function(x) find_off_zero(x),
@@ -65,7 +168,7 @@ CHECKS <- list(
       "`mean = \"zero\"` was given, but {column} of `data` has a mean of {mean}. Means that are",
       "not zero create edges."
     ),
-    cure = "Leave `mean` out, or centre the data."
+    cure = "Leave `mean` out, or subtract the means if they are known."
   ),
   nested_terms = list(
     on = "rows", level = "warning", find = function(x) find_nested_terms(x),
@@ -115,11 +218,47 @@ CHECKS <- list(
     cure = "Keep either it or what it comes from.",
     terms = function(f) list(likewise = likewise(f$determined - 1L))
   ),
+  smoothed = list(
+    level = "warning",
+    words = c(
+      "`S` is singular, as a matrix of tetrachoric, polychoric or pairwise correlations is once it",
+      "has been smoothed to be positive definite. That creates edges, whatever the truth."
+    ),
+    cure = RAW_TABLE
+  ),
+  near_total = list(
+    on = c("rows", "scatter"), level = "note",
+    unless = c("collinear", "smoothed", "off_zero", "transposed"),
+    find = function(x) find_near_total(x),
+    words = c(
+      "In `{arg}`, {column} is nearly determined by {from} ({explained}% of its variance is",
+      "explained), as a total score is. Given it, they oppose each other, which creates edges."
+    ),
+    cure = "If it is computed from them, keep either it or them.",
+    terms = function(f) list(explained = format(f$explained))
+  ),
+  excess_rank = list(
+    on = "scatter", level = "warning", find = function(x) find_excess_rank(x),
+    words = "`n` is {n}, but so few rows cannot give `S`, whose rank is at least {rank}.",
+    cure = c(
+      "`n` must be the number of rows (observations) behind `S`, not of its columns. Only if the",
+      "rows were weighted can it be less."
+    )
+  ),
+  skew = list(
+    on = "rows", level = "note", unless = "missing_codes", find = function(x) find_skew(x),
+    words = c(
+      "In `data`, {columns} {is} far from Gaussian, with a skewness of up to {skew}, so a few rows",
+      "decide the edges."
+    ),
+    cure = "Take logarithms, or use `gwish_search()` with `model = \"copula\"`.",
+    terms = function(f) verb_forms(f)
+  ),
   correlation_as_sums = list(
     on = "scatter", level = "warning", class = "gwish_scale",
     find = function(x) if (!x$rules$standardize && x$correlation) list(),
     words = "`S` looks like a correlation matrix, but is taken as sums of squares and products.",
-    cure = "For standardised data, pass `(n - 1) * S`."
+    cure = c("For standardised data, pass `(n - 1) * S`.", PEARSON, RAW_TABLE)
   ),
   units = list(
     on = c("rows", "scatter"), level = "warning", class = "gwish_scale",
@@ -144,16 +283,23 @@ CHECKS <- list(
     )
   ),
   correlation = list(
-    on = "scatter", level = "remark",
-    find = function(x) if (x$rules$search && x$rules$standardize && x$correlation) list(),
-    words = "`S` is a correlation matrix, so `precision` is that of standardised variables."
+    on = "scatter", level = "remark", unless = "correlation_as_sums",
+    find = function(x) find_correlations(x),
+    words = c("`S` is a {multiple}correlation matrix{units}.", PEARSON), cure = RAW_TABLE,
+    terms = function(f) {
+      list(
+        multiple = if (!f$unit) "multiple of a ",
+        units = if (f$rescaled) ", so `precision` is that of standardised variables"
+      )
+    }
   ),
   covariance = list(
     on = "scatter", level = "remark", unless = "correlation",
     find = function(x) if (x$rules$search && x$rules$standardize && x$n > 1) list(times = x$n - 1),
     words = c(
       "`S` is taken as sums of squares. If it is a covariance matrix, `precision` and the draws",
-      "of K are {times} times too large; nothing else depends on that."
+      "of K are {times} times too large; nothing else depends on that. It must come from",
+      "complete rows, not from pairs of columns with gaps."
     ),
     terms = function(f) list(times = format(f$times, big.mark = ",", scientific = FALSE))
   ),
@@ -174,7 +320,7 @@ CHECKS <- list(
   apart = list(
     on = "rows", level = "note", find = function(x) find_apart(x),
     words = c(
-      "No row has both {pair}{more}. Such edges rest on the prior and on the other", "variables."
+      "No row has both {pair}{more}.", "Such edges rest on the prior and on the other variables."
     ),
     terms = function(f) {
       more <- if (f$pairs > 1L) paste(", nor both of", count_of(f$pairs - 1L, "other pair"))
@@ -211,4 +357,14 @@ units_terms <- function(finding) {
     },
     zero = if (finding$about_zero) " `mean = \"zero\"` also needs data whose mean is zero."
   )
+}
+
+transposed_signs <- function(finding) {
+  shown <- function(names) paste0(enumerate(printable(names)), ", ...")
+  signs <- c(
+    header = paste("its columns are named", shown(finding$header)),
+    row_names = paste("its rows are named", shown(finding$row_names)),
+    profile = "all columns have much the same value in each row"
+  )
+  paste(signs[finding$signs], collapse = "; ")
 }

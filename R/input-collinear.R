@@ -14,14 +14,41 @@ SPARE_ROWS <- 5L
 LEAST_RANKED <- 20L
 
 find_determined <- function(sample) {
-  columns <- if (is.null(sample$residuals)) sample$columns else sample$residuals
+  columns <- adjusted_columns(sample)
   # About zero, columns with large means look like copies of each other.
   by_rows <- !is.null(sample$values) || !is.null(columns) && !is.null(find_off_zero(sample))
   found <- if (by_rows) find_collinear_columns(columns) else find_collinear(sample$S, sample$df)
   if (is.null(found) && sample$model == "copula") {
     found <- find_same_ranks(sample$values)
   }
+  if (sample$arg == "S" && isTRUE(found$diffuse)) {
+    return(list(kind = "smoothed", deficit = found$more + 1L))
+  }
   in_columns(found$column, from = found$from, determined = found$more + 1L)
+}
+
+# A whole number of rows bounds the rank of `S`. A fraction is a sum of weights, which does not.
+find_excess_rank <- function(sample) {
+  most <- if (sample$correlation) sample$n - 1 else sample$df
+  if (sample$n == 0 || sample$n != round(sample$n) || most >= sample$p) {
+    return(NULL)
+  }
+  some <- evenly(sample$p, most + 50)
+  root <- pivoted_root(unit_diagonal(sample$S[some, some, drop = FALSE], 0))
+  if (attr(root, "rank") > most) list(n = sample$n, rank = most + 1)
+}
+
+# `S` scaled to a diagonal of ones, but for `flat` where it was zero.
+unit_diagonal <- function(S, flat = 1) {
+  diagonal <- diagonal_cells(nrow(S))
+  squares <- S[diagonal]
+  S <- S / tcrossprod(sqrt(squares + (squares == 0)))
+  S[diagonal] <- ifelse(squares == 0, flat, 1)
+  S
+}
+
+pivoted_root <- function(correlation) {
+  suppressWarnings(chol.default(correlation, pivot = TRUE, tol = COLLINEAR_SHARE))
 }
 
 # The result, or NULL, for a scatter matrix with `df` degrees of freedom. With more columns than
@@ -31,24 +58,32 @@ find_collinear <- function(S, df) {
   if (df <= SPARE_ROWS) {
     return(NULL)
   }
-  diagonal <- diagonal_cells(p)
-  unit <- S / tcrossprod(sqrt(S[diagonal] + (S[diagonal] == 0)))
-  unit[diagonal] <- 1
+  unit <- unit_diagonal(S)
   if (df - (p - 1L) >= SPARE_ROWS) collinear_set(unit) else collinear_pair(unit)
 }
 
 collinear_set <- function(correlation) {
-  root <- suppressWarnings(chol.default(correlation, pivot = TRUE, tol = COLLINEAR_SHARE))
+  root <- pivoted_root(correlation)
   rank <- attr(root, "rank")
   if (rank == nrow(root)) {
     return(NULL)
   }
-  weights <- numeric(nrow(root))
-  weights[attr(root, "pivot")[0:rank + 1L]] <- abs(c(backsolve(root, root[, rank + 1L], rank), 1))
+  signed <- numeric(nrow(root))
+  signed[attr(root, "pivot")[0:rank + 1L]] <- c(backsolve(root, root[, rank + 1L], rank), -1)
+  weights <- abs(signed)
   # A total varies more than its parts, and so has the largest weight. Of equals, blame the last.
   column <- max(which(weights > 0.99 * max(weights)))
   from <- setdiff(which(weights > sqrt(COLLINEAR_SHARE) * max(weights)), column)
-  list(column = column, from = from, more = nrow(root) - rank - 1L)
+  left <- sum(signed * correlation %*% signed) / max(weights)^2
+  diffuse <- length(from) >= max(2, 0.7 * rank) && is_smoothing(signed[from], left)
+  list(column = column, from = from, more = nrow(root) - rank - 1L, diffuse = diffuse)
+}
+
+# Smoothing lifts the negative eigenvalues of a matrix to zero, or just above. So it leaves a sum of
+# nearly all variables, with `weights` of any size and sign, that has hardly any variance `left`.
+is_smoothing <- function(weights, left) {
+  sizes <- abs(weights)
+  left > 1e-13 && left < 1e-6 || any(weights > 0) && any(weights < 0) && max(sizes) > 4 * min(sizes)
 }
 
 collinear_pair <- function(correlation) {
@@ -74,9 +109,7 @@ find_collinear_columns <- function(columns) {
       list(column = chosen[found$column], from = chosen[found$from], more = found$more)
     }
   }
-  fullest <- order(-vapply(seen, sum, 0L))
-  complete <- vapply(Reduce(`&`, seen[fullest], accumulate = TRUE), sum, 0L)
-  enough <- sort(fullest[complete - seq_along(fullest) >= SPARE_ROWS])
+  enough <- fullest_columns(seen, SPARE_ROWS)
   found <- among(seq_along(columns))
   if (is.null(found) && length(enough) > 1L && length(enough) < length(columns)) {
     found <- among(enough)
@@ -88,6 +121,13 @@ find_collinear_columns <- function(columns) {
   x <- as.double(columns[[found$column]])
   ends <- stats::quantile(x, c(0.1, 0.9), na.rm = TRUE, type = 1)
   if (!is.null(among(c(found$from, found$column), x >= ends[1L] & x <= ends[2L]))) found
+}
+
+# The most columns whose complete rows outnumber them by `spare`, given what is `seen` of each.
+fullest_columns <- function(seen, spare) {
+  fullest <- order(-vapply(seen, sum, 0L))
+  complete <- vapply(Reduce(`&`, seen[fullest], accumulate = TRUE), sum, 0L)
+  sort(fullest[complete - seq_along(fullest) >= spare])
 }
 
 # Columns of `ranks` in the same or the opposite order are one variable to the copula.

@@ -81,9 +81,9 @@ check_numeric <- function(columns) {
     abort(
       paste(
         "`data` must be numeric, but %s is a factor. Drop it; or, if its levels have an order,",
-        "make it `factor(x, levels, ordered = TRUE)` and use `gwish_search()`."
+        "make it `factor(x, levels, ordered = TRUE)` and use `gwish_search()`.%s"
       ),
-      label
+      label, grouping_cure(columns, first)
     )
   }
   abort(

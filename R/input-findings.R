@@ -6,6 +6,7 @@
 #   group     the name of the group, or NULL
 #   columns   the numbers of the variables concerned, and `labels`, how messages call them
 #   from      likewise, with `from_labels`: those that the `columns` depend on
+#   firm      TRUE if the signs are so plain that a note becomes a warning
 # and whatever else its check found.
 
 # The findings of the checks that are made `on` this stage, for a study or a sample.
@@ -21,11 +22,14 @@ run_checks <- function(x, on) {
     check <- CHECKS[[kind]]
     found <- if (any(check$on == on) && !any(check$unless %in% known)) check$find(x)
     if (!is.null(found)) {
-      known <- c(known, kind)
-      findings[[length(findings) + 1L]] <- c(found, list(
-        kind = kind, arg = x$arg, group = x[["group"]], labels = labels(found[["columns"]]),
+      found$kind <- c(found$kind, kind)[1L]
+      found <- c(found, list(
+        arg = x$arg, group = x[["group"]], labels = labels(found[["columns"]]),
         from_labels = labels(found[["from"]])
       ))
+      known <- c(known, found$kind)
+      findings <- c(findings, list(found))
+      x$findings <- c(x$findings, list(found))
     }
   }
   findings
@@ -36,8 +40,32 @@ in_columns <- function(columns, ...) {
   if (length(columns) > 0L) list(columns = unname(columns), ...)
 }
 
+# Checks that would cost too much on a large table look at a part of it.
+evenly <- function(count, most) {
+  if (count <= most) seq_len(count) else as.integer(seq.int(1, count, length.out = most))
+}
+
+# A matrix of at most so many `rows` and `columns` of the list `x`.
+probe <- function(x, rows = Inf, columns = Inf) {
+  rows <- evenly(length(x[[1L]]), rows)
+  column_matrix(lapply(x[evenly(length(x), columns)], function(x) as.double(x[rows])))
+}
+
+numeric_places <- function(columns) {
+  which(vapply(columns, is.numeric, NA, USE.NAMES = FALSE))
+}
+
+# The columns of a sample, less what its covariates explain.
+adjusted_columns <- function(sample) {
+  if (is.null(sample$residuals)) sample$columns else sample$residuals
+}
+
 finding_kinds <- function(findings) {
   vapply(findings, `[[`, "", "kind")
+}
+
+finding_level <- function(finding) {
+  if (isTRUE(finding$firm)) "warning" else CHECKS[[finding$kind]]$level
 }
 
 # The most columns that others determine, in any one sample.
@@ -55,7 +83,7 @@ report_findings <- function(findings, printout = TRUE) {
       next
     }
     text <- word_finding(finding)
-    if (check$level == "warning") {
+    if (finding_level(finding) == "warning") {
       warn(text, class = check$class, data = finding)
     } else if (!printout) {
       message(new_condition(paste0(text, "\n"), class = c("gwish_note", "message"), data = finding))
@@ -73,7 +101,7 @@ word_finding <- function(finding) {
     if (!is.null(check$terms)) check$terms(finding),
     list(
       column = labels[1L], columns = join_labels(labels), from = join_labels(finding$from_labels),
-      others = if (length(labels) > 1L) paste(" and in", count_of(length(labels) - 1L, "other"))
+      others = if (length(labels) > 1L) paste(" and in", join_labels(labels[-1L]))
     ),
     finding
   )

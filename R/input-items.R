@@ -51,3 +51,81 @@ find_apart <- function(sample) {
     in_columns(pair, names = search_names(sample)[pair], pairs = nrow(apart))
   }
 }
+
+# A rule is no chance if it was kept in rows that would have broken it this often.
+LEAST_UNBROKEN <- c(several = 15, one = 50)
+
+# Follow-up questions that were filled with one value wherever the screening questions ruled them
+# out. Both the screening answer and that value are at an end of their scales.
+find_skipped <- function(columns) {
+  places <- evenly(length(columns), 200L)
+  x <- probe(columns[places], rows = 2000L)
+  ends <- common_ends(x)
+  if (length(unique(ends$column)) < 2L) {
+    return(NULL)
+  }
+  at <- x[, ends$column, drop = FALSE] == rep(ends$value, each = nrow(x))
+  off <- !is.na(at) & !at
+  at <- !is.na(at) & at
+  for (gates in gate_sets(ends)) {
+    shut <- Reduce(`&`, lapply(seq_len(nrow(gates)), function(i) at[, gates[i, ], drop = FALSE]))
+    kept <- crossprod(shut, at)
+    asked <- rep(colSums(off), each = nrow(kept))
+    # The rate of other answers where the gate is open, times the rows where it is shut.
+    unbroken <- kept * asked / pmax(asked + rep(colSums(at), each = nrow(kept)) - kept, 1)
+    follows <- crossprod(shut, off) == 0 & unbroken >= pmax(LEAST_UNBROKEN[["several"]], kept / 8)
+    for (set in utils::head(order(-rowSums(follows * unbroken)), 2L * nrow(gates) + 20L)) {
+      gate <- gates[, set]
+      followers <- which(follows[set, ] & !ends$column %in% ends$column[gate])
+      followers <- followers[ends$value[followers] == ends$value[followers[1L]]]
+      if (is_skip(ends, gate, followers, off, unbroken[set, followers])) {
+        return(in_columns(
+          places[ends$column[followers]],
+          from = places[ends$column[gate]], value = shown_value(columns, places, ends, followers),
+          answer = shown_value(columns, places, ends, gate)
+        ))
+      }
+    }
+  }
+}
+
+# The lowest and highest values of the columns of `x`, where many rows have them.
+common_ends <- function(x) {
+  extreme <- function(j) c(min(x[, j], Inf, na.rm = TRUE), max(x[, j], -Inf, na.rm = TRUE))
+  value <- c(t(vapply(seq_len(ncol(x)), extreme, c(0, 0))))
+  column <- rep(seq_len(ncol(x)), 2L)
+  count <- colSums(x[, column, drop = FALSE] == rep(value, each = nrow(x)), na.rm = TRUE)
+  common <- count >= LEAST_UNBROKEN[["several"]] & count < colSums(!is.na(x))[column]
+  list(column = column[common], value = value[common], low = which(common) <= ncol(x))
+}
+
+# Matrices whose columns are sets of one, two and three `ends` that may shut a gate together. They
+# have one answer in common, and are neighbours unless the table is small.
+gate_sets <- function(ends) {
+  count <- length(ends$column)
+  runs <- function(size) outer(seq_len(size) - 1L, seq_len(max(count - size + 1L, 0L)), "+")
+  sets <- list(
+    runs(1L), if (count <= 40L) utils::combn(count, 2L) else runs(2L),
+    if (count %in% 3:16) utils::combn(count, 3L) else runs(3L)
+  )
+  sets <- lapply(sets, function(set) {
+    unlike <- ends$value[set] != rep(ends$value[set[1L, ]], each = nrow(set))
+    set[, colSums(matrix(unlike, nrow(set))) == 0, drop = FALSE]
+  })
+  Filter(ncol, sets)
+}
+
+is_skip <- function(ends, gate, followers, off, unbroken) {
+  if (length(followers) != 1L) {
+    # The dummies of one factor are never answered together.
+    return(length(followers) > 1L && any(rowSums(off[, followers]) > 1))
+  }
+  unbroken >= LEAST_UNBROKEN[["one"]] && ends$value[followers] == 0 && all(ends$low[gate])
+}
+
+# The value of the first of the `chosen` ends, as its column has it.
+shown_value <- function(columns, places, ends, chosen) {
+  x <- columns[[places[ends$column[chosen[1L]]]]]
+  value <- x[match(ends$value[chosen[1L]], as.double(x))]
+  if (is.factor(value)) quote_cell(as.character(value)) else format(value)
+}

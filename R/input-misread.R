@@ -29,11 +29,15 @@ is_plain_number <- function(text) {
 
 # A number in any country's spelling.
 has_digits_only <- function(text) {
-  matches("^ *[-+]?[0-9.,]*[0-9][0-9.,]*([eE][-+]?[0-9]+)? *$", text)
+  digits <- c(
+    "[0-9]*[.,]?[0-9]+", "[0-9]+[.,]", "[0-9]{1,3}(,[0-9]{2,3})+([.][0-9]*)?",
+    "[0-9]{1,3}([.][0-9]{3})+(,[0-9]*)?"
+  )
+  matches(sprintf("^ *[-+]?(%s)([eE][-+]?[0-9]+)? *$", paste(digits, collapse = "|")), text)
 }
 
 quote_cell <- function(text) {
-  encodeString(shorten(printable(text), 40), quote = "\"")
+  encodeString(shorten(valid_text(text), 40), quote = "\"")
 }
 
 check_separators <- function(columns, table, arg) {
@@ -52,7 +56,9 @@ check_separators <- function(columns, table, arg) {
       abort(
         paste(
           "`%s` has several values in one cell, as in %s: its file has %s between them. Use %s;",
-          "add `skip` if there are lines above the header."
+          "add `skip` if there are lines above the header. If that is how it was read, each line is",
+          "in quotes as a whole: pass `text = read.csv(file, header = FALSE)[[1]]` in place of",
+          "`file`."
         ),
         arg, quote_cell(lines[joined][1L]), separator$name, separator$cure
       )
@@ -77,7 +83,7 @@ may_be_misread <- function(x) {
     !(matches("^[A-Za-z]", levels(x)[1L]) && any(is_plain_number(levels(x))))
 }
 
-diagnose_text <- function(columns, arg) {
+diagnose_text <- function(columns, arg, table = NULL) {
   text <- vapply(columns, may_be_misread, NA)
   if (!any(text)) {
     return(invisible())
@@ -93,8 +99,10 @@ diagnose_text <- function(columns, arg) {
     return(invisible())
   }
   words[, !spoilt] <- filled[, !spoilt] <- FALSE
+  check_transposed_names(cells, words, table, arg)
+  check_top_rows(columns, which(text)[spoilt], arg)
   check_number_marks(cells, filled & !words & !is_plain_number(cells), label, arg)
-  check_headings(cells, words, sum(spoilt), all(text), arg)
+  check_word_rows(cells, words, sum(spoilt), all(text), arg)
   if (any(words)) {
     at <- which(words, arr.ind = TRUE)[1L, ]
     abort(
@@ -133,28 +141,89 @@ check_minus_signs <- function(cells, label, arg) {
   }
 }
 
-# A row with words in all the `count` columns of numbers is a header.
-check_headings <- function(cells, words, count, all_text, arg) {
-  heading <- which(rowSums(words) == count)
-  if (length(heading) == 0L || count == 1L && !all_text) {
+# t() makes a row of a column of names, and text of all the numbers.
+check_transposed_names <- function(cells, words, table, arg) {
+  rows <- which(rowSums(words) == ncol(cells))
+  if (length(rows) == 0L || is.null(table) || ncol(cells) < max(2L, ncol(table))) {
     return(invisible())
   }
-  row <- heading[1L]
-  shown <- enumerate(quote_cell(cells[row, words[row, ]]), 3L)
-  if (row <= TOP_ROWS) {
+  header <- colnames(table)
+  unheaded <- is.null(header) || !is.null(name_numbers(header)) ||
+    all(make.names(valid_text(header)) == make.names(valid_text(cells[rows[1L], ])))
+  if (has_row_names(table) && (unheaded || is.matrix(table))) {
     abort(
       paste(
-        "Row %d of `%s` holds headings (%s), not numbers. Its file has a title above the header or",
-        "a second header, or was read without `header = TRUE`. Read it again, with `skip` set to",
-        "the number of lines above the header; remove a second header from the file."
+        "Row %d of `%s` (`%s`) holds names (%s), and so all of it is text: `t()` does that to a",
+        "table `x` with a column of names. Leave that out before transposing, as in",
+        "`t(data.frame(x[, -%s], row.names = x[[%1$d]]))`."
       ),
-      row, arg, shown
+      rows[1L], arg, printable(rownames(table)[rows[1L]]),
+      enumerate(quote_cell(cells[rows[1L], ]), 3L), as_places(rows)
+    )
+  }
+}
+
+# Rows above the first number, with words in the `spoilt` columns of numbers, are headings.
+check_top_rows <- function(columns, spoilt, arg) {
+  top <- do.call(cbind, lapply(columns, function(x) as.character(utils::head(x, TOP_ROWS + 1L))))
+  filled <- array(!is_empty_cell(top), dim(top))
+  numbers <- filled & has_digits_only(top)
+  # A question may be headed by its number.
+  above <- cumsum(rowSums(numbers) > 0.25 * (length(spoilt) + length(numeric_places(columns)))) == 0
+  rows <- which(above & rowSums((filled & !numbers)[, spoilt, drop = FALSE]) > 0)
+  if (length(rows) == 0L || max(rows) > TOP_ROWS) {
+    return(invisible())
+  }
+  last <- max(rows)
+  fullest <- rows[which.max(rowSums(filled[rows, spoilt, drop = FALSE]))]
+  found <- sprintf(
+    "%s of `%s` hold%s headings (%s), not numbers.",
+    if (last == 1L) "Row 1" else sprintf("Rows 1 %s %d", if (last == 2L) "and" else "to", last),
+    arg, if (last == 1L) "s" else "",
+    enumerate(quote_cell(top[fullest, spoilt[filled[fullest, spoilt]]]), 3L)
+  )
+  if (is.null(names(columns)) || mean(is_blank_header(names(columns))) >= 0.5) {
+    abort(
+      paste(
+        "%s Its file has a title above the header, or was read without `header = TRUE`. Read it",
+        "again, with `skip` set to the number of lines above the header. If they are extra header",
+        "rows, or the names from a table that `t()` turned into text: %s"
+      ),
+      found, without_headings(columns, last, arg)
     )
   }
   abort(
-    "Row %d of `%s` holds words (%s), not numbers. If it is no observation, remove it in the file.",
-    row, arg, shown
+    "%s Survey exports have such extra header rows. %s", found, without_headings(columns, last, arg)
   )
+}
+
+# How to drop the rows up to the `last` heading, and the columns that hold no numbers below it.
+without_headings <- function(columns, last, arg) {
+  holds_words <- function(x) {
+    x <- as.character(x[-seq_len(last)])
+    x <- x[!is_empty_cell(x)]
+    length(x) == 0L || mean(has_digits_only(x)) < 0.5
+  }
+  words <- which(vapply(columns, holds_words, NA))
+  places <- c(attr(columns, "source"), seq_along(columns))[words]
+  labels <- vapply(words, column_label, "", names(columns))
+  sprintf(
+    "Drop them%s, and pass `type.convert(%s[-%s, %s], as.is = TRUE)`.",
+    if (length(words) > 0L) sprintf(", drop %s (no numbers)", join_labels(labels)) else "",
+    arg, if (last == 1L) "1" else sprintf("(1:%d)", last),
+    if (length(words) > 0L) paste0("-", as_places(places)) else ""
+  )
+}
+
+# A row with words in all the `count` columns of numbers.
+check_word_rows <- function(cells, words, count, all_text, arg) {
+  row <- which(rowSums(words) == count)[1L]
+  if (!is.na(row) && (count > 1L || all_text)) {
+    abort(
+      "Row %d of `%s` holds words (%s), not numbers. If it is no observation, remove it in the file.",
+      row, arg, enumerate(quote_cell(cells[row, words[row, ]]), 3L)
+    )
+  }
 }
 
 # 1,234 is a little over one or over a thousand, as the country has it.

@@ -30,6 +30,9 @@ read_scatter <- function(S, n, rules) {
   if (!is_number(n) || n < 0) {
     abort_argument("n", "the number of observations behind `S`, from 0 up", n)
   }
+  if (inherits(S, c("psych", "hetcor", "nearPD")) && is.list(S)) {
+    abort("`S` must be a matrix, not %s. %s %s", describe(S), PEARSON, RAW_TABLE)
+  }
   scale <- read_scale(S, "S")
   p <- scale$p
   if (rules$search) {
@@ -59,6 +62,16 @@ read_scatter <- function(S, n, rules) {
   )
 }
 
+# Correlations, as they are or times the number of rows.
+find_correlations <- function(sample) {
+  squares <- sample$S[diagonal_cells(sample$p)] * sample$spread^2
+  equal <- all(abs(squares - squares[1L]) < SCATTER_ROUNDING * squares[1L])
+  if (sample$correlation || equal && sum(sample$S != 0) > sample$p) {
+    rescaled <- sample$correlation && sample$rules$search && sample$rules$standardize
+    list(unit = sample$correlation, rescaled = rescaled)
+  }
+}
+
 check_scatter <- function(S, names) {
   place <- function(faulty) entry_label("S", which(faulty, arr.ind = TRUE)[1, ], names)
   if (!all(is.finite(S))) {
@@ -76,7 +89,13 @@ check_scatter <- function(S, names) {
   }
   unit[diagonal] <- unit[diagonal] + SCATTER_ROUNDING
   if (!has_cholesky(unit)) {
-    abort("`S` is not positive semidefinite, so it is the scatter matrix of no data.")
+    abort(
+      paste(
+        "`S` is not positive semidefinite, so it is the scatter matrix of no data. Tetrachoric,",
+        "polychoric, pairwise and rounded correlations can be so, and smoothing is no cure. %s"
+      ),
+      RAW_TABLE
+    )
   }
 }
 

@@ -91,7 +91,8 @@ study_sample <- function(study, group = NULL) {
   if (rules$search && is_symmetric_table(columns)) {
     abort(paste(
       "`data` is a symmetric matrix, not a table of observations. For a covariance or correlation",
-      "matrix `R` from `n` rows, with both triangles filled, pass `S = (n - 1) * R` and `n`."
+      "matrix `R` from `n` rows, with both triangles filled, pass `S = (n - 1) * R` and `n`.",
+      PEARSON
     ))
   }
   model <- if (rules$latent) choose_model(columns, rules$model) else "gaussian"

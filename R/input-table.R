@@ -26,7 +26,7 @@ read_columns <- function(data, arg = "data", aside = integer()) {
   columns <- columns[kept]
   attr(columns, "source") <- places[kept]
   check_separators(columns, table, arg)
-  check_types(columns, arg)
+  check_types(columns, table, arg)
   columns[] <- lapply(columns, without_blank_levels)
   columns
 }
@@ -37,15 +37,26 @@ without_blank_levels <- function(x) {
   if (any(blank)) factor(x, levels(x)[!blank]) else x
 }
 
-# `parsers` is readr's record of how it read each column.
+# `parsers` is readr's record of how it read each column, and `groups` names dplyr's grouping
+# columns. The `row_names` are the first few, also if they were read as a column.
 table_marks <- function(table) {
   spec <- attr(table, "spec", exact = TRUE)
-  list(parsers = if (is.list(spec)) spec[["cols"]])
+  first <- if (is.data.frame(table) && is_text(table[[1L]])) as.character(utils::head(table[[1L]]))
+  list(
+    parsers = if (is.list(spec)) spec[["cols"]],
+    groups = if (inherits(table, "grouped_df")) names(attr(table, "groups", exact = TRUE)),
+    row_names = if (has_row_names(table)) utils::head(rownames(table), 100L) else first
+  )
+}
+
+has_row_names <- function(table) {
+  is.character(if (is.data.frame(table)) .row_names_info(table, 0L) else rownames(table))
 }
 
 # A data frame or a base matrix.
 as_table <- function(data, arg) {
-  if (inherits(data, "sim") && is.list(data)) {
+  # A `mids` of mice holds the table with its gaps, which is all that its imputations know.
+  if (inherits(data, c("sim", "mids")) && is.list(data)) {
     data <- data[["data"]]
   }
   size <- dim(data)
@@ -53,14 +64,22 @@ as_table <- function(data, arg) {
     return(matrix(plain_column(data)))
   }
   if (length(size) != 2L) {
-    fitted <- inherits(data, c("bdgraph", "ssgraph", "gwish_search"))
     abort(
       "`%s` must be a matrix or data frame with a row for each observation, not %s.%s",
-      arg, describe(data), if (fitted) " A fit holds graphs: give the data as well." else ""
+      arg, describe(data), no_table_cure(data)
     )
   }
   check_variables(size[2L], arg)
   if (is.data.frame(data)) data else as.matrix(data)
+}
+
+no_table_cure <- function(data) {
+  if (inherits(data, c("bdgraph", "ssgraph", "gwish_search"))) {
+    return(" A fit holds graphs: give the data as well.")
+  }
+  imputed <- inherits(data, c("amelia", "imputationList", "mira", "mi", "aregImpute")) ||
+    is.list(data) && length(data) > 1L && all(vapply(unclass(data), is.data.frame, NA))
+  if (imputed) paste(" If it holds imputations, do not stack them.", GAPS_NOT_IMPUTED) else ""
 }
 
 check_variables <- function(p, arg) {
@@ -165,22 +184,41 @@ holds_row_names <- function(columns) {
   !anyDuplicated(words) && !isTRUE(mean(has_digits_only(words)) >= 0.5)
 }
 
-check_types <- function(columns, arg) {
+check_types <- function(columns, table, arg) {
   if (all(vapply(columns, is.numeric, NA))) {
     return(invisible())
   }
-  diagnose_text(columns, arg)
-  usable <- vapply(columns, function(x) is.numeric(x) || is.logical(x) || is.factor(x), NA)
-  if (!all(usable)) {
-    first <- which.min(usable)
-    x <- columns[[first]]
-    abort(
-      "`%s` must hold measurements, but %s holds %s. Drop it%s.",
-      arg, column_label(first, names(columns)),
-      if (is.character(x)) "text" else paste(value_type(x), "values"),
-      if (is.character(x)) text_cure(x) else ", or express it as numbers"
-    )
+  diagnose_text(columns, arg, table)
+  unusable <- which(!vapply(columns, function(x) is.numeric(x) || is.logical(x) || is.factor(x), NA))
+  if (length(unusable) == 0L) {
+    return(invisible())
   }
+  if (!is.null(imputation_columns(columns))) {
+    abort("`%s` holds stacked imputations, in which each row counts often. %s", arg, GAPS_NOT_IMPUTED)
+  }
+  labels <- vapply(unusable, column_label, "", names(columns))
+  x <- columns[[unusable[1L]]]
+  abort(
+    "`%s` must hold measurements, but %s holds %s. Drop it%s.%s%s",
+    arg, labels[1L], if (is.character(x)) "text" else paste(value_type(x), "values"),
+    if (is.character(x)) text_cure(x) else ", or express it as numbers",
+    if (is.character(x)) grouping_cure(columns, unusable[1L]) else "",
+    if (length(labels) > 1L) sprintf(" Nor can %s be used.", join_labels(labels[-1L])) else ""
+  )
+}
+
+# To drop a column that says whose each row is would leave the rows dependent.
+grouping_cure <- function(columns, j) {
+  x <- columns[[j]]
+  x <- x[!is_empty_cell(x)]
+  count <- length(unique(x))
+  if (count < 2L || count == length(x) || is.null(names(columns))) {
+    return("")
+  }
+  sprintf(
+    " If it marks persons, sites or other groups of rows, pass `covariates = ~ factor(%s)` instead.",
+    as_code(names(columns)[j])
+  )
 }
 
 text_cure <- function(x) {

@@ -62,7 +62,7 @@ print.gwish_posterior <- function(x, n = 5, ...) {
   names <- colnames(x$edge_probs)
   if (!is.null(names)) {
     cat("\n")
-    numbered <- paste0(seq_along(names), "=", names)
+    numbered <- paste0(seq_along(names), "=", printable(names))
     writeLines(strwrap(paste("Variables:", enumerate(numbered, 12)), 80, exdent = 2))
   }
   print_verdict(x)

@@ -29,8 +29,9 @@
 #'   [gwish_evidence()], and `tol`, `method`, `effort`, `seed` and `threads`, as in
 #'   [gwish_const()]. The methods ignore it.
 #' @param edge_prior The prior probability of each edge, independently of the others: a number
-#'   between 0 and 1, or a matrix with one for each pair of variables. The matrix is symmetric or
-#'   has only its upper triangle filled; 0 rules an edge out, and 1 forces it in.
+#'   between 0 and 1, or a matrix with one for each pair of variables. The matrix is symmetric, or
+#'   is read from its upper triangle if the lower has one value throughout, such as 0 or `NA`. A 0
+#'   rules an edge out, and 1 forces it in.
 #'
 #' @return A list of class `gwish_posterior`, which holds plain R data only:
 #'
@@ -130,13 +131,15 @@ as_edge_prior <- function(x, model) {
   given <- read_scale(x, "edge_prior")
   x <- matrix(dense_scale(given), given$p, dimnames = list(given$names, given$names))
   diag(x) <- 0
+  # BDgraph reads the upper triangle alone, so its users leave the lower as they made it.
+  lower <- lower.tri(x)
+  if (length(unique(x[lower])) == 1L && (given$p > 2L || x[lower] %in% c(0, NA))) {
+    x[lower] <- t(x)[lower]
+  }
   place <- function(faulty) entry_label("edge_prior", which(faulty, TRUE)[1, ], given$names)
   faulty <- is.na(x) | x < 0 | x > 1
   if (any(faulty)) {
     abort("`edge_prior` must hold probabilities, but %s is not one.", place(faulty))
-  }
-  if (all(x[lower.tri(x)] == 0)) {
-    x <- x + t(x)
   }
   faulty <- abs(x - t(x)) > 1e-12
   if (any(faulty)) {

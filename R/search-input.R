@@ -15,6 +15,12 @@ LEAST_EIGENVALUE <- 1e-11
 search_arguments <- function(...) {
   names <- if (...length() > 0L) c(...names(), character(...length()))[seq_len(...length())]
   unknown <- names[!names %in% c("delta", "D", "mean", "S", "n")]
+  if ("not.cont" %in% unknown) {
+    abort(paste(
+      "BDgraph's `not.cont` is not needed. `model = \"copula\"` uses only the ranks of every column,",
+      "so it treats continuous and discrete ones alike. Leave `not.cont` out."
+    ))
+  }
   if (any(unknown %in% c("method", "burnin", "algorithm", "save", "cores", "g.start"))) {
     abort(
       paste(
@@ -133,11 +139,18 @@ start_graph <- function(start, setup) {
   if (is.null(start)) {
     return(NULL)
   }
+  p <- length(setup$names)
+  if (is.character(start) && is.null(dim(start))) {
+    if (!identical(start, "empty") && !identical(start, "full")) {
+      abort_argument("start", "\"empty\", \"full\", a graph or an earlier result", start)
+    }
+    start <- matrix(start == "full", p, p)
+  }
   graph <- as_graph(start, "start", vertices = if (setup$named) setup$names)
-  if (graph$p != length(setup$names)) {
+  if (graph$p != p) {
     abort(
       "`start` has %s, but the data have %s.",
-      count_of(graph$p, "vertex", "vertices"), count_of(length(setup$names), "column")
+      count_of(graph$p, "vertex", "vertices"), count_of(p, "column")
     )
   }
   align_graph(graph, if (setup$named) setup$names, "start", "data")
@@ -167,10 +180,10 @@ resumed_setup <- function(result, given) {
   }
   if (changed) {
     abort(paste(
-      "`start` is a search with other data or another prior, so its chains cannot go on. For a",
-      "new analysis, leave `start` out. Inside your own sampler, where the data or the prior change",
-      "at each turn, use `gwish_state()` and `gwish_step()`: a loop of short searches does not",
-      "sample the posterior."
+      "`start` is a search with other data or another prior, so its chains cannot go on. For a new",
+      "analysis, leave `start` out. Inside your own sampler, where the data or the prior change at",
+      "each turn, use `gwish_state()` and `gwish_step()`: a loop of short searches does not sample",
+      "the posterior."
     ))
   }
   setup

@@ -4,7 +4,7 @@
 # "gaussian" or "copula", for the `columns` of `read_columns()`, which must suit it.
 choose_model <- function(columns, model) {
   for (j in which(vapply(columns, function(x) !is.numeric(x) || anyNA(x), NA))) {
-    check_search_column(columns[[j]], column_label(j, names(columns)))
+    check_search_column(columns[[j]], column_label(j, names(columns)), grouping_cure(columns, j))
   }
   first <- match(FALSE, vapply(columns, is.numeric, NA))
   if (model == "gaussian" && !is.na(first)) {
@@ -20,7 +20,7 @@ choose_model <- function(columns, model) {
   if (model == "copula" || !is.na(first)) "copula" else "gaussian"
 }
 
-check_search_column <- function(x, label) {
+check_search_column <- function(x, label, cure = "") {
   seen <- x[!is.na(x)]
   if (length(seen) == 0L) {
     abort("All values are missing in %s of `data`. Drop it.", label)
@@ -32,9 +32,9 @@ check_search_column <- function(x, label) {
     abort(
       paste(
         "In `data`, %s is a factor whose %d levels (%s) have no order. If they should have one,",
-        "make it `factor(x, levels, ordered = TRUE)`. If not, drop it, or merge them into two."
+        "make it `factor(x, levels, ordered = TRUE)`. If not, drop it, or merge them into two.%s"
       ),
-      label, nlevels(droplevels(x)), enumerate(quote_cell(levels(droplevels(x))), 3L)
+      label, nlevels(droplevels(x)), enumerate(quote_cell(levels(droplevels(x))), 3L), cure
     )
   }
 }

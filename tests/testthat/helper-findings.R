@@ -1,0 +1,37 @@
+# Simulated tables, and what the reader says of them.
+
+noise_table <- function(n, p) {
+  as.data.frame(matrix(stats::rnorm(n * p), n))
+}
+
+# Items with one common factor, cut at `cuts`.
+item_table <- function(n, p, cuts = c(-1.3, -0.5, 0.3, 1.1), r = 0.4) {
+  z <- sqrt(1 - r) * as.matrix(noise_table(n, p)) + sqrt(r) * stats::rnorm(n)
+  as.data.frame(matrix(findInterval(z, cuts) + (length(cuts) > 1), n))
+}
+
+with_holes <- function(x, share) {
+  replace(x, matrix(stats::runif(prod(dim(x))) < share, nrow(x)), NA)
+}
+
+# The sentences of a search's findings, named by their kinds.
+told <- function(data = NULL, S = NULL, n = NULL, model = "gaussian") {
+  rules <- reading_rules(standardize = TRUE, search = TRUE, model = model) # nolint
+  findings <- read_sample(data, S, n, rules)$findings # nolint
+  stats::setNames(vapply(findings, word_finding, ""), finding_kinds(findings)) # nolint
+}
+
+# Under both models, the finding of this `kind` is made, and has these `words`.
+expect_told <- function(data, kind, words = "") {
+  for (model in c("gaussian", "copula")) {
+    testthat::expect_match(told(data, model = model)[kind], words, fixed = TRUE)
+  }
+}
+
+expect_untold <- function(data, model = "gaussian") {
+  testthat::expect_identical(unname(told(data, model = model)), character())
+}
+
+count_edges <- function(fit) {
+  sum(fit$edge_probs > 0.5) / 2
+}
