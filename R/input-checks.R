@@ -215,8 +215,11 @@ CHECKS <- list(
       "In `{arg}`, {column} is determined by {from}, as a total score or a copy is{likewise}. That",
       "creates edges and hides others, whatever the truth."
     ),
-    cure = "Keep either it or what it comes from.",
-    terms = function(f) list(likewise = likewise(f$determined - 1L))
+    cure = "Keep either it or what it comes from.{smoothed}",
+    terms = function(f) {
+      smoothed <- " If `S` was smoothed to be positive definite, give the raw table instead."
+      list(likewise = likewise(f$determined - 1L), smoothed = if (f$arg == "S") smoothed)
+    }
   ),
   smoothed = list(
     level = "warning",

@@ -80,8 +80,10 @@ are_codes <- function(codes, times, rest, counts) {
     usual <- codes %in% MISSING_CODES | times > 2L & codes == round(codes)
     return(all(usual) && ranges > 3 && sum(times) < sum(counts) / 4)
   }
-  item <- length(rest) <= 11L && all(steps == 1) && min(rest) %in% 0:1
-  if (item && min(gap - 1, 7) * counts[1L] >= LEAST_UNSEEN) {
+  item <- length(rest) <= 11L && gap >= 2 && all(steps == 1) && min(rest) %in% 0:1
+  # A lone value may be the tail of a count, which thins out from one value to the next.
+  thinning <- if (sum(times) > 2L) 1 else min(1, counts[1L] / counts[2L])
+  if (item && counts[1L] * sum(thinning^seq_len(min(gap - 1, 7))) >= LEAST_UNSEEN) {
     return(TRUE)
   }
   far <- ranges > if (sum(times) > 1L) 2 else 10

@@ -17,7 +17,11 @@ find_determined <- function(sample) {
   columns <- adjusted_columns(sample)
   # About zero, columns with large means look like copies of each other.
   by_rows <- !is.null(sample$values) || !is.null(columns) && !is.null(find_off_zero(sample))
-  found <- if (by_rows) find_collinear_columns(columns) else find_collinear(sample$S, sample$df)
+  found <- if (by_rows) {
+    find_collinear_columns(columns, min(sample$df, sample$n))
+  } else {
+    find_collinear(sample$S, sample$df)
+  }
   if (is.null(found) && sample$model == "copula") {
     found <- find_same_ranks(sample$values)
   }
@@ -95,8 +99,8 @@ collinear_pair <- function(correlation) {
 }
 
 # For `columns` with gaps or levels, by their complete rows. If those are too few, the columns with
-# the most gaps are left out.
-find_collinear_columns <- function(columns) {
+# the most gaps are left out. Covariates leave at most `df` degrees of freedom.
+find_collinear_columns <- function(columns, df) {
   seen <- lapply(columns, is.finite)
   among <- function(chosen, rows = TRUE) {
     rows <- Reduce(`&`, seen[chosen], rows)
@@ -104,7 +108,7 @@ find_collinear_columns <- function(columns) {
       x <- as.double(x[rows])
       (x - mean(x)) / max(abs(x), .Machine$double.xmin)
     }), use.names = FALSE), ncol = length(chosen))
-    found <- find_collinear(crossprod(x), sum(rows) - 1L)
+    found <- find_collinear(crossprod(x), min(sum(rows) - 1L, df))
     if (!is.null(found)) {
       list(column = chosen[found$column], from = chosen[found$from], more = found$more)
     }

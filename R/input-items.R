@@ -52,12 +52,16 @@ find_apart <- function(sample) {
   }
 }
 
-# A rule is no chance if it was kept in rows that would have broken it this often.
-LEAST_UNBROKEN <- c(several = 15, one = 50)
+# A rule is no chance if it was kept in rows that would have broken it this often: for each
+# question, and in all.
+LEAST_UNBROKEN <- c(each = 12, all = 50)
 
 # Follow-up questions that were filled with one value wherever the screening questions ruled them
 # out. Both the screening answer and that value are at an end of their scales.
 find_skipped <- function(columns) {
+  if (length(columns[[1L]]) < LEAST_UNBROKEN[["all"]]) {
+    return(NULL)
+  }
   places <- evenly(length(columns), 200L)
   x <- probe(columns[places], rows = 2000L)
   ends <- common_ends(x)
@@ -69,12 +73,18 @@ find_skipped <- function(columns) {
   at <- !is.na(at) & at
   for (gates in gate_sets(ends)) {
     shut <- Reduce(`&`, lapply(seq_len(nrow(gates)), function(i) at[, gates[i, ], drop = FALSE]))
-    kept <- crossprod(shut, at)
+    unexcepted <- crossprod(shut, off) == 0
+    unexcepted[cbind(c(col(gates)), c(gates))] <- FALSE
+    live <- rowSums(unexcepted) > 0 & colSums(shut) >= LEAST_UNBROKEN[["each"]]
+    gates <- gates[, live, drop = FALSE]
+    kept <- crossprod(shut[, live, drop = FALSE], at)
     asked <- rep(colSums(off), each = nrow(kept))
     # The rate of other answers where the gate is open, times the rows where it is shut.
     unbroken <- kept * asked / pmax(asked + rep(colSums(at), each = nrow(kept)) - kept, 1)
-    follows <- crossprod(shut, off) == 0 & unbroken >= pmax(LEAST_UNBROKEN[["several"]], kept / 8)
-    for (set in utils::head(order(-rowSums(follows * unbroken)), 2L * nrow(gates) + 20L)) {
+    follows <- unexcepted[live, , drop = FALSE] &
+      unbroken >= pmax(LEAST_UNBROKEN[["each"]], kept / 8)
+    weight <- rowSums(follows * unbroken)
+    for (set in utils::head(order(-weight), min(20L, sum(weight >= LEAST_UNBROKEN[["all"]])))) {
       gate <- gates[, set]
       followers <- which(follows[set, ] & !ends$column %in% ends$column[gate])
       followers <- followers[ends$value[followers] == ends$value[followers[1L]]]
@@ -95,7 +105,7 @@ common_ends <- function(x) {
   value <- c(t(vapply(seq_len(ncol(x)), extreme, c(0, 0))))
   column <- rep(seq_len(ncol(x)), 2L)
   count <- colSums(x[, column, drop = FALSE] == rep(value, each = nrow(x)), na.rm = TRUE)
-  common <- count >= LEAST_UNBROKEN[["several"]] & count < colSums(!is.na(x))[column]
+  common <- count >= LEAST_UNBROKEN[["each"]] & count < colSums(!is.na(x))[column]
   list(column = column[common], value = value[common], low = which(common) <= ncol(x))
 }
 
@@ -116,11 +126,14 @@ gate_sets <- function(ends) {
 }
 
 is_skip <- function(ends, gate, followers, off, unbroken) {
-  if (length(followers) != 1L) {
+  if (sum(unbroken) < LEAST_UNBROKEN[["all"]]) {
+    FALSE
+  } else if (length(followers) == 1L) {
+    ends$value[followers] == 0 && all(ends$low[gate])
+  } else {
     # The dummies of one factor are never answered together.
-    return(length(followers) > 1L && any(rowSums(off[, followers]) > 1))
+    any(rowSums(off[, followers]) > 1)
   }
-  unbroken >= LEAST_UNBROKEN[["one"]] && ends$value[followers] == 0 && all(ends$low[gate])
 }
 
 # The value of the first of the `chosen` ends, as its column has it.

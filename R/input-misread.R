@@ -155,7 +155,7 @@ check_transposed_names <- function(cells, words, table, arg) {
       paste(
         "Row %d of `%s` (`%s`) holds names (%s), and so all of it is text: `t()` does that to a",
         "table `x` with a column of names. Leave that out before transposing, as in",
-        "`t(data.frame(x[, -%s], row.names = x[[%1$d]]))`."
+        "`t(data.frame(x[, -%s], row.names = make.unique(x[[%1$d]])))`."
       ),
       rows[1L], arg, printable(rownames(table)[rows[1L]]),
       enumerate(quote_cell(cells[rows[1L], ]), 3L), as_places(rows)

@@ -129,12 +129,12 @@ as_threads <- function(threads) {
   if (!given) {
     threads <- default_threads()
   }
-  if (identical(threads, "all")) {
+  if (given && identical(threads, "all")) {
     return(max(1L, parallel::detectCores(), na.rm = TRUE))
   }
   if (!is_count(threads)) {
     arg <- if (given) "threads" else "options(gwishart.threads)"
-    abort_argument(arg, "a whole number above 0, or \"all\"", threads)
+    abort_argument(arg, paste0("a whole number above 0", if (given) ", or \"all\""), threads)
   }
   threads
 }

@@ -60,9 +60,11 @@ find_clusters <- function(sample) {
   groups <- lapply(candidates, row_groups)
   plausible <- which(vapply(groups, is_identifier, NA))
   # Persons have about as many rows as each other, unlike the values of a count.
-  unevenness <- function(x) if (x$designed) 0 else stats::sd(x$sizes) / mean(x$sizes)
+  unevenness <- function(x) {
+    if (x$designed) 0 else stats::sd(x$sizes) / mean(x$sizes) + 2 * mean(x$sizes == 1L)
+  }
   uneven <- vapply(groups[plausible], unevenness, 0)
-  for (j in utils::head(plausible[order(uneven)][sort(uneven) < 1], 4L)) {
+  for (j in utils::head(plausible[order(uneven)][sort(uneven) < 1.2], 4L)) {
     others <- setdiff(seq_len(sample$p), j)
     x <- probe(adjusted_columns(sample)[others], columns = PROBED_COLUMNS)
     clustered <- sum(differs_by_group(x, groups[[j]]$codes))
@@ -149,13 +151,16 @@ find_stacked <- function(study) {
   n <- study$n
   counts <- 2:200
   counts <- rev(counts[n %% counts == 0L & n / counts >= 10L])
-  columns <- lapply(study$columns[evenly(length(study$columns), PROBED_COLUMNS)], unclass)
+  table <- column_matrix(study$columns[evenly(length(study$columns), PROBED_COLUMNS)])
   for (count in counts) {
     size <- n %/% count
     rows <- evenly(n - size - 1L, 200L)
-    at <- function(lag) column_matrix(lapply(columns, `[`, rows + lag))
+    at <- function(lag) table[rows + lag, , drop = FALSE]
     x <- at(0L)
     same <- x == at(size)
+    if (!isTRUE(mean(same, na.rm = TRUE) > 0.3)) {
+      next
+    }
     agree <- colMeans(same, na.rm = TRUE)
     # Chance agreement is that of the row after.
     chance <- colMeans(x == at(size + 1L), na.rm = TRUE)

@@ -3,23 +3,13 @@
 # What counts as rounding in a scatter matrix that is scaled to a unit diagonal.
 SCATTER_ROUNDING <- 1e-6
 
-# A loop passes the same `S` again and again, and checking it would cost more than the rest.
-last_read <- new.env(parent = emptyenv())
-MAX_REMEMBERED <- 2000
-
 scatter_sample <- function(S, n, rules, group = NULL) {
-  input <- list(S, n, rules, group)
-  if (identical(input, last_read$input)) {
-    return(last_read$sample)
-  }
-  sample <- with_units(read_scatter(S, n, rules))
-  sample$group <- group
-  sample$findings <- run_checks(sample, "scatter")
-  # A data table can change in place, and its remembered self with it.
-  if (sample$p <= MAX_REMEMBERED && !is.list(S)) {
-    list2env(list(input = input, sample = sample), last_read)
-  }
-  sample
+  remembered(S, list("S", n, rules, group), {
+    sample <- with_units(read_scatter(S, n, rules))
+    sample$group <- group
+    sample$findings <- run_checks(sample, "scatter")
+    sample
+  })
 }
 
 # `correlation` says whether `S` was given with a unit diagonal.

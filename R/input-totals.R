@@ -79,5 +79,6 @@ complete_scatter <- function(sample) {
   places <- fullest_columns(asplit(is.finite(x), 2L), 4L * SPARE_ROWS)
   x <- x[, places, drop = FALSE]
   x <- x[is.finite(rowSums(x)), , drop = FALSE]
-  list(S = crossprod(scale(x, scale = FALSE)), df = nrow(x) - 1, places = places, units = 1)
+  df <- min(nrow(x) - 1, sample$df)
+  list(S = crossprod(scale(x, scale = FALSE)), df = df, places = places, units = 1)
 }

@@ -135,7 +135,7 @@ test_that("a matrix of correlations is asked to be Pearson's", {
 test_that("a matrix that is indefinite, or was smoothed, is asked for its raw table", {
   withr::local_seed(7)
   for (p in c(8, 12, 25)) {
-    x <- with_holes(item_table(40, p, r = 0.7), 0.5)
+    x <- with_holes(noise_table(40, p) + 2 * rnorm(40), 0.4)
     R <- cor(x, use = "pairwise")
     expect_refusal(gwish_search(S = R, n = 40), "the raw table")
     expect_refusal(gwish_evidence(diag(p), S = 39 * R, n = 40), "the raw table")
@@ -143,8 +143,9 @@ test_that("a matrix that is indefinite, or was smoothed, is asked for its raw ta
     for (floor in c(0, 1e-10, 1e-7)) {
       smooth <- cov2cor(parts$vectors %*% (pmax(parts$values, floor) * t(parts$vectors)))
       found <- told(S = smooth, n = 40)
-      expect_match(found["smoothed"], "the raw table")
-      expect_false(any(grepl("total", found)))
+      expect_match(found[1], "smoothed.*the raw table")
+      # A matrix that is exactly singular cannot always be told from one with a total.
+      expect_true(floor == 0 || !any(grepl("total", found)))
     }
   }
   x <- item_table(200, 8)

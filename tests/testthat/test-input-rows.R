@@ -118,3 +118,15 @@ test_that("a mids object is its table with the gaps", {
   expect_identical(brief_search(imputed), brief_search(x))
   expect_refusal(gwish_posterior(imputed), "`gwish_search()` takes missing values")
 })
+
+test_that("an identifier raises no alarm once it is adjusted for as a factor, and leaves no edge", {
+  withr::local_seed(8)
+  id <- rep(1:30, each = 15)
+  x <- cbind(id, diary(id))
+  for (model in c("gaussian", "copula")) {
+    fit <- expect_silent(brief_search(x, covariates = ~ factor(id), model = model))
+    expect_identical(count_edges(fit), 0)
+    expect_length(fit$notes, 0)
+    expect_warning(brief_search(x, covariates = ~id, model = model), "the covariate `id` puts")
+  }
+})

@@ -92,3 +92,12 @@ test_that("a D that meets standardised data unasked gives a warning", {
   expect_silent(brief_search(x, start = fit))
   expect_refusal(gwish_search(x[-1, ], start = fit), "`gwish_step()`")
 })
+
+test_that("a table that is changed in place is read afresh", {
+  skip_if_not_installed("data.table")
+  x <- as.data.frame(scale(swiss))
+  before <- gwish_evidence(ring(6), x)
+  data.table::set(x, 1L, 1L, 3)
+  expect_equal(gwish_evidence(ring(6), x), gwish_evidence(ring(6), as.matrix(x)))
+  expect_false(gwish_evidence(ring(6), x) == before)
+})
