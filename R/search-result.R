@@ -1,82 +1,69 @@
-# The result of a search, from what Rust found.
+# The result of a search, from what Rust found: see src/rust/src/search_result.rs.
 
-SEARCH_FORMAT <- 2L
+SEARCH_FORMAT <- 3L
 
-HIDDEN_MODES <- paste(
-  "Several columns are determined by others, which makes modes that all the chains can miss.",
-  "Drop those columns."
-)
-
-new_search <- function(found, setup, settings) {
+# `earlier` is the result that the search went on from, if any.
+new_search <- function(found, setup, settings, earlier = NULL) {
+  edges <- found$indicators[[1L]]
+  group <- found$groups[[1L]]
   units <- setup$units
-  p <- length(units)
-  upper <- which(upper.tri(diag(p)))
-  symmetric <- function(values, diagonal = 0) {
-    x <- matrix(0, p, p, dimnames = list(setup$names, setup$names))
-    x[upper] <- values
-    x <- x + t(x)
-    x[diagonal_cells(p)] <- diagonal
-    x
-  }
-  draws <- found$draws
-  draws$diagonal <- matrix(draws$diagonal / units^2, p)
-  draws$value <- draws$value / (units[draws$from] * units[draws$to])
-  diagnostics <- search_diagnostics(found, settings)
-  diagnostics$problems <- c(diagnostics$problems, if (setup$determined > 1L) HIDDEN_MODES)
+  symmetric <- function(...) pair_matrix(setup$names, ...)
+  diagnostics <- search_diagnostics(found, setup, settings)
   structure(
     c(
       list(
         format = SEARCH_FORMAT,
-        edge_probs = symmetric(found$probabilities), edge_error = symmetric(found$errors),
-        edge_log_bf = symmetric(found$log_bayes_factors),
-        precision = symmetric(found$precision, found$diagonal) / tcrossprod(units),
-        partial = symmetric(found$partial, 1) * tcrossprod(sign(units)),
+        edge_probs = symmetric(edges$probabilities), edge_error = symmetric(edges$errors),
+        edge_log_bf = symmetric(edges$log_bayes_factors),
+        precision = symmetric(group$precision, group$diagonal) / tcrossprod(units),
+        partial = symmetric(group$partial, 1) * tcrossprod(sign(units)),
         size = matrix(found$size, ncol = settings$chains),
-        converged = length(diagnostics$problems) == 0L, diagnostics = diagnostics, draws = draws
+        converged = length(diagnostics$problems) == 0L, diagnostics = diagnostics,
+        draws = pooled_draws(earlier$draws, found$earlier_thinning, in_units(group$draws, units))
       ),
-      fitted_fields(setup, found$margins),
-      list(seed = settings$seed, state = list(setup = setup, run = found$state))
+      fitted_fields(setup, group$margins),
+      list(
+        seed = settings$seed,
+        state = list(
+          setup = setup, run = found$state, settings = settings[c("tol", "effort", "iter")]
+        ),
+        edge_evidence = symmetric(edges$evidence)
+      )
     ),
     class = "gwish_search"
   )
 }
 
-search_diagnostics <- function(found, settings) {
-  error <- max(found$errors, 0)
-  aimless <- !is.null(settings$iter) && is.null(settings$tol)
-  list(
-    error = error, tol = if (aimless) NA_real_ else found$tol, rhat = found$rhat,
-    ess = c(size = found$size_ess, edges = found$edge_ess), stand_in = found$shift,
-    burn_in = found$burn_in, problems = search_problems(found, error, settings)
-  )
+# The symmetric matrix whose upper triangle holds `values`, column by column.
+pair_matrix <- function(names, values, diagonal = 0) {
+  p <- length(names)
+  x <- matrix(0, p, p, dimnames = list(names, names))
+  x[upper.tri(x)] <- values
+  x <- x + t(x)
+  x[diagonal_cells(p)] <- diagonal
+  x
 }
 
-search_problems <- function(found, error, settings) {
-  tol <- settings$tol
-  lever <- if (is.null(settings$iter)) "effort" else "iter"
-  longer <- sprintf("Raise `%s`, or go on with `start =` this result.", lever)
-  sampling <- c(
-    if (misses_target(error, tol)) {
-      sprintf(
-        "An edge probability has a standard error of %s, above %s.", format_error(error),
-        if (is.null(tol)) NOTABLE_ERROR else sprintf("`tol` = %g", tol)
-      )
-    },
-    if (found$chains_disagree) {
-      sprintf("The chains disagree (R-hat %.2f): one may be stuck, or in another mode.", found$rhat)
-    },
-    if (found$too_short) {
-      sprintf("The run is too short to judge (effective sample size %.0f).", found$size_ess)
-    }
-  )
-  sampling[length(sampling)] <- paste(sampling[length(sampling)], longer)
+# Draws of K for variables that were divided by `units`, as those of the variables themselves.
+in_units <- function(draws, units) {
+  draws$diagonal <- matrix(draws$diagonal / units^2, length(units))
+  draws$value <- draws$value / (units[draws$from] * units[draws$to])
+  draws
+}
+
+# The state of a search holds no draws. So those of an `earlier` result join the `later` ones here,
+# if they still count: the sweeps that are multiples of `thinning`, chain by chain.
+pooled_draws <- function(earlier, thinning, later) {
+  if (is.null(earlier) || is.null(thinning)) {
+    return(later)
+  }
+  both <- Map(c, earlier[names(later)], later)
+  kept <- which(both$sweep %% thinning == 0)
+  kept <- kept[order(both$chain[kept], both$sweep[kept])]
+  edges <- sequence(both$count[kept], (cumsum(both$count) - both$count + 1L)[kept])
   c(
-    as.character(sampling),
-    if (found$stand_in_doubted) {
-      sprintf(
-        "The stand-in for the prior constant can shift an edge probability by %s. %s",
-        format_error(found$shift), "A new run with another `seed` fits it afresh."
-      )
-    }
+    lapply(both[c("chain", "sweep", "count")], `[`, kept),
+    list(diagonal = matrix(both$diagonal, nrow(later$diagonal))[, kept, drop = FALSE]),
+    lapply(both[c("from", "to", "value")], `[`, edges)
   )
 }

@@ -109,7 +109,6 @@ gwish_search <- function(data, ..., edge_prior = 0.2, model = c("auto", "gaussia
   settings <- search_settings(chains, tol, effort, iter, seed, threads)
   if (resumed) {
     setup <- resumed_setup(start, given)
-    start <- start$state$run
   } else {
     defaults <- list(edge_prior = edge_prior, model = model)
     setup <- search_setup(c(given, defaults[setdiff(names(defaults), names(given))]))
@@ -118,8 +117,11 @@ gwish_search <- function(data, ..., edge_prior = 0.2, model = c("auto", "gaussia
   checked_search(search_from(setup, settings, start))
 }
 
+# `start` is NULL, a `gwish_graph`, or an earlier result with this `setup`.
 search_from <- function(setup, settings, start = NULL) {
-  new_search(run_search(setup$problem, settings, start), setup, settings)
+  earlier <- if (inherits(start, "gwish_search")) start
+  found <- run_search(setup$problem, settings, if (is.null(earlier)) start else earlier$state$run)
+  new_search(found, setup, settings, earlier)
 }
 
 # The `result`, with a warning unless it has converged.

@@ -10,12 +10,14 @@ mod convert;
 mod covers;
 mod draws;
 mod failure;
+mod fingerprint;
 mod formula;
 mod plain;
 mod predict;
 mod rows;
 mod search;
 mod search_data;
+mod search_result;
 mod session;
 mod sums;
 

@@ -61,6 +61,25 @@ impl Column {
         self.take(Step::Flip(u), chain, law, noise);
     }
 
+    /// Gives the place of the neighbour `leaving` to `entering`. Unlike after a flip, `leaving` may
+    /// return.
+    pub fn swap(
+        &mut self,
+        chain: &mut Chain,
+        leaving: usize,
+        entering: usize,
+        law: &Law,
+        noise: &mut dyn Noise,
+    ) {
+        self.release(chain, leaving, law, noise);
+        self.flip(chain, entering, law, noise);
+    }
+
+    #[inline(always)]
+    pub fn neighbours(&self) -> &[usize] {
+        &self.neighbours
+    }
+
     pub fn close(&mut self, chain: &mut Chain, law: &Law, noise: &mut dyn Noise) {
         self.take(Step::Close, chain, law, noise);
     }
@@ -68,9 +87,30 @@ impl Column {
     /// ℓ for the vertices of vector number `pack`. It is finite and meaningless at the open vertex.
     #[inline(always)]
     pub fn gains<V: Vector>(&self, pack: usize) -> V {
-        let pivot = self.pivots[pack].load::<V>().abs();
-        let pivot = pivot.max(V::splat(f64::MIN_POSITIVE));
-        let residual = self.residuals[pack].load::<V>();
+        self.gains_from(pack, self.pivots[pack].load(), self.residuals[pack].load())
+    }
+
+    /// The ℓ that those of them outside N would have without the neighbour `u`. With
+    /// t = (Σ′_NN⁻¹ Σ′_N·)_u, q gains t² q_u, and r gains t r_u.
+    #[inline(always)]
+    pub fn gains_without<V: Vector>(&self, u: usize, pack: usize) -> V {
+        let mut along = V::splat(0.0);
+        for row in rows_of(self.table.packs(), self.table.width()).take(self.targets.len()) {
+            along = V::splat(scalars(row)[u]).mul_add(row[pack].load(), along);
+        }
+        let slope = along * V::splat(-scalars(&self.pivots)[u].recip());
+        let pivot = slope.mul_add(along, self.pivots[pack].load());
+        let own = V::splat(scalars(&self.residuals)[u]);
+        self.gains_from(
+            pack,
+            pivot,
+            slope.neg_mul_add(own, self.residuals[pack].load()),
+        )
+    }
+
+    #[inline(always)]
+    fn gains_from<V: Vector>(&self, pack: usize, pivot: V, residual: V) -> V {
+        let pivot = pivot.abs().max(V::splat(f64::MIN_POSITIVE));
         let power = V::splat(0.5) - self.outside[pack].load();
         let square = residual * residual * V::splat(self.curvature) / pivot;
         pivot.ln().mul_add(power, square + V::splat(self.height))
@@ -82,10 +122,8 @@ impl Column {
         let (pivot, residual) = (scalars(&self.pivots)[u].abs(), scalars(&self.residuals)[u]);
         let inverse = pivot.recip();
         let square = residual * residual * self.curvature * inverse;
-        match scalars(&self.outside)[u] == 0.0 {
-            true => (pivot, square),
-            false => (inverse, square),
-        }
+        let inside = scalars(&self.outside)[u] == 0.0;
+        (if inside { pivot } else { inverse }, square)
     }
 
     fn take(&mut self, step: Step, chain: &mut Chain, law: &Law, noise: &mut dyn Noise) {
@@ -214,6 +252,27 @@ impl Column {
         {
             (*y, *z) = (*y + a * target, *z + a * normal);
         }
+    }
+
+    /// Removes the edge to `u`, and makes its column of the table M Σ′_Nu, as for any other vertex.
+    fn release(&mut self, chain: &mut Chain, u: usize, law: &Law, noise: &mut dyn Noise) {
+        let (pivot, residual) = (scalars(&self.pivots)[u], scalars(&self.residuals)[u]);
+        self.flip(chain, u, law, noise);
+        self.factors.clear();
+        let covariances = self.neighbours.iter().map(|&w| chain.covariance.get(u, w));
+        self.factors.extend(covariances);
+        for i in 0..self.targets.len() {
+            let row = self.table.values_mut(i);
+            row[u] = self
+                .neighbours
+                .iter()
+                .zip(&self.factors)
+                .map(|(&w, x)| row[w] * x)
+                .sum();
+        }
+        scalars_mut(&mut self.pivots)[u] = -pivot.recip();
+        scalars_mut(&mut self.residuals)[u] = residual / pivot;
+        scalars_mut(&mut self.outside)[u] = 1.0;
     }
 
     #[inline(always)]

@@ -59,6 +59,16 @@ impl Covariance {
         (&self.waiting, &self.signs)
     }
 
+    /// Σ_uv.
+    pub fn get(&self, u: usize, v: usize) -> f64 {
+        let updates = self
+            .signs
+            .iter()
+            .zip(rows_of(self.waiting.packs(), self.waiting.width()));
+        let changes = updates.map(|(sign, row)| sign * scalars(row)[u] * scalars(row)[v]);
+        self.settled[(u, v)] + changes.sum::<f64>()
+    }
+
     /// Column `v`, to be read a block at a time.
     #[inline(always)]
     pub fn column(&self, v: usize) -> ColumnOf<'_> {

@@ -20,7 +20,7 @@ mod mirror;
 mod mode;
 mod noise;
 #[cfg(test)]
-mod plain;
+pub mod plain;
 mod state;
 #[cfg(test)]
 mod tests;

@@ -37,6 +37,13 @@ impl FlipGraph {
         }
     }
 
+    /// Each of the `edges` must come once.
+    pub fn with_edges(order: usize, edges: impl IntoIterator<Item = (usize, usize)>) -> Self {
+        let mut graph = Self::empty(order);
+        edges.into_iter().for_each(|(u, v)| graph.flip(u, v));
+        graph
+    }
+
     #[inline(always)]
     pub fn order(&self) -> usize {
         self.degrees.len()
@@ -62,6 +69,12 @@ impl FlipGraph {
     #[inline(always)]
     pub fn has_edge(&self, v: usize, u: usize) -> bool {
         (self.bits[v * self.words + u / WORD] >> (u % WORD)) & 1 == 1
+    }
+
+    /// Which of the vertices from 8 `byte` to 8 `byte` + 7 are neighbours of `v`, the first lowest.
+    #[inline(always)]
+    pub fn neighbour_bits(&self, v: usize, byte: usize) -> u32 {
+        u32::from((self.row(v)[byte / 8] >> (8 * (byte % 8))) as u8)
     }
 
     /// In increasing order.
@@ -116,9 +129,7 @@ impl FlipGraph {
 
 impl From<&Graph> for FlipGraph {
     fn from(graph: &Graph) -> Self {
-        let mut copy = Self::empty(graph.order());
-        graph.edges().for_each(|(u, v)| copy.flip(u, v));
-        copy
+        Self::with_edges(graph.order(), graph.edges())
     }
 }
 

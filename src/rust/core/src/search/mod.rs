@@ -1,33 +1,35 @@
-//! The posterior over graphs, from vertex chains whose edges flip. docs/methods/search.md explains it.
+//! The posterior over graphs, from vertex chains whose edges move. docs/methods/search.md explains it,
+//! and docs/architecture.md how to add to it.
 //!
-//! A [`Run`] goes in rounds. It gives one [`Order`] to all its chains, each of which answers with an
-//! [`Outcome`]; it pools those, and decides on the next order. An outcome depends only on the
-//! [`Problem`], the order and the chain's [`Walker`], so it is the same on any thread or machine.
+//! A [`Run`] gives one [`Round`] to all its chains, each of which answers with a harvest; it pools
+//! those, and decides on the next round. A harvest depends only on the [`Problem`], the round and the
+//! chain's position, so it is the same on any thread or machine.
 
-mod audit;
-mod exact;
-mod learn;
+mod collect;
 mod model;
 mod moves;
 mod pairs;
 mod predict;
-mod probe;
-mod record;
+mod prior_ratio;
 mod round;
 mod run;
+mod saved;
 mod schedule;
-mod size_term;
-mod stand_in;
+mod settings;
+mod singular;
+mod start;
 mod summary;
-mod tally;
 #[cfg(test)]
 mod tests;
-mod triangles;
+mod walk;
+mod walker;
 
 pub use crate::chain::Precision;
-pub use model::{Data, Design, Problem, Table};
+pub use collect::Kept;
+pub use model::{Data, Design, Prior, Problem, Table};
 pub use predict::{expected_scores, fill_gaps};
-pub use round::{advance, Order, Outcome, Walker};
-pub use run::{from_bytes, to_bytes, Run};
-pub use schedule::Settings;
-pub use summary::Summary;
+pub use round::Round;
+pub use run::Run;
+pub use saved::{from_bytes, to_bytes};
+pub use settings::Settings;
+pub use summary::{GroupSummary, PairSummary};

@@ -1,311 +1,139 @@
-//! One round of one chain.
+//! One round of one chain: it sweeps, and its collectors are told of each sweep.
 
-use super::model::Posterior;
+use super::collect::{
+    Collector, Draw, Draws, ProbePlan, Probes, RoundTally, Tallier, Thinning, Trace, Visit,
+};
 use super::model::Problem;
-use super::moves::{Mover, Odds};
-use super::probe::{Probe, Prober};
-use super::size_term::SizeRange;
-use super::stand_in::StandIn;
-use super::tally::{Conditionals, Tally};
-use crate::chain::{Chain, Fresh, Law, Noise, Precision, Relaxed, Sweeper};
-use crate::error::Failure;
-use crate::graph::FlipGraph;
+use super::moves::{Tuning, Usage};
+use super::prior_ratio::{PriorRatio, Probe};
+use super::walk::{Outset, Place, Position, Walk};
+use super::walker::Walker;
 use crate::numeric::random::Stream;
 use crate::{Error, Executor};
-use rand::seq::SliceRandom;
 use serde::{Deserialize, Serialize};
 
-/// The α of over-relaxation, once a chain is past its first round.
-const REFLECTION: f64 = 0.95;
-/// A round is cut into this many batches, whose spread gives the error.
-const BATCHES: usize = 8;
-/// Chains start apart: in its first round each adds one of these to the log odds of every edge.
-const LEANS: [f64; 4] = [0.0, 1.5, -4.0, 0.75];
-/// Before a given graph may change, K has this many sweeps to fit it.
-const FITTING_SWEEPS: usize = 20;
-
-/// What every chain is to do in a round.
+/// What every chain is to do next.
 #[derive(Debug, Clone, Serialize, Deserialize)]
-pub struct Order {
+pub struct Round {
     pub(super) seed: u64,
-    pub(super) round: u64,
-    pub(super) stand_in: StandIn,
+    pub(super) number: u64,
+    pub(super) ratio: PriorRatio,
+    pub(super) tuning: Tuning,
     /// Sweeps that are thrown away, and the sweeps that follow them.
     pub(super) lead_in: usize,
     pub(super) sweeps: usize,
-    /// How many graphs to measure true ratios on.
-    pub(super) probes: usize,
-    /// If there is one, the graphs of all `chains` are resized to span it before they are measured.
-    pub(super) range: Option<SizeRange>,
-    pub(super) chains: usize,
-    pub(super) keep: Option<Keep>,
-    /// The work that each chain has before it, for the progress bar.
+    pub(super) probes: ProbePlan,
+    /// Whether to add up conditional probabilities and K.
+    pub(super) tallied: bool,
+    /// Which draws to store, if any.
+    pub(super) thinning: Option<Thinning>,
+    /// That of all chains in this round, as far as it is known.
+    pub work: f64,
+    /// The work that each chain has before it, in this round and later ones, for the progress bar.
     pub(super) work_ahead: f64,
-}
-
-/// Says that a round's sweeps count.
-#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
-pub(super) struct Keep {
-    /// The sweeps that count already.
-    pub before: usize,
-    /// K is stored at the sweeps whose numbers, from one, are multiples of this.
-    pub thinning: usize,
-}
-
-/// A chain between rounds.
-#[derive(Debug, Clone, Serialize, Deserialize)]
-pub struct Walker {
-    number: usize,
-    place: Place,
-}
-
-#[derive(Debug, Clone, Serialize, Deserialize)]
-enum Place {
-    /// Not yet begun, with the edges to begin from.
-    Start(Vec<(usize, usize)>),
-    At {
-        precision: Precision,
-        latent: Vec<f64>,
-    },
-}
-
-impl Walker {
-    pub(super) fn new(number: usize, edges: Vec<(usize, usize)>) -> Self {
-        let place = Place::Start(edges);
-        Self { number, place }
-    }
-
-    pub(super) fn latent(&self) -> &[f64] {
-        match &self.place {
-            Place::Start(_) => &[],
-            Place::At { latent, .. } => latent,
-        }
-    }
-}
-
-/// The number of edges and log |K|, after each sweep.
-#[derive(Debug, Clone, Default, Serialize, Deserialize)]
-pub(super) struct Trace {
-    pub sizes: Vec<u32>,
-    pub ln_determinants: Vec<f32>,
 }
 
 /// What a chain did in a round.
 #[derive(Debug, Serialize, Deserialize)]
-pub struct Outcome {
-    pub(super) walker: Walker,
+pub struct Harvest {
+    pub(super) position: Position,
+    pub(super) usage: Usage,
     pub(super) trace: Trace,
     pub(super) probes: Vec<Probe>,
-    pub(super) tally: Option<Tally>,
-    /// Each with the number of its sweep.
-    pub(super) draws: Vec<(usize, Precision)>,
+    pub(super) tally: Option<RoundTally>,
+    pub(super) draws: Vec<Draw>,
     /// That of its sweeps, without the probes.
     pub(super) work: f64,
 }
 
-/// The children of a round's stream.
+/// The children of a chain's stream in a round.
 enum Use {
-    Latent,
-    Noise,
-    Flips,
+    Outset,
+    Sweeps,
     Probes,
-    Sizes,
 }
 
-/// Carries out `order` with each of the `walkers`, over the threads.
-pub fn advance(
-    problem: &Problem,
-    order: &Order,
-    walkers: &[Walker],
-    executor: &Executor,
-) -> Result<Vec<Outcome>, Error> {
-    executor.expect(walkers.len() as f64 * order.work_ahead);
-    let one = |c: usize| walk(problem, order, &walkers[c], executor);
-    let outcomes = executor.map(walkers.len(), f64::INFINITY, one)?;
-    outcomes.into_iter().collect()
+/// The kind of chain that the problem calls for.
+fn set_out<'a>(outset: Outset<'a>, executor: &Executor) -> Result<Box<dyn Walk + 'a>, Error> {
+    Ok(Box::new(Walker::new(outset, executor)?))
 }
 
-fn walk(
-    problem: &Problem,
-    order: &Order,
-    walker: &Walker,
-    executor: &Executor,
-) -> Result<Outcome, Error> {
-    let own = Stream::new(order.seed).child(walker.number as u64);
-    let stream = |of: Use| own.child(order.round + 1).child(of as u64);
-    let (data, prior) = (&problem.data, &problem.prior);
-    let (mut posterior, mut chain, mut noise, lean): (_, _, Box<dyn Noise>, _) = match &walker.place
-    {
-        Place::Start(edges) => {
-            let posterior = Posterior::new(data, prior, None, stream(Use::Latent), executor)?;
-            let mut noise = Fresh(stream(Use::Noise).scalar());
-            let chain = begin(problem.order, edges, &posterior.law, &mut noise, executor)?;
-            (
-                posterior,
-                chain,
-                Box::new(noise),
-                LEANS[walker.number % LEANS.len()],
-            )
-        }
-        Place::At { precision, latent } => (
-            Posterior::new(data, prior, Some(latent), stream(Use::Latent), executor)?,
-            Chain::at(precision, executor).map_err(blame("data"))?,
-            Box::new(Relaxed::new(stream(Use::Noise).scalar(), REFLECTION)),
-            0.0,
-        ),
-    };
-    let mut vertices: Vec<usize> = (0..problem.order).collect();
-    vertices.shuffle(&mut own.child(0).scalar());
-    let odds = Odds::new(problem, &order.stand_in, lean);
-    let mut mover = Mover::new(problem, odds, vertices, &chain);
-    let mut prober = (order.probes > 0).then(|| Prober::new(problem, stream(Use::Probes)));
-    let mut keeper = order
-        .keep
-        .map(|keep| Keeper::new(problem, keep, order.sweeps));
-    let (mut trace, mut probes, mut work) = (Trace::default(), Vec::new(), 0.0);
+impl Round {
+    /// Carries it out from each of the `positions`, over the threads.
+    pub fn run(
+        &self,
+        problem: &Problem,
+        positions: &[Position],
+        executor: &Executor,
+    ) -> Result<Vec<Harvest>, Error> {
+        executor.expect(positions.len() as f64 * self.work_ahead);
+        let one = |c: usize| self.run_chain(problem, &positions[c], executor);
+        let harvests = executor.map(positions.len(), f64::INFINITY, one)?;
+        harvests.into_iter().collect()
+    }
 
-    for step in 0..order.lead_in + order.sweeps {
-        let mut keeper = keeper.as_mut().filter(|_| step >= order.lead_in);
-        let conditionals = keeper.as_mut().map(|keeper| &mut keeper.conditionals);
-        let random = (
-            noise.as_mut() as &mut dyn Noise,
-            stream(Use::Flips).child(step as u64),
-        );
-        work += mover.sweep((&mut chain, &posterior.law), random, conditionals, executor)?;
-        chain.check().map_err(blame("data"))?;
-        let latent = stream(Use::Latent).child(step as u64);
-        posterior.refresh(prior, &mut chain, latent, executor)?;
-        work += data.pass_work();
-        let Some(done) = (step + 1)
-            .checked_sub(order.lead_in)
-            .filter(|&done| done > 0)
-        else {
-            continue;
+    fn run_chain(
+        &self,
+        problem: &Problem,
+        position: &Position,
+        executor: &Executor,
+    ) -> Result<Harvest, Error> {
+        let number = position.number;
+        let own = Stream::new(self.seed)
+            .child(number as u64)
+            .child(self.number);
+        let stream = |of: Use| own.child(of as u64);
+        let outset = Outset {
+            problem,
+            ratio: &self.ratio,
+            tuning: &self.tuning,
+            position,
+            stream: stream(Use::Outset),
         };
-        trace.sizes.push(chain.graph().size() as u32);
-        trace
-            .ln_determinants
-            .push(data.ln_determinant(&chain) as f32);
-        if let Some(keeper) = keeper {
-            keeper.add(&chain, done);
+        let mut walker = set_out(outset, executor)?;
+        let sweep_stream = |step: usize| stream(Use::Sweeps).child(step as u64);
+        let mut work = 0.0;
+        for step in 0..self.lead_in {
+            work += walker.sweep(sweep_stream(step), &mut [], executor)?;
         }
-        if let Some(prober) = prober
-            .as_mut()
-            .filter(|_| ends_part(done, order.sweeps, order.probes))
-        {
-            let turn = (probes.len() * order.chains + walker.number) as f64;
-            let place = (turn + 0.5) / (order.probes * order.chains) as f64;
-            let random = stream(Use::Sizes).child(step as u64);
-            let resized = (order.range).map(|range| range.resized(chain.graph(), place, random));
-            let probe = prober.probe(resized.as_ref().unwrap_or(chain.graph()), executor);
-            probes.push(probe.map_err(blame(if problem.correlated { "D" } else { "delta" }))?);
-        }
-    }
-    let place = Place::At {
-        precision: chain.sparse_precision(),
-        latent: posterior.save(),
-    };
-    let (tally, draws) = keeper.map(Keeper::finish).unzip();
-    Ok(Outcome {
-        walker: Walker { place, ..*walker },
-        trace,
-        probes,
-        tally,
-        draws: draws.unwrap_or_default(),
-        work,
-    })
-}
 
-/// Whether step `done`, counted from one, is the last of one of `parts` even parts of `total`.
-fn ends_part(done: usize, total: usize, parts: usize) -> bool {
-    done * parts / total > (done - 1) * parts / total
-}
-
-fn begin(
-    order: usize,
-    edges: &[(usize, usize)],
-    law: &Law,
-    noise: &mut Fresh,
-    executor: &Executor,
-) -> Result<Chain, Error> {
-    let mut graph = FlipGraph::empty(order);
-    edges.iter().for_each(|&(u, v)| graph.flip(u, v));
-    let (mut chain, mut sweeper) = (Chain::diagonal(graph, law), Sweeper::default());
-    for _ in 0..if edges.is_empty() { 0 } else { FITTING_SWEEPS } {
-        sweeper.sweep(&mut chain, law, noise, executor)?;
-    }
-    Ok(chain)
-}
-
-/// A chain refuses only when rounding has spoilt it.
-fn blame(argument: &'static str) -> impl Fn(Failure) -> Error {
-    const CAUSE: &str = "leads the search to a matrix that is singular at double precision. That \
-        comes of collinear columns on a scale that dwarfs `D`, of a `D` that is nearly singular, or \
-        of a `delta` near 0";
-    move |failure| match failure {
-        Failure::Interrupted => Error::Interrupted,
-        Failure::Refused(_) => Error::invalid(argument, CAUSE),
-    }
-}
-
-/// Adds up the sweeps that count.
-struct Keeper {
-    keep: Keep,
-    sweeps: usize,
-    scale_free: bool,
-    conditionals: Conditionals,
-    tally: Tally,
-    draws: Vec<(usize, Precision)>,
-    /// What each row and column of K is multiplied by.
-    units: Vec<f64>,
-    /// The sweeps in finished batches.
-    batched: usize,
-}
-
-impl Keeper {
-    fn new(problem: &Problem, keep: Keep, sweeps: usize) -> Self {
-        Self {
-            keep,
-            sweeps,
-            scale_free: problem.data.is_scale_free(),
-            conditionals: Conditionals::new(problem.order),
-            tally: Tally::new(problem.order),
+        let mut trace = Trace::default();
+        let mut probes = Probes::new(&problem.prior, self.probes, number, stream(Use::Probes));
+        let mut tallier = self
+            .tallied
+            .then(|| Tallier::new(problem.shape(), walker.conditionals()));
+        let mut draws = Draws {
+            thinning: self.thinning,
             draws: Vec::new(),
-            units: vec![1.0; problem.order],
-            batched: 0,
+        };
+        for sweep in 1..=self.sweeps {
+            let tallies = tallier
+                .as_mut()
+                .map(|tallier| &mut tallier.conditionals[..]);
+            let stream = sweep_stream(self.lead_in + sweep);
+            work += walker.sweep(stream, tallies.unwrap_or_default(), executor)?;
+            let visit = Visit {
+                sweep,
+                sweeps: self.sweeps,
+                chains: walker.chains(),
+                scale_free: problem.data.is_scale_free(),
+                watched: walker.watched(),
+            };
+            let collectors: [&mut dyn Collector; 4] =
+                [&mut trace, &mut tallier, &mut draws, &mut probes];
+            for collector in collectors {
+                collector.collect(&visit, executor)?;
+            }
         }
-    }
-
-    fn add(&mut self, chain: &Chain, done: usize) {
-        let units = &mut self.units;
-        if self.scale_free {
-            units
-                .iter_mut()
-                .zip(chain.variances())
-                .for_each(|(unit, x)| *unit = x.sqrt());
-        }
-        self.tally.add_precision(chain, units);
-        if (self.keep.before + done) % self.keep.thinning == 0 {
-            let mut draw = chain.sparse_precision();
-            draw.diagonal
-                .iter_mut()
-                .zip(&*units)
-                .for_each(|(k, unit)| *k *= unit * unit);
-            draw.edges
-                .iter_mut()
-                .for_each(|(u, v, k)| *k *= units[*u] * units[*v]);
-            self.draws.push((self.keep.before + done, draw));
-        }
-        if ends_part(done, self.sweeps, BATCHES) {
-            self.tally
-                .end_batch(&mut self.conditionals, done - self.batched);
-            self.batched = done;
-        }
-    }
-
-    fn finish(mut self) -> (Tally, Vec<(usize, Precision)>) {
-        self.tally
-            .end_round(&self.conditionals, self.sweeps, BATCHES.min(self.sweeps));
-        (self.tally, self.draws)
+        let place = Place::At(walker.point());
+        Ok(Harvest {
+            position: Position { number, place },
+            usage: walker.usage(),
+            trace,
+            probes: probes.probes,
+            tally: tallier.map(|tallier| tallier.tally),
+            draws: draws.draws,
+            work,
+        })
     }
 }

@@ -1,201 +1,238 @@
-//! A whole search: gives out orders, and pools what comes back.
+//! A whole search: it gives out rounds, and pools what comes back.
 
-use super::audit::Audit;
-use super::exact::{Constants, MOST_VERTICES};
-use super::learn::fit;
+use super::collect::{Estimates, Mixing, ProbePlan, Record, Trace};
 use super::model::Problem;
-use super::probe::Probe;
-use super::record::{judge_traces, Estimates, Record};
-use super::round::{advance, Keep, Order, Outcome, Trace, Walker};
-use super::schedule::{Findings, Phase, Schedule, Settings};
-use super::stand_in::StandIn;
-use crate::chain::SMALL_DELTA;
+use super::moves::{Tuning, Usage};
+use super::prior_ratio::{Audit, PriorRatio, Probe};
+use super::round::{Harvest, Round};
+use super::schedule::{Findings, Phase, Schedule};
+use super::settings::Settings;
+use super::walk::{Place, Position};
 use crate::{Error, Executor, Graph};
-use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-/// Saved results hold a [`Run`] as bytes, behind this number. A change to any type within it needs
-/// a new number, and a way to read the old.
-const LAYOUT: u8 = 1;
-
-/// On a few variables the stand-in gives way to a table of the true constants, if D has
-/// correlations, δ is small, or `tol` is below this. Otherwise it is close enough, and far quicker.
+/// Below this `tol`, the stand-in gives way to a table of the true constants where one can be had.
 const TABULATED_TOL: f64 = 0.005;
+
+/// What a search has got to, apart from its plans. It is all that is saved.
+#[derive(Debug, Serialize, Deserialize)]
+pub(super) struct Progress {
+    pub rounds: u64,
+    pub positions: Vec<Position>,
+    pub ratio: PriorRatio,
+    pub audit: Audit,
+    pub record: Record,
+    /// The sweeps of each chain that were thrown away.
+    pub burn_in: usize,
+}
 
 /// The state of a search between rounds.
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Run {
-    schedule: Schedule,
-    round: u64,
-    walkers: Vec<Walker>,
-    stand_in: StandIn,
-    pub(super) record: Record,
-    pub(super) audit: Audit,
-    /// The sweeps of each chain that were thrown away.
-    pub(super) burn_in: usize,
+    pub(super) progress: Progress,
+    pub(super) schedule: Schedule,
+    tuning: Tuning,
+    /// Whether the sweeps of an earlier call still count.
+    pub(super) pooled: bool,
 }
 
 impl Run {
-    /// Chains begin at `start`, or at the empty graph.
+    /// Chains begin at the graph `start`, or each where it chooses.
     pub fn new(
         problem: &Problem,
         settings: Settings,
         start: Option<&Graph>,
         executor: &Executor,
     ) -> Result<Self, Error> {
-        if start.is_some_and(|graph| graph.order() != problem.order) {
+        settings.check()?;
+        if start.is_some_and(|graph| graph.order() != problem.prior.order) {
             return Err(Error::invalid(
                 "start",
                 "must have a vertex for each variable",
             ));
         }
-        let edges: Vec<(usize, usize)> = start.into_iter().flat_map(Graph::edges).collect();
-        let walker = |number: usize| Walker::new(number, edges.clone());
-        let worth_tabulating = problem.correlated
-            || problem.prior.delta < SMALL_DELTA
-            || settings.tol() < TABULATED_TOL;
-        let constants = match problem.order <= MOST_VERTICES && worth_tabulating {
-            true => Constants::new(problem, executor)?,
-            false => None,
+        let position = |number: usize| Position {
+            number,
+            place: Place::Start(start.map(|graph| graph.edges().collect())),
         };
-        Ok(Self {
-            schedule: Schedule::new(settings, constants.is_none()),
-            round: 0,
-            walkers: (0..settings.chains).map(walker).collect(),
-            stand_in: constants.map_or_else(
-                || StandIn::initial(problem),
-                |all| StandIn::exact(problem, all),
-            ),
-            record: Record::new(problem.order, settings.chains),
+        let progress = Progress {
+            rounds: 0,
+            positions: (0..settings.chains).map(position).collect(),
+            ratio: PriorRatio::new(&problem.prior, settings.aim() < TABULATED_TOL, executor)?,
             audit: Audit::default(),
+            record: Record::new(problem.shape(), settings.chains),
             burn_in: 0,
-        })
+        };
+        Ok(Self::at(progress, problem, settings))
     }
 
-    /// Lets a search that has ended go on. It must be of the same problem.
-    pub fn resume(&mut self, problem: &Problem, settings: Settings) -> Result<(), Error> {
-        if self.record.diagonal.len() != problem.order || self.walkers.len() != settings.chains {
-            return Err(Error::invalid(
-                "start",
-                "has other variables, or other chains",
-            ));
+    fn at(progress: Progress, problem: &Problem, settings: Settings) -> Self {
+        Self {
+            schedule: Schedule::new(settings, !progress.ratio.is_exact()),
+            tuning: Tuning::new(problem.prior.order),
+            pooled: progress.record.sweeps() > 0,
+            progress,
         }
-        self.schedule
-            .resume(problem, settings, self.record.sweeps());
+    }
+
+    /// Goes on with a search of the same problem that has ended.
+    pub(super) fn resume(
+        progress: Progress,
+        problem: &Problem,
+        settings: Settings,
+        executor: &Executor,
+    ) -> Result<Self, Error> {
+        settings.check()?;
+        if progress.positions.len() != settings.chains {
+            return Err(Error::invalid("start", "has another number of chains"));
+        }
+        let mut run = Self::at(progress, problem, settings);
+        let (estimates, kept) = (run.estimates(problem), run.progress.record.sweeps());
+        run.schedule
+            .resume(problem, estimates.mixing.size_mean, kept);
+        if settings.tol.is_some() {
+            run.mend_stand_in(problem, &estimates, executor)?;
+        }
+        Ok(run)
+    }
+
+    /// If the stand-in is not good enough for `tol`, tabulates or refits where that can help. The
+    /// sweeps so far are then of another law, and become burn-in.
+    fn mend_stand_in(
+        &mut self,
+        problem: &Problem,
+        estimates: &Estimates,
+        executor: &Executor,
+    ) -> Result<(), Error> {
+        let (settings, PriorRatio::StandIn(stand_in)) =
+            (self.schedule.settings, &self.progress.ratio)
+        else {
+            return Ok(());
+        };
+        let doubted = self.shift(problem, estimates) > settings.allowed_shift();
+        if !doubted && settings.aim() >= TABULATED_TOL {
+            return Ok(());
+        }
+        let refit = doubted && self.schedule.would_refit(problem, stand_in.graphs);
+        let fresh = PriorRatio::new(&problem.prior, true, executor)?;
+        if fresh.is_exact() || refit {
+            self.schedule.start_over(problem, !fresh.is_exact());
+            self.progress.audit = Audit::default();
+        }
+        if fresh.is_exact() {
+            self.progress.ratio = fresh;
+        }
         Ok(())
     }
 
-    pub fn walkers(&self) -> &[Walker] {
-        &self.walkers
+    pub fn positions(&self) -> &[Position] {
+        &self.progress.positions
     }
 
-    pub(super) fn tol(&self) -> f64 {
-        self.schedule.settings.tol()
-    }
-
-    /// The order for the next round; `None` once the search has ended.
-    pub fn order(&mut self, problem: &Problem) -> Option<Order> {
-        let schedule = &mut self.schedule;
-        if std::mem::take(&mut schedule.restart) {
-            self.burn_in += self.record.sweeps();
-            self.record = Record::new(problem.order, self.walkers.len());
+    /// `None` once the search has ended.
+    pub fn next_round(&mut self, problem: &Problem) -> Option<Round> {
+        let (schedule, progress) = (&mut self.schedule, &mut self.progress);
+        let chains = progress.positions.len();
+        if std::mem::take(&mut schedule.discard) {
+            progress.burn_in += progress.record.sweeps();
+            (progress.record, self.pooled) = (Record::new(problem.shape(), chains), false);
         }
-        let keep = (schedule.phase == Phase::Keep).then(|| Keep {
-            before: self.record.sweeps(),
-            thinning: self
-                .record
-                .make_room(schedule.sweeps, schedule.size as usize),
-        });
-        (schedule.phase != Phase::Done).then(|| Order {
+        let (keeping, room) = (
+            schedule.phase == Phase::Keep,
+            Record::room(problem.shape(), schedule.size),
+        );
+        (schedule.phase != Phase::Done).then(|| Round {
             seed: schedule.settings.seed,
-            round: self.round,
-            stand_in: self.stand_in.clone(),
+            number: progress.rounds,
+            ratio: progress.ratio.clone(),
+            tuning: self.tuning.clone(),
             lead_in: schedule.lead_in,
             sweeps: schedule.sweeps,
-            probes: schedule.probes,
-            range: schedule.range,
-            chains: self.walkers.len(),
-            keep,
-            work_ahead: schedule.work_ahead(problem) / self.walkers.len() as f64,
+            probes: ProbePlan {
+                count: schedule.probes,
+                range: schedule.range,
+                chains,
+            },
+            tallied: keeping,
+            thinning: keeping.then(|| progress.record.make_room(schedule.sweeps, room)),
+            work: schedule.round_work(problem),
+            work_ahead: schedule.work_ahead(problem) / chains as f64,
         })
     }
 
-    /// Takes in the `outcomes` of the last order, in the order of the walkers.
+    /// Takes in the `harvests` of the last round, in the order of the chains.
     pub fn absorb(
         &mut self,
         problem: &Problem,
-        mut outcomes: Vec<Outcome>,
+        harvests: Vec<Harvest>,
         executor: &Executor,
     ) -> Result<(), Error> {
-        let schedule = &self.schedule;
-        let probes: Vec<Probe> = outcomes
-            .iter_mut()
-            .flat_map(|o| o.probes.drain(..))
-            .collect();
-        self.burn_in += schedule.lead_in;
-        let mut estimates = None;
-        if schedule.phase == Phase::Keep {
-            for (number, outcome) in outcomes.iter_mut().enumerate() {
-                self.record.add(number, outcome);
+        let (schedule, progress, prior) = (&self.schedule, &mut self.progress, &problem.prior);
+        let traces: Vec<&Trace> = harvests.iter().map(|harvest| &harvest.trace).collect();
+        let mixing = Mixing::of(&traces);
+        let (mut probes, mut usage, mut work) = (Vec::<Probe>::new(), Vec::<Usage>::new(), 0.0);
+        for (number, harvest) in harvests.into_iter().enumerate() {
+            if let Some(tally) = &harvest.tally {
+                progress
+                    .record
+                    .add(number, tally, &harvest.trace, harvest.draws);
             }
+            progress.positions[number] = harvest.position;
+            probes.extend(harvest.probes);
+            usage.push(harvest.usage);
+            work += harvest.work;
+        }
+        progress.rounds += 1;
+        progress.burn_in += schedule.lead_in;
+        let keeping = schedule.phase == Phase::Keep;
+        if keeping {
             for probe in &probes {
-                let residuals = probe.residuals(problem, &self.stand_in, executor)?;
-                self.audit.add(&residuals);
+                progress
+                    .audit
+                    .add(prior, &progress.ratio, probe, executor)?;
             }
-            estimates = Some(self.estimates(problem));
         } else {
-            self.burn_in += schedule.sweeps;
+            progress.burn_in += schedule.sweeps;
             if !probes.is_empty() {
-                self.stand_in = fit(problem, &probes, schedule.range, executor)?;
+                progress
+                    .ratio
+                    .learn(prior, &probes, schedule.range, executor)?;
             }
         }
-        let traces: Vec<&Trace> = outcomes.iter().map(|outcome| &outcome.trace).collect();
-        let (rhat, _, size_variance) = judge_traces(&traces);
-        let sizes: f64 = traces
-            .iter()
-            .flat_map(|t| &t.sizes)
-            .map(|&x| f64::from(x))
-            .sum();
-        let work: f64 = outcomes.iter().map(|outcome| outcome.work).sum();
-        let count = |sweeps: usize| (outcomes.len() * sweeps) as f64;
+        let estimates = keeping.then(|| Estimates::new(&progress.record, prior));
         let findings = Findings {
-            rhat,
-            size: (sizes / count(schedule.sweeps), size_variance.sqrt()),
-            sweep_work: work / count(schedule.lead_in + schedule.sweeps),
+            mixing,
+            sweep_work: work / (schedule.lead_in + schedule.sweeps) as f64,
             estimates: estimates.as_ref(),
+            kept: progress.record.sweeps(),
         };
-        self.schedule
-            .advance(problem, &findings, self.record.sweeps());
-        self.walkers = outcomes.into_iter().map(|outcome| outcome.walker).collect();
-        self.round += 1;
-        Ok(())
+        self.tuning.tune(&usage);
+        self.schedule.advance(problem, &findings);
+        let ending = self.schedule.phase == Phase::Done && self.schedule.settings.iter.is_none();
+        match estimates {
+            Some(estimates) if ending => self.mend_stand_in(problem, &estimates, executor),
+            _ => Ok(()),
+        }
     }
 
     /// Runs all rounds here, with the chains over the threads.
     pub fn finish(&mut self, problem: &Problem, executor: &Executor) -> Result<(), Error> {
-        while let Some(order) = self.order(problem) {
-            let outcomes = advance(problem, &order, &self.walkers, executor)?;
-            self.absorb(problem, outcomes, executor)?;
+        while let Some(round) = self.next_round(problem) {
+            let harvests = round.run(problem, self.positions(), executor)?;
+            self.absorb(problem, harvests, executor)?;
         }
         Ok(())
     }
 
     pub(super) fn estimates(&self, problem: &Problem) -> Estimates {
-        self.record
-            .estimates(|u, v| problem.edge_prior.pinned(problem.order, u, v))
+        Estimates::new(&self.progress.record, &problem.prior)
     }
-}
 
-/// For a [`Run`], an [`Order`], a [`Walker`] or an [`Outcome`].
-pub fn to_bytes(value: &impl Serialize) -> Vec<u8> {
-    postcard::to_extend(value, vec![LAYOUT]).expect("a vector has room")
-}
-
-pub fn from_bytes<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, Error> {
-    let value = match bytes.split_first() {
-        Some((&LAYOUT, rest)) => postcard::from_bytes(rest).ok(),
-        _ => None,
-    };
-    let cause = "is damaged, or comes from a later version of gwishart";
-    value.ok_or_else(|| Error::invalid("start", cause))
+    /// The most that the stand-in shifts an edge probability by, as the audit has it.
+    pub(super) fn shift(&self, problem: &Problem, estimates: &Estimates) -> f64 {
+        let (edges, delta) = (&estimates.edges().probabilities, problem.prior.law.delta);
+        self.progress
+            .audit
+            .largest_shift(edges, estimates.mixing.size_variance, delta)
+    }
 }

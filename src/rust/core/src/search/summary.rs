@@ -1,38 +1,53 @@
-//! What a search has found.
+//! What a search has found. Values by pair run through the upper triangle, column by column.
 
+use super::collect::{tallied, Chances, Evidence, Kept};
 use super::model::Problem;
-use super::moves::tallied;
 use super::pairs;
 use super::run::Run;
-
-use crate::chain::Precision;
+use super::walk::{Place, Position};
 use crate::diagnostics::mixing::MOST_RHAT;
 
-/// The stand-in is doubted if it can shift a probability by more than this many times `tol`, or by
-/// the least of these if that is more, or by the most.
-const SHIFT_PER_TOL: f64 = 2.5;
-const ALLOWED_SHIFT: (f64, f64) = (0.01, 0.05);
 /// With a smaller effective size, the diagnostics themselves are mostly noise.
 const LEAST_ESS: f64 = 20.0;
 
-/// Values by pair run through the upper triangle, column by column.
+/// By pair, for one indicator.
 #[derive(Debug)]
-pub struct Summary<'a> {
+pub struct PairSummary {
     pub probabilities: Vec<f64>,
     pub errors: Vec<f64>,
+    /// The two fields of [`Evidence`].
     pub log_bayes_factors: Vec<f64>,
-    /// Posterior means: of K by pair, of its diagonal, and of the partial correlations.
+    pub evidence: Vec<f64>,
+    /// The pairs whose error is too large, or on which the chains disagree; the worst first.
+    pub unsettled: Vec<(usize, usize)>,
+}
+
+/// Posterior means, for one group.
+#[derive(Debug)]
+pub struct GroupSummary {
+    /// Of K by pair, of its diagonal, and of the partial correlations.
     pub precision: Vec<f64>,
     pub diagonal: Vec<f64>,
     pub partial: Vec<f64>,
     /// For latent data: see [`Table::margins`](super::Table::margins).
     pub margins: Vec<f64>,
-    /// By chain: the number of edges after each sweep, and draws with the numbers of their sweeps.
-    pub sizes: Vec<&'a [u32]>,
-    pub draws: Vec<&'a [(usize, Precision)]>,
+}
+
+#[derive(Debug)]
+pub struct Summary<'a> {
+    pub indicators: Vec<PairSummary>,
+    pub groups: Vec<GroupSummary>,
+    /// Traces of all kept sweeps, and the draws of this call.
+    pub chains: &'a [Kept],
+    /// If the draws of an earlier call still count: those whose sweeps are multiples of this.
+    pub earlier_thinning: Option<usize>,
     pub burn_in: usize,
+    /// That of this call.
+    pub work: f64,
     pub tol: f64,
+    /// Over all pairs and traces, and over the traces alone.
     pub rhat: f64,
+    pub trace_rhat: f64,
     pub size_ess: f64,
     pub edge_ess: f64,
     /// The most that the stand-in shifts an edge probability by, as the audit has it.
@@ -45,55 +60,72 @@ pub struct Summary<'a> {
 impl Run {
     /// For a search that has ended.
     pub fn summary(&self, problem: &Problem) -> Summary<'_> {
-        let (record, estimates) = (&self.record, self.estimates(problem));
-        let count = (record.chains.len() * record.sweeps()) as f64;
-        let log_bayes_factor = |(e, (u, v)): (usize, (usize, usize))| {
-            let present: f64 = record.chains.iter().map(|chain| chain.present[e]).sum();
-            let prior = tallied(problem.edge_prior.log_odds(problem.order, u, v));
-            record.pairs[e].log_bayes_factor(present, count, prior)
-        };
-        let shift = self.audit.largest_shift(
-            &estimates.probabilities,
-            estimates.size_variance,
-            problem.prior.delta,
-        );
-        let allowed = (SHIFT_PER_TOL * self.tol()).clamp(ALLOWED_SHIFT.0, ALLOWED_SHIFT.1);
+        let (settings, record) = (&self.schedule.settings, &self.progress.record);
+        let estimates = self.estimates(problem);
+        let (shift, mixing) = (self.shift(problem, &estimates), estimates.mixing);
+        let indicators = estimates.indicators.into_iter().enumerate();
         Summary {
-            log_bayes_factors: pairs::all(problem.order)
-                .enumerate()
-                .map(log_bayes_factor)
+            indicators: indicators
+                .map(|(k, chances)| self.pair_summary(problem, k, chances))
                 .collect(),
-            precision: record
-                .pairs
-                .iter()
-                .map(|sums| sums.precision / count)
+            groups: (0..record.tally.groups.len())
+                .map(|g| self.group_summary(problem, g))
                 .collect(),
-            diagonal: record.diagonal.iter().map(|sum| sum / count).collect(),
-            partial: record
-                .pairs
-                .iter()
-                .map(|sums| sums.partial / count)
-                .collect(),
-            sizes: record
-                .chains
-                .iter()
-                .map(|c| c.trace.sizes.as_slice())
-                .collect(),
-            draws: record.chains.iter().map(|c| c.draws.as_slice()).collect(),
-            margins: problem
-                .data
-                .margins(self.walkers().iter().map(|w| w.latent())),
-            burn_in: self.burn_in,
-            tol: self.tol(),
+            chains: &record.chains,
+            earlier_thinning: self.pooled.then_some(record.thinning),
+            burn_in: self.progress.burn_in,
+            work: self.schedule.spent,
+            tol: settings.aim(),
             rhat: estimates.rhat,
-            size_ess: estimates.size_ess,
+            trace_rhat: mixing.rhat,
+            size_ess: mixing.size_ess,
             edge_ess: estimates.edge_ess,
             shift,
             chains_disagree: estimates.rhat > MOST_RHAT,
-            too_short: estimates.size_ess < LEAST_ESS,
-            stand_in_doubted: shift > allowed,
-            probabilities: estimates.probabilities,
-            errors: estimates.errors,
+            too_short: mixing.size_ess < LEAST_ESS,
+            stand_in_doubted: shift > settings.allowed_shift(),
+        }
+    }
+
+    fn pair_summary(&self, problem: &Problem, indicator: usize, chances: Chances) -> PairSummary {
+        let (prior, errors) = (&problem.prior, &chances.errors);
+        let evidence = |(e, (u, v))| {
+            let log_odds = tallied(prior.edges.log_odds(prior.order, u, v));
+            Evidence::new(&self.progress.record, indicator, e, log_odds)
+        };
+        let evidence: Vec<Evidence> = pairs::all(prior.order).enumerate().map(evidence).collect();
+        let allowed = self.schedule.settings.allowed_error();
+        let is_unsettled = |&e: &usize| errors[e] > allowed || chances.rhats[e] > MOST_RHAT;
+        let mut unsettled: Vec<usize> = (0..errors.len()).filter(is_unsettled).collect();
+        unsettled.sort_by(|&a, &b| errors[b].total_cmp(&errors[a]));
+        PairSummary {
+            log_bayes_factors: evidence.iter().map(|pair| pair.log_bayes_factor).collect(),
+            evidence: evidence.iter().map(|pair| pair.given_rest).collect(),
+            unsettled: unsettled.into_iter().map(pairs::at).collect(),
+            probabilities: chances.probabilities,
+            errors: chances.errors,
+        }
+    }
+
+    fn group_summary(&self, problem: &Problem, group: usize) -> GroupSummary {
+        let record = &self.progress.record;
+        let (sums, count) = (
+            &record.tally.groups[group],
+            record.chains.len() * record.sweeps(),
+        );
+        let means = |sums: &[f64]| sums.iter().map(|sum| sum / count as f64).collect();
+        let latent = self
+            .positions()
+            .iter()
+            .filter_map(|Position { place, .. }| match place {
+                Place::At(point) => Some(&point.latent[group][..]),
+                Place::Start(_) => None,
+            });
+        GroupSummary {
+            precision: means(&sums.entries),
+            diagonal: means(&sums.diagonal),
+            partial: means(&sums.partial),
+            margins: problem.data.margins(latent),
         }
     }
 }

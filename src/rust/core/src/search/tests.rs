@@ -1,15 +1,9 @@
-use super::exact::Constants;
-use super::probe::Prober;
-use super::stand_in::StandIn;
-use super::triangles::Triangles;
 use super::*;
-use crate::graph::{FlipGraph, Graph};
+use crate::graph::Graph;
 use crate::model::{EdgePrior, Scale};
-use crate::numeric::random::Stream;
 use crate::numeric::special::ln_gamma;
-use crate::testing::{coded_graph, evaluate_one, graph_where, random_correlation, random_graph};
+use crate::testing::{coded_graph, evaluate_one, random_correlation};
 use crate::{Executor, Options};
-use rand::Rng;
 
 const ROWS: f64 = 25.0;
 
@@ -26,15 +20,22 @@ fn sums(order: usize) -> Vec<f64> {
 
 fn problem(delta: f64, scale: &Scale, edge_prior: EdgePrior) -> Problem {
     let data = Data::scatter(scale.order(), &sums(scale.order()), ROWS).unwrap();
-    Problem::new(data, delta, scale, edge_prior).unwrap()
+    Problem::new(data, Prior::new(delta, scale, edge_prior).unwrap()).unwrap()
+}
+
+fn settings(tol: f64, iter: Option<usize>, seed: u64) -> Settings {
+    Settings {
+        chains: 4,
+        tol: Some(tol),
+        effort: 1.0,
+        iter,
+        seed,
+    }
 }
 
 fn search(problem: &Problem, tol: f64, iter: Option<usize>, seed: u64) -> Run {
-    let (settings, executor) = (
-        Settings::new(4, Some(tol), 1.0, iter, seed),
-        Executor::unmonitored(1),
-    );
-    let mut run = Run::new(problem, settings.unwrap(), None, &executor).unwrap();
+    let executor = Executor::unmonitored(1);
+    let mut run = Run::new(problem, settings(tol, iter, seed), None, &executor).unwrap();
     run.finish(problem, &executor).unwrap();
     run
 }
@@ -48,11 +49,13 @@ fn ln_constant(graph: &Graph, delta: f64, scale: &Scale) -> f64 {
 /// The edge probabilities, from the evidence of every graph.
 fn enumerate(problem: &Problem) -> Vec<f64> {
     let (order, delta, count) = (
-        problem.order,
-        problem.prior.delta,
-        pairs::count(problem.order),
+        problem.prior.order,
+        problem.prior.law.delta,
+        pairs::count(problem.prior.order),
     );
-    let both = sums(order).into_iter().zip(entries(&problem.scale, 1.0));
+    let both = sums(order)
+        .into_iter()
+        .zip(entries(&problem.prior.scale, 1.0));
     let posterior = Scale::dense(order, &both.map(|(s, d)| s + d).collect::<Vec<_>>()).unwrap();
     let (mut sums, mut total) = (vec![0.0; count], 0.0);
     let empty = ln_constant(&coded_graph(order, 0), delta + ROWS, &posterior);
@@ -60,7 +63,7 @@ fn enumerate(problem: &Problem) -> Vec<f64> {
         let graph = coded_graph(order, code);
         let chance = |q: f64, (u, v)| if graph.has_edge(u, v) { q } else { 1.0 - q };
         let size = graph.size() as f64;
-        let prior: f64 = match &problem.edge_prior {
+        let prior: f64 = match &problem.prior.edges {
             EdgePrior::Common(q) => pairs::all(order).map(|pair| chance(*q, pair)).product(),
             EdgePrior::Each(q) => pairs::all(order)
                 .map(|(u, v)| chance(q[u * order + v], (u, v)))
@@ -70,7 +73,7 @@ fn enumerate(problem: &Problem) -> Vec<f64> {
             }
         };
         let evidence = ln_constant(&graph, delta + ROWS, &posterior)
-            - ln_constant(&graph, delta, &problem.scale);
+            - ln_constant(&graph, delta, &problem.prior.scale);
         let weight = prior * (evidence - empty).exp();
         total += weight;
         graph
@@ -99,12 +102,13 @@ fn five_variables_agree_with_enumeration_under_every_prior() {
         let summary = run.summary(problem);
         assert!(!summary.chains_disagree && !summary.stand_in_doubted);
         for (e, truth) in enumerate(problem).into_iter().enumerate() {
-            let miss = (summary.probabilities[e] - truth).abs();
-            assert!(summary.errors[e] <= 0.005 && summary.log_bayes_factors[e].is_finite());
+            let miss = (summary.indicators[0].probabilities[e] - truth).abs();
             assert!(
-                miss <= 4.0 * summary.errors[e] + summary.shift + 1e-12,
-                "{problem:?} {e}"
+                summary.indicators[0].errors[e] <= 0.005
+                    && summary.indicators[0].log_bayes_factors[e].is_finite()
             );
+            // Three times the error that was asked for.
+            assert!(miss <= 0.015, "{problem:?} {e}");
         }
     }
 }
@@ -116,7 +120,9 @@ fn errors_match_the_spread_over_seeds() {
     for seed in 0..40 {
         let run = search(&problem, 0.02, None, seed);
         let summary = run.summary(&problem);
-        let z = |e: usize| (summary.probabilities[e] - truth[e]) / summary.errors[e];
+        let z = |e: usize| {
+            (summary.indicators[0].probabilities[e] - truth[e]) / summary.indicators[0].errors[e]
+        };
         squares += (0..10).map(|e| z(e).powi(2)).sum::<f64>();
     }
     let spread = (squares / 400.0).sqrt();
@@ -127,84 +133,22 @@ fn errors_match_the_spread_over_seeds() {
 fn without_data_the_prior_comes_back() {
     let (order, q) = (16, 0.3);
     let data = Data::scatter(order, &[0.0; 256], 0.0).unwrap();
-    let problem = Problem::new(data, 3.0, &Scale::identity(order), EdgePrior::Common(q)).unwrap();
+    let prior = Prior::new(3.0, &Scale::identity(order), EdgePrior::Common(q));
+    let problem = Problem::new(data, prior.unwrap()).unwrap();
     let run = search(&problem, 0.02, Some(1500), 1);
     let summary = run.summary(&problem);
-    let sizes: Vec<f64> = summary.sizes.concat().into_iter().map(f64::from).collect();
+    let sizes = summary.chains.iter().flat_map(|chain| &chain.trace.sizes);
+    let sizes: Vec<f64> = sizes.map(|&size| size.into()).collect();
     let sd = crate::diagnostics::mixing::variance(&sizes).sqrt();
-    assert!((summary.probabilities.iter().sum::<f64>() / 120.0 - q).abs() < 0.003);
+    assert!((summary.indicators[0].probabilities.iter().sum::<f64>() / 120.0 - q).abs() < 0.003);
     assert!(
         (sd / (120.0 * q * (1.0 - q)).sqrt() - 1.0).abs() < 0.05,
         "{sd}"
     );
-    assert!(summary.log_bayes_factors.iter().all(|x| x.abs() < 0.1));
-}
-
-#[test]
-fn probes_give_the_true_ratios() {
-    let executor = Executor::unmonitored(1);
-    let (identity, general) = (Scale::identity(5), random_correlation(5, 30, 0.4, 2));
-    for (delta, scale, allowed) in [
-        (0.3, &identity, probe::bias(0.3)),
-        (0.7, &identity, probe::bias(0.7)),
-        (3.0, &identity, 0.015),
-        (500.0, &identity, 0.001),
-        (3.0, &general, 0.03),
-    ] {
-        let problem = problem(delta, scale, EdgePrior::Common(0.5));
-        let constants = Constants::new(&problem, &executor).unwrap().unwrap();
-        let mut prober = Prober::new(&problem, Stream::new(1));
-        for seed in 0..3 {
-            let (graph, mut means) = (FlipGraph::from(&random_graph(5, 0.6, seed)), [0.0; 10]);
-            for _ in 0..1500 {
-                let ratios = prober.probe(&graph, &executor).unwrap().log_ratios;
-                means
-                    .iter_mut()
-                    .zip(ratios)
-                    .for_each(|(mean, x)| *mean += f64::from(x) / 1500.0);
-            }
-            for ((u, v), mean) in pairs::all(5).zip(means) {
-                let miss = mean - constants.log_ratio(&graph, u, v);
-                assert!(miss.abs() < allowed, "{delta} {seed} ({u}, {v}): {miss}");
-            }
-        }
-    }
-}
-
-/// Its ratios add up to the same by any route, or the chain would have no stationary law.
-#[test]
-fn the_stand_in_is_a_function_of_the_graph_and_exact_on_a_clique() {
-    let (order, mut random) = (9, Stream::new(1).scalar());
-    let complete = graph_where(order, |_, _| true);
-    let mut climb = |problem: &Problem, stand_in: &StandIn| {
-        let mut graph = FlipGraph::empty(order);
-        let (mut triangles, mut height) = (Triangles::new(&graph, &problem.prior, true), 0.0);
-        while graph.size() < complete.size() {
-            let (u, v) = pairs::all(order).nth(random.random_range(0..36)).unwrap();
-            if !graph.has_edge(u, v) || random.random_bool(0.05) {
-                let ratio = stand_in.log_ratio(&graph, &triangles, (u, v));
-                height += if graph.has_edge(u, v) { -ratio } else { ratio };
-                graph.flip(u, v);
-                triangles.flipped(&graph, u, v);
-            }
-        }
-        height
-    };
-    let identity = Scale::identity(order);
-    let plain = problem(2.5, &identity, EdgePrior::Common(0.5));
-    let truth = ln_constant(&complete, 2.5, &identity)
-        - ln_constant(&coded_graph(order, 0), 2.5, &identity);
-    assert!((climb(&plain, &StandIn::initial(&plain)) - truth).abs() < 1e-9);
-
-    let general = problem(
-        2.5,
-        &random_correlation(order, 20, 0.5, 1),
-        EdgePrior::Common(0.5),
-    );
-    let mut learned = StandIn::initial(&general);
-    (learned.near, learned.by_size, learned.sizes.spread) =
-        ([0.6, 0.3, 0.02], [0.1, -0.2, 0.05], 30.0);
-    assert!((climb(&general, &learned) - climb(&general, &learned)).abs() < 1e-9);
+    assert!(summary.indicators[0]
+        .log_bayes_factors
+        .iter()
+        .all(|x| x.abs() < 0.1));
 }
 
 #[test]
@@ -221,34 +165,62 @@ fn the_audit_shows_a_stand_in_that_cannot_fit() {
 #[test]
 fn rounds_passed_as_bytes_give_the_same_bits() {
     let problem = problem(3.0, &Scale::identity(11), EdgePrior::Common(0.3));
-    let (settings, executor) = (
-        Settings::new(4, Some(0.05), 1.0, None, 3),
-        Executor::unmonitored(2),
-    );
-    let mut run = Run::new(&problem, settings.unwrap(), None, &executor).unwrap();
-    while let Some(order) = run.order(&problem) {
-        let order = from_bytes(&to_bytes(&order)).unwrap();
-        let alone = |walker: &Walker| {
-            let walker = from_bytes(&to_bytes(walker)).unwrap();
-            let outcomes = advance(&problem, &order, &[walker], &executor).unwrap();
-            from_bytes(&to_bytes(&outcomes[0])).unwrap()
+    let executor = Executor::unmonitored(2);
+    let mut run = Run::new(&problem, settings(0.05, None, 3), None, &executor).unwrap();
+    while let Some(round) = run.next_round(&problem) {
+        let round: Round = from_bytes(&to_bytes(&round)).unwrap();
+        let alone = |position| {
+            let position = from_bytes(&to_bytes(position)).unwrap();
+            let harvests = round.run(&problem, &[position], &executor).unwrap();
+            from_bytes(&to_bytes(&harvests[0])).unwrap()
         };
-        let outcomes = run.walkers().iter().map(alone).collect();
+        let harvests = run.positions().iter().map(alone).collect();
         run = from_bytes(&to_bytes(&run)).unwrap();
-        run.absorb(&problem, outcomes, &executor).unwrap();
+        run.absorb(&problem, harvests, &executor).unwrap();
     }
-    let bytes = to_bytes(&run);
-    assert!(bytes == to_bytes(&search(&problem, 0.05, None, 3)));
-    assert!(from_bytes::<Run>(&bytes[..bytes.len() / 2]).is_err());
+    assert!(to_bytes(&run) == to_bytes(&search(&problem, 0.05, None, 3)));
+}
+
+#[test]
+fn a_saved_state_comes_back_whole_and_shows_any_flipped_bit() {
+    let problem = problem(3.0, &Scale::identity(4), EdgePrior::Beta { a: 1.0, b: 2.0 });
+    let bytes = search(&problem, 0.05, Some(20), 1).save(7);
+    let restore = |bytes: &[u8], fingerprint| {
+        let settings = Settings {
+            tol: None,
+            ..settings(0.05, Some(20), 1)
+        };
+        Run::restore(
+            bytes,
+            fingerprint,
+            &problem,
+            settings,
+            &Executor::unmonitored(1),
+        )
+    };
+    assert!(restore(&bytes, 7).unwrap().save(7) == bytes);
+    assert!(restore(&bytes, 8).is_err() && restore(&bytes[..bytes.len() / 2], 7).is_err());
+    for bit in 0..8 * bytes.len() {
+        let mut damaged = bytes.clone();
+        damaged[bit / 8] ^= 1 << (bit % 8);
+        assert!(restore(&damaged, 7).is_err(), "{bit}");
+    }
 }
 
 #[test]
 fn a_stuck_chain_gives_a_large_error() {
     let problem = problem(3.0, &Scale::identity(4), EdgePrior::Common(0.5));
     let mut run = search(&problem, 0.02, Some(400), 1);
-    for (chain, share) in run.record.chains.iter_mut().zip([0.0, 0.0, 0.0, 1.0]) {
-        chain.present[2] = 400.0 * share;
+    for (chain, share) in run
+        .progress
+        .record
+        .chains
+        .iter_mut()
+        .zip([0.0, 0.0, 0.0, 1.0])
+    {
+        chain.present[0][2] = 400.0 * share;
     }
     let summary = run.summary(&problem);
-    assert!(summary.chains_disagree && summary.errors[2] > 0.24);
+    assert!(summary.chains_disagree && summary.indicators[0].errors[2] > 0.24);
+    assert_eq!(summary.indicators[0].unsettled[0], (1, 2));
 }

@@ -64,20 +64,6 @@ impl Data {
         }
     }
 
-    /// log |K|, at unit variances if the data leave them open: its scale is then only noise.
-    pub(in crate::search) fn ln_determinant(&self, chain: &Chain) -> f64 {
-        let open = if self.is_scale_free() {
-            self.order()
-        } else {
-            0
-        };
-        chain.ln_determinant()
-            + chain.variances()[..open]
-                .iter()
-                .map(|x| x.ln())
-                .sum::<f64>()
-    }
-
     /// What maps latent data to the observed, averaged over the `saved` states of the chains.
     pub(in crate::search) fn margins<'a>(
         &self,

@@ -1,53 +1,44 @@
 //! What a search is about.
 
 use super::data::Data;
-use crate::chain::Law;
-use crate::model::{check_delta, EdgePrior, Scale};
+use super::prior::Prior;
 use crate::{limits, Error, Reason};
 
-/// Data, a G-Wishart prior on K, and a prior on the graph.
+/// Data and priors.
 #[derive(Debug)]
 pub struct Problem {
     pub(in crate::search) data: Data,
-    pub(in crate::search) prior: Law,
-    /// The D of `prior`, as the planner takes it.
-    pub(in crate::search) scale: Scale,
-    /// Whether the prior's D has anything off its diagonal.
-    pub(in crate::search) correlated: bool,
-    pub(in crate::search) edge_prior: EdgePrior,
-    pub(in crate::search) order: usize,
+    pub(in crate::search) prior: Prior,
+}
+
+/// What a chain of a problem holds, and so what is collected from it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Shape {
+    pub order: usize,
+    /// The precision matrices. All are on one graph.
+    pub groups: usize,
+    /// The questions of yes or no that are asked of each pair. The first is whether it is an edge.
+    pub indicators: usize,
 }
 
 impl Problem {
-    /// The data must be in units that give the prior's positive definite `scale` a unit diagonal.
-    pub fn new(
-        data: Data,
-        delta: f64,
-        scale: &Scale,
-        edge_prior: EdgePrior,
-    ) -> Result<Self, Error> {
-        let order = scale.order();
-        if order > limits::SEARCH_VARIABLES {
-            let most = limits::SEARCH_VARIABLES;
-            let cause = format!("has more than the limit of {most} variables for a search");
-            return Err(Error::invalid("data", Reason::past_limit(cause)));
-        }
-        if data.order() != order || (0..order).any(|v| (scale.get(v, v) - 1.0).abs() > 1e-12) {
+    /// The data must be in the units that give the prior's D its unit diagonal.
+    pub fn new(data: Data, prior: Prior) -> Result<Self, Error> {
+        if data.order() != prior.order {
             return Err(Error::invalid("D", "does not fit the data"));
         }
-        check_delta(delta)?;
-        if delta + data.freedom() > limits::DELTA {
+        if prior.law.delta + data.freedom() > limits::DELTA {
             let cause = format!("plus the number of rows must be at most {}", limits::DELTA);
             return Err(Error::invalid("delta", Reason::past_limit(cause)));
         }
-        edge_prior.check(order)?;
-        Ok(Self {
-            data,
-            prior: Law::new(delta, scale),
-            scale: scale.clone(),
-            correlated: (0..order).any(|v| (0..v).any(|u| scale.get(u, v) != 0.0)),
-            edge_prior,
-            order,
-        })
+        Ok(Self { data, prior })
+    }
+
+    pub(in crate::search) fn shape(&self) -> Shape {
+        Shape {
+            order: self.prior.order,
+            groups: 1,
+            indicators: 1,
+        }
     }
 }

@@ -1,12 +1,12 @@
-//! The stand-in's term in the number of edges, where a beta prior lets that number roam.
+//! The stand-in's term in the number of edges, where a beta prior lets that number range widely.
 //!
 //! A small error in each log ratio then adds up over hundreds of edges, and drives the chains to one
 //! end of the range. So ratios are measured over all of it, and what the rest of the stand-in leaves
 //! of them is followed by a smooth curve.
 
-use super::pairs;
 use crate::graph::FlipGraph;
 use crate::numeric::random::Stream;
+use crate::search::pairs;
 use rand::seq::SliceRandom;
 use serde::{Deserialize, Serialize};
 use std::f64::consts::FRAC_PI_2;
@@ -18,23 +18,30 @@ const BANDWIDTH: f64 = 0.04;
 
 /// The least and the most edges that the chains may reach.
 #[derive(Debug, Clone, Copy, Serialize, Deserialize)]
-pub struct SizeRange(pub f64, pub f64);
+pub struct SizeRange {
+    pub least: f64,
+    pub most: f64,
+}
 
 impl SizeRange {
     pub fn with(self, other: Self) -> Self {
-        Self(self.0.min(other.0), self.1.max(other.1))
+        Self {
+            least: self.least.min(other.least),
+            most: self.most.max(other.most),
+        }
     }
 
     /// Where `size` lies, from 0 to 1. The ends are drawn out, as ratios change fastest on graphs
     /// that are nearly empty or nearly complete.
     fn place(self, size: f64) -> f64 {
-        let share = ((size - self.0) / (self.1 - self.0)).clamp(0.0, 1.0);
+        let share = ((size - self.least) / (self.most - self.least)).clamp(0.0, 1.0);
         share.sqrt().asin() / FRAC_PI_2
     }
 
     /// `graph` with edges added or removed at random, to the size at this `place`.
     pub fn resized(self, graph: &FlipGraph, place: f64, stream: Stream) -> FlipGraph {
-        let size = (self.0 + (self.1 - self.0) * (FRAC_PI_2 * place).sin().powi(2)).round();
+        let size =
+            (self.least + (self.most - self.least) * (FRAC_PI_2 * place).sin().powi(2)).round();
         let (size, mut resized) = (size as usize, graph.clone());
         let removing = size < graph.size();
         let mut candidates: Vec<(usize, usize)> = pairs::all(graph.order())
@@ -50,11 +57,13 @@ impl SizeRange {
 /// A function of the size, which is constant outside its range.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct SizeCurve {
-    range: SizeRange,
-    values: Vec<f64>,
+    pub range: SizeRange,
+    pub values: Vec<f64>,
 }
 
 impl SizeCurve {
+    pub const VALUES: usize = KNOTS + 1;
+
     /// Through the `points` (size, value), by local linear regression with Gaussian weights.
     pub fn fit(range: SizeRange, points: &[(usize, f64)]) -> Self {
         let bandwidth = BANDWIDTH.max((points.len() as f64).recip());
@@ -70,7 +79,7 @@ impl SizeCurve {
             // The addition keeps the slope finite where the points nearby have one size.
             y - x * (wxy / w - x * y) / (wxx / w - x * x + 0.01)
         };
-        let values = (0..=KNOTS).map(at_knot).collect();
+        let values = (0..Self::VALUES).map(at_knot).collect();
         Self { range, values }
     }
 

@@ -1,13 +1,13 @@
-//! Fits the stand-in to true ratios, by least squares with an intercept for each pair.
+//! Fits the stand-in to measured ratios, by least squares with an intercept for each pair.
 
-use super::model::Problem;
-use super::pairs;
 use super::probe::Probe;
+use super::ratios::PriorRatio;
 use super::size_term::{SizeCurve, SizeRange};
 use super::stand_in::{near_terms, weigh, SizeScale, StandIn, NEAR, POWERS};
 use super::triangles::Triangles;
 use crate::diagnostics::mixing::{mean, variance};
-use crate::graph::FlipGraph;
+use crate::search::model::Prior;
+use crate::search::pairs;
 use crate::{Executor, Interrupted};
 use nalgebra::{SMatrix, SVector};
 
@@ -15,14 +15,15 @@ const TERMS: usize = NEAR + POWERS;
 /// The terms of one pair in one graph, and last the ratio to be explained.
 type Observation = SVector<f64, { TERMS + 1 }>;
 
-/// The function of the size is curved only if sizes vary by this share of their mean, over at least
-/// this many graphs.
-const CURVED: (f64, usize) = (0.15, 16);
+/// The function of the size is curved only if sizes vary by this share of their mean,
+const CURVED_SPREAD: f64 = 0.15;
+/// over at least this many graphs.
+const CURVED_GRAPHS: usize = 16;
 /// The straight line goes on for this many standard deviations of the size.
 const STRAIGHT_REACH: f64 = 6.0;
 /// Added to the diagonal of the normal equations, as a share of it and for each pair. It leaves
 /// a coefficient as it was if its term has hardly varied.
-const RIDGE: (f64, f64) = (1e-4, 1e-4);
+const RIDGE: f64 = 1e-4;
 
 /// The share of the spread of some means that is not their `noise`, a variance.
 pub fn signal_share(means: &[f64], centre: f64, noise: f64) -> f64 {
@@ -33,21 +34,20 @@ pub fn signal_share(means: &[f64], centre: f64, noise: f64) -> f64 {
 /// The stand-in that best gives the ratios of at least two `probes`, which span `range` if there
 /// is one.
 pub fn fit(
-    problem: &Problem,
+    prior: &Prior,
     probes: &[Probe],
     range: Option<SizeRange>,
     executor: &Executor,
 ) -> Result<StandIn, Interrupted> {
-    let (order, count) = (problem.order, probes.len() as f64);
-    let mut stand_in = StandIn::initial(problem);
+    let (order, count) = (prior.order, probes.len() as f64);
+    let mut stand_in = StandIn::initial(prior);
     let powers = choose_sizes(&mut stand_in, probes);
-    let mut triangles =
-        Triangles::new(&FlipGraph::empty(order), &problem.prior, problem.correlated);
+    stand_in.graphs = probes.len();
     let mut totals = vec![Observation::zeros(); pairs::count(order)];
     let mut products = SMatrix::<f64, { TERMS + 1 }, { TERMS + 1 }>::zeros();
     for probe in probes {
         let graph = probe.graph(order);
-        triangles.recount(&graph);
+        let triangles = Triangles::new(&graph, prior);
         let by_size = [0, 1].map(|own| stand_in.sizes.powers(graph.size().saturating_sub(own)));
         for (e, (u, v)) in pairs::all(order).enumerate() {
             if u == 0 {
@@ -71,7 +71,7 @@ pub fn fit(
 
     let mut normal = products.fixed_view::<TERMS, TERMS>(0, 0).into_owned();
     for k in 0..TERMS {
-        normal[(k, k)] += RIDGE.0 * normal[(k, k)] + RIDGE.1 * (1 + totals.len()) as f64;
+        normal[(k, k)] += RIDGE * (normal[(k, k)] + (1 + totals.len()) as f64);
     }
     let moments = products.fixed_view::<TERMS, 1>(0, TERMS).into_owned();
     let slopes = normal
@@ -92,9 +92,9 @@ pub fn fit(
         *own += centre + share * (intercept - centre);
     }
     if let Some(range) = range {
-        let mut points = Vec::new();
+        let (mut points, so_far) = (Vec::new(), PriorRatio::StandIn(stand_in.clone()));
         for probe in probes {
-            let residuals = probe.residuals(problem, &stand_in, executor)?;
+            let residuals = probe.residuals(prior, &so_far, executor)?;
             points.push((probe.size(), mean(&residuals)));
         }
         stand_in.curve = Some(SizeCurve::fit(range, &points));
@@ -106,7 +106,7 @@ pub fn fit(
 fn choose_sizes(stand_in: &mut StandIn, probes: &[Probe]) -> usize {
     let sizes: Vec<f64> = probes.iter().map(|probe| probe.size() as f64).collect();
     let (centre, spread) = (mean(&sizes), variance(&sizes).sqrt().max(1.0));
-    let curved = spread > CURVED.0 * centre && sizes.len() >= CURVED.1;
+    let curved = spread > CURVED_SPREAD * centre && sizes.len() >= CURVED_GRAPHS;
     let farthest = sizes
         .iter()
         .fold(1.0, |far, size| f64::max(far, (size - centre).abs()));

@@ -1,23 +1,23 @@
-//! True ratios of prior constants, for every pair at one graph.
+//! Measured ratios of prior constants, for every pair at one graph.
 //!
 //! Under the prior law of K on G, C_(G+e) / C_G is the mean of exp(ℓ) for a pair e that is not an
 //! edge, and C_(G-e) / C_G that of exp(-ℓ) for one that is, with ℓ the gain of [`Column`].
 
-use super::model::Problem;
-use super::pairs;
-use super::stand_in::StandIn;
-use super::triangles::Triangles;
+use super::ratios::PriorRatio;
 use crate::chain::{Chain, Column, Fresh, Law, Precision, Sweeper};
 use crate::error::Attempt;
 use crate::graph::FlipGraph;
 use crate::numeric::random::Stream;
+use crate::search::model::Prior;
+use crate::search::pairs;
 use crate::{Executor, Interrupted};
 use serde::{Deserialize, Serialize};
 use std::f64::consts::TAU;
 
 /// The sweeps that are measured for each graph: as many as visit this many pairs, within bounds.
 const MEASURED_PAIRS: f64 = 1e5;
-const MEASURED_SWEEPS: (f64, f64) = (2.0, 6.0);
+const LEAST_MEASURED: f64 = 2.0;
+const MOST_MEASURED: f64 = 6.0;
 /// Correlations in D make exp(ℓ) far more variable, and get this many times the sweeps.
 const CORRELATED_FACTOR: usize = 6;
 
@@ -30,27 +30,24 @@ pub struct Probe {
 
 impl Probe {
     pub fn graph(&self, order: usize) -> FlipGraph {
-        let mut graph = FlipGraph::empty(order);
-        self.edges.iter().for_each(|&(u, v)| graph.flip(u, v));
-        graph
+        FlipGraph::with_edges(order, self.edges.iter().copied())
     }
 
-    /// Its log ratios less those of `stand_in`.
+    /// Its log ratios less those of `source`.
     pub fn residuals(
         &self,
-        problem: &Problem,
-        stand_in: &StandIn,
+        prior: &Prior,
+        source: &PriorRatio,
         executor: &Executor,
     ) -> Result<Vec<f64>, Interrupted> {
-        let graph = self.graph(problem.order);
-        let triangles = Triangles::new(&graph, &problem.prior, problem.correlated);
+        let ratios = source.follow(prior, &self.graph(prior.order));
         let residual = |(pair, &ratio): ((usize, usize), &f32)| {
             if pair.0 == 0 {
                 executor.check()?;
             }
-            Ok(f64::from(ratio) - stand_in.log_ratio(&graph, &triangles, pair))
+            Ok(f64::from(ratio) - ratios.of_pair(pair.0, pair.1))
         };
-        pairs::all(problem.order)
+        pairs::all(prior.order)
             .zip(&self.log_ratios)
             .map(residual)
             .collect()
@@ -61,21 +58,29 @@ impl Probe {
     }
 }
 
-/// The sweeps thrown away, and the even number measured, on a graph of `size` edges. A prior chain
-/// forgets its start in about 1 + degree/δ sweeps.
-pub fn sweeps(problem: &Problem, size: usize) -> (usize, usize) {
-    let order = problem.order as f64;
-    let slowness = 2.0 * size as f64 / order / problem.prior.delta.max(1.0);
-    let measured = (MEASURED_PAIRS / (order * order)).clamp(MEASURED_SWEEPS.0, MEASURED_SWEEPS.1);
-    let factor = if problem.correlated {
-        CORRELATED_FACTOR
-    } else {
-        1
-    };
-    (
-        (3.0 + 1.5 * slowness.min(30.0)) as usize,
-        2 * (0.5 * measured) as usize * factor,
-    )
+/// The sweeps of one probe.
+pub struct ProbeLength {
+    pub burn_in: usize,
+    /// An even number.
+    pub measured: usize,
+}
+
+impl ProbeLength {
+    /// On a graph of `size` edges. A prior chain forgets its start in about 1 + degree/δ sweeps.
+    pub fn new(prior: &Prior, size: usize) -> Self {
+        let order = prior.order as f64;
+        let slowness = 2.0 * size as f64 / order / prior.law.delta.max(1.0);
+        let measured = (MEASURED_PAIRS / (order * order)).clamp(LEAST_MEASURED, MOST_MEASURED);
+        let factor = if prior.correlated {
+            CORRELATED_FACTOR
+        } else {
+            1
+        };
+        Self {
+            burn_in: (3.0 + 1.5 * slowness.min(30.0)) as usize,
+            measured: 2 * (0.5 * measured) as usize * factor,
+        }
+    }
 }
 
 /// How far the log ratio of an edge may be too high. Below δ = 1, exp(-ℓ) has so heavy a tail that
@@ -86,25 +91,29 @@ pub fn bias(delta: f64) -> f64 {
 
 /// Runs a chain under the prior, on one graph after another.
 pub struct Prober<'a> {
-    problem: &'a Problem,
+    prior: &'a Prior,
     chain: Option<Chain>,
     noise: Fresh,
     means: RootMeans,
 }
 
 impl<'a> Prober<'a> {
-    pub fn new(problem: &'a Problem, stream: Stream) -> Self {
+    pub fn new(prior: &'a Prior, stream: Stream) -> Self {
         Self {
-            problem,
+            prior,
             chain: None,
             noise: Fresh(stream.scalar()),
-            means: RootMeans::new(problem.prior.delta),
+            means: RootMeans::new(prior.law.delta),
         }
     }
 
     pub fn probe(&mut self, graph: &FlipGraph, executor: &Executor) -> Attempt<Probe> {
-        let (problem, order, noise) = (self.problem, graph.order(), &mut self.noise);
-        let (law, (mut burn_in, measured)) = (&problem.prior, sweeps(problem, graph.size()));
+        let (prior, order, noise) = (self.prior, graph.order(), &mut self.noise);
+        let law = &prior.law;
+        let ProbeLength {
+            mut burn_in,
+            measured,
+        } = ProbeLength::new(prior, graph.size());
         let chain = match &mut self.chain {
             Some(chain) => chain,
             None => {
@@ -119,7 +128,7 @@ impl<'a> Prober<'a> {
         }
         // For each half of the sweeps. At D = I these are sums of exp(±ℓ)/√(2π)^±1, and otherwise
         // logs of sums of exp(±ℓ).
-        let empty = if problem.correlated {
+        let empty = if prior.correlated {
             f64::NEG_INFINITY
         } else {
             0.0
@@ -132,7 +141,7 @@ impl<'a> Prober<'a> {
             column.open(chain, v, law, noise);
             for (u, sums) in sums[v * order..][..order].iter_mut().enumerate() {
                 let (present, (precision, square)) = (graph.has_edge(v, u), column.parts(u));
-                if problem.correlated {
+                if prior.correlated {
                     let gain = 0.5 * (TAU * precision).ln() + square;
                     sums[half] = ln_add(sums[half], if present { -gain } else { gain });
                 } else {
@@ -145,7 +154,7 @@ impl<'a> Prober<'a> {
         let ln_count = (4.0 * measured as f64).ln();
         let log_ratio = |(u, v): (usize, usize)| {
             let (a, b) = (sums[u * order + v], sums[v * order + u]);
-            let (height, whole, halves) = if problem.correlated {
+            let (height, whole, halves) = if prior.correlated {
                 let halves = [ln_add(a[0], b[0]), ln_add(a[1], b[1])];
                 (0.0, ln_add(halves[0], halves[1]), halves[0] + halves[1])
             } else {
@@ -230,9 +239,10 @@ impl RootMeans {
                 let share = (knot as f64 / KNOTS as f64).powi(2);
                 let term = |(gamma, weight): &(f64, f64)| {
                     let root = (gamma / unit * (1.0 - share) + share).sqrt();
-                    match inverse {
-                        true => weight / root.max(floor),
-                        false => weight * root,
+                    if inverse {
+                        weight / root.max(floor)
+                    } else {
+                        weight * root
                     }
                 };
                 nodes.iter().map(term).sum::<f64>() / total

@@ -10,7 +10,10 @@
 
 use crate::chain::Law;
 use crate::graph::FlipGraph;
+use crate::numeric::rows::Rows;
 use crate::numeric::special::ln_gamma;
+use crate::numeric::vector::Vector;
+use crate::search::model::Prior;
 use std::f64::consts::PI;
 
 /// What an edge adds to the two sums over triangles.
@@ -27,6 +30,9 @@ pub struct Triangles<'a> {
     order: usize,
     /// By both (u, v) and (v, u). Only those of edges mean anything.
     counts: Vec<u16>,
+    /// 1 + H(d + 1) - H(d) for an edge with d of them, and 0 for other pairs.
+    rises: Rows,
+    neighbours: Vec<Vec<usize>>,
     /// H(d) - H(0), and H(d) - H(d - 1).
     heights: Vec<f64>,
     steps: Vec<f64>,
@@ -41,11 +47,11 @@ pub fn chordal_log_ratio(delta: f64, common: usize) -> f64 {
 }
 
 impl<'a> Triangles<'a> {
-    pub fn new(graph: &FlipGraph, prior: &'a Law, correlated: bool) -> Self {
-        let order = graph.order();
-        let (base, mut sum, mut weighted) = (chordal_log_ratio(prior.delta, 0), 0.0, 0.0);
+    pub fn new(graph: &FlipGraph, prior: &'a Prior) -> Self {
+        let (order, delta) = (graph.order(), prior.law.delta);
+        let (base, mut sum, mut weighted) = (chordal_log_ratio(delta, 0), 0.0, 0.0);
         let height = |d: usize| {
-            sum += chordal_log_ratio(prior.delta, d) - base;
+            sum += chordal_log_ratio(delta, d) - base;
             weighted += sum;
             2.0 * weighted / ((d + 1) * (d + 2)) as f64
         };
@@ -53,26 +59,26 @@ impl<'a> Triangles<'a> {
         let mut triangles = Self {
             order,
             counts: vec![0; order * order],
+            rises: Rows::zeros(order, order),
+            neighbours: (0..order).map(|v| graph.neighbours(v).collect()).collect(),
             steps: (0..=order)
                 .map(|d| heights[d] - heights[d.saturating_sub(1)])
                 .collect(),
             heights,
-            correlated: correlated.then_some(prior),
+            correlated: prior.correlated.then_some(&prior.law),
         };
-        triangles.recount(graph);
-        triangles
-    }
-
-    pub fn recount(&mut self, graph: &FlipGraph) {
         for (u, v) in graph.edges() {
-            self.set(u, v, graph.common_neighbours(u, v).count() as u16);
+            triangles.set(u, v, graph.common_neighbours(u, v).count() as u16);
         }
+        triangles
     }
 
     #[inline(always)]
     fn set(&mut self, u: usize, v: usize, count: u16) {
         self.counts[u * self.order + v] = count;
         self.counts[v * self.order + u] = count;
+        let rise = 1.0 + self.steps[usize::from(count) + 1];
+        (self.rises[(u, v)], self.rises[(v, u)]) = (rise, rise);
     }
 
     /// The sums with the edge (u, v), less those without. `present` says which `graph` is.
@@ -94,6 +100,28 @@ impl<'a> Triangles<'a> {
         local
     }
 
+    /// [`Local::shape`] for `v` and the vertices of vector number `pack` that are not its
+    /// neighbours; `None` if D has correlations.
+    #[inline(always)]
+    pub fn shape_of_absent<V: Vector>(&self, v: usize, pack: usize) -> Option<V> {
+        if self.correlated.is_some() {
+            return None;
+        }
+        let (zero, at_v) = (V::splat(0.0), self.rises.values(v));
+        let (mut common, mut far, mut near) = (zero, zero, zero);
+        for &w in &self.neighbours[v] {
+            let rises = self.rises.row(w)[pack].load::<V>();
+            let joined = rises.min(V::splat(1.0));
+            (common, far) = (common + joined, far + rises);
+            near = joined.mul_add(V::splat(at_v[w] - 2.0), near);
+        }
+        let mut heights = common.pack();
+        for x in &mut heights.0 {
+            *x = self.heights[*x as i32 as usize];
+        }
+        Some(far + near + heights.load())
+    }
+
     /// Call after the edge (u, v) has flipped in `graph`.
     #[inline(always)]
     pub fn flipped(&mut self, graph: &FlipGraph, u: usize, v: usize) {
@@ -109,7 +137,18 @@ impl<'a> Triangles<'a> {
                 );
             }
         });
-        self.set(u, v, common);
+        if step > 0 {
+            self.set(u, v, common);
+        }
+        for (a, b) in [(u, v), (v, u)] {
+            let around = &mut self.neighbours[a];
+            if step > 0 {
+                around.push(b);
+            } else if let Some(place) = around.iter().position(|&w| w == b) {
+                around.swap_remove(place);
+                self.rises[(a, b)] = 0.0;
+            }
+        }
     }
 }
 

@@ -1,12 +1,15 @@
 //! How far the stand-in can shift an edge probability, judged on graphs that it was not fitted to.
 //!
-//! A *residual* is a true log ratio less the stand-in's. Correcting the stand-in would add a pair's
+//! A *residual* is a measured log ratio less the stand-in's. Correcting the stand-in would add a pair's
 //! mean residual to its log odds. Where the edges rise and fall together, as under a beta prior, it
 //! would add a multiple of the mean over all pairs too.
 
 use super::learn::signal_share;
-use super::probe::bias;
+use super::probe::{bias, Probe};
+use super::ratios::PriorRatio;
 use crate::diagnostics::mixing::{mean, variance};
+use crate::search::model::Prior;
+use crate::{Executor, Interrupted};
 use serde::{Deserialize, Serialize};
 
 /// At least this share of the mean residuals' spread is taken to be real, whatever their noise.
@@ -20,24 +23,32 @@ const CORRELATION: f64 = 0.2;
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct Audit {
     /// By pair: of the residuals, and of their squares.
-    sums: Vec<[f32; 2]>,
+    pub sums: Vec<[f32; 2]>,
     /// By graph: the mean residual.
-    means: Vec<f64>,
+    pub means: Vec<f64>,
 }
 
 impl Audit {
-    pub fn graphs(&self) -> usize {
+    fn graphs(&self) -> usize {
         self.means.len()
     }
 
-    /// Takes in the residuals of one graph.
-    pub fn add(&mut self, residuals: &[f64]) {
+    /// Takes in the residuals of `source` on one graph.
+    pub fn add(
+        &mut self,
+        prior: &Prior,
+        source: &PriorRatio,
+        probe: &Probe,
+        executor: &Executor,
+    ) -> Result<(), Interrupted> {
+        let residuals = &probe.residuals(prior, source, executor)?;
         self.sums.resize(residuals.len(), [0.0; 2]);
         for (sums, &residual) in self.sums.iter_mut().zip(residuals) {
             sums[0] += residual as f32;
             sums[1] += (residual * residual) as f32;
         }
         self.means.push(mean(residuals));
+        Ok(())
     }
 
     /// The largest shift of any of the edge `probabilities`, where the number of edges has the
