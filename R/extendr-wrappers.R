@@ -29,9 +29,9 @@ rs_search <- function(model, settings, start, threads) .Call(wrap__rs_search, mo
 
 rs_search_begin <- function(model, settings, start) .Call(wrap__rs_search_begin, model, settings, start)
 
-rs_search_round <- function(model, order, walkers, threads) .Call(wrap__rs_search_round, model, order, walkers, threads)
+rs_search_round <- function(model, round, positions, threads) .Call(wrap__rs_search_round, model, round, positions, threads)
 
-rs_search_absorb <- function(model, state, outcomes) .Call(wrap__rs_search_absorb, model, state, outcomes)
+rs_search_absorb <- function(model, state, harvests) .Call(wrap__rs_search_absorb, model, state, harvests)
 
 rs_search_limit <- function() .Call(wrap__rs_search_limit)
 
