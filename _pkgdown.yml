@@ -26,6 +26,13 @@ reference:
       - update.gwish_search
       - gwish_power
       - coef.gwish_search
+  - title: Comparing groups
+    contents:
+      - gwish_compare
+      - summary.gwish_compare
+      - plot.gwish_compare
+      - as.data.frame.gwish_compare
+      - as_draws.gwish_compare
   - title: Normalizing constants
     contents:
       - gwish_const

@@ -7,6 +7,12 @@ rs_sparse_edges <- function(p, i, j, x, upper_only) .Call(wrap__rs_sparse_edges,
 
 rs_arc_edges <- function(p, arcs, directed) .Call(wrap__rs_arc_edges, p, arcs, directed)
 
+rs_compare_difference <- function(model, settings, state, threads) .Call(wrap__rs_compare_difference, model, settings, state, threads)
+
+rs_compare_many <- function(models, settings, threads) .Call(wrap__rs_compare_many, models, settings, threads)
+
+rs_shuffle <- function(count, seed, number) .Call(wrap__rs_shuffle, count, seed, number)
+
 rs_check_delta <- function(deltas) .Call(wrap__rs_check_delta, deltas)
 
 rs_delta_limits <- function() .Call(wrap__rs_delta_limits)

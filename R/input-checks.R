@@ -330,6 +330,16 @@ CHECKS <- list(
       list(pair = paste(f$names, collapse = " and "), more = more)
     }
   ),
+  group_outliers = list(
+    on = "groups", level = "warning", class = "gwish_accuracy",
+    find = function(x) find_group_outliers(x),
+    words = c(
+      "`data` has outliers or heavy tails: the partial correlation of {columns} varies {ratio}",
+      "times as much as for Gaussian rows, and others {inflation} times. No one inflation allows",
+      "for that, so differences may be spurious."
+    ),
+    cure = "Use `model = \"copula\"`, or rely on `permutations`."
+  ),
   empty_rows = list(
     on = "rows", level = "remark", find = function(x) if (any(x$empty)) list(rows = sum(x$empty)),
     words = "No value at all was given in {rows}.",

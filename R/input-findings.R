@@ -13,7 +13,7 @@
 run_checks <- function(x, on) {
   names <- if (on == "table") names(x$columns) else x$names
   labels <- function(columns) vapply(columns, column_label, "", names, USE.NAMES = FALSE)
-  if (on == "table" && x$n < 4L) {
+  if (on == "table" && x$n < 4L || isFALSE(x$rules$checks)) {
     return(list())
   }
   known <- finding_kinds(x$findings)

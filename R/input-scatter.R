@@ -26,7 +26,7 @@ read_scatter <- function(S, n, rules) {
   scale <- read_scale(S, "S")
   p <- scale$p
   if (rules$search) {
-    check_search_size(p, "S")
+    check_search_size(p, "S", rules$groups)
     check_distinct_names(scale$names, "S")
   }
   check_variables(p, "S")

@@ -30,6 +30,7 @@
 #   own_scale    whether the user gave a `D`
 #   search       whether chains will run, which limits the size and needs distinct names
 #   latent       whether gaps and ranks are taken, by the `model`
+# A comparison adds the number of `groups`, and for its permutations `checks = FALSE`.
 reading_rules <- function(centre = TRUE, standardize = FALSE, unasked = FALSE, own_scale = FALSE,
                           search = FALSE, latent = search, model = "gaussian") {
   list(
@@ -92,7 +93,7 @@ read_study <- function(data, rules, aside = integer(), by_row = list(), covariat
   aside <- union(aside, adjustment$aside)
   by_row <- c(by_row, adjustment$by_row)
   if (rules$search) {
-    check_search_size(ncol(table) - length(aside), "data")
+    check_search_size(ncol(table) - length(aside), "data", rules$groups)
   }
   study <- list(
     columns = read_columns(table, "data", aside), n = nrow(table), by_row = by_row,
@@ -166,7 +167,8 @@ group_prefix <- function(name) {
   if (is.null(name)) "" else sprintf("For the group %s: ", quote_cell(name))
 }
 
-check_search_size <- function(p, arg) {
+check_search_size <- function(p, arg, groups = NULL) {
+  check_compare_size(p, groups, arg)
   if (isTRUE(p > rs_search_limit())) {
     abort(
       "`%s` has %s, above the limit of %s for a search. See `?gwish_limits`.",

@@ -66,7 +66,7 @@ TOO_DENSE <- list(odds = 1 / 3, gain = 2)
 # if the first is far more; or else NULL. With the edges taken as independent, multiplying the prior
 # odds by t multiplies the likelihood by the product of (1 - prob + t prob) / (1 - prior + t prior).
 excess_of_prior <- function(x) {
-  if (is.list(x$edge_prior) || x$n == 0) {
+  if (is.list(x$edge_prior) || sum(x$n) == 0) {
     return(NULL)
   }
   upper <- upper.tri(x$edge_probs)

@@ -127,11 +127,15 @@ search_edge_prior <- function(x, sample) {
   if (!is.list(x) || is.data.frame(x)) {
     return(unname(as_edge_prior(x, sample)))
   }
+  as_beta_prior(x, "edge_prior")
+}
+
+as_beta_prior <- function(x, arg) {
   if (length(x) != 2L || !setequal(names(x), c("a", "b"))) {
-    abort("A list as `edge_prior` must be `list(a = , b = )`, the shapes of a beta prior.")
+    abort("A list as `%s` must be `list(a = , b = )`, the shapes of a beta prior.", arg)
   }
-  check_positive(x[["a"]], "edge_prior$a")
-  check_positive(x[["b"]], "edge_prior$b")
+  check_positive(x[["a"]], paste0(arg, "$a"))
+  check_positive(x[["b"]], paste0(arg, "$b"))
   list(a = as.double(x[["a"]]), b = as.double(x[["b"]]))
 }
 

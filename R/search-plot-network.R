@@ -37,15 +37,23 @@ plot_edge_intervals <- function(x, cut, bf, view, maximum, legend, style) {
   edges <- edges_in_view(x, cut, bf, view)
   pairs <- edges$pairs[order(-x$partial[edges$pairs]), , drop = FALSE]
   table <- pair_table(x, pairs)
-  names <- abridge(if (is.null(view$labels)) as.character(view$shown) else view$labels, 23)
-  end <- function(side) names[match(pairs[, side], view$shown)]
   colours <- rep_len(style_colours(style, c(BLUE, VERMILION)), 2)
   rows <- data.frame(
-    label = make.unique(sprintf("%s - %s", end(1), end(2)), " #"), estimate = table$partial,
+    label = view_pair_labels(pairs, view), estimate = table$partial,
     lower = table$lower, upper = table$upper, col = colours[1 + (table$partial < 0)],
     open = edges$undecided[pairs]
   )
-  words <- edges$words
+  draw_edge_intervals(rows, edges$words, maximum, legend, style)
+  table
+}
+
+view_pair_labels <- function(pairs, view) {
+  names <- abridge(if (is.null(view$labels)) as.character(view$shown) else view$labels, 23)
+  end <- function(side) names[match(pairs[, side], view$shown)]
+  make.unique(sprintf("%s - %s", end(1), end(2)), " #")
+}
+
+draw_edge_intervals <- function(rows, words, maximum, legend, style) {
   axis <- list(
     title = paste0(words$quantity, ", with 95% credible interval"), reference = 0,
     limits = if (!is.null(maximum)) c(-1, 1) * as_maximum(maximum)
@@ -55,5 +63,4 @@ plot_edge_intervals <- function(x, cut, bf, view, maximum, legend, style) {
     if (!is.null(words$undecided)) key_entry(words$undecided, "white", pch = 21)
   )
   draw_intervals(rows, style, axis, list(key), legend)
-  table
 }

@@ -124,11 +124,15 @@ print_search_model <- function(x) {
       format(x$delta), if (is.null(x$D)) "= identity" else "as given",
       describe_edge_prior(x$edge_prior)
     ),
-    sprintf(
-      "Chains: %d of %s, after a burn-in of %s",
-      ncol(x$size), count_of(nrow(x$size), "sweep"), prettyNum(x$diagnostics$burn_in, ",")
-    )
+    describe_chains(x)
   ))
+}
+
+describe_chains <- function(x) {
+  sprintf(
+    "Chains: %d of %s, after a burn-in of %s",
+    ncol(x$size), count_of(nrow(x$size), "sweep"), prettyNum(x$diagnostics$burn_in, ",")
+  )
 }
 
 describe_search_data <- function(x) {

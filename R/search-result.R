@@ -64,6 +64,6 @@ pooled_draws <- function(earlier, thinning, later) {
   c(
     lapply(both[c("chain", "sweep", "count")], `[`, kept),
     list(diagonal = matrix(both$diagonal, nrow(later$diagonal))[, kept, drop = FALSE]),
-    lapply(both[c("from", "to", "value")], `[`, edges)
+    lapply(both[intersect(c("from", "to", "value", "differs"), names(both))], `[`, edges)
   )
 }

@@ -6,6 +6,7 @@
 use extendr_api::prelude::*;
 
 mod adjacency;
+mod compare;
 mod convert;
 mod covers;
 mod draws;
@@ -24,6 +25,7 @@ mod sums;
 extendr_module! {
     mod gwishart;
     use adjacency;
+    use compare;
     use convert;
     use draws;
     use covers;

@@ -4,6 +4,7 @@
 
 use extendr_api::prelude::*;
 use gwishart_core::search::{from_bytes, to_bytes, Prior, Problem, Round, Run, Settings};
+use gwishart_core::search::{Comparison, DifferencePrior};
 use gwishart_core::{limits, EdgePrior, Executor};
 
 use crate::convert::{self, fields};
@@ -26,10 +27,29 @@ pub fn edge_prior(prior: &Robj) -> Outcome<EdgePrior> {
     })
 }
 
-fn problem(model: &Robj) -> Outcome<Problem> {
+pub fn problem(model: &Robj) -> Outcome<Problem> {
     let [data, delta, scale, edges] = fields(model, ["data", "delta", "scale", "edge_prior"])?;
     let (scale, delta) = (convert::scale(&scale)?, f64::try_from(&delta)?);
     let prior = Prior::new(delta, &scale, edge_prior(&edges)?)?;
+    if let Ok([groups, inflation, spreads, differs]) = fields(
+        &data,
+        ["groups", "inflation", "spreads", "difference_prior"],
+    ) {
+        let groups = List::try_from(&groups)?;
+        let samples = groups
+            .values()
+            .map(|one| search_data::data(&one, scale.order()));
+        let comparison = Comparison {
+            inflation: f64::try_from(&inflation)?,
+            spreads: <&[f64]>::try_from(&spreads)?.to_vec(),
+            prior: DifferencePrior::new(edge_prior(&differs)?)?,
+        };
+        return Ok(Problem::of_groups(
+            samples.collect::<Outcome<_>>()?,
+            comparison,
+            prior,
+        )?);
+    }
     Ok(Problem::new(
         search_data::data(&data, scale.order())?,
         prior,
@@ -37,7 +57,7 @@ fn problem(model: &Robj) -> Outcome<Problem> {
 }
 
 /// The random streams are named by the seed and the data of the `model` together.
-fn read_settings(settings: &Robj, model: &Robj) -> Outcome<Settings> {
+pub fn read_settings(settings: &Robj, model: &Robj) -> Outcome<Settings> {
     let [chains, tol, effort, iter, seed] =
         fields(settings, ["chains", "tol", "effort", "iter", "seed"])?;
     let [data] = fields(model, ["data"])?;
@@ -99,7 +119,7 @@ fn next_stage(problem: &Problem, model: &Robj, mut run: Run) -> List {
     )
 }
 
-fn bytes(raw: &Robj) -> Outcome<&[u8]> {
+pub fn bytes(raw: &Robj) -> Outcome<&[u8]> {
     let bytes = raw.as_raw_slice();
     bytes.ok_or_else(|| Failure::internal("a state is not a raw vector"))
 }

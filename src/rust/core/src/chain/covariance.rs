@@ -184,7 +184,7 @@ impl ColumnOf<'_> {
     }
 }
 
-struct CopyColumn<'a>(ColumnOf<'a>, &'a mut [Pack]);
+pub(super) struct CopyColumn<'a>(pub ColumnOf<'a>, pub &'a mut [Pack]);
 
 impl Blockwise for CopyColumn<'_> {
     #[inline(always)]

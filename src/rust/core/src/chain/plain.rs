@@ -5,7 +5,7 @@ use nalgebra::{DMatrix, DVector};
 use std::f64::consts::TAU;
 
 /// Σ′, the inverse of K without `v`, with zeros in the row and column of `v`.
-fn opened(k: &DMatrix<f64>, v: usize) -> DMatrix<f64> {
+pub fn opened(k: &DMatrix<f64>, v: usize) -> DMatrix<f64> {
     let rest = k.clone().remove_row(v).remove_column(v);
     let inverse = rest.try_inverse().expect("a positive definite K");
     inverse.insert_row(v, 0.0).insert_column(v, 0.0)

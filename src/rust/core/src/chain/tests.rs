@@ -9,7 +9,7 @@ use nalgebra::DMatrix;
 use rand::Rng;
 use statrs::function::gamma::digamma;
 
-fn dense(rows: &Rows, order: usize) -> DMatrix<f64> {
+pub(super) fn dense(rows: &Rows, order: usize) -> DMatrix<f64> {
     DMatrix::from_fn(order, order, |u, v| rows[(u, v)])
 }
 
@@ -22,7 +22,7 @@ fn example(order: usize, density: f64, delta: f64, seed: u64) -> (Graph, Law, Ch
     (graph, law, chain)
 }
 
-fn assert_consistent(chain: &mut Chain) {
+pub(super) fn assert_consistent(chain: &mut Chain) {
     let order = chain.graph().order();
     let k = dense(chain.precision(), order);
     let product = &k * dense(chain.covariance(), order);

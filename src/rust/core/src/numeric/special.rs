@@ -7,6 +7,11 @@ pub fn ln_gamma(x: f64) -> f64 {
     statrs::function::gamma::ln_gamma(x)
 }
 
+/// log(1 + exp x).
+pub fn softplus(x: f64) -> f64 {
+    x.max(0.0) + (-x.abs()).exp().ln_1p()
+}
+
 /// (δ + k - 1)/2: the constant of a complete graph on k vertices is proportional to |D| to minus
 /// this power.
 pub fn clique_exponent(k: usize, delta: f64) -> f64 {

@@ -6,6 +6,8 @@
 //! chain's position, so it is the same on any thread or machine.
 
 mod collect;
+mod difference;
+mod group_walker;
 mod model;
 mod moves;
 mod pairs;
@@ -26,7 +28,8 @@ mod walker;
 
 pub use crate::chain::Precision;
 pub use collect::Kept;
-pub use model::{Data, Design, Prior, Problem, Table};
+pub use difference::{differences, shuffle, LogEstimate};
+pub use model::{Comparison, Data, Design, DifferencePrior, Prior, Problem, Table};
 pub use predict::{expected_scores, fill_gaps};
 pub use round::Round;
 pub use run::Run;

@@ -3,6 +3,7 @@
 use super::collect::{
     Collector, Draw, Draws, ProbePlan, Probes, RoundTally, Tallier, Thinning, Trace, Visit,
 };
+use super::group_walker::GroupWalker;
 use super::model::Problem;
 use super::moves::{Tuning, Usage};
 use super::prior_ratio::{PriorRatio, Probe};
@@ -55,7 +56,10 @@ enum Use {
 
 /// The kind of chain that the problem calls for.
 fn set_out<'a>(outset: Outset<'a>, executor: &Executor) -> Result<Box<dyn Walk + 'a>, Error> {
-    Ok(Box::new(Walker::new(outset, executor)?))
+    Ok(match outset.problem.groups() {
+        Some(groups) => Box::new(GroupWalker::new(outset, groups, executor)?),
+        None => Box::new(Walker::new(outset, executor)?),
+    })
 }
 
 impl Round {

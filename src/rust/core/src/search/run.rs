@@ -31,7 +31,7 @@ pub(super) struct Progress {
 pub struct Run {
     pub(super) progress: Progress,
     pub(super) schedule: Schedule,
-    tuning: Tuning,
+    pub(super) tuning: Tuning,
     /// Whether the sweeps of an earlier call still count.
     pub(super) pooled: bool,
 }

@@ -15,7 +15,7 @@ const DENSE_DEGREE: usize = 8;
 /// A generous prior expects at least this many edges at a vertex.
 const GENEROUS_DEGREE: f64 = 4.0;
 /// Before a graph may change, K has this many sweeps to fit it.
-const FITTING_SWEEPS: usize = 20;
+pub const FITTING_SWEEPS: usize = 20;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Start {

@@ -90,7 +90,7 @@ impl Run {
     fn pair_summary(&self, problem: &Problem, indicator: usize, chances: Chances) -> PairSummary {
         let (prior, errors) = (&problem.prior, &chances.errors);
         let evidence = |(e, (u, v))| {
-            let log_odds = tallied(prior.edges.log_odds(prior.order, u, v));
+            let log_odds = tallied(problem.log_odds(indicator, u, v));
             Evidence::new(&self.progress.record, indicator, e, log_odds)
         };
         let evidence: Vec<Evidence> = pairs::all(prior.order).enumerate().map(evidence).collect();

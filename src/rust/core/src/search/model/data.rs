@@ -17,6 +17,8 @@ pub enum Data {
     },
     /// Rows with gaps, or known only by their ranks.
     Latent(Table),
+    /// A sample of either kind for each group of a comparison.
+    Groups(Vec<Data>),
 }
 
 impl Data {
@@ -37,6 +39,7 @@ impl Data {
         match self {
             Self::Scatter { order, .. } => *order,
             Self::Latent(table) => table.order(),
+            Self::Groups(samples) => samples.first().map_or(0, Self::order),
         }
     }
 
@@ -45,6 +48,7 @@ impl Data {
         match self {
             Self::Scatter { freedom, .. } => *freedom,
             Self::Latent(table) => table.freedom(),
+            Self::Groups(samples) => samples.iter().map(Self::freedom).sum(),
         }
     }
 
@@ -53,13 +57,14 @@ impl Data {
         match self {
             Self::Scatter { .. } => 0.0,
             Self::Latent(table) => table.pass_work(),
+            Self::Groups(samples) => samples.iter().map(Self::pass_work).sum(),
         }
     }
 
     /// Whether the data say nothing of the variances. K is then reported for unit ones.
     pub(in crate::search) fn is_scale_free(&self) -> bool {
         match self {
-            Self::Scatter { .. } => false,
+            Self::Scatter { .. } | Self::Groups(_) => false,
             Self::Latent(table) => table.is_scale_free(),
         }
     }
@@ -70,7 +75,7 @@ impl Data {
         saved: impl Iterator<Item = &'a [f64]>,
     ) -> Vec<f64> {
         match self {
-            Self::Scatter { .. } => Vec::new(),
+            Self::Scatter { .. } | Self::Groups(_) => Vec::new(),
             Self::Latent(table) => table.margins(saved),
         }
     }
@@ -106,6 +111,7 @@ impl<'a> Posterior<'a> {
                 latent.write_scale(table, prior, &mut law, executor)?;
                 Some((table, latent))
             }
+            Data::Groups(_) => return Err(Error::invalid("data", "must be one sample")),
         };
         Ok(Self { law, latent })
     }

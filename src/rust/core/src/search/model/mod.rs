@@ -1,12 +1,17 @@
 //! What is sampled: the likelihood, and the priors on K and on the graph.
 
 mod data;
+mod difference_prior;
+mod groups;
 mod latent;
 mod prior;
 mod problem;
 
 pub use data::Data;
 pub(super) use data::Posterior;
+pub use difference_prior::DifferencePrior;
+pub use groups::Comparison;
+pub(super) use groups::Posteriors;
 pub use latent::{Design, Table};
 pub use prior::Prior;
 pub use problem::Problem;

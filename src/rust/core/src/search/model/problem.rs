@@ -1,6 +1,7 @@
 //! What a search is about.
 
 use super::data::Data;
+use super::groups::Comparison;
 use super::prior::Prior;
 use crate::{limits, Error, Reason};
 
@@ -9,6 +10,7 @@ use crate::{limits, Error, Reason};
 pub struct Problem {
     pub(in crate::search) data: Data,
     pub(in crate::search) prior: Prior,
+    comparison: Option<Comparison>,
 }
 
 /// What a chain of a problem holds, and so what is collected from it.
@@ -31,14 +33,47 @@ impl Problem {
             let cause = format!("plus the number of rows must be at most {}", limits::DELTA);
             return Err(Error::invalid("delta", Reason::past_limit(cause)));
         }
-        Ok(Self { data, prior })
+        Ok(Self {
+            data,
+            prior,
+            comparison: None,
+        })
+    }
+
+    /// A comparison of groups, with one of the `samples` each.
+    pub fn of_groups(
+        samples: Vec<Data>,
+        comparison: Comparison,
+        prior: Prior,
+    ) -> Result<Self, Error> {
+        comparison.check(&samples, prior.order)?;
+        Ok(Self {
+            comparison: Some(comparison),
+            ..Self::new(Data::Groups(samples), prior)?
+        })
+    }
+
+    /// `None` for a search of one sample.
+    pub(in crate::search) fn groups(&self) -> Option<(&[Data], &Comparison)> {
+        match (&self.data, &self.comparison) {
+            (Data::Groups(samples), Some(comparison)) => Some((samples, comparison)),
+            _ => None,
+        }
+    }
+
+    /// The log prior odds of an indicator of a pair, on its own.
+    pub(in crate::search) fn log_odds(&self, indicator: usize, u: usize, v: usize) -> f64 {
+        match &self.comparison {
+            Some(comparison) if indicator == 1 => comparison.prior.log_odds(),
+            _ => self.prior.edges.log_odds(self.prior.order, u, v),
+        }
     }
 
     pub(in crate::search) fn shape(&self) -> Shape {
         Shape {
             order: self.prior.order,
-            groups: 1,
-            indicators: 1,
+            groups: self.groups().map_or(1, |(samples, _)| samples.len()),
+            indicators: 1 + usize::from(self.comparison.is_some()),
         }
     }
 }

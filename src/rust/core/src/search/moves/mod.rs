@@ -2,6 +2,10 @@
 //! its odds as the equations give them.
 
 mod flip;
+mod link_odds;
+mod link_site;
+mod link_swap;
+mod link_sweep;
 mod odds;
 #[cfg(test)]
 mod plain;
@@ -12,6 +16,9 @@ mod sweep;
 mod tests;
 mod tuning;
 
+pub use link_odds::LinkOdds;
+pub use link_site::LinkSite;
+pub use link_sweep::{LinkMover, Overall};
 pub use odds::{Lean, Odds};
 pub use site::Site;
 pub use sweep::{update_work, Mover};

@@ -14,7 +14,7 @@ use crate::numeric::vector::{Vector, LANES};
 use rand::Rng;
 use serde::{Deserialize, Serialize};
 
-const FIRM: f64 = 1.0;
+pub const FIRM: f64 = 1.0;
 
 /// The rate at a vertex is this many times the share of its tries that changed hands,
 const RATE_PER_CHANGE: f32 = 4.0;
