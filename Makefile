@@ -21,6 +21,7 @@
 #   make search    the search beside BDgraph::bdgraph, and at 452 and 1,000 variables
 #   make covariates  the cost of 2,000 persons, and calibration with a confounder. SETS=150
 #   make paper     centrality, checks, sensitivity and power: calibration and time
+#   make alarms    what the checks on data say of the tables of four packages, and what they cost
 #   make latent    missing and ordinal data: beside BDgraph, growth with the rows, calibration
 
 SCRATCH := $(CURDIR)/.scratch
@@ -42,7 +43,7 @@ endif
 
 .NOTPARALLEL:
 .PHONY: demo test test-current release install document test-r lint-r lint-rust test-rust \
-	generated check bench covariates honesty large latent loops paper posterior scaling search bench-install setup-test clean
+	generated check alarms bench covariates honesty large latent loops paper posterior scaling search bench-install setup-test clean
 
 # An install keeps cargo's target folder if it finds one, so that a second install is quick.
 demo:
@@ -99,7 +100,7 @@ bench-install:
 	mkdir -p "$(BENCH_LIB)" src/rust/target
 	R CMD INSTALL --library="$(BENCH_LIB)" .
 
-bench covariates honesty large latent loops paper posterior scaling search: bench-install
+alarms bench covariates honesty large latent loops paper posterior scaling search: bench-install
 	$(call with_library,$(BENCH_LIB)) Rscript bench/$@.R
 
 clean:

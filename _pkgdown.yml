@@ -57,5 +57,6 @@ reference:
   - title: Inputs, accuracy and limits
     contents:
       - gwish_inputs
+      - gwish_data
       - gwish_accuracy
       - gwish_limits

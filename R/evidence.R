@@ -53,6 +53,8 @@
 #' @param S,n In place of `data`: the matrix of sums of squares and products, and the number of
 #'   rows. `S` is used as given, so it must be `(n - 1) * cov(x)` for an unknown mean, and
 #'   `crossprod(x)` for a zero mean. It is not a covariance matrix. Either way `n` is `nrow(x)`.
+#'   For weighted rows `n` may be fractional, and for none it is 0. With an unknown mean it is 0 or
+#'   at least 1. See [gwish_data].
 #' @param log Whether to return the logarithm.
 #' @param standardize Whether to divide each column by its standard deviation, so that units do not
 #'   matter. The result is that of `scale(data)`; with `mean = "zero"`, nothing is centred, and it

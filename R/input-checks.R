@@ -7,8 +7,8 @@ RAW_TABLE <- paste(
   "ordinal or binary items."
 )
 GAPS_NOT_IMPUTED <- paste(
-  "Give `gwish_search()` the table with its gaps, or the `mids` object: it draws the missing values",
-  "itself."
+  "Give `gwish_search()` the table with its gaps, or the `mids` object: it draws the missing",
+  "values itself."
 )
 
 # Every check on data, in the order in which they are made and told. None is certain, so none
@@ -19,7 +19,7 @@ GAPS_NOT_IMPUTED <- paste(
 #   words, cure   sentences, in which a {term} is a field of the finding, one of the check's
 #           `terms`, or {column}, {columns}, {others} or {from}
 # and may have the `class` of its warning, and the earlier findings `unless` which it is made.
-CHECKS <- list(
+CHECKS <- list( # nolint: cyclocomp_linter.
   imputations = list(
     on = "table", level = "warning", find = function(x) find_imputations(x$columns),
     words = c(
@@ -60,7 +60,10 @@ CHECKS <- list(
       "{copies} rows of `data` repeat another row, more than chance explains. Copies, as from a",
       "join, resampling or stacked imputations, count as new observations and create edges."
     ),
-    cure = "Give each observation once, with NA for what was imputed, and any weights as `weights`."
+    cure = c(
+      "Unless they are separate observations, give each once, with NA for what was imputed, and",
+      "sampling weights as `weights`."
+    )
   ),
   non_answers = list(
     on = "table", level = "warning", find = function(x) find_non_answers(x$columns),

@@ -64,31 +64,33 @@ outer_codes <- function(values, counts) {
   }
 }
 
+# Whether `codes`, used so many `times`, stand apart from the `rest`, which have their `counts`.
+are_codes <- function(codes, times, rest, counts) {
+  gap <- abs(codes[length(codes)] - rest[1L])
+  step <- max(abs(diff(utils::head(rest, 12L))))
+  if (sum(counts) < LEAST_COUNTED || gap < 2 * step) {
+    return(FALSE)
+  }
+  ranges <- gap / abs(rest[1L] - rest[length(rest)])
+  usual <- codes %in% MISSING_CODES
+  if (!all(usual)) {
+    repeated <- times > 2L & codes == round(codes)
+    return(all(usual | repeated, ranges > 3, sum(times) < sum(counts) / 4))
+  }
+  far <- ranges > if (sum(times) > 1L) 2 else 10
+  spike <- all(sum(times) > length(codes) + 1L, length(rest) > 11L, gap > 3 * step)
+  all(gap >= 2, !codes %in% 7:9, far | spike) || is_beside_item(gap, times, rest, counts)
+}
+
 # The values between a code and the answers to an item are all unused. That is no chance if, at the
 # frequency of the nearest answer, they would have been seen this many times.
 LEAST_UNSEEN <- 15
 
-# Whether `codes`, used so many `times`, stand apart from the `rest`, which have their `counts`.
-are_codes <- function(codes, times, rest, counts) {
-  gap <- abs(codes[length(codes)] - rest[1L])
-  steps <- abs(diff(utils::head(rest, 12L)))
-  if (sum(counts) < LEAST_COUNTED || gap < 2 * max(steps)) {
-    return(FALSE)
-  }
-  ranges <- gap / abs(rest[1L] - rest[length(rest)])
-  if (!all(codes %in% MISSING_CODES)) {
-    usual <- codes %in% MISSING_CODES | times > 2L & codes == round(codes)
-    return(all(usual) && ranges > 3 && sum(times) < sum(counts) / 4)
-  }
-  item <- length(rest) <= 11L && gap >= 2 && all(steps == 1) && min(rest) %in% 0:1
+is_beside_item <- function(gap, times, answers, counts) {
+  item <- all(length(answers) <= 11L, abs(diff(answers)) == 1, min(answers) %in% 0:1)
   # A lone value may be the tail of a count, which thins out from one value to the next.
   thinning <- if (sum(times) > 2L) 1 else min(1, counts[1L] / counts[2L])
-  if (item && counts[1L] * sum(thinning^seq_len(min(gap - 1, 7))) >= LEAST_UNSEEN) {
-    return(TRUE)
-  }
-  far <- ranges > if (sum(times) > 1L) 2 else 10
-  spike <- sum(times) > length(codes) + 1L && length(rest) > 11L && gap > 3 * max(steps)
-  gap >= 2 && !any(codes %in% 7:9) && (far || spike)
+  item && counts[1L] * sum(thinning^seq_len(min(gap - 1, 7))) >= LEAST_UNSEEN
 }
 
 # Gaps that were filled with the mean, which is then a value with all its digits.

@@ -26,7 +26,7 @@ find_determined <- function(sample) {
     found <- find_same_ranks(sample$values)
   }
   if (sample$arg == "S" && isTRUE(found$diffuse)) {
-    return(list(kind = "smoothed", deficit = found$more + 1L))
+    return(list(kind = "smoothed", determined = found$more + 1L))
   }
   in_columns(found$column, from = found$from, determined = found$more + 1L)
 }

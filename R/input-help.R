@@ -48,18 +48,13 @@
 #' * In haven's labelled columns, the codes declared missing, and tagged `NA`s, are missing.
 #' * A first column with no header and a different word in each row holds row names. It is left out,
 #'   as is an empty column with no header.
-#' * A file that was read with the wrong separator or decimal mark, or with a title above its
-#'   header, is an error that says how to read it.
-#' * Numbers that are probably not measurements are used as they stand, with a warning: a column
-#'   that numbers the rows, a code such as 99 or -999 far from the other values, a 9 or -1 beside
-#'   the answers to an item, a label such as "don't know" at an end of a scale, a last row of
-#'   totals, and numbers from which readr dropped a comma. So are column names that look like a
-#'   row of data.
-#' * A column that others determine, such as a total score or a copy, gives a warning that names
-#'   them. It is looked for in the complete rows; with more columns than rows, only copies count.
-#' * With `mean = "zero"`, a column whose mean is plainly not zero gives a `gwish_scale` warning.
-#' * [gwish_search()] repeats these warnings in its printout. It refuses columns of the same name,
-#'   and a symmetric matrix, such as one of correlations, which belongs in `S`.
+#' * A `mids` object of mice is read as its table with the gaps. The imputations are not used.
+#' * A file that was read with the wrong separator or decimal mark, or with a title or extra rows
+#'   of headings, is an error that says how to read it.
+#' * [gwish_search()] refuses columns of the same name, and a symmetric matrix, such as one of
+#'   correlations, which belongs in `S`.
+#'
+#' [gwish_data] says what may be given as `S`, and which tables give a warning or a note.
 #'
 #' @section Errors:
 #' Errors have class `gwish_error`, and warnings `gwish_warning`. An error about a prime piece has
@@ -76,6 +71,85 @@
 #'
 #' try(gwish_const(path / 2))
 #' @name gwish_inputs
+NULL
+
+#' Data that mislead
+#'
+#' The model takes each row as an independent observation, and each column as something that was
+#' measured. A table that is otherwise gives a confident network that is wrong. So every function
+#' that takes data looks for the usual faults, and says which columns have them and what to do. It
+#' never changes the data.
+#'
+#' Plain signs give a warning of class `gwish_warning`, and weaker ones a note. A search or a
+#' posterior shows both in its printout. [gwish_evidence()] and [gwish_bf()] have no printout, so
+#' their notes are messages of class `gwish_note`. The checks are guesses, and look at only a part
+#' of a large table: silence does not show that the data suit the model.
+#'
+#' @section What may be given as S:
+#' `S` holds the sums of squares and products of `n` complete, independent rows.
+#'
+#' | you have | pass as `S` |
+#' |---|---|
+#' | a covariance matrix `V` | `(n - 1) * V` |
+#' | Pearson's correlations `R` | `(n - 1) * R` |
+#' | rows `x` whose mean is known to be zero | `crossprod(x)`, with `mean = "zero"` |
+#' | such rows with weights `w`, as in a mixture | `crossprod(sqrt(w) * x)`, with `n = sum(w)` |
+#' | no rows | zeros, with `n = 0` |
+#'
+#' Tetrachoric, polychoric and pairwise correlations, such as those of `qgraph::cor_auto()`, may
+#' **not** be given. They vary more than Pearson's from `n` rows do, and the model reads the excess
+#' as edges. They are often not positive definite, which is an error; smoothing makes them singular,
+#' which is worse. Give [gwish_search()] the raw table, with `model = "copula"` for items.
+#'
+#' `n` counts rows, not columns. A whole `n` that is too small for the rank of `S` gives a warning.
+#'
+#' @section Totals:
+#' Given a total, its parts oppose each other: if one is high, the others must be low. So a total or
+#' a mean beside its items or subscales turns positive edges negative, even if gaps or rounding keep
+#' it from being exactly their sum. Copies and the shares of a whole do likewise. Keep either the
+#' total or its parts.
+#'
+#' Totals are looked for in the complete rows, and inexact ones among up to 500 variables. With more
+#' columns than rows, only copies count.
+#'
+#' @section Skipped questions:
+#' If those who say no to a screening question are not asked the follow-up questions, a 0 in those
+#' cells is no answer. It joins all these questions to each other. Set the cells to `NA`: they are
+#' missing at random, since the screening answer decides it, and [gwish_search()] takes that.
+#'
+#' @section Imputed and repeated rows:
+#' Ten imputations, stacked, count each row ten times. One imputation, or a column's mean in its
+#' gaps, passes a guess off as a measurement. Give [gwish_search()] the table with its gaps, or the
+#' `mids` object. Rows that a join or resampling has copied count too often in the same way.
+#'
+#' Several rows for a person, a family or a site are not independent either, and dropping the
+#' identifier does not make them so. `covariates = ~ factor(id)` gives the network within persons.
+#' For that between persons, pass their means, one row each. Neither allows for a day's values
+#' following from those of the day before. The groups of `dplyr::group_by()` adjust for nothing.
+#'
+#' @section Other checks:
+#' | sign | cure |
+#' |---|---|
+#' | a column that numbers the rows, or a last row of totals | drop it |
+#' | codes such as 88, 99 or -9, apart from the other values | set them to `NA` |
+#' | a label such as "don't know" at an end of a scale | set it to `NA` |
+#' | ordered levels that are in alphabetical order | set `levels` |
+#' | column names that look like a row of data | read the file with `header = FALSE` |
+#' | numbers from which readr dropped a comma | set its `decimal_mark` |
+#' | genes or other variables in the rows | pass `t(data)` |
+#' | a skewness above 5, or above 3 in half the columns | take logarithms, or use the copula |
+#' | `mean = "zero"`, and a mean that plainly is not | leave `mean` out |
+#' | variances far from 1 under the default prior | pass `standardize = TRUE`, or a `D` |
+#' | a `D` in a search that standardises by default | give `standardize` |
+#'
+#' The last three are warnings of class `gwish_scale`.
+#'
+#' @seealso [gwish_inputs], [gwish_latent]
+#' @examples
+#' scores <- attitude[1:3]
+#' scores$total <- round(rowMeans(scores))
+#' tryCatch(gwish_posterior(scores, standardize = TRUE), gwish_warning = conditionMessage)
+#' @name gwish_data
 NULL
 
 #' Limits

@@ -56,8 +56,8 @@ check_separators <- function(columns, table, arg) {
       abort(
         paste(
           "`%s` has several values in one cell, as in %s: its file has %s between them. Use %s;",
-          "add `skip` if there are lines above the header. If that is how it was read, each line is",
-          "in quotes as a whole: pass `text = read.csv(file, header = FALSE)[[1]]` in place of",
+          "add `skip` if there are lines above the header. If that is how it was read, each line",
+          "is in quotes as a whole: pass `text = read.csv(file, header = FALSE)[[1]]` in place of",
           "`file`."
         ),
         arg, quote_cell(lines[joined][1L]), separator$name, separator$cure
@@ -148,9 +148,11 @@ check_transposed_names <- function(cells, words, table, arg) {
     return(invisible())
   }
   header <- colnames(table)
-  unheaded <- is.null(header) || !is.null(name_numbers(header)) ||
-    all(make.names(valid_text(header)) == make.names(valid_text(cells[rows[1L], ])))
-  if (has_row_names(table) && (unheaded || is.matrix(table))) {
+  unheaded <- any(
+    is.matrix(table), !is.null(name_numbers(header)),
+    identical(make.names(valid_text(header)), make.names(valid_text(cells[rows[1L], ])))
+  )
+  if (has_row_names(table) && unheaded) {
     abort(
       paste(
         "Row %d of `%s` (`%s`) holds names (%s), and so all of it is text: `t()` does that to a",
@@ -220,7 +222,7 @@ check_word_rows <- function(cells, words, count, all_text, arg) {
   row <- which(rowSums(words) == count)[1L]
   if (!is.na(row) && (count > 1L || all_text)) {
     abort(
-      "Row %d of `%s` holds words (%s), not numbers. If it is no observation, remove it in the file.",
+      "Row %d of `%s` holds words (%s), not numbers. If it is no observation, drop it in the file.",
       row, arg, enumerate(quote_cell(cells[row, words[row, ]]), 3L)
     )
   }

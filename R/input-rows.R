@@ -194,7 +194,7 @@ find_copied_rows <- function(study) {
   }
   sizes <- tabulate(pattern)
   sizes <- sizes[sizes > 0L]
-  multiplied <- length(sizes) >= 20L && min(sizes) > 1L && all(sizes %% min(sizes) == 0L)
+  multiplied <- all(length(sizes) >= 20L, min(sizes) > 1L, sizes %% min(sizes) == 0L)
   if (multiplied || agree_beyond_chance(codes)) {
     list(copies = length(pattern) - length(sizes), firm = length(pattern) >= 1.5 * length(sizes))
   }

@@ -17,9 +17,6 @@ read_scatter <- function(S, n, rules) {
   if (rules$model == "copula") {
     abort("The copula uses the ranks of the rows, so it needs `data`, not `S`.")
   }
-  if (!is_number(n) || n < 0) {
-    abort_argument("n", "the number of observations behind `S`, from 0 up", n)
-  }
   if (inherits(S, c("psych", "hetcor", "nearPD")) && is.list(S)) {
     abort("`S` must be a matrix, not %s. %s %s", describe(S), PEARSON, RAW_TABLE)
   }
@@ -32,24 +29,31 @@ read_scatter <- function(S, n, rules) {
   check_variables(p, "S")
   S <- dense_scale(scale)
   check_scatter(unclass(S), scale$names)
-  if (n == 0 && any(S != 0)) {
+  check_scatter_rows(n, any(S != 0), rules$centre)
+  correlation <- all(abs(S[diagonal_cells(p)] - 1) < SCATTER_ROUNDING) && sum(S != 0) > p
+  list(
+    # Standardising makes a multiple of `S` as good as `S` itself for all but the units of K. A
+    # correlation matrix shows its multiple; a covariance matrix does not.
+    S = if (all(correlation, rules$standardize, n > 1)) (n - 1) * S else S,
+    model = "gaussian", n = n, df = max(n - rules$centre, 0), p = p, names = scale$names,
+    centre = if (!rules$centre) numeric(p), missing = integer(p), correlation = correlation,
+    arg = "S", rules = rules
+  )
+}
+
+check_scatter_rows <- function(n, nonzero, centre) {
+  if (!is_number(n) || n < 0) {
+    abort_argument("n", "the number of observations behind `S`, from 0 up", n)
+  }
+  if (n == 0 && nonzero) {
     abort("With `n = 0` there are no data, so `S` must be zero.")
   }
-  if (rules$centre && n > 0 && (n < 1 || n == 1 && any(S != 0))) {
+  if (all(centre, n > 0, n < 1 | n == 1 & nonzero)) {
     abort(paste(
       "`n` must count more than one row, as the unknown mean uses up one. If `S` is about a known",
       "mean, as in a step of a larger model, pass `mean = \"zero\"`."
     ))
   }
-  correlation <- all(abs(S[diagonal_cells(p)] - 1) < SCATTER_ROUNDING) && sum(S != 0) > p
-  list(
-    # Standardising makes a multiple of `S` as good as `S` itself for all but the units of K. A
-    # correlation matrix shows its multiple; a covariance matrix does not.
-    S = if (correlation && rules$standardize && n > 1) (n - 1) * S else S,
-    model = "gaussian", n = n, df = max(n - rules$centre, 0), p = p, names = scale$names,
-    centre = if (!rules$centre) numeric(p), missing = integer(p), correlation = correlation,
-    arg = "S", rules = rules
-  )
 }
 
 # Correlations, as they are or times the number of rows.

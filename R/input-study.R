@@ -80,7 +80,7 @@ check_source <- function(data, S, n) {
   if (!is.null(data) && !is.null(n)) {
     abort(paste(
       "`n` goes with `S`, not with `data`. If `data` is a scatter matrix, pass it as `S`; if it is",
-      "a covariance or correlation matrix, pass `S = (n - 1) * data`."
+      "a covariance or correlation matrix, pass `S = (n - 1) * data`.", PEARSON
     ))
   }
 }

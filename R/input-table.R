@@ -189,12 +189,13 @@ check_types <- function(columns, table, arg) {
     return(invisible())
   }
   diagnose_text(columns, arg, table)
-  unusable <- which(!vapply(columns, function(x) is.numeric(x) || is.logical(x) || is.factor(x), NA))
+  is_usable <- function(x) is.numeric(x) || is.logical(x) || is.factor(x)
+  unusable <- which(!vapply(columns, is_usable, NA))
   if (length(unusable) == 0L) {
     return(invisible())
   }
   if (!is.null(imputation_columns(columns))) {
-    abort("`%s` holds stacked imputations, in which each row counts often. %s", arg, GAPS_NOT_IMPUTED)
+    abort("`%s` holds stacked imputations, which repeat each row. %s", arg, GAPS_NOT_IMPUTED)
   }
   labels <- vapply(unusable, column_label, "", names(columns))
   x <- columns[[unusable[1L]]]
@@ -216,7 +217,7 @@ grouping_cure <- function(columns, j) {
     return("")
   }
   sprintf(
-    " If it marks persons, sites or other groups of rows, pass `covariates = ~ factor(%s)` instead.",
+    " If it marks groups of rows, such as persons, pass `covariates = ~ factor(%s)` instead.",
     as_code(names(columns)[j])
   )
 }

@@ -11,7 +11,7 @@ TOTAL_HEADER <- "total|overall|composite|global|(^|[._ ])(tot|sum|all|full)([._ 
 MOST_INVERTED <- 500L
 
 find_near_total <- function(sample) {
-  if (sample$p < 3L || sample$p > MOST_INVERTED) {
+  if (!sample$p %in% 3:MOST_INVERTED) {
     return(NULL)
   }
   whole <- complete_scatter(sample)
@@ -27,12 +27,11 @@ find_near_total <- function(sample) {
   suspects <- which(share < TOTAL_SHARE[ifelse(named, "named", "plain")])
   for (j in utils::head(suspects[order(share[suspects])], 10L)) {
     found <- as_total(j, K, spare, spread * whole$units)
-    likely <- named[j] || share[j] < TOTAL_SHARE[["any"]]
-    if (!is.null(found) && (found$plain || found$positive && likely)) {
+    if (any(found$plain, found$positive & (named[j] | share[j] < TOTAL_SHARE[["any"]]))) {
       return(in_columns(
         whole$places[j],
         from = whole$places[found$parts], explained = floor(1000 * (1 - share[j])) / 10,
-        firm = found$plain || named[j]
+        firm = found$plain | named[j]
       ))
     }
   }

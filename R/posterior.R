@@ -131,11 +131,7 @@ as_edge_prior <- function(x, model) {
   given <- read_scale(x, "edge_prior")
   x <- matrix(dense_scale(given), given$p, dimnames = list(given$names, given$names))
   diag(x) <- 0
-  # BDgraph reads the upper triangle alone, so its users leave the lower as they made it.
-  lower <- lower.tri(x)
-  if (length(unique(x[lower])) == 1L && (given$p > 2L || x[lower] %in% c(0, NA))) {
-    x[lower] <- t(x)[lower]
-  }
+  x <- mirror_upper(x)
   place <- function(faulty) entry_label("edge_prior", which(faulty, TRUE)[1, ], given$names)
   faulty <- is.na(x) | x < 0 | x > 1
   if (any(faulty)) {
@@ -149,6 +145,15 @@ as_edge_prior <- function(x, model) {
   diag(x) <- 1
   x <- match_square(x, model, "edge_prior")$values
   diag(x) <- 0
+  x
+}
+
+# BDgraph reads the upper triangle alone, so its users leave the lower as they made it.
+mirror_upper <- function(x) {
+  lower <- lower.tri(x)
+  if (length(unique(x[lower])) == 1L && (nrow(x) > 2L || x[lower] %in% c(0, NA))) {
+    x[lower] <- t(x)[lower]
+  }
   x
 }
 

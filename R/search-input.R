@@ -17,8 +17,8 @@ search_arguments <- function(...) {
   unknown <- names[!names %in% c("delta", "D", "mean", "S", "n")]
   if ("not.cont" %in% unknown) {
     abort(paste(
-      "BDgraph's `not.cont` is not needed. `model = \"copula\"` uses only the ranks of every column,",
-      "so it treats continuous and discrete ones alike. Leave `not.cont` out."
+      "BDgraph's `not.cont` is not needed. `model = \"copula\"` uses only the ranks of every",
+      "column, so it treats continuous and discrete ones alike. Leave `not.cont` out."
     ))
   }
   if (any(unknown %in% c("method", "burnin", "algorithm", "save", "cores", "g.start"))) {

@@ -55,7 +55,7 @@
 #'
 #' A blank level of a factor counts as missing. Numeric codes for categories without an order, such
 #' as countries, cannot be told from an item, and give meaningless edges. Leave out total
-#' scores, or else their items. [gwish_inputs] lists what gives a warning.
+#' scores, or else their items. [gwish_data] lists what gives a warning.
 #'
 #' @seealso [predict.gwish_search()] to fill gaps; `vignette("questionnaire")` for a whole analysis.
 #' @references Hoff, P. D. (2007). Extending the rank likelihood for semiparametric copula

@@ -34,16 +34,19 @@
 #' random numbers are left alone. With a `future::plan()`, the chains are spread over its workers.
 #'
 #' @param data A matrix or data frame with a row for each observation, and `NA` where a value is
-#'   missing. Leave it out if `S` is given.
+#'   missing; or a `mids` object. Leave it out if `S` is given. [gwish_data] says what may be given
+#'   as `S`, and how to treat totals, skipped questions, and imputed or repeated rows.
 #' @param ... Any of `delta`, `D`, `mean`, `S` and `n`, as in [gwish_evidence()]. `delta` is one
 #'   number. A zero `S` with `n = 0` samples the prior.
-#' @param edge_prior The prior on the graph: one probability for every edge; a symmetric matrix of
-#'   probabilities, where 0 forbids an edge and 1 forces it; or `list(a = , b = )`, a beta prior on
-#'   the probability that the edges share. With hundreds of variables, 0.2 expects dozens of edges
-#'   at each: a probability of a few over the number of variables is more plausible, and quicker.
+#' @param edge_prior The prior on the graph: one probability for every edge; a matrix of
+#'   probabilities, symmetric or upper triangular, where 0 forbids an edge and 1 forces it; or
+#'   `list(a = , b = )`, a beta prior on the probability that the edges share. With hundreds of
+#'   variables, 0.2 expects dozens of edges at each: a probability of a few over the number of
+#'   variables is more plausible, and quicker.
 #' @param model `"gaussian"`, `"copula"`, or `"auto"` to choose by the types of the columns.
 #' @param standardize Whether the prior applies to the columns divided by their standard deviations,
-#'   so that their units do not matter.
+#'   so that their units do not matter. With a `D`, give it: `FALSE` if `D` is in the units of the
+#'   data. Left out, it gives a `gwish_scale` warning, unless the data are standardised already.
 #' @param chains The number of chains, up to 64. They start apart, and are compared.
 #' @param tol The search stops when every edge probability has this standard error. `NULL` aims at
 #'   0.02.
@@ -51,11 +54,12 @@
 #'   variables, 13 for 100, and 130 for 1,000. Missing and ordinal data add up to 35 seconds.
 #' @param iter Instead of `tol` and `effort`: the number of sweeps that each chain keeps, after its
 #'   burn-in. One sweep tries every pair of variables twice.
-#' @param start A graph to start from, in any of the forms in [gwish_inputs]. Or an earlier result,
-#'   whose chains then go on, and whose sweeps are pooled with the new ones. The data, the priors
-#'   and `chains` are then those of that result, and may be left out.
+#' @param start A graph to start from: `"empty"`, `"full"`, or any of the forms in [gwish_inputs],
+#'   such as a fit of BDgraph. Or an earlier result, whose chains then go on, and whose sweeps are
+#'   pooled with the new ones. The data, the priors and `chains` are then those of that result, and
+#'   may be left out. For data that change inside your own sampler, use `gwish_step()`.
 #' @param seed A whole number that picks the random streams. `NULL` takes it from R's stream.
-#' @param threads The number of threads. `NULL` is `getOption("gwishart.threads", 2)`.
+#' @param threads The number of threads, or `"all"`. `NULL` is `getOption("gwishart.threads", 2)`.
 #' @inheritParams gwish_evidence
 #'
 #' @return A list of class `gwish_search`, which `saveRDS()` keeps whole. The matrices have a row

@@ -50,16 +50,14 @@ levels <- c("error", "warning", "note", "remark")
 cat(sprintf("\n%d tables; %d have a finding.\n", length(tables), length(unique(found$table))))
 print(table(kind = found$kind, level = factor(found$level, levels)))
 
-if (is.null(setting("FILTER"))) {
-  set.seed(1)
-  sizes <- list(c(100000, 20), c(100, 3000))
-  show_table("CPU seconds to read a table", do.call(rbind, lapply(sizes, function(size) {
-    x <- matrix(stats::rnorm(prod(size)), size[1])
-    items <- array(findInterval(x, c(-1.3, -0.5, 0.3, 1.1)), size)
-    seconds <- function(x) timed(function() reader$read_sample(x, NULL, NULL, rules))$cpu
-    data.frame(
-      rows = as.integer(size[1]), columns = as.integer(size[2]), measurements = seconds(x),
-      items = seconds(items), scatter_alone = timed(function() crossprod(scale(x)))$cpu
-    )
-  })))
-}
+set.seed(1)
+sizes <- list(c(100000, 20), c(100, 3000))
+show_table("CPU seconds to read a table", do.call(rbind, lapply(sizes, function(size) {
+  x <- matrix(stats::rnorm(prod(size)), size[1])
+  items <- array(findInterval(x, c(-1.3, -0.5, 0.3, 1.1)), size)
+  seconds <- function(x) timed(function() reader$read_sample(x, NULL, NULL, rules))$cpu
+  data.frame(
+    rows = as.integer(size[1]), columns = as.integer(size[2]), measurements = seconds(x),
+    items = seconds(items), scatter_alone = timed(function() crossprod(scale(x)))$cpu
+  )
+})))

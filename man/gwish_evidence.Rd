@@ -51,7 +51,9 @@ applies to each whole result. For \code{gwish_bf()}, also \code{delta}, \code{D}
 
 \item{S, n}{In place of \code{data}: the matrix of sums of squares and products, and the number of
 rows. \code{S} is used as given, so it must be \code{(n - 1) * cov(x)} for an unknown mean, and
-\code{crossprod(x)} for a zero mean. It is not a covariance matrix. Either way \code{n} is \code{nrow(x)}.}
+\code{crossprod(x)} for a zero mean. It is not a covariance matrix. Either way \code{n} is \code{nrow(x)}.
+For weighted rows \code{n} may be fractional, and for none it is 0. With an unknown mean it is 0 or
+at least 1. See \link{gwish_data}.}
 
 \item{log}{Whether to return the logarithm.}
 

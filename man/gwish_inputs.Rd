@@ -62,19 +62,14 @@ A matrix, data frame, tibble, data.table or time series has a row for each obser
 \item In haven's labelled columns, the codes declared missing, and tagged \code{NA}s, are missing.
 \item A first column with no header and a different word in each row holds row names. It is left out,
 as is an empty column with no header.
-\item A file that was read with the wrong separator or decimal mark, or with a title above its
-header, is an error that says how to read it.
-\item Numbers that are probably not measurements are used as they stand, with a warning: a column
-that numbers the rows, a code such as 99 or -999 far from the other values, a 9 or -1 beside
-the answers to an item, a label such as "don't know" at an end of a scale, a last row of
-totals, and numbers from which readr dropped a comma. So are column names that look like a
-row of data.
-\item A column that others determine, such as a total score or a copy, gives a warning that names
-them. It is looked for in the complete rows; with more columns than rows, only copies count.
-\item With \code{mean = "zero"}, a column whose mean is plainly not zero gives a \code{gwish_scale} warning.
-\item \code{\link[=gwish_search]{gwish_search()}} repeats these warnings in its printout. It refuses columns of the same name,
-and a symmetric matrix, such as one of correlations, which belongs in \code{S}.
+\item A \code{mids} object of mice is read as its table with the gaps. The imputations are not used.
+\item A file that was read with the wrong separator or decimal mark, or with a title or extra rows
+of headings, is an error that says how to read it.
+\item \code{\link[=gwish_search]{gwish_search()}} refuses columns of the same name, and a symmetric matrix, such as one of
+correlations, which belongs in \code{S}.
 }
+
+\link{gwish_data} says what may be given as \code{S}, and which tables give a warning or a note.
 }
 
 \section{Errors}{

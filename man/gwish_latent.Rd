@@ -68,7 +68,7 @@ probabilities. Do not fill the gaps first. \code{standardize} uses the observed 
 
 A blank level of a factor counts as missing. Numeric codes for categories without an order, such
 as countries, cannot be told from an item, and give meaningless edges. Leave out total
-scores, or else their items. \link{gwish_inputs} lists what gives a warning.
+scores, or else their items. \link{gwish_data} lists what gives a warning.
 }
 
 \examples{

@@ -33,8 +33,9 @@ gwish_posterior(
 \code{\link[=gwish_const]{gwish_const()}}. The methods ignore it.}
 
 \item{edge_prior}{The prior probability of each edge, independently of the others: a number
-between 0 and 1, or a matrix with one for each pair of variables. The matrix is symmetric or
-has only its upper triangle filled; 0 rules an edge out, and 1 forces it in.}
+between 0 and 1, or a matrix with one for each pair of variables. The matrix is symmetric, or
+is read from its upper triangle if the lower has one value throughout, such as 0 or \code{NA}. A 0
+rules an edge out, and 1 forces it in.}
 
 \item{standardize}{Whether to divide each column by its standard deviation, so that units do not
 matter. The result is that of \code{scale(data)}; with \code{mean = "zero"}, nothing is centred, and it

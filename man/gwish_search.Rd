@@ -23,20 +23,23 @@ gwish_search(
 }
 \arguments{
 \item{data}{A matrix or data frame with a row for each observation, and \code{NA} where a value is
-missing. Leave it out if \code{S} is given.}
+missing; or a \code{mids} object. Leave it out if \code{S} is given. \link{gwish_data} says what may be given
+as \code{S}, and how to treat totals, skipped questions, and imputed or repeated rows.}
 
 \item{...}{Any of \code{delta}, \code{D}, \code{mean}, \code{S} and \code{n}, as in \code{\link[=gwish_evidence]{gwish_evidence()}}. \code{delta} is one
 number. A zero \code{S} with \code{n = 0} samples the prior.}
 
-\item{edge_prior}{The prior on the graph: one probability for every edge; a symmetric matrix of
-probabilities, where 0 forbids an edge and 1 forces it; or \code{list(a = , b = )}, a beta prior on
-the probability that the edges share. With hundreds of variables, 0.2 expects dozens of edges
-at each: a probability of a few over the number of variables is more plausible, and quicker.}
+\item{edge_prior}{The prior on the graph: one probability for every edge; a matrix of
+probabilities, symmetric or upper triangular, where 0 forbids an edge and 1 forces it; or
+\code{list(a = , b = )}, a beta prior on the probability that the edges share. With hundreds of
+variables, 0.2 expects dozens of edges at each: a probability of a few over the number of
+variables is more plausible, and quicker.}
 
 \item{model}{\code{"gaussian"}, \code{"copula"}, or \code{"auto"} to choose by the types of the columns.}
 
 \item{standardize}{Whether the prior applies to the columns divided by their standard deviations,
-so that their units do not matter.}
+so that their units do not matter. With a \code{D}, give it: \code{FALSE} if \code{D} is in the units of the
+data. Left out, it gives a \code{gwish_scale} warning, unless the data are standardised already.}
 
 \item{chains}{The number of chains, up to 64. They start apart, and are compared.}
 
@@ -49,13 +52,14 @@ variables, 13 for 100, and 130 for 1,000. Missing and ordinal data add up to 35 
 \item{iter}{Instead of \code{tol} and \code{effort}: the number of sweeps that each chain keeps, after its
 burn-in. One sweep tries every pair of variables twice.}
 
-\item{start}{A graph to start from, in any of the forms in \link{gwish_inputs}. Or an earlier result,
-whose chains then go on, and whose sweeps are pooled with the new ones. The data, the priors
-and \code{chains} are then those of that result, and may be left out.}
+\item{start}{A graph to start from: \code{"empty"}, \code{"full"}, or any of the forms in \link{gwish_inputs},
+such as a fit of BDgraph. Or an earlier result, whose chains then go on, and whose sweeps are
+pooled with the new ones. The data, the priors and \code{chains} are then those of that result, and
+may be left out. For data that change inside your own sampler, use \code{gwish_step()}.}
 
 \item{seed}{A whole number that picks the random streams. \code{NULL} takes it from R's stream.}
 
-\item{threads}{The number of threads. \code{NULL} is \code{getOption("gwishart.threads", 2)}.}
+\item{threads}{The number of threads, or \code{"all"}. \code{NULL} is \code{getOption("gwishart.threads", 2)}.}
 
 \item{covariates}{What to adjust for: a one-sided formula on columns of \code{data}, which then leave
 the network; or a table with the same rows. See \link{gwish_covariates}.}

@@ -14,11 +14,25 @@ with_holes <- function(x, share) {
   replace(x, matrix(stats::runif(prod(dim(x))) < share, nrow(x)), NA)
 }
 
+# The means of `count` sets of `items`, and `g`, that of all.
+subscales <- function(n, count, items, gaps) {
+  x <- as.matrix(with_holes(item_table(n, count * items, r = 0.25), gaps))
+  sets <- c(split(seq_len(ncol(x)), rep(letters[1:count], each = items)), list(g = TRUE))
+  as.data.frame(lapply(sets, function(j) rowMeans(x[, j], na.rm = TRUE)))
+}
+
+# Independent variables, whose means differ between the persons in `id`.
+diary <- function(id, p = 5, between = 1) {
+  person <- match(id, unique(id))
+  x <- between * noise_table(max(person), p)[person, ] + noise_table(length(id), p)
+  `rownames<-`(x, NULL)
+}
+
 # The sentences of a search's findings, named by their kinds.
 told <- function(data = NULL, S = NULL, n = NULL, model = "gaussian") {
-  rules <- reading_rules(standardize = TRUE, search = TRUE, model = model) # nolint
-  findings <- read_sample(data, S, n, rules)$findings # nolint
-  stats::setNames(vapply(findings, word_finding, ""), finding_kinds(findings)) # nolint
+  rules <- reading_rules(standardize = TRUE, search = TRUE, model = model)
+  findings <- read_sample(data, S, n, rules)$findings
+  stats::setNames(vapply(findings, word_finding, ""), finding_kinds(findings))
 }
 
 # Under both models, the finding of this `kind` is made, and has these `words`.

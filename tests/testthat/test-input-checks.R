@@ -1,9 +1,3 @@
-subscales <- function(n, count, items, gaps, score = rowMeans) {
-  x <- as.matrix(with_holes(item_table(n, count * items, r = 0.25), gaps))
-  sets <- c(split(seq_len(ncol(x)), rep(letters[1:count], each = items)), list(g = TRUE))
-  as.data.frame(lapply(sets, function(j) score(x[, j], na.rm = TRUE)))
-}
-
 test_that("every check has words whose terms are its own", {
   for (check in CHECKS) {
     expect_true(check$level %in% c("warning", "note", "remark"))
@@ -148,6 +142,8 @@ test_that("a matrix that is indefinite, or was smoothed, is asked for its raw ta
       expect_true(floor == 0 || !any(grepl("total", found)))
     }
   }
+  fit <- suppressWarnings(gwish_search(S = smooth, n = 40, iter = 2, chains = 1))
+  expect_match(fit$diagnostics$problems, "`S` is singular.*raw table", all = FALSE)
   x <- item_table(200, 8)
   expect_match(told(S = cor(cbind(x, t = rowSums(x) - 2 * x$V2)), n = 200)["collinear"], "`t`")
 })
@@ -164,7 +160,7 @@ test_that("an n that is too small for the rank of S gives a warning", {
   expect_silent(gwish_evidence(ring(6), S = 2.5 * cor(swiss), n = 2.5, mean = "zero"))
 })
 
-test_that("a survey export is told its extra header rows and its other columns, and the cure works", {
+test_that("a survey export is told its extra header rows and columns, and the cure works", {
   withr::local_seed(8)
   answers <- do.call(paste, c(item_table(40, 2), sep = ","))
   extra <- c("Start time,I sleep well,I feel calm", "{id:start},{id:1},{id:2}")

@@ -1,10 +1,3 @@
-# Independent variables, whose means differ between the persons in `id`.
-diary <- function(id, p = 5, between = 1) {
-  person <- match(id, unique(id))
-  x <- between * noise_table(max(person), p)[person, ] + noise_table(length(id), p)
-  `rownames<-`(x, NULL)
-}
-
 # Each gap filled at random, `m` times over.
 stack_imputed <- function(x, m) {
   fill <- function(v) replace(v, is.na(v), sample(v[!is.na(v)], sum(is.na(v)), TRUE))
