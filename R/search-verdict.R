@@ -6,10 +6,14 @@ USELESS_RHAT <- 2
 USELESS_SHARE <- 0.5
 FEW_PAIRS <- 20L
 
-HIDDEN_MODES <- paste(
-  "Several columns are determined by others, which makes modes that all the chains can miss.",
-  "Drop those columns."
-)
+hidden_modes <- function(findings) {
+  modes <- "which makes modes that all the chains can miss."
+  if ("smoothed" %in% finding_kinds(findings)) {
+    paste("`S` is singular,", modes, "Give the raw table.")
+  } else {
+    paste("Several columns are determined by others,", modes, "Drop those columns.")
+  }
+}
 
 search_diagnostics <- function(found, setup, settings) {
   error <- max(unlist(lapply(found$indicators, `[[`, "errors")), 0)
@@ -22,7 +26,7 @@ search_diagnostics <- function(found, setup, settings) {
     problems = as.character(c(
       sampling_problems(found, error, unsettled, setup$names, settings),
       stand_in_problem(found),
-      if (setup$determined > 1L) HIDDEN_MODES
+      if (setup$determined > 1L) hidden_modes(setup$findings)
     )),
     unsettled = unsettled
   )
