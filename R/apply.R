@@ -10,7 +10,7 @@
 #'
 #' Neighbouring draws of a chain are not independent. `fit$draws$chain` has the chain of each.
 #'
-#' @param fit A result of [gwish_search()] or of `gwish_compare()`.
+#' @param fit A result of [gwish_search()] or of [gwish_compare()].
 #' @param f A function of K, a matrix with the names of the variables. For a comparison it gets a
 #'   list with the K of each group. It must return numbers or logical values, as many each time.
 #' @param ... Further arguments for `f`.

@@ -85,7 +85,7 @@ plot_told_apart <- function(values, title, note, style, legend) {
   codes <- 3L - 2L * (probs > TOLD_APART) - (t(probs) > TOLD_APART)
   key <- list(
     rbind(
-      key_entry(paste0(title, " of the row is")),
+      key_entry(paste0(title, ": the row is")),
       key_entry(c("higher", "lower", "not told apart"), colours, pch = 22)
     ),
     note, block_note(ncol(values), "the least certain")

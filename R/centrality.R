@@ -158,11 +158,25 @@ bind_groups <- function(tables) {
   table
 }
 
+# `subset()` would otherwise drop what the plots need.
+#' @export
+`[.gwish_centrality` <- function(x, ...) {
+  with_attributes_of(NextMethod(), x, c("format", "draws"))
+}
+
+with_attributes_of <- function(part, whole, names) {
+  if (is.data.frame(part)) {
+    attributes(part)[names] <- attributes(whole)[names]
+  }
+  part
+}
+
 # The draws behind those rows that `x` still has: by group, and then by measure.
 centrality_draws <- function(x) {
   drawn <- attr(x, "draws")
-  if (is.null(drawn) || !all(c("variable", "measure") %in% names(x))) {
-    abort("This table has lost its draws. Take rows from it as `x[rows, ]`, which keeps them.")
+  columns <- c("variable", "measure", "mean", "lower", "upper", if (!is.null(names(drawn))) "group")
+  if (is.null(drawn) || !all(columns %in% names(x))) {
+    abort("This needs a result of `gwish_centrality()` with all its columns, or some of its rows.")
   }
   groups <- if (is.null(names(drawn))) 1L else stats::setNames(nm = unique(x$group))
   lapply(groups, function(group) {
@@ -206,7 +220,10 @@ print.gwish_centrality <- function(x, digits = 2, ...) {
   print_rounded(x, digits)
   drawn <- tryCatch(centrality_draws(x), error = function(error) NULL)
   for (g in seq_along(drawn)) {
-    measured <- Filter(function(values) ncol(values) > 1L, drawn[[g]])
+    # The highest of a few rows need not be the highest.
+    whole <- vapply(attr(x, "draws")[[1L]][names(drawn[[g]])], ncol, 0L)
+    measured <- drawn[[g]][whole > 1L & vapply(drawn[[g]], ncol, 0L) == whole]
+    if (length(measured) == 0L) next
     titles <- measure_title(names(measured))
     if (!is.null(names(drawn))) {
       titles <- sprintf("%s in %s", titles, names(drawn)[g])

@@ -14,6 +14,9 @@ checked_rows <- function(fit, data, covariates, weights) {
   if (sum(used) < LEAST_CHECKED_ROWS) {
     abort("`data` must have at least %d rows with values, not %d.", LEAST_CHECKED_ROWS, sum(used))
   }
+  if (is_symmetric_table(new$columns)) {
+    abort("`data` is a symmetric matrix, but a check needs the rows that it came from.")
+  }
   check_adjusted_for(fit, list(covariates = covariates, weights = weights))
   adjust <- if (!is.null(fit[["covariates"]]) || !is.null(fit[["weights"]])) {
     residual_maker(fit, new$table, covariates, weights, "data", used)
@@ -57,8 +60,9 @@ gaussian_rows <- function(fit, new, used, means) {
     spread <- sqrt(diag(chol2inv(chol(fit$precision))))
     return(list(values = scale(values) * rep(spread, each = nrow(values))))
   }
-  # Complete rows get a regression of their own, and so may have levels that the search never saw.
-  list(values = if (is.null(fit[["covariates"]]) || anyNA(values)) values - means() else values)
+  # Complete rows get means of their own, and so may have levels that the search never saw.
+  own <- is_centred(fit) && !anyNA(values)
+  list(values = if (own) scale(values, scale = FALSE) else values - means())
 }
 
 ranked_rows <- function(fit, new, used, means) {

@@ -8,13 +8,14 @@
 #' **The correlations.** In every table, each variable is regressed on all the others, with the
 #' slopes that the fit expects. The correlation between the residuals of two variables, less its
 #' mean over the tables, is that pair's `residual`. It is positive if the two go together more than
-#' the model allows. `p_value` asks whether the largest residual, or the sum of their squares, is
-#' larger in the data than in the drawn tables. A pair is *missed* if its own residual is beyond
-#' what the largest would be by chance. That points to an edge that the prior forbids or makes too
-#' costly, or to rows that are not Gaussian. Read the list from the top, as the fit bends the pairs
-#' next to a missed one to make up for it. For the copula, the correlations are those of the normal
-#' scores of the values. Gaps are filled from the fit, several times over, so a table with many
-#' gaps is held to the model less strictly.
+#' the model allows. `p_value` asks whether the largest residual, or the misfit of all residuals and
+#' plain correlations together, is larger in the data than in the drawn tables.
+#'
+#' A pair is *missed* if its own residual is beyond what the largest would be by chance. That points
+#' to an edge that the prior forbids or makes too costly, or to rows that are not Gaussian. Read the
+#' list from the top, as the fit bends the pairs next to a missed one to make up for it. For the
+#' copula, the correlations are those of the normal scores of the values. Gaps are filled from the
+#' fit, several times over, so a table with many gaps is held to the model less strictly.
 #'
 #' **The columns.** The Gaussian model says that each column is normal. A column is *missed* if the
 #' skewness or the kurtosis of its observed values is beyond chance, allowing for the number of
@@ -121,8 +122,10 @@ judge_correlations <- function(tables, names) {
   residuals <- residual_correlations(tables, centre, pairs)
   spread <- pmax(sqrt(rowMeans(residuals^2)), 1e-12)
   scores <- function(k) abs(residuals[, k]) / spread
+  variance <- pmax(rowMeans((tables - centre)^2), 1e-24)
+  squares <- function(k) sum(scores(k)^2, (tables[, k] - centre)^2 / variance)
   drawn <- vapply(seq_len(ncol(tables))[-1L], function(k) {
-    c(largest = max(scores(k)), squares = sum(scores(k)^2))
+    c(largest = max(scores(k)), squares = squares(k))
   }, numeric(2L))
   # Doubled, as two statistics are tried.
   p_value <- function(seen, statistic) {
@@ -136,7 +139,7 @@ judge_correlations <- function(tables, names) {
   table$limit <- critical * sqrt(others / (ncol(tables) - critical^2))
   table$p_value <- p_value(scores(1L), "largest")
   list(
-    p_value = min(table$p_value, p_value(sum(scores(1L)^2), "squares")),
+    p_value = min(table$p_value, p_value(squares(1L), "squares")),
     table = `rownames<-`(table[order(-scores(1L)), ], NULL)
   )
 }

@@ -226,7 +226,7 @@ warn_unsettled_studies <- function(studies) {
 plot.gwish_power <- function(x, ...) {
   studies <- attr(x, "studies")
   if (is.null(studies) || !all(c("n", POWER_SHARES) %in% names(x))) {
-    abort("This table has lost its studies. Take rows from it as `x[rows, ]`, which keeps them.")
+    abort("This needs a result of `gwish_power()` with all its columns, or some of its rows.")
   }
   titles <- c("True edges found", "Found edges that are false", "Absent edges ruled out")
   rows <- Map(POWER_SHARES, titles, f = function(share, title) {
@@ -241,6 +241,11 @@ plot.gwish_power <- function(x, ...) {
   axis <- list(title = "Mean share, and the middle 80% of the studies", limits = c(0, 1))
   draw_intervals(do.call(rbind, rows), plot_style(...), axis)
   invisible(x)
+}
+
+#' @export
+`[.gwish_power` <- function(x, ...) {
+  with_attributes_of(NextMethod(), x, c("format", "studies"))
 }
 
 #' @export

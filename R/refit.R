@@ -35,6 +35,9 @@ update.gwish_search <- function(object, ...) {
   } else {
     with_priors(held_setup(object), given)
   }
+  if (!is.null(given[["D"]]) && is.null(object[["D"]]) && !"standardize" %in% names(given)) {
+    setup <- doubt_scale(setup)
+  }
   checked_search(search_from(setup, settings, start_graph(given[["start"]], setup)))
 }
 
@@ -149,6 +152,21 @@ with_scale <- function(setup, prior) {
   }
   setup$units <- setup$units * factor
   setup$problem[c("data", "scale")] <- list(data, prior$scale)
+  setup
+}
+
+# As in a fresh search, a first `D` may be in the data's units and meet standardised data.
+doubt_scale <- function(setup) {
+  fields <- setup$fields
+  found <- find_unasked_scaling(list(
+    model = fields$model, rules = list(unasked = fields$standardize, own_scale = TRUE),
+    spread = setup$units / sqrt(unname(diag(fields[["D"]])))
+  ))
+  if (!is.null(found)) {
+    label <- column_label(found$columns, setup$names)
+    finding <- c(found, list(kind = "scale_unasked", arg = "data", labels = label))
+    setup$fields$notes <- c(fields$notes, report_findings(list(finding)))
+  }
   setup
 }
 

@@ -7,7 +7,7 @@
 gwish_apply(fit, f, ...)
 }
 \arguments{
-\item{fit}{A result of \code{\link[=gwish_search]{gwish_search()}} or of \code{gwish_compare()}.}
+\item{fit}{A result of \code{\link[=gwish_search]{gwish_search()}} or of \code{\link[=gwish_compare]{gwish_compare()}}.}
 
 \item{f}{A function of K, a matrix with the names of the variables. For a comparison it gets a
 list with the K of each group. It must return numbers or logical values, as many each time.}

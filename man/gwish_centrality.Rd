@@ -13,7 +13,7 @@ gwish_centrality(fit, communities = NULL, measures = NULL)
 \method{print}{gwish_centrality}(x, digits = 2, ...)
 }
 \arguments{
-\item{fit}{A result of \code{\link[=gwish_search]{gwish_search()}} or of \code{gwish_compare()}.}
+\item{fit}{A result of \code{\link[=gwish_search]{gwish_search()}} or of \code{\link[=gwish_compare]{gwish_compare()}}.}
 
 \item{communities}{A vector with the community of each variable, in the order of the data, or a
 named list with the names or numbers of those in each. A variable in none has no bridge

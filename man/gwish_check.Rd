@@ -50,13 +50,14 @@ real one differs from them.
 \strong{The correlations.} In every table, each variable is regressed on all the others, with the
 slopes that the fit expects. The correlation between the residuals of two variables, less its
 mean over the tables, is that pair's \code{residual}. It is positive if the two go together more than
-the model allows. \code{p_value} asks whether the largest residual, or the sum of their squares, is
-larger in the data than in the drawn tables. A pair is \emph{missed} if its own residual is beyond
-what the largest would be by chance. That points to an edge that the prior forbids or makes too
-costly, or to rows that are not Gaussian. Read the list from the top, as the fit bends the pairs
-next to a missed one to make up for it. For the copula, the correlations are those of the normal
-scores of the values. Gaps are filled from the fit, several times over, so a table with many
-gaps is held to the model less strictly.
+the model allows. \code{p_value} asks whether the largest residual, or the misfit of all residuals and
+plain correlations together, is larger in the data than in the drawn tables.
+
+A pair is \emph{missed} if its own residual is beyond what the largest would be by chance. That points
+to an edge that the prior forbids or makes too costly, or to rows that are not Gaussian. Read the
+list from the top, as the fit bends the pairs next to a missed one to make up for it. For the
+copula, the correlations are those of the normal scores of the values. Gaps are filled from the
+fit, several times over, so a table with many gaps is held to the model less strictly.
 
 \strong{The columns.} The Gaussian model says that each column is normal. A column is \emph{missed} if the
 skewness or the kurtosis of its observed values is beyond chance, allowing for the number of

@@ -21,6 +21,11 @@ test_that("correct models pass, and a forbidden edge is caught and named", {
   expect_refusal(plot(check, "columns"), "no columns to plot")
 })
 
+test_that("new rows without the fit's correlations fail", {
+  unrelated <- stats::setNames(chain_rows(47, 6, r = 0), names(swiss))
+  expect_lt(gwish_check(trusted_search(swiss), unrelated)$p_value, 0.05)
+})
+
 test_that("gaps that depend on another column are no misfit", {
   x <- chain_rows(1500, 3, r = 0.7)
   x$V2[x$V1 < 0] <- NA
@@ -62,5 +67,6 @@ test_that("a check repeats itself, takes a fit of S in any units, and refuses wh
   expect_refusal(gwish_check(fit), "Give `data`")
   expect_refusal(gwish_check(fit, swiss[-2]), "`data` lacks `Agriculture`")
   expect_refusal(gwish_check(fit, swiss[1:3, ]), "at least 5 rows")
+  expect_refusal(gwish_check(fit, stats::cor(swiss)), "symmetric matrix")
   expect_refusal(gwish_check(fit, swiss, 10), "`replications` must be")
 })

@@ -40,6 +40,8 @@ test_that("controls replace each other, and bad arguments are refused", {
   fit <- swiss_search()
   expect_identical(update(fit, tol = 0.03)$diagnostics$tol, 0.03)
   expect_warning(update(fit, iter = 3), class = "gwish_accuracy")
+  expect_warning(updated(fit, D = diag(6)), "`standardize`", class = "gwish_scale")
+  expect_silent(updated(fit, D = diag(6), standardize = TRUE))
   expect_refusal(update(fit, 0.5), "by name")
   expect_refusal(update(fit, prior = 0.5), "Unknown argument `prior`")
   expect_refusal(update(fit, D = diag(3)), "`D`")

@@ -29,13 +29,14 @@ test_that("with covariates, checks pass a correct model and catch a forbidden ed
 test_that("with covariates, simulated rows depend on them as the data do", {
   for (x in adjusted_tables()) {
     fit <- trusted_search(x, covariates = ~ age + site)
-    rows <- simulate(fit, seed = 1, data = x)[[1]]
-    expect_identical(rows[5:6], x[5:6])
+    tables <- simulate(fit, 20, seed = 1, data = x)
+    expect_identical(tables[[1]][5:6], x[5:6])
+    rows <- do.call(rbind, tables)
     numbers <- function(x) data.matrix(x[2:6])
     expect_lt(max(abs(stats::cor(numbers(rows)) - stats::cor(numbers(x)))), 0.1)
     expect_message(average <- simulate(fit, seed = 1)[[1]], "average covariates")
     expect_lt(max(abs(colMeans(data.matrix(average[2:4])) - colMeans(numbers(x))[1:3])), 0.25)
-    expect_identical(gwish_power(fit, 600, 1)$sensitivity, 1)
+    expect_identical(gwish_power(fit, 600, 1, tol = 0.2)$sensitivity, 1)
   }
   expect_refusal(simulate(swiss_search(), data = swiss), "no use for `data`")
 })
