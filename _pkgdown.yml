@@ -54,6 +54,7 @@ reference:
     contents:
       - rgwish
       - dgwish
+      - gwish_moments
   - title: Inputs, accuracy and limits
     contents:
       - gwish_inputs

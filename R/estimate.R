@@ -9,7 +9,8 @@
 #'   `log = FALSE`, that is the relative error of `value`.
 #' * `exact`: `TRUE` if nothing was sampled, and the Laplace approximation was not used.
 #' * `reliable`: `FALSE` if a diagnostic distrusts `error`.
-#' * `quantity`: what was computed, in words. `delta`, `log`, `tol`: as used.
+#' * `quantity`: what was computed, in words. `delta`, `log`, `tol`: as used; and `delta2`, for a
+#'   ratio between two priors.
 #'
 #' @param x A result with `details = TRUE`.
 #' @param n The most values to print.
@@ -49,6 +50,9 @@ as_estimate <- function(results, quantity, delta, log, details, tol, names = NUL
 print.gwish_estimate <- function(x, n = 10, ...) {
   by_delta <- is.null(names(x$value)) && length(unique(x$delta)) > 1L
   label <- if (by_delta) paste("delta =", x$delta) else list_names(x$value)
+  if (length(x$delta) < length(x$delta2)) {
+    label <- paste("delta2 =", x$delta2)
+  }
   table <- data.frame(label = label, as.data.frame(x))
   shown <- first_rows(table, n)
   cat(if (x$log) "Log" else "The", " ", x$quantity, "\n\n", sep = "")

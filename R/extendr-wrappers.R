@@ -25,6 +25,8 @@ rs_covers <- function(graph, sets, most) .Call(wrap__rs_covers, graph, sets, mos
 
 rs_formula <- function(graph) .Call(wrap__rs_formula, graph)
 
+rs_moments <- function(graph, delta, scale, options) .Call(wrap__rs_moments, graph, delta, scale, options)
+
 rs_plain_const <- function(g, delta, d, settings) .Call(wrap__rs_plain_const, g, delta, d, settings)
 
 rs_fill_gaps <- function(draws, values, threads) .Call(wrap__rs_fill_gaps, draws, values, threads)

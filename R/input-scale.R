@@ -41,8 +41,8 @@ read_scale <- function(D, arg = "D") {
   list(p = size[1L], values = if (sparse) sparse_entries(D) else D, names = names)
 }
 
-scale_names <- function(D) {
-  if (!is.null(D)) read_scale(D)$names
+scale_names <- function(D, arg = "D") {
+  if (!is.null(D)) read_scale(D, arg)$names
 }
 
 as_double_matrix <- function(D, arg) {

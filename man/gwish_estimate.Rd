@@ -34,7 +34,8 @@ each \code{delta} or graph.
 \code{log = FALSE}, that is the relative error of \code{value}.
 \item \code{exact}: \code{TRUE} if nothing was sampled, and the Laplace approximation was not used.
 \item \code{reliable}: \code{FALSE} if a diagnostic distrusts \code{error}.
-\item \code{quantity}: what was computed, in words. \code{delta}, \code{log}, \code{tol}: as used.
+\item \code{quantity}: what was computed, in words. \code{delta}, \code{log}, \code{tol}: as used; and \code{delta2}, for a
+ratio between two priors.
 }
 }
 \examples{

@@ -4,7 +4,17 @@
 \alias{gwish_ratio}
 \title{The ratio of two normalizing constants}
 \usage{
-gwish_ratio(g1, g2, delta = 3, D = NULL, ..., log = TRUE, details = FALSE)
+gwish_ratio(
+  g1,
+  g2,
+  delta = 3,
+  D = NULL,
+  ...,
+  log = TRUE,
+  details = FALSE,
+  delta2 = delta,
+  D2 = D
+)
 }
 \arguments{
 \item{g1, g2}{Graphs, in any of the forms in \link{gwish_inputs}. If both have names, they are matched
@@ -21,9 +31,13 @@ If both \code{D} and the graph have names, they are matched by name.}
 \item{log}{Whether to return the logarithm.}
 
 \item{details}{Whether to return the error too.}
+
+\item{delta2, D2}{Those of the second constant, by default \code{delta} and \code{D}. \code{D2 = NULL} is the
+identity, as \code{D = NULL} is. \code{delta2} may be a vector, of the length of \code{delta} if that is one too.}
 }
 \value{
-A number, or one for each \code{delta}; with \code{details = TRUE}, a \link{gwish_estimate}.
+A number, or one for each \code{delta} or \code{delta2}; with \code{details = TRUE}, a
+\link{gwish_estimate}.
 }
 \description{
 Computes \eqn{\log C_{G_1}(\delta, D) - \log C_{G_2}(\delta, D)}{
@@ -36,6 +50,20 @@ to the difference.
 If what is left is large, and the graphs differ in up to 16 edges, the ratio is sampled directly,
 an edge at a time. Its error is then far below that of either constant.
 }
+\section{Two priors}{
+
+With \code{delta2} or \code{D2}, the second constant has a prior of its own, and \code{g2} may be left out if
+it is \code{g1}. The ratio is then the integral of the slope of the log constant, which
+\code{\link[=gwish_moments]{gwish_moments()}} gives, along the way from one prior to the other. So its error shrinks with the
+step between them, as a Metropolis step or an optimiser on \code{delta} or \code{D} needs: over a step of
+1e-6, it still gives the slope to a fraction of a percent. Where the priors are so far apart that
+two constants do better, those are used. A change of units, such as \code{D2 = 2 * D}, is exact on any
+graph.
+
+If the graphs differ too, in up to 16 edges, the edges are changed first and then the prior. Each
+of the two steps keeps its own small error.
+}
+
 \examples{
 # Closing a path into a cycle
 path <- matrix(0, 5, 5)
@@ -44,6 +72,10 @@ cycle <- path
 cycle[1, 5] <- 1
 gwish_ratio(cycle, path)
 gwish_const(cycle) - gwish_const(path)
+
+# One graph under two priors
+gwish_ratio(cycle, delta = 3.1, delta2 = 3)
+gwish_ratio(cycle, D = 0.8 * diag(5) + 0.2, D2 = NULL)
 }
 \seealso{
 \code{\link[=gwish_bf]{gwish_bf()}}, which takes the ratio of the prior and of the posterior constants at once.

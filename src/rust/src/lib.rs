@@ -13,6 +13,7 @@ mod draws;
 mod failure;
 mod fingerprint;
 mod formula;
+mod moments;
 mod plain;
 mod predict;
 mod rows;
@@ -30,6 +31,7 @@ extendr_module! {
     use draws;
     use covers;
     use formula;
+    use moments;
     use plain;
     use predict;
     use search;

@@ -64,7 +64,11 @@ pub fn to_r(results: &[(Report, Option<String>)], keep_rows: bool) -> Robj {
 #[extendr]
 fn rs_sums(graphs: List, scales: List, terms: Robj, options: Robj, keep_rows: bool) -> Robj {
     guard(|| {
-        let (options, threads) = convert::options(&options)?;
+        let between_priors = fields(&options, ["between_priors"]).is_ok();
+        let (mut options, threads) = convert::options(&options)?;
+        if between_priors {
+            options = options.between_priors();
+        }
         let graph = |(i, graph)| convert::graph(&graph).map_err(|failure| failure.index(i));
         let graphs = graphs.values().enumerate().map(graph);
         let graphs: Vec<Graph> = graphs.collect::<Outcome<_>>()?;

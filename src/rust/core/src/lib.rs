@@ -32,6 +32,6 @@ pub use draw::{draw, Chained};
 pub use error::{Error, Interrupted, Reason};
 pub use executor::Executor;
 pub use graph::{greedy_cover, Graph};
-pub use model::{check_delta, EdgePrior, Scale};
-pub use plan::{evaluate, evaluate_many, Options, Report, Role, Row, Term};
+pub use model::{check_delta, EdgePrior, Inexact, Moments, Scale};
+pub use plan::{evaluate, evaluate_many, moments, MomentReport, Options, Report, Role, Row, Term};
 pub use reduce::formula;

@@ -17,3 +17,5 @@ pub const SEARCH_VARIABLES: usize = 3_000;
 /// Most rows of the matrix that path sampling factors for a general D: one for each vertex and edge,
 /// or one for each other pair.
 pub const PATH_PAIRS: usize = 25_000;
+/// Most rows in one table of quadrature, which then takes about 3 GB while it is made.
+pub const QUADRATURE_ROWS: f64 = 1e8;

@@ -1,9 +1,9 @@
-//! Running several chains side by side.
+//! A vertex chain that carries its own noise, and what its updates cost.
 
 use super::fixed::Sweeper;
 use super::noise::Noise;
 use super::state::{Chain, Law};
-use crate::error::{Attempt, Interrupted};
+use crate::error::Interrupted;
 use crate::executor::Executor;
 use crate::graph::Graph;
 
@@ -47,16 +47,4 @@ impl DrivenChain {
         let each = |v: usize| Self::update_work(graph.order(), graph.degree(v));
         (0..graph.order()).map(each).sum()
     }
-}
-
-/// Calls `step` on each run with its index, over the threads. `work` is that of all the steps. Each
-/// run has its own random stream, so the threads change no result.
-pub fn advance_all<T: Send>(
-    runs: &mut [T],
-    work: f64,
-    executor: &Executor,
-    step: impl Fn(usize, &mut T) -> Attempt<()> + Sync,
-) -> Attempt<()> {
-    let outcomes = executor.map_mut(runs, work, step)?;
-    outcomes.into_iter().collect()
 }

@@ -8,19 +8,28 @@ use crate::numeric::mirrored::Mirrored;
 use crate::numeric::random::Stream;
 
 /// One side of a pair.
-struct Side(Mirrored, usize);
+struct Side {
+    draws: Mirrored,
+    /// 0 or 1.
+    side: usize,
+}
 
 impl Noise for Side {
     fn normals(&mut self, values: &mut [f64]) {
-        values.fill_with(|| self.0.normals()[self.1]);
+        values.fill_with(|| self.draws.normals()[self.side]);
     }
 
     fn chi_squared(&mut self, freedom: f64, _: f64) -> f64 {
-        self.0.chi_squares(freedom)[self.1]
+        self.draws.chi_squares(freedom)[self.side]
     }
 }
 
 /// Noise for two chains that make the same updates.
 pub fn antithetic(stream: Stream) -> [Box<dyn Noise + Send>; 2] {
-    [0, 1].map(|side| Box::new(Side(Mirrored::new(stream), side)) as _)
+    [0, 1].map(|side| {
+        Box::new(Side {
+            draws: Mirrored::new(stream),
+            side,
+        }) as _
+    })
 }

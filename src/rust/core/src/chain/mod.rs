@@ -15,6 +15,7 @@
 mod column;
 mod covariance;
 mod driven;
+mod ensemble;
 mod fixed;
 mod joint;
 mod mirror;
@@ -29,7 +30,8 @@ mod timetable;
 pub mod windowed;
 
 pub use column::Column;
-pub use driven::{advance_all, DrivenChain, SMALL_DELTA};
+pub use driven::{DrivenChain, SMALL_DELTA};
+pub use ensemble::{Ensemble, Summand};
 pub use fixed::Sweeper;
 pub use joint::{Gains, Joint, JointColumn, Link};
 pub use mirror::antithetic;

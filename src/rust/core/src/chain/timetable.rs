@@ -12,9 +12,10 @@ const MOST_PATIENCE: f64 = 200.0;
 /// The fewest batches of a chain that are thrown away, and that are kept.
 const LEAST_BURN_IN: usize = 4;
 const LEAST_KEPT: usize = 12;
-/// Burn-in takes at least the first share of the steps, so that its bias falls faster than the
-/// standard error. It takes up to the second, if it needs that to last so many relaxation times.
-const BURN_IN: (f64, f64) = (0.06, 0.375);
+/// Burn-in takes at least this share of the steps, so that its bias falls faster than the standard error.
+const LEAST_BURN_IN_SHARE: f64 = 0.06;
+/// It takes up to this share, if it needs that to last so many relaxation times.
+const MOST_BURN_IN_SHARE: f64 = 0.375;
 const RELAXATIONS: f64 = 6.0;
 /// This share of the kept steps goes to all nodes alike, to measure their variances.
 const EVEN_SHARE: f64 = 0.4;
@@ -26,7 +27,8 @@ const MOST_COPIES: usize = 4;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Timetable {
-    /// The independent sets of chains at each node.
+    pub nodes: usize,
+    /// The replicas at each node.
     pub copies: usize,
     /// The steps in a batch.
     pub length: usize,
@@ -41,21 +43,29 @@ pub struct Timetable {
 impl Timetable {
     pub fn least_steps(nodes: usize, relaxation: f64) -> f64 {
         let settling = (LEAST_RELAXATIONS * relaxation).min(MOST_PATIENCE).ceil();
-        nodes as f64 * (settling / BURN_IN.1).max((LEAST_BURN_IN + LEAST_KEPT) as f64)
+        nodes as f64 * (settling / MOST_BURN_IN_SHARE).max((LEAST_BURN_IN + LEAST_KEPT) as f64)
     }
 
     /// For `steps` in all, of chains that forget their past in `relaxation` steps.
     pub fn new(steps: f64, nodes: usize, relaxation: f64) -> Self {
+        Self::in_batches(steps, nodes, relaxation, MOST_BATCHES)
+    }
+
+    /// The same with no more than about `most_batches` for a chain, where each takes much memory.
+    pub fn in_batches(steps: f64, nodes: usize, relaxation: f64, most_batches: f64) -> Self {
+        let most_batches =
+            most_batches.clamp(2.0 * (LEAST_BURN_IN + LEAST_KEPT) as f64, MOST_BATCHES);
         let each = steps / nodes as f64;
         let copies = each / (RELAXATIONS_A_COPY * relaxation.max(1.0));
         let copies = (copies as usize).clamp(1, MOST_COPIES);
-        let length = (each / copies as f64 / MOST_BATCHES).ceil().max(1.0);
+        let length = (each / copies as f64 / most_batches).ceil().max(1.0);
         let batches = each / copies as f64 / length;
         let needed = RELAXATIONS * relaxation / length;
-        let burn_in = needed.clamp(BURN_IN.0 * batches, BURN_IN.1 * batches);
+        let burn_in = needed.clamp(LEAST_BURN_IN_SHARE * batches, MOST_BURN_IN_SHARE * batches);
         let burn_in = (burn_in.ceil() as usize).max(LEAST_BURN_IN);
         let kept = batches - burn_in as f64;
         Self {
+            nodes,
             copies,
             length: length as usize,
             burn_in,
@@ -79,11 +89,14 @@ impl Timetable {
         wanted.into_iter().map(batches).collect()
     }
 
-    /// The steps that are kept, and all the steps, with these batches in the second round.
-    pub fn steps(&self, second: &[usize]) -> (f64, f64) {
-        let kept = second.len() * self.first + second.iter().sum::<usize>();
-        let steps = |batches: usize| (batches * self.copies * self.length) as f64;
-        (steps(kept), steps(kept + second.len() * self.burn_in))
+    /// The steps in so many batches of every copy.
+    pub fn steps(&self, batches: usize) -> f64 {
+        (batches * self.copies * self.length) as f64
+    }
+
+    /// The relaxation time, in batches.
+    pub fn relaxation(&self) -> f64 {
+        self.relaxation / self.length as f64
     }
 
     /// Why the `averages` of the nodes are not to be trusted, if they are not.

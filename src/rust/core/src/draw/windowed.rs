@@ -80,11 +80,11 @@ impl Windowed {
     /// About the work of its trials and of `count` draws in `blocks`, if K relaxes in so many sweeps.
     pub fn forecast(window: &Window, relaxation: f64, count: usize, blocks: usize) -> f64 {
         let lags = LANES * (2 * STATES + 3 * LAGS * blocks) + LAGS * count;
-        lags as f64 * relaxation.max(2.0) * window.work().iter().sum::<f64>()
+        lags as f64 * relaxation.max(2.0) * window.work().sweep()
     }
 
     fn sweep_work(&self) -> f64 {
-        self.window.work().iter().sum()
+        self.window.work().sweep()
     }
 }
 

@@ -31,13 +31,15 @@ pub struct Block {
     /// In elimination order.
     pub vertices: Vec<usize>,
     pub exponent: f64,
+    /// The slope of the exponent in δ/2: 1 for a clique, and -1 for a separator.
+    pub count: f64,
     /// By increasing number.
     pub fills: Vec<Fill>,
 }
 
 impl Block {
-    /// The block on the `places` that are kept, in increasing order.
-    pub fn restricted(&self, places: &[usize], exponent: f64) -> Self {
+    /// The block on the `places` that are kept, in increasing order, to the same power.
+    pub fn restricted(&self, places: &[usize]) -> Self {
         let inside = |fill: &Fill| {
             let [u, v] = fill.ends.map(|end| places.binary_search(&end).ok());
             Some(Fill {
@@ -47,10 +49,17 @@ impl Block {
         };
         Self {
             vertices: places.iter().map(|&i| self.vertices[i]).collect(),
-            exponent,
+            exponent: self.exponent,
+            count: self.count,
             fills: self.fills.iter().filter_map(inside).collect(),
         }
     }
+}
+
+/// The inverse of a block of R, and the logarithm of the determinant of that block.
+pub struct Inverse {
+    pub matrix: DMatrix<f64>,
+    pub ln_determinant: f64,
 }
 
 /// The integrand, as each clique with the separator that leads to its parent.
@@ -107,10 +116,15 @@ impl<'a> Integrand<'a> {
             let clique = Block {
                 fills: pairs.filter_map(fill).collect(),
                 exponent: clique_exponent(k, delta),
+                count: 1.0,
                 vertices,
             };
             let shared: Vec<usize> = (own..k).collect();
-            let separator = clique.restricted(&shared, -clique_exponent(k - own, delta));
+            let separator = Block {
+                exponent: -clique_exponent(k - own, delta),
+                count: -1.0,
+                ..clique.restricted(&shared)
+            };
             [clique, separator]
         };
         let cliques = cover
@@ -137,11 +151,14 @@ impl<'a> Integrand<'a> {
             .filter(|block| !block.vertices.is_empty())
     }
 
-    /// The inverse and log determinant of a block of R, with `fill` on the fill edges.
-    pub fn invert(&self, block: &Block, fill: &[f64]) -> Option<(DMatrix<f64>, f64)> {
+    /// With `fill` on the fill edges; `None` if the block is not positive definite.
+    pub fn invert(&self, block: &Block, fill: &[f64]) -> Option<Inverse> {
         let mut matrix = self.piece.correlation().block(&block.vertices);
         if self.piece.is_identity() {
-            return Some((matrix, 0.0));
+            return Some(Inverse {
+                matrix,
+                ln_determinant: 0.0,
+            });
         }
         for &Fill {
             ends: [i, j],
@@ -151,7 +168,10 @@ impl<'a> Integrand<'a> {
             (matrix[(i, j)], matrix[(j, i)]) = (fill[variable], fill[variable]);
         }
         let factor = matrix.cholesky()?;
-        Some((factor.inverse(), factor.ln_determinant()))
+        Some(Inverse {
+            matrix: factor.inverse(),
+            ln_determinant: factor.ln_determinant(),
+        })
     }
 
     /// The work of one step of Newton's method.
@@ -258,7 +278,11 @@ impl<'a> Integrand<'a> {
             if count % 1024 == 1023 || block.vertices.len() > 16 {
                 executor.check()?;
             }
-            let Some((w, ln_determinant)) = self.invert(block, fill) else {
+            let Some(Inverse {
+                matrix: w,
+                ln_determinant,
+            }) = self.invert(block, fill)
+            else {
                 return Ok(None);
             };
             local.value.add(-block.exponent * ln_determinant);

@@ -16,9 +16,11 @@ pub mod growth;
 pub mod laplace;
 pub mod path;
 pub mod quadrature;
+pub mod segment;
 pub mod series;
 
 use crate::error::Attempt;
+use crate::model::Moments;
 use crate::numeric::random::Stream;
 use crate::Executor;
 
@@ -29,6 +31,19 @@ pub enum Method {
     ClosedForm,
     Solved(Solver),
     Sampled(Sampling),
+    /// The difference of two constants, without either.
+    Direct(Contrast),
+}
+
+/// The methods for such a difference.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Contrast {
+    /// Between two graphs, by flipping edges.
+    Flip,
+    /// Between two priors, from exact moments along the segment that joins them.
+    ExactSlope,
+    /// The same from chains.
+    SampledSlope,
 }
 
 /// The deterministic methods.
@@ -46,8 +61,6 @@ pub enum Sampling {
     Growth,
     Path,
     CliqueRemoval,
-    /// For the difference of two terms, and not for a piece.
-    Flip,
 }
 
 /// What the error of a value means.
@@ -73,7 +86,9 @@ impl Method {
             Self::Sampled(Sampling::Growth) => "growth",
             Self::Sampled(Sampling::Path) => "path",
             Self::Sampled(Sampling::CliqueRemoval) => "clique_removal",
-            Self::Sampled(Sampling::Flip) => "flip",
+            Self::Direct(Contrast::Flip) => "flip",
+            Self::Direct(Contrast::ExactSlope) => "exact_slope",
+            Self::Direct(Contrast::SampledSlope) => "sampled_slope",
         }
     }
 
@@ -82,7 +97,10 @@ impl Method {
             Self::Complete | Self::ClosedForm => Accuracy::Exact,
             Self::Solved(Solver::Quadrature | Solver::Series) => Accuracy::Exact,
             Self::Solved(Solver::Laplace) => Accuracy::Unknown,
-            Self::Sampled(_) => Accuracy::Sampled,
+            Self::Direct(Contrast::ExactSlope) => Accuracy::Exact,
+            Self::Sampled(_) | Self::Direct(Contrast::Flip | Contrast::SampledSlope) => {
+                Accuracy::Sampled
+            }
         }
     }
 }
@@ -115,6 +133,15 @@ pub struct Estimate {
     /// The work that it took.
     pub work: f64,
     pub diagnostics: Diagnostics,
+}
+
+/// E K and E log |K| of a piece.
+#[derive(Debug, Clone, PartialEq)]
+pub struct PieceMoments {
+    pub moments: Moments,
+    pub work: f64,
+    /// As in [`Diagnostics`].
+    pub doubt: Option<String>,
 }
 
 /// A sampler that is ready for one piece.

@@ -2,10 +2,13 @@
 
 mod delta;
 mod edge_prior;
+mod moments;
 mod piece;
 mod scale;
 
 pub use delta::check_delta;
 pub use edge_prior::EdgePrior;
+pub(crate) use moments::MomentSum;
+pub use moments::{Inexact, Moments};
 pub use piece::Piece;
 pub use scale::Scale;

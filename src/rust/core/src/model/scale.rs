@@ -144,6 +144,53 @@ impl Scale {
         positive.then_some(Self(Storage::Dense(complement)))
     }
 
+    /// The pairs at which either of two matrices may be nonzero; `None` if one is dense.
+    fn joint_pattern(&self, other: &Self) -> Option<Graph> {
+        let dense = |scale: &Self| matches!(scale.0, Storage::Dense(_));
+        let edges = [self, other]
+            .into_iter()
+            .filter_map(Self::pattern)
+            .flat_map(Graph::edges);
+        (!dense(self) && !dense(other))
+            .then(|| Graph::from_edges(self.order(), &edges.collect::<Vec<_>>()))
+    }
+
+    /// `self` + `share` × (`other` - `self`), for two matrices with a unit diagonal.
+    pub(crate) fn towards(&self, other: &Self, share: f64) -> Self {
+        let order = self.order();
+        let entry = |u, v| self.get(u, v) + share * (other.get(u, v) - self.get(u, v));
+        let Some(pattern) = self.joint_pattern(other) else {
+            return Self(Storage::Dense(DMatrix::from_fn(order, order, entry)));
+        };
+        let slots = (0..order).flat_map(|u| pattern.neighbours(u).iter().map(move |&v| (u, v)));
+        Self(Storage::Sparse {
+            diagonal: vec![1.0; order],
+            values: slots.map(|(u, v)| entry(u, v)).collect(),
+            pattern,
+        })
+    }
+
+    /// A bound on the eigenvalues of the difference of two such matrices: its largest row sum.
+    pub(crate) fn distance(&self, other: &Self) -> f64 {
+        let (pattern, all) = (self.joint_pattern(other), Vec::from_iter(0..self.order()));
+        let row = |u: usize| -> f64 {
+            let columns = pattern
+                .as_ref()
+                .map_or(&all[..], |pattern| pattern.neighbours(u));
+            columns
+                .iter()
+                .map(|&v| (other.get(u, v) - self.get(u, v)).abs())
+                .sum()
+        };
+        (0..self.order()).map(row).fold(0.0, f64::max)
+    }
+
+    /// D_BA D_AA⁻¹; `None` if D_AA is not positive definite.
+    pub(crate) fn regression(&self, a: &[usize], b: &[usize]) -> Option<DMatrix<f64>> {
+        let across = DMatrix::from_fn(a.len(), b.len(), |i, j| self.get(a[i], b[j]));
+        Some(self.block(a).cholesky()?.solve(&across).transpose())
+    }
+
     /// Takes a matrix that is known to be valid.
     pub(crate) fn from_matrix(matrix: DMatrix<f64>) -> Self {
         Self(Storage::Dense(matrix))

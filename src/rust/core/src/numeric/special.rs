@@ -1,5 +1,6 @@
 //! Gamma functions, and the constant of a complete graph.
 
+pub use statrs::function::gamma::digamma;
 use std::f64::consts::{LN_2, PI};
 
 /// log Γ(x) for x > 0, to about 1e-15 max(1, |log Γ|).
@@ -47,9 +48,10 @@ pub struct Sum {
 impl Sum {
     pub fn add(&mut self, term: f64) {
         let total = self.total + term;
-        self.lost += match self.total.abs() >= term.abs() {
-            true => (self.total - total) + term,
-            false => (term - total) + self.total,
+        self.lost += if self.total.abs() >= term.abs() {
+            (self.total - total) + term
+        } else {
+            (term - total) + self.total
         };
         self.total = total;
         self.magnitude += term.abs();

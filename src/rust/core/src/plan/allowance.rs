@@ -29,8 +29,9 @@ pub(super) fn of_flips(edits: usize, of_constants: f64) -> f64 {
 /// The work for a sum whose error is `price` over the root of its work, and whose parts have this
 /// allowance; zero if it is not hard.
 pub(super) fn granted(price: f64, allowance: f64) -> f64 {
-    match price > HARD * CAP.sqrt() {
-        true => (price / ENOUGH).powi(2).min(allowance),
-        false => 0.0,
+    if price > HARD * CAP.sqrt() {
+        (price / ENOUGH).powi(2).min(allowance)
+    } else {
+        0.0
     }
 }

@@ -1,6 +1,6 @@
 //! The pieces that need no sampling, and how much work they may take.
 
-use super::task::Task;
+use super::task::{Answer, Task};
 use super::{Choice, Options};
 use crate::error::{Attempt, Failure};
 use crate::method::quadrature::{self, Goal};
@@ -34,6 +34,12 @@ const CAP_SHARE_WITH_TOL: f64 = 0.7;
 /// The same on a wide cover (see [`Goal::wide_budget`]), where a sampler is as a rule quicker.
 const WIDE_CAP_SHARE: f64 = 0.08;
 const WIDE_CAP_SHARE_WITH_TOL: f64 = 0.5;
+/// Below this `tol`, a sampler would spend the whole cap and still miss it. So quadrature may take as
+/// much as a failure of its own and that sampler would have taken together.
+const TIGHT: f64 = ACCEPTABLE_WITH_TOL;
+const CAP_SHARE_WHEN_TIGHT: f64 = 2.0;
+/// The most rows in a table at an `effort` of up to 1, some 300 MB. It grows in proportion.
+const MOST_ROWS: f64 = 1e7;
 /// When no sampler may step in, the cap is this many times higher.
 const WITHOUT_SAMPLER: f64 = 20.0;
 /// Every piece may take this much for each vertex, so that long narrow graphs stay exact.
@@ -54,7 +60,7 @@ const WORTH_A_ROUND: f64 = 1.5;
 const MEMO_PIECES: usize = 100_000;
 const MEMO_ORDER: usize = 12;
 
-type Key = (Arc<Piece>, [u64; 4]);
+type Key = (Arc<Piece>, [u64; 5]);
 
 /// Results of quadrature within one batch. The key holds all that a result depends on.
 #[derive(Default)]
@@ -72,10 +78,11 @@ impl Memo {
             acceptable,
             budget,
             wide_budget,
+            most_rows,
         } = goal;
         let key = (
             piece.clone(),
-            [target, acceptable, budget, wide_budget].map(f64::to_bits),
+            [target, acceptable, budget, wide_budget, most_rows].map(f64::to_bits),
         );
         if let Some(result) = self.lock().get(&key) {
             return result.clone();
@@ -98,6 +105,10 @@ fn goal(piece: &Piece, options: &Options, weight: f64, share: f64) -> Goal {
     };
     let (acceptable, budget, wide_budget) = match (options.choice, options.tol) {
         (Choice::Auto, None) => (ACCEPTABLE, CAP_SHARE * cap, WIDE_CAP_SHARE * cap),
+        (Choice::Auto, Some(tol)) if tol < TIGHT => {
+            let budget = CAP_SHARE_WHEN_TIGHT * cap;
+            (ACCEPTABLE_WITH_TOL, budget, budget)
+        }
         (Choice::Auto, Some(tol)) => {
             // At a relative variance of one, sampling to the same error takes 1/tol² draws.
             let sampling = DRAW_WORK * (graph.order() + graph.size()) as f64 / (tol * tol);
@@ -114,6 +125,7 @@ fn goal(piece: &Piece, options: &Options, weight: f64, share: f64) -> Goal {
         acceptable: target.max(acceptable),
         budget: budget.max(WORK_PER_VERTEX * options.effort * graph.order() as f64),
         wide_budget,
+        most_rows: MOST_ROWS * options.effort.max(1.0),
     }
 }
 
@@ -135,24 +147,38 @@ fn attempt(
     }
 }
 
-/// Gives a result or a refusal to each task, unless a sampler is forced. Returns the work spent.
+/// Gives a constant or a refusal to each task, unless a sampler is forced. Returns the work spent.
 pub(super) fn solve(
     tasks: &mut [Task],
     options: &Options,
     memo: Option<&Memo>,
     executor: &Executor,
 ) -> Result<f64, Interrupted> {
+    offer(tasks, options, executor, &|solver, piece, goal| {
+        attempt(solver, piece, goal, memo, executor)
+    })?;
+    let answers = tasks.iter().filter_map(|task| task.answer.as_ref());
+    Ok(answers.map(|answer| answer.found.work).sum())
+}
+
+/// Gives each task what `attempt` finds with its share of the target and of the work, or its refusal.
+pub(super) fn offer<T: Send + Sync>(
+    tasks: &mut [Task<T>],
+    options: &Options,
+    executor: &Executor,
+    attempt: &(impl Fn(Solver, &Arc<Piece>, Goal) -> Attempt<T> + Sync),
+) -> Result<(), Interrupted> {
     let Some(solver) = options.choice.solver() else {
-        return Ok(0.0);
+        return Ok(());
     };
     let method = Method::Solved(solver);
     let weight: f64 = tasks
         .iter()
         .map(|task| task.coefficient.abs().max(1.0))
         .sum();
-    let (mut spent, mut last_share) = (0.0, 0.0);
+    let mut last_share = 0.0;
     for _ in 0..ROUNDS {
-        let mut open: Vec<&mut Task> = tasks.iter_mut().filter(|task| task.is_open()).collect();
+        let mut open: Vec<&mut Task<T>> = tasks.iter_mut().filter(|task| task.is_open()).collect();
         let share = (OVERBOOKING / open.len() as f64).min(1.0);
         if open.is_empty() || share < WORTH_A_ROUND * last_share {
             break;
@@ -160,19 +186,16 @@ pub(super) fn solve(
         let edges: usize = open.iter().map(|task| task.piece.graph().size()).sum();
         let attempts = executor.map(open.len(), (PIECE_WORK_PER_EDGE * edges) as f64, |i| {
             let goal = goal(&open[i].piece, options, weight, share);
-            attempt(solver, &open[i].piece, goal, memo, executor)
+            attempt(solver, &open[i].piece, goal)
         })?;
         for (task, attempt) in open.iter_mut().zip(attempts) {
             match attempt {
-                Ok(estimate) => {
-                    spent += estimate.work;
-                    task.result = Some((method, estimate));
-                }
+                Ok(found) => task.answer = Some(Answer { method, found }),
                 Err(Failure::Refused(reason)) => task.refusals = vec![(method, reason)],
                 Err(Failure::Interrupted) => return Err(Interrupted),
             }
         }
         last_share = share;
     }
-    Ok(spent)
+    Ok(())
 }

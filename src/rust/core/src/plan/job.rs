@@ -1,7 +1,8 @@
 //! The runs that are kept for one sampled piece.
 
 use super::pilot::{difficulty, Field};
-use crate::method::{Estimate, Sampling};
+use super::task::Answer;
+use crate::method::Estimate;
 use crate::{Executor, Interrupted};
 
 /// A further run is made only if it is longer than this share of the work behind the result: much
@@ -19,16 +20,16 @@ pub(super) enum Owner {
 pub(super) struct Job<'a> {
     pub owner: Owner,
     pub field: Field<'a>,
-    /// How often the piece counts in the sum, without the sign.
-    pub weight: f64,
-    pub result: Option<(Sampling, Estimate)>,
+    /// How often it counts in the sum.
+    pub coefficient: f64,
+    pub answer: Option<Answer>,
 }
 
 impl Job<'_> {
     /// What it adds to the variance of the sum.
     pub fn variance(&self) -> f64 {
         let error = self.estimate().map_or(0.0, |estimate| estimate.error);
-        (self.weight * error).powi(2)
+        (self.coefficient * error).powi(2)
     }
 
     /// From the result if there is one to trust, and otherwise from the pilots.
@@ -39,7 +40,7 @@ impl Job<'_> {
 
     /// The error that it adds to the sum for a unit of work. With the work well shared, prices add up.
     pub fn price(&self) -> f64 {
-        self.weight * self.difficulty().sqrt()
+        self.coefficient.abs() * self.difficulty().sqrt()
     }
 
     /// The work behind the result.
@@ -52,30 +53,36 @@ impl Job<'_> {
         self.estimate().is_some_and(is_doubted)
     }
 
+    /// Its first run, unless it has had one.
     pub fn run(&mut self, work: f64, executor: &Executor) -> Result<(), Interrupted> {
-        self.result = self.field.run(work, executor)?;
+        if self.answer.is_none() {
+            self.answer = self.field.run(work, executor)?;
+        }
         Ok(())
     }
 
     /// Adds a run. Two trusted runs of one method are pooled, and otherwise the better one stands.
     pub fn extend(&mut self, work: f64, executor: &Executor) -> Result<(), Interrupted> {
-        let share = match self.is_doubted() {
-            true => LEAST_REPLACEMENT,
-            false => LEAST_EXTENSION,
+        let share = if self.is_doubted() {
+            LEAST_REPLACEMENT
+        } else {
+            LEAST_EXTENSION
         };
         let worthwhile = work > share * self.done();
-        let Some((method, old)) = self.result.as_mut().filter(|_| worthwhile) else {
+        let Some(old) = self.answer.as_mut().filter(|_| worthwhile) else {
             return Ok(());
         };
-        let Some((new_method, new)) = self.field.run(work, executor)? else {
+        let Some(new) = self.field.run(work, executor)? else {
             return Ok(());
         };
-        match (is_doubted(old), is_doubted(&new)) {
-            (true, _) => (*method, *old) = (new_method, new),
-            (false, true) => {}
-            (false, false) if new_method == *method => *old = pool(new, old),
-            (false, false) if new.error < old.error => (*method, *old) = (new_method, new),
-            (false, false) => {}
+        if is_doubted(&old.found) {
+            *old = new;
+        } else if !is_doubted(&new.found) {
+            if new.method == old.method {
+                old.found = pool(new.found, &old.found);
+            } else if new.found.error < old.found.error {
+                *old = new;
+            }
         }
         Ok(())
     }
@@ -83,19 +90,19 @@ impl Job<'_> {
     /// Gives a piece whose run failed its diagnostics to the next sampler. If that fails too, the
     /// first result stands, with its doubt.
     pub fn hand_over(&mut self, work: f64, executor: &Executor) -> Result<(), Interrupted> {
-        let Some(&(failed, _)) = self.result.as_ref().filter(|_| self.is_doubted()) else {
+        let Some(failed) = self.answer.as_ref().filter(|_| self.is_doubted()) else {
             return Ok(());
         };
-        self.field.set_aside(failed, work, executor)?;
+        self.field.set_aside(failed.method, work, executor)?;
         let second = self.field.run(work, executor)?;
-        if second.as_ref().is_some_and(|(_, run)| !is_doubted(run)) {
-            self.result = second;
+        if second.as_ref().is_some_and(|run| !is_doubted(&run.found)) {
+            self.answer = second;
         }
         Ok(())
     }
 
     fn estimate(&self) -> Option<&Estimate> {
-        self.result.as_ref().map(|(_, estimate)| estimate)
+        self.answer.as_ref().map(|answer| &answer.found)
     }
 }
 

@@ -1,16 +1,15 @@
 //! From terms to distinct pieces, and from their values back to a report.
 
-use super::task::Task;
+use super::task::{Answer, Task, TaskList};
 use super::{Choice, Report, Role, Row};
 use crate::graph::{decompose, Decomposition};
-use crate::method::{Accuracy, Diagnostics, Estimate, Method, Sampling, Solver};
-use crate::model::{check_delta, Piece};
+use crate::method::{Accuracy, Contrast, Diagnostics, Method, Sampling, Solver};
+use crate::model::check_delta;
 use crate::numeric::special::Sum;
 use crate::reduce::{require_definite, Leftover, Reduction};
 use crate::{Error, Executor, Graph, Scale};
 use rustc_hash::FxHashMap;
-use std::collections::BTreeSet;
-use std::sync::Arc;
+use std::collections::BTreeMap;
 
 /// `sign` × log C_graph(`delta`, `scale`).
 #[derive(Debug, Clone, Copy)]
@@ -32,8 +31,17 @@ impl Term<'_> {
 /// The rows of a report, before the pieces that need a method have values.
 pub(super) struct Ledger {
     rows: Vec<Row>,
-    /// For each such piece: its row, its task, and the names of its vertices.
-    open: Vec<(usize, usize, Vec<usize>)>,
+    pub tasks: Vec<Task>,
+    /// By increasing row.
+    uses: Vec<Use>,
+}
+
+/// A row's need of a task.
+struct Use {
+    row: usize,
+    task: usize,
+    /// What the vertices of the piece are called.
+    names: Vec<usize>,
 }
 
 /// A prime piece or separator of one term.
@@ -47,23 +55,13 @@ struct Entry {
 }
 
 impl Ledger {
-    pub(super) fn open(
-        terms: &[Term],
-        choice: Choice,
-        executor: &Executor,
-    ) -> Result<(Self, Vec<Task>), Error> {
-        terms.iter().try_for_each(validate)?;
+    pub(super) fn open(terms: &[Term], choice: Choice, executor: &Executor) -> Result<Self, Error> {
+        for term in terms {
+            validate(term.graph, term.delta, term.scale)?;
+        }
         let entries = entries(terms, executor)?;
-        let mut ledger = Self {
-            rows: Vec::with_capacity(entries.len()),
-            open: Vec::new(),
-        };
-        let mut tasks: Vec<Task> = Vec::new();
-        #[allow(
-            clippy::mutable_key_type,
-            reason = "a piece's cached completion is not hashed"
-        )]
-        let mut known: FxHashMap<Arc<Piece>, usize> = FxHashMap::default();
+        let mut rows = Vec::with_capacity(entries.len());
+        let (mut list, mut uses) = (TaskList::default(), Vec::new());
         for (count, entry) in entries.into_iter().enumerate() {
             let Entry {
                 term,
@@ -96,22 +94,14 @@ impl Ledger {
                 vertices: names,
             } in reduction.leftovers
             {
-                let piece = Arc::new(piece);
-                let task = *known.entry(piece.clone()).or_insert_with(|| {
-                    tasks.push(Task {
-                        piece,
-                        coefficient: 0.0,
-                        vertices: vertices.clone(),
-                        result: None,
-                        replaced: false,
-                        refusals: Vec::new(),
-                    });
-                    tasks.len() - 1
+                let task = list.count(piece, multiplicity, &vertices);
+                uses.push(Use {
+                    row: rows.len(),
+                    task,
+                    names,
                 });
-                tasks[task].coefficient += multiplicity;
-                ledger.open.push((ledger.rows.len(), task, names));
             }
-            ledger.rows.push(Row {
+            rows.push(Row {
                 term,
                 role,
                 vertices,
@@ -122,44 +112,66 @@ impl Ledger {
                 diagnostics: Diagnostics::default(),
             });
         }
-        Ok((ledger, tasks))
+        Ok(Self {
+            rows,
+            tasks: list.tasks,
+            uses,
+        })
     }
 
-    /// The tasks of these terms; `None` if another term needs one of them too.
-    pub(super) fn own_tasks(&self, terms: &[usize]) -> Option<BTreeSet<usize>> {
-        let tasks = |inside: bool| {
-            let open = self.open.iter();
-            let open = open.filter(move |open| terms.contains(&self.rows[open.0].term) == inside);
-            open.map(|open| open.1).collect::<BTreeSet<_>>()
-        };
-        Some(tasks(true)).filter(|own| own.is_disjoint(&tasks(false)))
+    pub(super) fn rows(&self) -> &[Row] {
+        &self.rows
     }
 
-    /// Puts `row` in place of all the rows of these terms.
-    pub(super) fn replace(&mut self, terms: &[usize], row: Row) {
-        let theirs = self.rows.iter_mut().filter(|row| terms.contains(&row.term));
-        theirs.for_each(|row| row.multiplicity = 0.0);
+    /// The tasks of these rows, and how often they count each.
+    pub(super) fn counts(&self, rows: &[usize]) -> BTreeMap<usize, f64> {
+        let mut counts = BTreeMap::new();
+        for &row in rows {
+            let later = &self.uses[self.uses.partition_point(|need| need.row < row)..];
+            for need in later.iter().take_while(|need| need.row == row) {
+                *counts.entry(need.task).or_default() += self.rows[row].multiplicity;
+            }
+        }
+        counts
+    }
+
+    /// Puts `row` in place of some `rows`.
+    pub(super) fn replace(&mut self, rows: &[usize], row: Row) {
+        for (task, count) in self.counts(rows) {
+            self.tasks[task].coefficient -= count;
+        }
+        rows.iter()
+            .for_each(|&row| self.rows[row].multiplicity = 0.0);
         self.rows.push(row);
     }
 
-    /// The errors that add in full: of the closed forms, and of the exact results so far.
-    pub(super) fn error_bound(&self, tasks: &[Task]) -> f64 {
-        let rounding = |row: &Row| row.multiplicity.abs() * row.error.unwrap_or(0.0);
-        let exact = self.rows.iter().filter(|row| row.role != Role::Difference);
-        let closed: f64 = exact.map(rounding).sum();
-        errors(tasks, Accuracy::Exact).fold(closed, |sum, error| sum + error)
+    /// What each row and each answer of this accuracy adds to the error of the sum.
+    fn errors(&self, accuracy: Accuracy) -> impl Iterator<Item = f64> + '_ {
+        let rows = self
+            .rows
+            .iter()
+            .filter(move |row| row.method.accuracy() == accuracy);
+        let tasks = self.tasks.iter().filter_map(move |task| {
+            let Answer { method, found } = task.answer.as_ref()?;
+            (method.accuracy() == accuracy).then(|| task.coefficient.abs() * found.error)
+        });
+        rows.map(|row| row.multiplicity.abs() * row.error.unwrap_or(0.0))
+            .chain(tasks)
+    }
+
+    /// The errors that add in full: of the closed forms, and of the exact answers so far.
+    pub(super) fn error_bound(&self) -> f64 {
+        self.errors(Accuracy::Exact)
+            .fold(0.0, |sum, error| sum + error)
     }
 
     /// No task may be open.
-    pub(super) fn close(mut self, tasks: &[Task]) -> Report {
-        let bound = self.error_bound(tasks);
-        let differences = self.rows.iter().filter(|row| row.role == Role::Difference);
-        let sampled =
-            errors(tasks, Accuracy::Sampled).chain(differences.filter_map(|row| row.error));
-        let variance: f64 = sampled.map(|e| e.powi(2)).sum();
-        for (row, task, names) in &self.open {
-            if let Some((method, estimate)) = &tasks[*task].result {
-                enter(&mut self.rows[*row], *method, estimate, names);
+    pub(super) fn close(mut self) -> Report {
+        let bound = self.error_bound();
+        let variance: f64 = self.errors(Accuracy::Sampled).map(|e| e.powi(2)).sum();
+        for need in &self.uses {
+            if let Some(answer) = &self.tasks[need.task].answer {
+                enter(&mut self.rows[need.row], answer, &need.names);
             }
         }
         let mut rows = self.rows;
@@ -181,17 +193,10 @@ impl Ledger {
     }
 }
 
-/// What each result of this accuracy adds to the error of the sum.
-fn errors(tasks: &[Task], accuracy: Accuracy) -> impl Iterator<Item = f64> + '_ {
-    tasks.iter().filter_map(move |task| {
-        let (method, estimate) = task.result.as_ref()?;
-        (method.accuracy() == accuracy).then(|| task.coefficient.abs() * estimate.error)
-    })
-}
-
 /// Adds the result of a piece, whose vertices are `names`, to its row. A row with several pieces
 /// shows the method and diagnostics of the roughest, the first doubt, and the fill edges of all.
-fn enter(row: &mut Row, method: Method, estimate: &Estimate, names: &[usize]) {
+fn enter(row: &mut Row, answer: &Answer, names: &[usize]) {
+    let (method, estimate) = (answer.method, &answer.found);
     row.value += estimate.value;
     row.error = match method.accuracy() {
         Accuracy::Exact | Accuracy::Sampled => row.error.map(|error| error + estimate.error),
@@ -208,21 +213,25 @@ fn enter(row: &mut Row, method: Method, estimate: &Estimate, names: &[usize]) {
 }
 
 /// Every exact method ranks below every other, so that a row is exact only if all its pieces are.
-fn roughness(method: Method) -> (bool, u8) {
-    let among_its_kind = match method {
-        Method::Complete | Method::Solved(Solver::Laplace) => 0,
-        Method::ClosedForm | Method::Sampled(Sampling::Cholesky) => 1,
-        Method::Solved(Solver::Quadrature) | Method::Sampled(Sampling::Growth) => 2,
-        Method::Solved(Solver::Series) | Method::Sampled(Sampling::Path) => 3,
-        Method::Sampled(Sampling::CliqueRemoval) => 4,
-        Method::Sampled(Sampling::Flip) => 5,
-    };
-    (method.accuracy() != Accuracy::Exact, among_its_kind)
+fn roughness(method: Method) -> u8 {
+    match method {
+        Method::Complete => 0,
+        Method::ClosedForm => 1,
+        Method::Solved(Solver::Quadrature) => 2,
+        Method::Solved(Solver::Series) => 3,
+        Method::Direct(Contrast::ExactSlope) => 4,
+        Method::Solved(Solver::Laplace) => 5,
+        Method::Sampled(Sampling::Cholesky) => 6,
+        Method::Sampled(Sampling::Growth) => 7,
+        Method::Sampled(Sampling::Path) => 8,
+        Method::Sampled(Sampling::CliqueRemoval) => 9,
+        Method::Direct(Contrast::Flip | Contrast::SampledSlope) => 10,
+    }
 }
 
-fn validate(term: &Term) -> Result<(), Error> {
-    let (order, size) = (term.graph.order(), term.scale.order());
-    check_delta(term.delta)?;
+pub(super) fn validate(graph: &Graph, delta: f64, scale: &Scale) -> Result<(), Error> {
+    let (order, size) = (graph.order(), scale.order());
+    check_delta(delta)?;
     if size != order {
         let cause = format!("is {size} x {size}, but the graph has {order} vertices");
         return Err(Error::invalid("D", cause));

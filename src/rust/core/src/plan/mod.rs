@@ -1,32 +1,29 @@
 //! Chooses a method for each piece, and shares out the work. See docs/methods/planner.md.
-//!
-//! A sum goes through four phases: [`Ledger::open`] cancels what its terms share and takes out the
-//! closed forms, [`deterministic`] offers each piece that is left to a solver, [`sampling`] takes
-//! those that were refused (or the difference of a [`Pair`] of terms in their place), and
-//! [`Ledger::close`] adds up.
 
 mod allowance;
 mod deterministic;
 mod job;
 mod ledger;
+mod moments;
 mod options;
 mod pair;
 mod pilot;
+mod priors;
+mod ratio;
 mod report;
 mod sampling;
+mod sum;
 mod task;
 
 pub use ledger::Term;
+pub use moments::{moments, MomentReport};
 pub use options::{Choice, Options};
 pub use report::{Report, Role, Row};
 
 use crate::{Error, Executor};
 use deterministic::Memo;
-use ledger::Ledger;
-use pair::Pair;
-use sampling::Used;
+
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use task::Task;
 
 /// The least work of a term, for each edge. It only decides whether threads are worth starting.
 const TERM_WORK_PER_EDGE: usize = 5_000;
@@ -80,23 +77,9 @@ fn evaluate_with(
     memo: Option<&Memo>,
     executor: &Executor,
 ) -> Result<Report, Error> {
-    let (mut ledger, mut tasks) = Ledger::open(terms, options.choice, executor)?;
-    let spent = deterministic::solve(&mut tasks, options, memo, executor)?;
-    if tasks.iter().any(Task::is_open) {
-        let error = ledger.error_bound(&tasks);
-        let pairs = Pair::all(terms, &ledger, options.choice);
-        let used = Used { error, work: spent };
-        for (pair, estimate) in sampling::solve(&mut tasks, &pairs, used, options, executor)? {
-            pairs[pair].settle(estimate, &mut ledger, &mut tasks);
-        }
-        // A run of flips that refuses leaves its pair to the constants after all.
-        if !pairs.is_empty() && tasks.iter().any(Task::is_open) {
-            sampling::solve(&mut tasks, &[], used, options, executor)?;
-        }
-    }
-    executor.check()?;
-    match tasks.iter().find(|task| task.is_open()) {
-        Some(task) => Err(task.refusal(options.choice)),
-        None => Ok(ledger.close(&tasks)),
+    if options.between_priors {
+        ratio::solve(terms, options, memo, executor)
+    } else {
+        sum::solve(terms, options, memo, executor)
     }
 }

@@ -7,6 +7,9 @@ use std::str::FromStr;
 /// The work of a call at `effort = 1`: a little over a second of one core.
 pub(super) const CAP: f64 = 1.3e9;
 
+/// The standard error of a sum, without a `tol`.
+const SAMPLED_TARGET: f64 = 1e-3;
+
 /// Which methods may take the non-complete prime pieces.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Choice {
@@ -51,6 +54,11 @@ impl Choice {
         }
     }
 
+    /// Whether it allows a method that gives moments, and so slopes.
+    pub(super) fn gives_moments(self) -> bool {
+        self.solver() == Some(Solver::Quadrature) || self == Self::Sampler(Sampling::Path)
+    }
+
     /// The deterministic method that each piece is offered first, if any.
     pub(super) fn solver(self) -> Option<Solver> {
         match self {
@@ -91,6 +99,8 @@ pub struct Options {
     pub(crate) choice: Choice,
     pub(crate) effort: f64,
     pub(crate) seed: u64,
+    /// See [`Self::between_priors`].
+    pub(crate) between_priors: bool,
 }
 
 impl Options {
@@ -107,6 +117,7 @@ impl Options {
             choice,
             effort,
             seed,
+            between_priors: false,
         })
     }
 
@@ -114,9 +125,29 @@ impl Options {
     pub(super) fn cap(&self) -> f64 {
         CAP * self.effort
     }
-}
 
-impl Options {
+    pub(super) fn sampled_target(&self) -> f64 {
+        self.tol.unwrap_or(SAMPLED_TARGET)
+    }
+
+    /// For one of two sums whose errors will be added.
+    pub(super) fn halved(&self) -> Self {
+        Self {
+            tol: self.tol.map(|tol| 0.5 * tol),
+            effort: 0.5 * self.effort,
+            ..*self
+        }
+    }
+
+    /// For ratios of two terms whose δ or D differ: where the step between the priors is short, the
+    /// error is to be small in proportion.
+    #[must_use]
+    pub fn between_priors(self) -> Self {
+        Self {
+            between_priors: true,
+            ..self
+        }
+    }
     /// Closed forms and quadrature only, to `tol`.
     pub(crate) fn exact(tol: f64) -> Self {
         Self {
@@ -134,6 +165,7 @@ impl Default for Options {
             choice: Choice::Auto,
             effort: 1.0,
             seed: 1,
+            between_priors: false,
         }
     }
 }

@@ -1,10 +1,11 @@
 //! Short runs that rank the samplers of one piece. Their values are thrown away.
 
 use super::allowance;
-use super::pair::Pair;
-use crate::error::{refuse, Attempt, Failure};
+use super::pair::{Gap, Pair};
+use super::task::Answer;
+use crate::error::{Attempt, Failure};
 use crate::method::{cholesky, clique_removal, flip, growth, path};
-use crate::method::{Estimate, Method, Prepared, Sampler, Sampling};
+use crate::method::{Contrast, Estimate, Method, Prepared, Sampler, Sampling};
 use crate::model::Piece;
 use crate::numeric::random::Stream;
 use crate::{Executor, Interrupted, Reason};
@@ -50,7 +51,6 @@ fn prepare<'a>(
         Sampling::Growth => growth::prepare(piece, tuning, executor),
         Sampling::Path => path::prepare(piece, tuning, executor),
         Sampling::CliqueRemoval => clique_removal::prepare(piece, tuning, executor),
-        Sampling::Flip => refuse("it gives only ratios"),
     }
 }
 
@@ -58,7 +58,7 @@ fn prepare<'a>(
 /// sampler does well. It has nothing to tune.
 fn is_last_resort(method: Sampling) -> bool {
     match method {
-        Sampling::Path | Sampling::Flip => true,
+        Sampling::Path => true,
         Sampling::Cholesky | Sampling::Growth | Sampling::CliqueRemoval => false,
     }
 }
@@ -70,14 +70,14 @@ pub(super) fn difficulty(estimate: &Estimate) -> f64 {
 
 /// A sampler with what its last run showed.
 struct Candidate<'a> {
-    method: Sampling,
+    method: Method,
     sampler: Box<dyn Sampler + 'a>,
     difficulty: f64,
     doubtful: bool,
 }
 
 impl<'a> Candidate<'a> {
-    fn new(method: Sampling, sampler: Box<dyn Sampler + 'a>, last_run: &Estimate) -> Self {
+    fn new(method: Method, sampler: Box<dyn Sampler + 'a>, last_run: &Estimate) -> Self {
         Self {
             method,
             sampler,
@@ -86,12 +86,20 @@ impl<'a> Candidate<'a> {
         }
     }
 
+    /// Its method, if that can be tuned.
+    fn tunable(&self) -> Option<Sampling> {
+        match self.method {
+            Method::Sampled(method) if !is_last_resort(method) => Some(method),
+            _ => None,
+        }
+    }
+
     fn rank(&self) -> f64 {
         self.difficulty * if self.doubtful { DOUBT_PENALTY } else { 1.0 }
     }
 }
 
-/// The samplers of one piece, or of the difference of two terms.
+/// The samplers of one piece, or of the difference of a [`Pair`].
 pub(super) struct Field<'a> {
     piece: Option<&'a Piece>,
     /// The work that it may be granted at `effort = 1`, if it proves hard.
@@ -146,23 +154,34 @@ impl<'a> Field<'a> {
         Ok(field)
     }
 
-    /// The flipping of edges, in place of constants with the allowance `of_constants`. The field is
-    /// empty if that is refused, or if its shortest run takes more than `room`.
-    pub fn of_flips(
-        pair: &Pair,
+    /// The difference of a `pair`, in place of constants with the allowance `of_constants`, for the
+    /// standard error `target`. The field is empty if that is refused, or if its shortest run takes
+    /// more than `room`.
+    pub fn of_pair(
+        pair: &'a Pair,
         of_constants: f64,
+        target: f64,
         room: f64,
         stream: Stream,
         executor: &Executor,
     ) -> Result<Self, Interrupted> {
-        let allowance = allowance::of_flips(pair.edits, of_constants);
-        let mut field = Self::empty(allowance, room, stream);
-        field.admit(
-            Sampling::Flip,
-            flip::prepare(&pair.difference, executor),
-            room,
-            executor,
-        )?;
+        let mut field = Self::empty(of_constants, room, stream);
+        match &pair.gap {
+            Gap::Edges { difference, edits } => {
+                field.allowance = allowance::of_flips(*edits, of_constants);
+                let prepared = flip::prepare(difference, executor);
+                field.admit(Method::Direct(Contrast::Flip), prepared, room, executor)?;
+            }
+            Gap::Priors(segment) => {
+                let prepared = path::between::prepare(segment, target, executor);
+                field.admit(
+                    Method::Direct(Contrast::SampledSlope),
+                    prepared,
+                    room,
+                    executor,
+                )?;
+            }
+        }
         Ok(field)
     }
 
@@ -201,24 +220,24 @@ impl<'a> Field<'a> {
 
     /// Tunes again, and brings in rivals, if the work `ahead` repays it. Says whether it did.
     pub fn improve(&mut self, ahead: f64, executor: &Executor) -> Result<bool, Interrupted> {
-        let Some(best) = self
-            .candidates
-            .first()
-            .filter(|c| !is_last_resort(c.method))
-        else {
+        let Some(best) = self.candidates.first().filter(|c| c.tunable().is_some()) else {
             return Ok(false);
         };
-        let stage = match best.doubtful {
-            true => self.next_stage(DOUBTED_TUNING_SHARE * ahead),
-            false if ahead < SHORT_RUN * best.sampler.least_work() => None,
-            false => self.next_stage(TUNING_SHARE * ahead),
+        let stage = if best.doubtful {
+            self.next_stage(DOUBTED_TUNING_SHARE * ahead)
+        } else if ahead < SHORT_RUN * best.sampler.least_work() {
+            None
+        } else {
+            self.next_stage(TUNING_SHARE * ahead)
         };
         let Some(tuning) = stage else {
             return Ok(false);
         };
-        let hopeful =
-            |c: &&Candidate| c.rank() <= HOPELESS * best.rank() && !is_last_resort(c.method);
-        let hopeful = self.candidates.iter().filter(hopeful).map(|c| c.method);
+        let hopeful = self
+            .candidates
+            .iter()
+            .filter(|c| c.rank() <= HOPELESS * best.rank());
+        let hopeful = hopeful.filter_map(Candidate::tunable);
         let rivals = self.reserve.iter().copied().filter(|&m| !is_last_resort(m));
         let methods: Vec<Sampling> = hopeful.chain(rivals).collect();
         self.reserve.retain(|&method| is_last_resort(method));
@@ -228,11 +247,7 @@ impl<'a> Field<'a> {
     }
 
     /// A run to be kept, by the best sampler that does not refuse.
-    pub fn run(
-        &mut self,
-        work: f64,
-        executor: &Executor,
-    ) -> Result<Option<(Sampling, Estimate)>, Interrupted> {
+    pub fn run(&mut self, work: f64, executor: &Executor) -> Result<Option<Answer>, Interrupted> {
         loop {
             self.call_reserve(executor)?;
             let stream = self.fresh_stream();
@@ -247,9 +262,16 @@ impl<'a> Field<'a> {
                     self.spent += estimate.work;
                     self.candidates
                         .insert(0, Candidate::new(method, sampler, &estimate));
-                    return Ok(Some((method, estimate)));
+                    return Ok(Some(Answer {
+                        method,
+                        found: estimate,
+                    }));
                 }
-                Err(failure) => self.note(method, failure)?,
+                Err(failure) => {
+                    // The work of a difference is charged in full, as its constants come next.
+                    self.spent += if self.piece.is_none() { work } else { 0.0 };
+                    self.note(method, failure)?;
+                }
             }
         }
     }
@@ -257,7 +279,7 @@ impl<'a> Field<'a> {
     /// Drops a sampler that failed. Those in reserve take part if their shortest run fits in `work`.
     pub fn set_aside(
         &mut self,
-        failed: Sampling,
+        failed: Method,
         work: f64,
         executor: &Executor,
     ) -> Result<(), Interrupted> {
@@ -291,7 +313,7 @@ impl<'a> Field<'a> {
     /// is its pilot, if it needs one.
     fn admit(
         &mut self,
-        method: Sampling,
+        method: Method,
         prepared: Prepared<'a>,
         room: f64,
         executor: &Executor,
@@ -357,9 +379,9 @@ impl<'a> Field<'a> {
     }
 
     /// Keeps a refusal for the message, and passes an interrupt on.
-    fn note(&mut self, method: Sampling, failure: Failure) -> Result<(), Interrupted> {
+    fn note(&mut self, method: Method, failure: Failure) -> Result<(), Interrupted> {
         match failure {
-            Failure::Refused(reason) => self.refusals.push((Method::Sampled(method), reason)),
+            Failure::Refused(reason) => self.refusals.push((method, reason)),
             Failure::Interrupted => return Err(Interrupted),
         }
         Ok(())
@@ -379,7 +401,7 @@ impl<'a> Field<'a> {
             methods.iter().partition(|&&m| is_last_resort(m));
         for method in chained {
             self.admit(
-                method,
+                Method::Sampled(method),
                 prepare(method, piece, 0.0, executor),
                 longest,
                 executor,
@@ -400,6 +422,7 @@ impl<'a> Field<'a> {
             .iter()
             .zip(executor.map(methods.len(), work, attempt)?)
         {
+            let method = Method::Sampled(method);
             let (sampler, run) = match attempt {
                 Ok(prepared) => prepared,
                 Err(failure) => {

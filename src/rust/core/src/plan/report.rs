@@ -17,12 +17,26 @@ pub struct Report {
     pub rows: Vec<Row>,
 }
 
+impl Report {
+    /// The sum of two sums, whose errors are taken to add in full. The `term` of each row still
+    /// counts within its own sum.
+    pub(super) fn plus(mut self, other: Self) -> Self {
+        self.value += other.value;
+        self.error = self.error.zip(other.error).map(|(a, b)| a + b);
+        self.exact &= other.exact;
+        self.reliable &= other.reliable;
+        self.rows.extend(other.rows);
+        self
+    }
+}
+
 /// What a set of vertices is to its graph.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Role {
     Prime,
     Separator,
-    /// The whole difference of two terms, found by flipping the edges between these vertices.
+    /// A difference that was found directly: of two whole terms, by flipping the edges between these
+    /// vertices; or of the piece on them under two priors.
     Difference,
 }
 
@@ -37,7 +51,7 @@ pub struct Row {
     /// How often `value` counts in the sum: negative for the separators of a single graph.
     pub multiplicity: f64,
     pub method: Method,
-    /// log C of the subgraph on `vertices`, with its block of D.
+    /// log C of the subgraph on `vertices`, with its block of D, less any part that cancels from the sum.
     pub value: f64,
     pub error: Option<f64>,
     pub diagnostics: Diagnostics,

@@ -6,25 +6,28 @@
 
 use super::allowance::{self, STRUGGLING};
 use super::job::{Job, Owner};
-use super::pair::Pair;
+use super::pair::{Gap, Pair};
 use super::pilot::Field;
-use super::task::Task;
+use super::task::{Answer, Task};
 use super::Options;
-use crate::method::{path, Estimate, Method};
+use crate::method::path;
 use crate::numeric::random::Stream;
 use crate::{Executor, Interrupted};
 use rustc_hash::FxBuildHasher;
 use std::hash::BuildHasher;
 
-/// The standard error of a sum, without a `tol`.
-const DEFAULT_TARGET: f64 = 1e-3;
 /// Whatever the deterministic pieces have used, this share of the target and of the cap is left.
 const LEAST_SHARE: f64 = 0.5;
-/// Until it is known that flips will not replace them, samplers are tuned as if for this share of
-/// the budget.
-const BEFORE_FLIPS: f64 = 0.25;
+/// Until it is known that a difference will not replace them, samplers are tuned as if for this share
+/// of the budget. They are not tuned at all against one whose error is smaller by this factor.
+const BEFORE_DIFFERENCES: f64 = 0.25;
+const CLEARLY_BETTER: f64 = 10.0;
+/// No flip has a difficulty much below this, so constants that are easier are left alone.
+const LEAST_FLIP_DIFFICULTY: f64 = 1e3;
+/// Constants that take the place of a refused difference get at least this share of the budget.
+const AFTER_REFUSAL: f64 = 0.25;
 /// Runs aim this far below the target, so that few of them miss it.
-const AIM: f64 = 0.85;
+pub(super) const AIM: f64 = 0.85;
 /// How often runs that miss the target are followed by more, while this share of the budget is left.
 const MOST_EXTENSIONS: usize = 4;
 const WORTH_EXTENDING: f64 = 0.1;
@@ -35,57 +38,75 @@ const HANDOVER: f64 = 0.4;
 /// The least work of a pilot, for each edge. It only decides whether threads are worth starting.
 const PILOT_WORK_PER_EDGE: f64 = 5_000.0;
 
-/// What the deterministic pieces have taken of the target, and of the cap.
+/// The standard error that is wanted of all that is sampled, and the work that it may take.
 #[derive(Clone, Copy)]
-pub(super) struct Used {
-    pub error: f64,
-    pub work: f64,
+pub(super) struct Aim {
+    pub target: f64,
+    pub budget: f64,
 }
 
-/// Samples the tasks that have no result, if the options allow, to the target for their sum. Gives
-/// the differences of those `pairs` that were sampled in place of their tasks.
+impl Aim {
+    /// What is left of `target` and of the cap, after exact pieces with this `error` and `work`.
+    pub fn after(target: f64, error: f64, work: f64, options: &Options) -> Self {
+        let left = |whole: f64, used: f64| (whole - used).max(LEAST_SHARE * whole);
+        Self {
+            target: left(target, error),
+            budget: left(options.cap(), work),
+        }
+    }
+}
+
+/// Samples the open tasks, if the options allow. Gives the difference of each of the `pairs` that
+/// was sampled in place of its tasks.
 pub(super) fn solve(
     tasks: &mut [Task],
     pairs: &[Pair],
-    used: Used,
+    aim: Aim,
     options: &Options,
     executor: &Executor,
-) -> Result<Vec<(usize, Estimate)>, Interrupted> {
-    let left = |whole: f64, used: f64| (whole - used).max(LEAST_SHARE * whole);
-    let budget = left(options.cap(), used.work);
+) -> Result<Vec<Option<Answer>>, Interrupted> {
     let open: Vec<_> = tasks.iter().enumerate().filter(|t| t.1.is_open()).collect();
     let mut phases = Phases {
-        jobs: pilot(&open, budget, options, executor)?,
-        target: left(options.tol.unwrap_or(DEFAULT_TARGET), used.error),
-        budget,
+        jobs: pilot(&open, aim.budget, options, executor)?,
+        idle: Vec::new(),
+        pairs,
+        target: aim.target,
+        budget: aim.budget,
         executor,
     };
-    for (index, pair) in pairs.iter().enumerate() {
-        phases.tune(BEFORE_FLIPS)?;
-        phases.try_flips(index, pair, options)?;
+    for index in 0..pairs.len() {
+        phases.try_difference(index, options)?;
     }
     phases.tune(1.0)?;
-    phases.escalate(options)?;
-    phases.run()?;
+    phases.offer_path(options.effort)?;
     phases.grant(options.effort);
+    phases.run()?;
+    if phases.recall_constants() {
+        phases.tune(1.0)?;
+        phases.offer_path(0.0)?;
+        phases.run()?;
+    } else {
+        phases.grant(options.effort);
+    }
     phases.extend()?;
     phases.hand_over()?;
 
-    let outcome = |job: Job| (job.owner, job.result, job.field.refusals);
-    let outcomes: Vec<_> = phases.into_jobs().into_iter().map(outcome).collect();
-    let mut differences = Vec::new();
-    for (owner, result, refusals) in outcomes {
-        let concerned = match owner {
+    let outcome = |job: Job| (job.owner, job.answer, job.field.refusals);
+    let outcomes: Vec<_> = phases.into_jobs().map(outcome).collect();
+    let mut differences: Vec<_> = pairs.iter().map(|_| None).collect();
+    for (owner, answer, refusals) in outcomes {
+        match owner {
             Owner::Task(task) => {
-                tasks[task].result = result.map(|(method, run)| (Method::Sampled(method), run));
-                vec![task]
+                tasks[task].answer = answer;
+                tasks[task].refusals.extend(refusals);
             }
             Owner::Pair(pair) => {
-                differences.extend(result.map(|(_, run)| (pair, run)));
-                pairs[pair].tasks.iter().copied().collect()
+                differences[pair] = answer;
+                for &task in pairs[pair].tasks.keys() {
+                    tasks[task].refusals.extend_from_slice(&refusals);
+                }
             }
-        };
-        (concerned.into_iter()).for_each(|task| tasks[task].refusals.extend_from_slice(&refusals));
+        }
     }
     Ok(differences)
 }
@@ -108,8 +129,8 @@ fn pilot<'a>(
         Ok(Job {
             field: Field::new(piece, &samplers, share, stream.child(i as u64), executor)?,
             owner: Owner::Task(index),
-            weight: task.coefficient.abs(),
-            result: None,
+            coefficient: task.coefficient,
+            answer: None,
         })
     };
     let jobs = executor.map(tasks.len(), PILOT_WORK_PER_EDGE * total, start)?;
@@ -119,6 +140,9 @@ fn pilot<'a>(
 /// What follows the pilots, for the sampled pieces of one sum.
 struct Phases<'a, 'b> {
     jobs: Vec<Job<'a>>,
+    /// Those that count for nothing: constants that differences replace, and differences that lost.
+    idle: Vec<Job<'a>>,
+    pairs: &'a [Pair<'a>],
     /// The standard error wanted of their sum.
     target: f64,
     budget: f64,
@@ -132,63 +156,107 @@ impl<'a> Phases<'a, '_> {
         Ok(())
     }
 
-    /// Puts the flipping of edges in place of the jobs of a pair of terms, if they will miss the
-    /// target and it is cheaper.
-    fn try_flips(
-        &mut self,
-        index: usize,
-        pair: &Pair,
-        options: &Options,
-    ) -> Result<(), Interrupted> {
-        let is_its = |job: &Job| matches!(job.owner, Owner::Task(t) if pair.tasks.contains(&t));
-        let (mut price, mut allowed) = (0.0, 0.0);
-        for job in self.jobs.iter().filter(|job| is_its(job)) {
+    /// The jobs of the constants of a pair, each with how often the pair counts it.
+    fn constants<'p>(&'p self, pair: &'p Pair) -> impl Iterator<Item = (&'p Job<'a>, f64)> {
+        self.jobs.iter().filter_map(|job| match job.owner {
+            Owner::Task(task) => pair.tasks.get(&task).map(|count| (job, count.abs())),
+            Owner::Pair(_) => None,
+        })
+    }
+
+    /// The price of those constants, by their pilots or by path sampling.
+    fn price_of_constants(&self, pair: &Pair) -> f64 {
+        let price = |(job, count): (&Job, f64)| {
             let by_path = job.field.piece().map_or(f64::INFINITY, path::forecast);
             let own = if job.field.is_empty() {
                 f64::INFINITY
             } else {
                 job.difficulty()
             };
-            price += job.weight * own.min(by_path).sqrt();
-            allowed += job.field.allowance;
+            count * own.min(by_path).sqrt()
+        };
+        self.constants(pair).map(price).sum()
+    }
+
+    /// Puts the difference of a pair in place of its constants, if it is cheaper. Edges are flipped
+    /// only where the constants will miss the target.
+    fn try_difference(&mut self, index: usize, options: &Options) -> Result<(), Interrupted> {
+        let pair = &self.pairs[index];
+        if let Gap::Edges { edits, .. } = pair.gap {
+            self.tune(BEFORE_DIFFERENCES)?;
+            let price = self.price_of_constants(pair);
+            let hopeful = price * price > LEAST_FLIP_DIFFICULTY * edits.pow(2) as f64;
+            if !(hopeful && price > self.target * self.left().max(0.0).sqrt()) {
+                return Ok(());
+            }
         }
-        let hopeful = price * price > pair.least_difficulty();
-        if !(hopeful && price > self.target * self.left().max(0.0).sqrt()) {
-            return Ok(());
-        }
-        let stream = Stream::new(options.seed).child(index as u64);
+        let allowed: f64 = self
+            .constants(pair)
+            .map(|(job, _)| job.field.allowance)
+            .sum();
         let room = self.left().max(options.effort * allowed);
-        let field = Field::of_flips(pair, allowed, room, stream, self.executor)?;
-        if field.is_empty() || field.difficulty() >= price * price {
-            self.budget -= field.spent;
-            return Ok(());
-        }
-        self.budget -= (self.jobs.iter().filter(|job| is_its(job)))
-            .map(|job| job.field.spent)
-            .sum::<f64>();
-        self.jobs.retain(|job| !is_its(job));
-        self.jobs.push(Job {
+        let stream = Stream::new(options.seed).child(index as u64);
+        let target = self.target / self.pairs.len() as f64;
+        let mut job = Job {
             owner: Owner::Pair(index),
-            field,
-            weight: 1.0,
-            result: None,
-        });
+            field: Field::of_pair(pair, allowed, target, room, stream, self.executor)?,
+            coefficient: pair.multiplicity,
+            answer: None,
+        };
+        if pair.segment().is_some() && CLEARLY_BETTER * job.price() > self.price_of_constants(pair)
+        {
+            self.tune(BEFORE_DIFFERENCES)?;
+        }
+        if job.field.is_empty() || job.price() >= self.price_of_constants(pair) {
+            job.coefficient = 0.0;
+            self.idle.push(job);
+        } else {
+            self.jobs.push(job);
+            self.recount(pair, -1.0);
+        }
         Ok(())
     }
 
-    /// Offers path sampling the pieces on which the others struggle, and raises the budget for a sum
-    /// that is still hard.
-    fn escalate(&mut self, options: &Options) -> Result<(), Interrupted> {
-        let (effort, wanted) = (options.effort, self.shares(f64::INFINITY));
-        self.each(&self.shares(self.left()), |job, share, executor| {
-            let room = share.max(effort * job.field.allowance);
-            match job.difficulty() > STRUGGLING {
-                true => job.field.try_last_resort(share, room, executor),
-                false => Ok(()),
+    /// Adds `sign` × the counts of a pair to the jobs of its constants.
+    fn recount(&mut self, pair: &Pair, sign: f64) {
+        let mut all: Vec<Job> = self.jobs.drain(..).chain(self.idle.drain(..)).collect();
+        for job in &mut all {
+            if let Owner::Task(task) = job.owner {
+                job.coefficient += sign * pair.tasks.get(&task).unwrap_or(&0.0);
             }
+        }
+        (self.idle, self.jobs) = all.into_iter().partition(|job| job.coefficient == 0.0);
+    }
+
+    /// Brings back the constants of each difference whose run refused. They go on from their pilots,
+    /// within the same budget. Says whether there were any.
+    fn recall_constants(&mut self) -> bool {
+        let mut refused = Vec::new();
+        for job in self.jobs.iter_mut().filter(|job| job.answer.is_none()) {
+            if let Owner::Pair(pair) = job.owner {
+                job.coefficient = 0.0;
+                refused.push(&self.pairs[pair]);
+            }
+        }
+        for pair in &refused {
+            self.recount(pair, 1.0);
+        }
+        if !refused.is_empty() {
+            self.budget += (AFTER_REFUSAL * self.budget - self.left()).max(0.0);
+        }
+        !refused.is_empty()
+    }
+
+    /// Offers path sampling the pieces on which the others struggle. Its shortest run must fit in
+    /// a piece's share of the work, or in so many `allowances`.
+    fn offer_path(&mut self, allowances: f64) -> Result<(), Interrupted> {
+        self.each(&self.shares(self.left()), |job, share, executor| {
+            if job.difficulty() > STRUGGLING {
+                let room = share.max(allowances * job.field.allowance);
+                job.field.try_last_resort(share, room, executor)?;
+            }
+            Ok(())
         })?;
-        self.grant(effort);
-        self.executor.expect(self.left().min(wanted.iter().sum()));
         Ok(())
     }
 
@@ -203,7 +271,9 @@ impl<'a> Phases<'a, '_> {
     }
 
     fn run(&mut self) -> Result<(), Interrupted> {
-        self.each(&self.shares(self.left()), Job::run).map(drop)
+        let shares = self.shares(self.left());
+        self.executor.expect(shares.iter().sum());
+        self.each(&shares, Job::run).map(drop)
     }
 
     /// A pilot that was too hopeful leaves work to spare, for further runs.
@@ -236,8 +306,8 @@ impl<'a> Phases<'a, '_> {
         Ok(improved.contains(&true))
     }
 
-    fn into_jobs(self) -> Vec<Job<'a>> {
-        self.jobs
+    fn into_jobs(self) -> impl Iterator<Item = Job<'a>> {
+        self.jobs.into_iter().chain(self.idle)
     }
 
     fn is_on_target(&self) -> bool {
@@ -247,7 +317,8 @@ impl<'a> Phases<'a, '_> {
 
     /// What is left of the budget. The shortest honest runs can take it below zero.
     fn left(&self) -> f64 {
-        self.budget - self.jobs.iter().map(|job| job.field.spent).sum::<f64>()
+        let all = self.jobs.iter().chain(&self.idle);
+        self.budget - all.map(|job| job.field.spent).sum::<f64>()
     }
 
     /// The work for each job that reaches the aim soonest, or does best within `available`.
@@ -262,9 +333,12 @@ impl<'a> Phases<'a, '_> {
     /// The work that each job should add to what it has done.
     fn extensions(&self) -> Vec<f64> {
         let (left, done) = (self.left(), self.jobs.iter().map(Job::done).sum::<f64>());
-        let more = |(job, total): (&Job, f64)| match job.is_doubted() {
-            true => total.max(DOUBTED_EXTENSION * job.done()),
-            false => (total - job.done()).max(0.0),
+        let more = |(job, total): (&Job, f64)| {
+            if job.is_doubted() {
+                total.max(DOUBTED_EXTENSION * job.done())
+            } else {
+                (total - job.done()).max(0.0)
+            }
         };
         let wanted: Vec<f64> = self
             .jobs

@@ -1,7 +1,7 @@
 //! Closed forms at D = I, kept as symbols.
 
 use crate::graph::Cover;
-use crate::numeric::special::{ln_gamma, Sum};
+use crate::numeric::special::{digamma, ln_gamma, Sum};
 use crate::Graph;
 use std::collections::BTreeMap;
 use std::f64::consts::PI;
@@ -35,6 +35,14 @@ impl GammaProduct {
             let ln = ln_gamma(0.5 * (delta + (j - 2) as f64));
             sum.add(n as f64 * ln);
             // log Γ is right to a few ε even where it is zero.
+            sum.widen(8.0 * n as f64);
+        }
+    }
+
+    /// Adds the derivative of that logarithm in β.
+    pub(super) fn add_slope(&self, delta: f64, sum: &mut Sum) {
+        for (j, n) in self.gammas() {
+            sum.add(n as f64 * digamma(0.5 * (delta + (j - 2) as f64)));
             sum.widen(8.0 * n as f64);
         }
     }

@@ -1,6 +1,6 @@
 //! Sums of terms, the sharing of work, and repeatability.
 
-use crate::method::{Method, Sampling};
+use crate::method::{Contrast, Method, Sampling};
 use crate::plan::Choice;
 use crate::testing::{cycle, evaluate_one, grid, petersen, random_correlation, random_graph};
 use crate::{evaluate, evaluate_many, Error, Executor, Graph, Options, Report, Scale, Term};
@@ -206,7 +206,7 @@ fn a_hard_piece_goes_to_the_path_and_a_hard_ratio_to_flips() {
         ratio(&fewer, &graph, &options),
     );
     assert_eq!(there.rows.len(), 1);
-    assert_eq!(there.rows[0].method, Method::Sampled(Sampling::Flip));
+    assert_eq!(there.rows[0].method, Method::Direct(Contrast::Flip));
     assert_eq!(
         (there.value, there.error),
         (there.rows[0].value, there.rows[0].error)

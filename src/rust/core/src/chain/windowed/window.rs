@@ -8,7 +8,7 @@ use crate::{Executor, Graph};
 use nalgebra::DMatrix;
 
 const MOST_WIDTH: usize = 400;
-/// The most entries in the factor of one K.
+/// The most entries in the factor of one K, for a caller that has other ways.
 const MOST_ENTRIES: usize = 1_000_000;
 
 /// A clique whose block of K is drawn at once.
@@ -34,6 +34,22 @@ pub struct Stage {
     pub blocks: Vec<Block>,
 }
 
+/// The work for one K.
+#[derive(Default)]
+pub struct WindowWork {
+    pub factoring: f64,
+    /// Of one pass through the window.
+    pub passing: f64,
+    /// Of drawing every block.
+    pub drawing: f64,
+}
+
+impl WindowWork {
+    pub fn sweep(&self) -> f64 {
+        self.factoring + self.passing + self.drawing
+    }
+}
+
 /// K is kept as its diagonal by vertex, and then its edges in the order of [`Graph::edges`].
 pub struct Window {
     pub stages: Vec<Stage>,
@@ -49,9 +65,14 @@ pub struct Window {
 
 impl Window {
     pub fn new(piece: &Piece, executor: &Executor) -> Attempt<Self> {
+        Self::within(piece, MOST_ENTRIES, executor)
+    }
+
+    /// With room for about `most_entries` in the factor of one K.
+    pub fn within(piece: &Piece, most_entries: usize, executor: &Executor) -> Attempt<Self> {
         let (graph, p) = (piece.graph(), piece.graph().order());
         let rule = Rule::plain(graph);
-        let most_width = MOST_WIDTH.min(MOST_ENTRIES / p);
+        let most_width = MOST_WIDTH.min(most_entries / p);
         let order = rule.order(graph, most_width);
         let Some(order) = order.or_else(|| rule.depth_first().order(graph, most_width)) else {
             return refuse("its Gibbs sampler would hold too many vertices at once");
@@ -101,17 +122,16 @@ impl Window {
         earlier
     }
 
-    /// The work of factoring one K, of one pass through the window, and of drawing every block.
-    pub fn work(&self) -> [f64; 3] {
-        let mut work = [0.0; 3];
+    pub fn work(&self) -> WindowWork {
+        let mut work = WindowWork::default();
         for stage in &self.stages {
             let f = stage.others.len() as f64;
-            work[0] += 3.0 + 0.6 * f + 0.08 * f * f;
-            work[1] += 2.0 + 0.5 * f + 0.12 * f * f;
+            work.factoring += 3.0 + 0.6 * f + 0.08 * f * f;
+            work.passing += 2.0 + 0.5 * f + 0.12 * f * f;
             for block in &stage.blocks {
                 let (m, r) = (block.members.len() as f64, block.rest.len() as f64);
                 let follow = r * (0.7 * m + 0.25 * m * m) + 0.05 * r * r * (1.0 + m);
-                work[2] += 6.0 * m + 2.0 * m * m + 0.3 * m * m * m + follow;
+                work.drawing += 6.0 * m + 2.0 * m * m + 0.3 * m * m * m + follow;
             }
         }
         work

@@ -16,7 +16,7 @@ mod tests;
 pub use edit::Difference;
 
 use super::{Diagnostics, Estimate, Prepared, Sampler};
-use crate::chain::{advance_all, Law, Timetable, SMALL_DELTA};
+use crate::chain::{Ensemble, Law, Summand, Timetable, SMALL_DELTA};
 use crate::diagnostics::average::Average;
 use crate::error::{refuse, Attempt};
 use crate::numeric::random::Stream;
@@ -27,7 +27,8 @@ use route::Route;
 
 /// The variance of the log ratio from one reading of a typical edge, and what each sweep of the
 /// relaxation time adds. It only steers the planner.
-const READING_VARIANCE: (f64, f64) = (2.0, 0.35);
+const READING_VARIANCE: f64 = 2.0;
+const VARIANCE_A_SWEEP: f64 = 0.35;
 /// c is fitted to at most so many readings of each chain, by so many bisections.
 const MOST_READINGS: usize = 4096;
 const BISECTIONS: usize = 30;
@@ -64,29 +65,34 @@ fn logistic(x: f64) -> f64 {
 /// The c at which the two means of σ agree, which is near to the best.
 fn balance(without: &[f64], with: &[f64]) -> f64 {
     let all = || without.iter().chain(with).copied();
-    let mut range = (
-        all().fold(f64::INFINITY, f64::min),
-        all().fold(f64::NEG_INFINITY, f64::max),
-    );
+    let mut low = all().fold(f64::INFINITY, f64::min);
+    let mut high = all().fold(f64::NEG_INFINITY, f64::max);
     for _ in 0..BISECTIONS {
-        let c = 0.5 * (range.0 + range.1);
+        let c = 0.5 * (low + high);
         let surplus = without
             .iter()
             .zip(with)
             .map(|(a, b)| logistic(a - c) - logistic(c - b));
-        range = if surplus.sum::<f64>() > 0.0 {
-            (c, range.1)
+        if surplus.sum::<f64>() > 0.0 {
+            low = c;
         } else {
-            (range.0, c)
-        };
+            high = c;
+        }
     }
-    range.0
+    low
 }
 
-/// A leg, with its first readings and then with the mean of each batch.
+/// The stops without the edge and with it. The nodes of the rule follow them.
+const WITHOUT: usize = 0;
+const WITH: usize = 1;
+const FIRST_NODE: usize = 2;
+
 struct Replica {
     leg: Leg,
-    values: Vec<f64>,
+    /// The last of those that choose c.
+    readings: Vec<f64>,
+    /// The mean of each later batch.
+    means: Vec<f64>,
 }
 
 impl Flip {
@@ -108,15 +114,15 @@ impl Flip {
 
     /// The root of error² × work.
     fn price(&self) -> f64 {
-        let each = READING_VARIANCE.0 + READING_VARIANCE.1 * self.relaxation();
+        let each = READING_VARIANCE + VARIANCE_A_SWEEP * self.relaxation();
         let variance = each * self.route.stops.len() as f64;
         (variance * self.step_work() / self.tour.readings as f64).sqrt()
     }
 
     fn start(&self, stop: usize, stream: Stream, executor: &Executor) -> Attempt<Replica> {
         // The chain without the edge reads its gains at the D_uv of the chain with it.
-        let piece = &self.route.stops[stop.max(1)].piece;
-        let reading = if stop < 2 {
+        let piece = &self.route.stops[stop.max(WITH)].piece;
+        let reading = if stop < FIRST_NODE {
             Reading::Gain
         } else {
             Reading::Entry
@@ -125,104 +131,94 @@ impl Flip {
         let leg = Leg::new(&self.route.stops[stop], law, reading, stream, executor)?;
         Ok(Replica {
             leg,
-            values: Vec::new(),
+            readings: Vec::new(),
+            means: Vec::new(),
         })
     }
 
+    /// The average at a stop, after `burn_in` batches, and the slope of the log ratio in it.
+    fn read(&self, stop: usize, replicas: &[Replica], burn_in: usize, relaxation: f64) -> Summand {
+        let halves = replicas
+            .iter()
+            .map(|replica| replica.means.split_at(burn_in));
+        let (early, kept): (Vec<_>, Vec<_>) = halves.unzip();
+        let average = Average::new(&kept.concat(), &early.concat(), replicas.len(), relaxation);
+        let slope = match stop {
+            WITHOUT => average.mean.recip(),
+            WITH => -average.mean.recip(),
+            _ => self.route.weights[stop - FIRST_NODE],
+        };
+        Summand { average, slope }
+    }
+
     fn run(&self, work: f64, stream: Stream, executor: &Executor) -> Attempt<Estimate> {
-        let (stops, step_work) = (&self.route.stops, self.step_work());
-        let relaxation = self.relaxation();
-        let timetable = Timetable::new(work / step_work, stops.len(), relaxation);
-        let Timetable {
-            copies,
-            length,
-            burn_in,
-            ..
-        } = timetable;
-        let start = |i: usize| self.start(i / copies, stream.child(i as u64), executor);
-        let runs = executor.map(stops.len() * copies, step_work, start)?;
-        let mut runs: Vec<Replica> = runs.into_iter().collect::<Attempt<_>>()?;
+        let step_work = self.step_work();
+        let timetable = Timetable::new(work / step_work, self.route.stops.len(), self.relaxation());
+        let start = |stop, stream| self.start(stop, stream, executor);
+        let mut ensemble = Ensemble::start(timetable, step_work, stream, executor, start)?;
 
         // The first half of the burn-in chooses c.
-        let (unseen, seen) = (burn_in / 2, burn_in - burn_in / 2);
-        advance_all(&mut runs, work, executor, |_, Replica { leg, values }| {
-            for _ in 0..unseen * length {
-                values.drain(..values.len().saturating_sub(MOST_READINGS));
-                leg.step(&self.tour, executor, |reading| values.push(reading))?;
+        let choosing = timetable.burn_in / 2;
+        ensemble.warm_up(choosing, |_, Replica { leg, readings, .. }, batches| {
+            for _ in 0..batches * timetable.length {
+                readings.drain(..readings.len().saturating_sub(MOST_READINGS));
+                leg.step(&self.tour, executor, |reading| readings.push(reading))?;
             }
             Ok(())
         })?;
-        let c = balance(&runs[0].values, &runs[copies].values);
-        runs.iter_mut().for_each(|run| run.values.clear());
+        let readings = |stop| &ensemble.replicas(stop)[0].readings;
+        let c = balance(readings(WITHOUT), readings(WITH));
 
-        // For each stop: its average, and the slope of the log ratio in it.
-        let mut advance = |batches: &[usize]| -> Attempt<Vec<(Average, f64)>> {
-            advance_all(&mut runs, work, executor, |i, Replica { leg, values }| {
-                let of = |x: f64| match i / copies {
-                    0 => logistic(x - c),
-                    1 => logistic(c - x),
-                    _ => x,
-                };
-                for _ in 0..batches[i / copies] {
-                    let (mut sum, mut count) = (0.0, 0.0);
-                    for _ in 0..length {
-                        leg.step(&self.tour, executor, |x| {
-                            (sum, count) = (sum + of(x), count + 1.0)
-                        })?;
-                        executor.advance(step_work)?;
-                    }
-                    values.push(sum / count);
-                }
-                Ok(())
-            })?;
-            let summary = |(stop, runs): (usize, &[Replica])| {
-                let halves = runs.iter().map(|run| run.values.split_at(seen));
-                let (early, kept): (Vec<_>, Vec<_>) = halves.unzip();
-                let at = Average::new(
-                    &kept.concat(),
-                    &early.concat(),
-                    copies,
-                    relaxation / length as f64,
-                );
-                let slope = match stop {
-                    0 => at.mean.recip(),
-                    1 => -at.mean.recip(),
-                    _ => self.route.weights[stop - 2],
-                };
-                (at, slope)
+        let advance = |stop, replica: &mut Replica, batches| {
+            let of = |x: f64| match stop {
+                WITHOUT => logistic(x - c),
+                WITH => logistic(c - x),
+                _ => x,
             };
-            Ok(runs.chunks(copies).enumerate().map(summary).collect())
+            for _ in 0..batches {
+                let (mut sum, mut count) = (0.0, 0.0);
+                for _ in 0..timetable.length {
+                    replica.leg.step(&self.tour, executor, |x| {
+                        sum += of(x);
+                        count += 1.0;
+                    })?;
+                    executor.advance(step_work)?;
+                }
+                replica.means.push(sum / count);
+            }
+            Ok(())
         };
-        let first = advance(&vec![seen + timetable.first; stops.len()])?;
-        let spreads: Vec<f64> = first
-            .iter()
-            .map(|(at, slope)| at.error * slope.abs())
-            .collect();
-        let more = timetable.second(&spreads);
-        let terms = advance(&more)?;
+        let rounds = ensemble.run(advance, |stop, replicas| {
+            self.read(
+                stop,
+                replicas,
+                timetable.burn_in - choosing,
+                timetable.relaxation(),
+            )
+        })?;
 
-        let integral: f64 = terms[2..].iter().map(|(at, weight)| at.mean * weight).sum();
-        let value = c + (terms[0].0.mean / terms[1].0.mean).ln() + integral + self.edit.units;
-        let bias: f64 = terms.iter().map(|(at, slope)| at.bias * slope).sum();
-        let errors = terms.iter().map(|(at, slope)| at.error * slope);
-        let error = errors.fold(bias.hypot(self.route.rule_error), f64::hypot);
+        let (ends, nodes) = rounds.summands.split_at(FIRST_NODE);
+        let odds = ends[WITHOUT].average.mean / ends[WITH].average.mean;
+        let integral: f64 = nodes
+            .iter()
+            .map(|node| node.average.mean * node.slope)
+            .sum();
+        let value = c + odds.ln() + integral + self.edit.units;
+        let error = (rounds.sampling_error().hypot(rounds.bias())).hypot(self.route.rule_error);
         if !(value + error).is_finite() {
             return refuse("its chains lost all accuracy to rounding");
         }
-        let apart = terms[..2]
+        let apart = ends
             .iter()
-            .any(|(at, _)| at.error > POOR_OVERLAP * at.mean);
-        let doubt = timetable.doubt(terms.iter().map(|term| &term.0));
-        let doubt =
-            doubt.or(apart.then_some("the laws with and without an edge overlap too little"));
-        let (kept, steps) = timetable.steps(&more);
+            .any(|end| end.average.error > POOR_OVERLAP * end.average.mean);
+        let apart = apart.then_some("the laws with and without an edge overlap too little");
         Ok(Estimate {
             value: self.edit.sign * value,
             error,
-            work: steps * step_work,
+            work: rounds.steps * step_work,
             diagnostics: Diagnostics {
-                draws: Some(kept * self.tour.readings as f64),
-                doubt: doubt.map(Into::into),
+                draws: Some(rounds.kept * self.tour.readings as f64),
+                doubt: rounds.doubt.or(apart).map(Into::into),
                 ..Diagnostics::default()
             },
         })

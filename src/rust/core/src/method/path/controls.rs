@@ -1,14 +1,13 @@
 //! What is measured on a state: log |K|, and control variates, whose means are known.
 
 use super::regions::regions;
-use crate::chain::Mode;
+use crate::chain::{Mode, SMALL_DELTA};
 use crate::error::{refuse, Attempt};
 use crate::model::Piece;
 use crate::numeric::ldl::factor;
-use crate::numeric::special::Sum;
+use crate::numeric::special::{digamma, Sum};
 use crate::numeric::vector::{Kernel, Pack, Vector};
 use crate::Executor;
-use statrs::function::gamma::digamma;
 use std::f64::consts::LN_2;
 
 /// log |K|, and then the controls in the order of [`Controls::means`].
@@ -244,5 +243,38 @@ impl Kernel for Measure<'_> {
             own.pack(),
             own_weighted.pack(),
         ]
+    }
+}
+
+/// For each edge uv, a statistic with the mean of K_uv and less variance.
+///
+/// The block of K on the edge is the sum of A = (Σ_ee)⁻¹, which is Wishart with the mean
+/// (δ + 1) (D_ee)⁻¹, and of a part that is independent of A. So A gives way to its mean.
+pub(super) struct EdgeEntries<'a> {
+    pub controls: &'a Controls,
+    pub states: &'a States,
+    pub delta: f64,
+    pub entries: &'a mut [Pack],
+}
+
+impl Kernel for EdgeEntries<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<V: Vector>(self) {
+        let (order, sigma) = (self.controls.vertices.len(), &self.states.covariance);
+        self.entries
+            .copy_from_slice(&self.states.precision[order..]);
+        // Σ_ee is then often singular at double precision.
+        if self.delta < SMALL_DELTA {
+            return;
+        }
+        for (e, edge) in self.controls.edges.iter().enumerate() {
+            let (uu, vv): (V, V) = (sigma[edge.ends.0].load(), sigma[edge.ends.1].load());
+            let (uv, rho): (V, f64) = (sigma[order + e].load(), edge.correlation);
+            let mean = -(self.delta + 1.0) * rho / (1.0 - rho * rho);
+            let drawn = -uv / uv.neg_mul_add(uv, uu * vv);
+            self.entries[e] = (self.entries[e].load::<V>() - drawn + V::splat(mean)).pack();
+        }
     }
 }

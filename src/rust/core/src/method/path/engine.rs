@@ -15,8 +15,7 @@ pub(super) const PAIRS: usize = LANES / 2;
 /// Eight chains need more burn-in than two, so the windowed chain must be quicker by this factor.
 const WINDOW_HANDICAP: f64 = 1.5;
 
-pub(super) struct Engine<'a> {
-    piece: &'a Piece,
+pub(super) struct Engine {
     /// `None` for the vertex chain.
     window: Option<Window>,
     pub step_work: f64,
@@ -24,37 +23,34 @@ pub(super) struct Engine<'a> {
     pub relaxation: f64,
 }
 
-impl<'a> Engine<'a> {
-    pub fn vertex(piece: &'a Piece, mode: &Mode) -> Attempt<Self> {
+impl Engine {
+    pub fn vertex(piece: &Piece, mode: &Mode) -> Attempt<Self> {
         piece.require_dense()?;
         Ok(Self {
-            piece,
             window: None,
             step_work: LANES as f64 * DrivenChain::sweep_work(piece.graph()),
             relaxation: mode.relaxation() / PAIRS as f64,
         })
     }
 
-    pub fn windowed(piece: &'a Piece, mode: &Mode, executor: &Executor) -> Attempt<Self> {
-        let window = Window::new(piece, executor)?;
-        let [factoring, passing, drawing] = window.work();
-        Ok(Self {
-            piece,
-            step_work: LANES as f64 * (factoring + 2.0 * passing + drawing),
+    pub fn windowed(window: Window, mode: &Mode) -> Self {
+        let work = window.work();
+        Self {
+            step_work: LANES as f64 * (work.factoring + 2.0 * work.passing + work.drawing),
             relaxation: mode.slowing * window.relaxation(&mode.precision.diagonal),
             window: Some(window),
-        })
+        }
     }
 
     /// The one that takes less work to forget its past.
-    pub fn best(piece: &'a Piece, mode: &Mode, executor: &Executor) -> Attempt<Self> {
+    pub fn best(piece: &Piece, mode: &Mode, window: Attempt<Window>) -> Attempt<Self> {
         let price = |engine: &Self| match engine.window {
             Some(_) => WINDOW_HANDICAP * engine.step_work * engine.relaxation,
             None => engine.step_work * engine.relaxation * PAIRS as f64,
         };
         match (
             Self::vertex(piece, mode),
-            Self::windowed(piece, mode, executor),
+            window.map(|window| Self::windowed(window, mode)),
         ) {
             (_, Err(Failure::Interrupted)) => Err(Failure::Interrupted),
             (Ok(vertex), Ok(windowed)) => {
@@ -73,6 +69,7 @@ impl<'a> Engine<'a> {
     /// Chains at `delta`, at the mode.
     pub fn start(
         &self,
+        piece: &Piece,
         mode: &Mode,
         delta: f64,
         stream: Stream,
@@ -92,8 +89,8 @@ impl<'a> Engine<'a> {
         let chains = antithetic(stream).map(|noise| DrivenChain::new(chain.clone(), noise));
         Ok(Pairs::Vertex {
             chains: Box::new(chains),
-            law: Law::new(delta, self.piece.correlation()),
-            edges: self.piece.graph().edges().collect(),
+            law: Law::new(delta, piece.correlation()),
+            edges: piece.graph().edges().collect(),
         })
     }
 }

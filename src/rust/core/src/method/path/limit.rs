@@ -36,10 +36,14 @@ pub(super) struct Centre {
     pub work: f64,
 }
 
-/// The rows of M, and of N.
-fn rows(graph: &Graph) -> (usize, usize) {
-    let (p, m) = (graph.order(), graph.size());
-    (p + m, p * (p - 1) / 2 - m)
+/// The rows of M.
+fn primal_rows(graph: &Graph) -> usize {
+    graph.order() + graph.size()
+}
+
+/// The rows of N.
+fn dual_rows(graph: &Graph) -> usize {
+    graph.order() * (graph.order() - 1) / 2 - graph.size()
 }
 
 /// The work of [`Centre::limit`], or why it is out of reach.
@@ -48,12 +52,13 @@ pub(super) fn work(piece: &Piece) -> Attempt<f64> {
         return Ok(0.0);
     }
     piece.require_dense()?;
-    let ((primal, dual), most) = (rows(piece.graph()), limits::PATH_PAIRS);
-    if primal.min(dual) > most {
+    let rows = primal_rows(piece.graph()).min(dual_rows(piece.graph()));
+    let most = limits::PATH_PAIRS;
+    if rows > most {
         let reason = format!("both its edges and its other pairs are past the limit of {most}");
         return refuse(Reason::past_limit(reason));
     }
-    Ok(tiles::work(primal.min(dual)) + 2.0 * tiles::work(piece.graph().order()))
+    Ok(tiles::work(rows) + 2.0 * tiles::work(piece.graph().order()))
 }
 
 impl Centre {
@@ -74,8 +79,7 @@ impl Centre {
     }
 
     pub fn limit(&self, graph: &Graph, executor: &Executor) -> Attempt<Limit> {
-        let (primal, dual) = rows(graph);
-        self.limit_by(graph, dual < primal, executor)
+        self.limit_by(graph, dual_rows(graph) < primal_rows(graph), executor)
     }
 
     /// By N if `dual`, and otherwise by M.
@@ -101,14 +105,15 @@ impl Centre {
             a[(i, k)] * a[(j, l)] + a[(i, l)] * a[(j, k)]
         };
         let factored = definite(pairs.len(), entry, executor)?;
-        let rest = match dual {
-            true => (p + 1) as f64 * of_r.value,
-            false => -(p as f64) * LN_2,
+        let rest = if dual {
+            (p + 1) as f64 * of_r.value
+        } else {
+            -(p as f64) * LN_2
         };
         let rounding = factored.rounding + p as f64 * of_r.rounding;
         Ok(Limit {
             value: of_r.value - 0.5 * (factored.value + rest),
-            error: rounding + (gap * rows(graph).0 as f64).sqrt(),
+            error: rounding + (gap * primal_rows(graph) as f64).sqrt(),
             ln_det: of_r.value,
             ln_det_error: gap,
         })

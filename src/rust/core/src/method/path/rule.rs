@@ -1,9 +1,8 @@
 //! The baseline B(δ), and the rule for the integral of what it leaves, from δ to infinity.
 
 use crate::graph::Graph;
-use crate::numeric::legendre::gauss_legendre;
-use crate::numeric::special::{ln_gamma, ln_row_constant, Sum};
-use statrs::function::gamma::digamma;
+use crate::numeric::legendre::{gauss_legendre, Point};
+use crate::numeric::special::{digamma, ln_gamma, ln_row_constant, Sum};
 use std::f64::consts::{LN_2, PI};
 
 const NODES: std::ops::RangeInclusive<usize> = 3..=40;
@@ -16,10 +15,10 @@ fn edge_constant(j: f64, delta: f64) -> f64 {
 /// ∂h_j/∂δ. From 100 on, a series keeps the digits that the difference would lose.
 fn edge_slope(j: f64, delta: f64) -> f64 {
     let x = delta + j;
-    match x < 100.0 {
-        true => 0.5 * (digamma(0.5 * (x + 1.0)) - digamma(0.5 * x)),
-        false => 0.5 / x + (0.25 - (0.125 - 0.25 / (x * x)) / (x * x)) / (x * x),
+    if x < 100.0 {
+        return 0.5 * (digamma(0.5 * (x + 1.0)) - digamma(0.5 * x));
     }
+    0.5 / x + (0.25 - (0.125 - 0.25 / (x * x)) / (x * x)) / (x * x)
 }
 
 /// B(δ) at R = I: p log C of a lone vertex, and h_0 for each edge.
@@ -65,7 +64,7 @@ impl Rule {
         let most_degree = (0..graph.order()).map(|v| graph.degree(v)).max();
         let reach = most_degree.unwrap_or(0) as f64 + 2.0;
         let shift = reach / (1.0 + (1.0 + reach / delta).sqrt());
-        let node = |(t, weight): (f64, f64)| Node {
+        let node = |Point { place: t, weight }| Node {
             delta: (delta + shift * (1.0 - t)) / t,
             weight: weight * (delta + shift) / (t * t),
         };

@@ -2,6 +2,7 @@ use super::engine::Engine;
 use super::limit::Centre;
 use super::rule::Rule;
 use super::{prepare, Path};
+use crate::chain::windowed::Window;
 use crate::method::{Estimate, Sampler};
 use crate::model::Piece;
 use crate::numeric::random::Stream;
@@ -21,11 +22,12 @@ fn runs(piece: &Piece, work: f64, seeds: u64) -> Vec<Estimate> {
 fn both<'a>(piece: &'a Piece, executor: &Executor) -> [Path<'a>; 2] {
     [false, true].map(|windowed| {
         let centre = Centre::new(piece, executor).unwrap();
-        let engine = match windowed {
-            true => Engine::windowed(piece, &centre.mode, executor),
-            false => Engine::vertex(piece, &centre.mode),
+        let engine = if windowed {
+            Engine::windowed(Window::new(piece, executor).unwrap(), &centre.mode)
+        } else {
+            Engine::vertex(piece, &centre.mode).unwrap()
         };
-        Path::new(piece, (centre, 0.0), engine.unwrap(), executor).unwrap()
+        Path::new(piece, centre, 0.0, engine, executor).unwrap()
     })
 }
 

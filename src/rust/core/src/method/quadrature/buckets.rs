@@ -34,9 +34,13 @@ impl Buckets {
         for [clique, separator] in &integrand.cliques {
             let own = clique.vertices.len() - separator.vertices.len();
             for places in groups(clique, integrand.piece.is_identity()) {
-                let group = clique.restricted(&places, clique.exponent);
+                let group = clique.restricted(&places);
                 let shared = &places[places.partition_point(|&i| i < own)..];
-                let below = clique.restricted(shared, separator.exponent);
+                let below = Block {
+                    exponent: separator.exponent,
+                    count: separator.count,
+                    ..clique.restricted(shared)
+                };
                 // At D = I, only cycles of fill edges give odd powers.
                 real &= group.fills.len() < places.len();
                 if let Some(first) = group.fills.first() {
@@ -56,7 +60,10 @@ impl Buckets {
             blocks.sort_by(|a, b| a.vertices.cmp(&b.vertices));
             blocks.dedup_by(|next, kept| {
                 let same = next.vertices == kept.vertices;
-                kept.exponent += if same { next.exponent } else { 0.0 };
+                if same {
+                    kept.exponent += next.exponent;
+                    kept.count += next.count;
+                }
                 same
             });
             if let Some(&next) = scope.get(1) {

@@ -1,7 +1,7 @@
 //! The value of one rule: the fill variables summed out one after another.
 
 use super::buckets::{Bucket, Buckets};
-use super::quadratic::Quadratic;
+use super::quadratic::{Quadratic, MAX_WIDTH};
 use super::rule::Axis;
 use super::table::{lane, Nodes, Odometer, Partial, Table};
 use crate::numeric::special::Sum;
@@ -12,27 +12,51 @@ use std::ops::Range;
 
 /// The work of one job of a large sum.
 const JOB: f64 = 2.5e5;
-/// No table has more entries, and no variable more nodes.
-const MOST_ENTRIES: f64 = 1e7;
-const MOST_NODES: f64 = 1e5;
 
-/// The work of a rule; infinite if its tables would be too large.
-pub fn work(buckets: &Buckets, axes: &[Axis]) -> f64 {
-    let each = |bucket: &Bucket| bucket_work(bucket, axes, buckets);
-    buckets.buckets.iter().map(each).sum()
+/// What some rules take.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Cost {
+    pub work: f64,
+    /// The most rows in one table, and the most nodes on one variable.
+    pub rows: f64,
+    pub nodes: usize,
+}
+
+impl Cost {
+    pub fn of(buckets: &Buckets, axes: &[Axis]) -> Self {
+        let each = |bucket: &Bucket| Self {
+            work: bucket_work(bucket, axes, buckets),
+            rows: rows(bucket, axes, buckets),
+            nodes: axes[bucket.scope[0]].count(buckets.folded),
+        };
+        buckets.buckets.iter().map(each).sum()
+    }
+}
+
+/// That of one thing after another.
+impl std::iter::Sum for Cost {
+    fn sum<I: Iterator<Item = Self>>(costs: I) -> Self {
+        costs.fold(Self::default(), |a, b| Self {
+            work: a.work + b.work,
+            rows: a.rows.max(b.rows),
+            nodes: a.nodes.max(b.nodes),
+        })
+    }
+}
+
+fn rows(bucket: &Bucket, axes: &[Axis], buckets: &Buckets) -> f64 {
+    let later = bucket.scope[1..].iter();
+    later
+        .map(|&v| axes[v].count(buckets.folded) as f64)
+        .product()
 }
 
 fn bucket_work(bucket: &Bucket, axes: &[Axis], buckets: &Buckets) -> f64 {
-    let rows: f64 = bucket.scope[1..]
-        .iter()
-        .map(|&v| axes[v].count(buckets.folded) as f64)
-        .product();
+    let rows = rows(bucket, axes, buckets);
     let length = axes[bucket.scope[0]]
         .count(buckets.folded)
         .next_multiple_of(LANES) as f64;
-    if rows > MOST_ENTRIES || length > MOST_NODES {
-        return f64::INFINITY;
-    }
+
     let whole = bucket
         .blocks
         .iter()
@@ -49,104 +73,166 @@ fn bucket_work(bucket: &Bucket, axes: &[Axis], buckets: &Buckets) -> f64 {
     300.0 + 100.0 * (whole + tables) + rows * row
 }
 
-/// The logarithm of the rule's sum, for an integrand that is 1 at the origin. NaN if the rule is so
-/// coarse that the sum is not positive.
-pub fn ln_sum(
-    buckets: &Buckets,
-    quadratics: &[Vec<Quadratic>],
-    axes: &[Axis],
-    executor: &Executor,
-) -> Result<f64, Interrupted> {
-    match buckets.real {
-        true => dispatch(Contraction::<true> {
-            buckets,
-            quadratics,
-            axes,
-            executor,
-        }),
-        false => dispatch(Contraction::<false> {
-            buckets,
-            quadratics,
-            axes,
-            executor,
-        }),
+/// One rule for one integrand.
+#[derive(Clone, Copy)]
+pub struct Contraction<'a> {
+    pub buckets: &'a Buckets,
+    pub quadratics: &'a [Vec<Quadratic>],
+    pub axes: &'a [Axis],
+    pub executor: &'a Executor<'a>,
+}
+
+/// By variable. Both live only while they are needed, so long graphs take little memory.
+pub struct Workspace<'a> {
+    pub nodes: Vec<Nodes>,
+    /// The sum of each bucket, as a function of its later variables.
+    messages: Vec<Option<Table<'a>>>,
+}
+
+impl Workspace<'_> {
+    pub fn new(variables: usize) -> Self {
+        Self {
+            nodes: (0..variables).map(|_| Nodes::default()).collect(),
+            messages: (0..variables).map(|_| None).collect(),
+        }
     }
 }
 
-struct Contraction<'a, const REAL: bool> {
-    buckets: &'a Buckets,
-    quadratics: &'a [Vec<Quadratic>],
-    axes: &'a [Axis],
-    executor: &'a Executor<'a>,
+/// Whether the message of a child is still wanted once its parent has used it.
+type Keep<'a> = &'a dyn Fn(usize, usize) -> bool;
+
+impl<'a> Contraction<'a> {
+    /// The logarithm of the rule's sum, for an integrand that is 1 at the origin. NaN if the rule is
+    /// so coarse that the sum is not positive.
+    pub fn ln_sum(self) -> Result<f64, Interrupted> {
+        let count = self.buckets.buckets.len();
+        self.sum_out(0..count, &mut Workspace::new(count), &|_, _| false)
+    }
+
+    /// Sums out some `variables`, and gives what they add to that logarithm.
+    pub fn sum_out(
+        self,
+        variables: Range<usize>,
+        space: &mut Workspace<'a>,
+        keep: Keep,
+    ) -> Result<f64, Interrupted> {
+        let rule = self;
+        if self.buckets.real {
+            dispatch(Forward::<true> {
+                rule,
+                variables,
+                space,
+                keep,
+            })
+        } else {
+            dispatch(Forward::<false> {
+                rule,
+                variables,
+                space,
+                keep,
+            })
+        }
+    }
+
+    /// The nodes of the later variables of a bucket.
+    pub fn rows(&self, variable: usize) -> f64 {
+        rows(&self.buckets.buckets[variable], self.axes, self.buckets)
+    }
+
+    /// Unless the sums are folded, half will do: the integrand at -t is the conjugate of that at t.
+    pub fn visited_rows(&self, variable: usize) -> usize {
+        let rows = self.rows(variable) as usize;
+        if self.buckets.folded {
+            rows
+        } else {
+            rows.div_ceil(2)
+        }
+    }
+
+    /// Readies the nodes of a bucket. Takes the messages of its children, and after them gives the
+    /// tables of those of its quadratics that lack one of its variables.
+    #[inline(always)]
+    pub fn tables<V: Vector, const REAL: bool>(
+        &self,
+        variable: usize,
+        space: &mut Workspace<'a>,
+    ) -> Vec<Table<'a>> {
+        let (bucket, folded) = (&self.buckets.buckets[variable], self.buckets.folded);
+        for &v in &bucket.scope {
+            if space.nodes[v].count == 0 {
+                space.nodes[v] = self.axes[v].nodes::<V>(folded);
+            }
+        }
+        let children = bucket.children.iter();
+        let mut tables: Vec<Table> = children.filter_map(|&c| space.messages[c].take()).collect();
+        for quadratic in &self.quadratics[variable] {
+            if quadratic.variables.len() < bucket.scope.len() {
+                tables.push(Table::of::<V, REAL>(quadratic, &space.nodes));
+            }
+        }
+        tables
+    }
 }
 
-impl<const REAL: bool> Kernel for Contraction<'_, REAL> {
+struct Forward<'a, 'b, const REAL: bool> {
+    rule: Contraction<'a>,
+    variables: Range<usize>,
+    space: &'b mut Workspace<'a>,
+    keep: Keep<'b>,
+}
+
+impl<const REAL: bool> Kernel for Forward<'_, '_, REAL> {
     type Output = Result<f64, Interrupted>;
 
     #[inline(always)]
     fn run<V: Vector>(self) -> Self::Output {
-        let (buckets, folded) = (&self.buckets.buckets, self.buckets.folded);
-        // Nodes and messages live only while they are needed, so long graphs take little memory.
-        let mut nodes: Vec<Nodes> = buckets.iter().map(|_| Nodes::default()).collect();
-        let mut messages: Vec<Option<Table>> = buckets.iter().map(|_| None).collect();
+        let Self {
+            rule, space, keep, ..
+        } = self;
         let (mut total, mut unreported) = (Sum::default(), 0.0);
-        for (variable, bucket) in buckets.iter().enumerate() {
-            for &v in &bucket.scope {
-                if nodes[v].count == 0 {
-                    let (points, ln_weights) = self.axes[v].nodes::<V>(folded);
-                    let count = self.axes[v].count(folded);
-                    nodes[v] = Nodes {
-                        count,
-                        points,
-                        ln_weights,
-                    };
-                }
-            }
-            let children = bucket.children.iter();
-            let mut tables: Vec<Table> = children.filter_map(|&c| messages[c].take()).collect();
-            for quadratic in &self.quadratics[variable] {
-                if quadratic.variables.len() < bucket.scope.len() {
-                    tables.push(Table::of::<V, REAL>(quadratic, &nodes));
-                }
-            }
-            let work = bucket_work(bucket, self.axes, self.buckets);
-            let rows: usize = bucket.scope[1..].iter().map(|&v| nodes[v].count).product();
+        for variable in self.variables {
+            let bucket = &rule.buckets.buckets[variable];
+            let tables = rule.tables::<V, REAL>(variable, space);
+            let work = bucket_work(bucket, rule.axes, rule.buckets);
             let all = RowSums::<REAL> {
                 scope: &bucket.scope,
-                quadratics: &self.quadratics[variable],
+                quadratics: &rule.quadratics[variable],
                 tables: &tables,
-                nodes: &nodes,
-                // The integrand at -t is the conjugate of that at t.
-                rows: 0..if folded { rows } else { rows.div_ceil(2) },
+                nodes: &space.nodes,
+                rows: 0..rule.visited_rows(variable),
             };
-            let mut sums = all.spread(work, self.executor)?;
-            if folded {
+            let mut sums = all.spread(work, rule.executor)?;
+            if rule.buckets.folded {
                 sums.iter_mut().for_each(|sum| sum.im = 0.0);
+            }
+            for (&child, table) in bucket.children.iter().zip(tables) {
+                space.messages[child] = keep(child, variable).then_some(table);
             }
             if bucket.scope.len() == 1 {
                 total.add(sums[0].re.ln());
             } else {
-                let (message, ln_scale) = message::<V, REAL>(&bucket.scope[1..], &sums, &nodes);
-                messages[variable] = Some(message);
-                total.add(ln_scale);
+                let message =
+                    message::<V, REAL>(&bucket.scope[1..], &sums, &space.nodes, &mut total);
+                space.messages[variable] = Some(message);
             }
-            nodes[variable] = Nodes::default();
+            space.nodes[variable] = Nodes::default();
             unreported += work;
             if unreported > JOB {
-                self.executor.advance(std::mem::take(&mut unreported))?;
+                rule.executor.advance(std::mem::take(&mut unreported))?;
             }
         }
         Ok(total.value())
     }
 }
 
-/// The logarithms of the sums over their largest, and the logarithm of that.
+/// The logarithms of the sums over their largest, whose own logarithm goes to `total`.
 #[inline(always)]
 fn message<'a, V: Vector, const REAL: bool>(
     variables: &'a [usize],
     sums: &[Complex64],
     nodes: &[Nodes],
-) -> (Table<'a>, f64) {
+    total: &mut Sum,
+) -> Table<'a> {
     let mut table = Table::zeros(variables, nodes, REAL);
     let (count, padded) = (
         nodes[variables[0]].count,
@@ -181,7 +267,8 @@ fn message<'a, V: Vector, const REAL: bool>(
             table.im[k] = y.atan2(x).and(least.less(square)).pack();
         }
     }
-    (table, largest.ln())
+    total.add(largest.ln());
+    table
 }
 
 /// Σ weight × Π factors over the first variable of `scope`, for some rows of the others.
@@ -218,40 +305,18 @@ impl<const REAL: bool> Kernel for RowSums<'_, REAL> {
 
     #[inline(always)]
     fn run<V: Vector>(self) -> Vec<Complex64> {
-        let Self { scope, nodes, .. } = self;
-        let whole = self
-            .quadratics
-            .iter()
-            .filter(|q| q.variables.len() == scope.len());
-        let mut partials: Vec<Partial> = whole.map(Partial::new).collect();
-        let tables: Vec<_> = self
-            .tables
-            .iter()
-            .map(|t| (t, t.strides(scope, nodes)))
-            .collect();
-        let ln_weights = &nodes[scope[0]].ln_weights;
-        let length = ln_weights.len();
-        let mut buffer = vec![Pack::default(); 2 * length];
-        let (re, im) = buffer.split_at_mut(length);
-        let mut place = Odometer::new(scope, nodes, self.rows.start);
+        let mut logs = RowLogs::new(
+            self.scope,
+            self.quadratics,
+            self.tables,
+            self.nodes,
+            self.rows.start,
+        );
         let mut sums = Vec::with_capacity(self.rows.len());
         for _ in self.rows {
-            for k in 0..length {
-                (re[k], im[k]) = (ln_weights[k], Pack::default());
-            }
-            for (table, strides) in &tables {
-                let steps = strides.iter().zip(&place.digits).take(scope.len());
-                let start = steps.map(|(stride, digit)| stride * digit).sum();
-                add_table_row::<V>(re, &table.re, start, strides[0] == 1);
-                if !REAL {
-                    add_table_row::<V>(im, &table.im, start, strides[0] == 1);
-                }
-            }
-            for partial in &mut partials {
-                partial.add_row::<V, REAL>(&place, nodes, re, im);
-            }
+            logs.fill::<V, REAL>();
             let (mut real, mut imaginary) = (V::splat(0.0), V::splat(0.0));
-            for (re, im) in re.iter().zip(im.iter()) {
+            for (re, im) in logs.re.iter().zip(&logs.im) {
                 let modulus = re.load::<V>().exp();
                 if REAL {
                     real = real + modulus;
@@ -262,9 +327,73 @@ impl<const REAL: bool> Kernel for RowSums<'_, REAL> {
                 }
             }
             sums.push(Complex64::new(real.sum(), imaginary.sum()));
-            place.advance();
+            logs.place.advance();
         }
         sums
+    }
+}
+
+/// The logarithms of the terms of a bucket, a row at a time.
+pub struct RowLogs<'a> {
+    scope: &'a [usize],
+    nodes: &'a [Nodes],
+    /// Of the quadratics that have the whole scope.
+    pub partials: Vec<Partial<'a>>,
+    /// Each with its strides.
+    pub tables: Vec<(&'a Table<'a>, [usize; MAX_WIDTH])>,
+    pub place: Odometer,
+    pub re: Vec<Pack>,
+    pub im: Vec<Pack>,
+}
+
+impl<'a> RowLogs<'a> {
+    #[inline(always)]
+    pub fn new(
+        scope: &'a [usize],
+        quadratics: &'a [Quadratic],
+        tables: &'a [Table<'a>],
+        nodes: &'a [Nodes],
+        row: usize,
+    ) -> Self {
+        let whole = quadratics
+            .iter()
+            .filter(|q| q.variables.len() == scope.len());
+        let length = nodes[scope[0]].ln_weights.len();
+        Self {
+            scope,
+            nodes,
+            partials: whole.map(Partial::new).collect(),
+            tables: tables
+                .iter()
+                .map(|t| (t, t.strides(scope, nodes)))
+                .collect(),
+            place: Odometer::new(scope, nodes, row),
+            re: vec![Pack::default(); length],
+            im: vec![Pack::default(); length],
+        }
+    }
+
+    /// Puts the row at `place` in `re` and `im`.
+    #[inline(always)]
+    pub fn fill<V: Vector, const REAL: bool>(&mut self) {
+        let ln_weights = &self.nodes[self.scope[0]].ln_weights;
+        let (re, im) = (
+            &mut self.re[..ln_weights.len()],
+            &mut self.im[..ln_weights.len()],
+        );
+        for k in 0..ln_weights.len() {
+            (re[k], im[k]) = (ln_weights[k], Pack::default());
+        }
+        for (table, strides) in &self.tables {
+            let start = self.place.offset(strides, self.scope.len());
+            add_table_row::<V>(re, &table.re, start, strides[0] == 1);
+            if !REAL {
+                add_table_row::<V>(im, &table.im, start, strides[0] == 1);
+            }
+        }
+        for partial in &mut self.partials {
+            partial.add_row::<V, REAL>(&self.place, self.nodes, re, im);
+        }
     }
 }
 

@@ -1,6 +1,8 @@
 //! How far quadrature should go, and how far it can afford to on one cover.
 
+use super::contract::Cost;
 use crate::error::{refuse, Attempt};
+use crate::{limits, Reason};
 
 /// A cover of up to this fill width is *narrow*, and any other is *wide*.
 pub(super) const NARROW: usize = 3;
@@ -15,6 +17,11 @@ const ABOVE_NOISE: f64 = 8.0;
 const NEAR_MISS: f64 = 4.0;
 /// A target that is out of reach is raised by this factor at a time.
 const RETREAT: f64 = 10.0;
+/// No variable has more nodes.
+const MOST_NODES: usize = 100_000;
+/// The bytes for each row of a table while it is made. From so many, the system is asked first.
+const ROW_BYTES: f64 = 32.0;
+const LARGE_BYTES: f64 = 2e8;
 
 /// What the planner asks.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -26,6 +33,8 @@ pub struct Goal {
     pub budget: f64,
     /// On a wide cover, it does not start unless it expects to need less than this.
     pub wide_budget: f64,
+    /// The most rows in a table, short of [`limits::QUADRATURE_ROWS`].
+    pub most_rows: f64,
 }
 
 /// A goal, on a cover of known fill width.
@@ -55,22 +64,62 @@ impl Allowance {
         self.goal.budget.min(OVERRUN * self.allowed())
     }
 
-    /// Refuses to start on `work`, if that is too much.
-    pub fn require(&self, work: f64) -> Attempt<()> {
-        let (width, times) = (self.width, (work / self.allowed()).ceil());
-        match (work > self.allowed(), work.is_finite()) {
-            (false, _) => Ok(()),
-            (true, true) => refuse(format!(
-                "at fill width {width} it needs about {times} times the work that `effort` allows"
-            )),
-            (true, false) => refuse(format!(
-                "at fill width {width} its tables do not fit in memory"
-            )),
+    /// Refuses to start on rules of this `cost`, if that is too much.
+    pub fn require(&self, cost: Cost) -> Attempt<()> {
+        self.require_room(cost)?;
+        if cost.work <= self.allowed() {
+            return Ok(());
         }
+        let (width, times) = (self.width, (cost.work / self.allowed()).ceil());
+        refuse(format!(
+            "at fill width {width} it needs about {times} times the work that `effort` allows"
+        ))
+    }
+
+    /// Refuses rules whose tables are too large, naming a limit that `effort` cannot raise first.
+    pub fn require_room(&self, cost: Cost) -> Attempt<()> {
+        if cost.nodes > MOST_NODES {
+            return refuse(format!(
+                "`delta` is so small, or `D` so nearly singular, that a fill edge needs over {MOST_NODES} nodes"
+            ));
+        }
+        let bytes = ROW_BYTES * cost.rows;
+        let need = || {
+            format!(
+                "at fill width {} its tables need {:.1} GB of memory",
+                self.width,
+                1e-9 * bytes
+            )
+        };
+        if cost.rows > limits::QUADRATURE_ROWS {
+            let most = 1e-9 * ROW_BYTES * limits::QUADRATURE_ROWS;
+            return refuse(Reason::past_limit(format!(
+                "{}, past the limit of {most:.1} GB",
+                need()
+            )));
+        }
+        if cost.rows > self.goal.most_rows {
+            let times = (cost.rows / self.goal.most_rows).ceil();
+            return refuse(format!(
+                "{}, about {times} times what `effort` allows",
+                need()
+            ));
+        }
+        // A failed allocation would end the process.
+        let granted = || {
+            let mut trial = Vec::<u8>::new();
+            let granted = trial.try_reserve_exact(bytes as usize).is_ok();
+            std::hint::black_box(trial);
+            granted
+        };
+        if bytes > LARGE_BYTES && !granted() {
+            return refuse(format!("{}, which the system does not grant", need()));
+        }
+        Ok(())
     }
 
     /// The finest acceptable target that is clear of the `noise`, and whose work is allowed.
-    pub fn aim(&self, noise: f64, work_for: impl Fn(f64) -> f64) -> Attempt<Aim> {
+    pub fn aim(&self, noise: f64, cost_of: impl Fn(f64) -> Cost) -> Attempt<Aim> {
         let mut target = self.goal.target.max(ABOVE_NOISE * noise);
         let least = if self.is_wide() {
             0.0
@@ -78,16 +127,16 @@ impl Allowance {
             NARROW_ACCEPTABLE
         };
         let acceptable = self.goal.acceptable.max(NEAR_MISS * target).max(least);
-        let mut work = work_for(target);
-        while work > self.allowed() && RETREAT * target <= acceptable {
+        let mut cost = cost_of(target);
+        while self.require(cost).is_err() && RETREAT * target <= acceptable {
             target *= RETREAT;
-            work = work_for(target);
+            cost = cost_of(target);
         }
-        self.require(work)?;
+        self.require(cost)?;
         Ok(Aim {
             target,
             acceptable,
-            work,
+            work: cost.work,
         })
     }
 

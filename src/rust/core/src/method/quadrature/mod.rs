@@ -3,127 +3,47 @@
 //! Each determinant holds only its own fill edges, so with N nodes on each the sum is done by
 //! variable elimination, at a cost of Σ N^w(Q) for w(Q) fill edges in clique Q.
 
+mod backward;
 mod buckets;
 mod contract;
+mod converged;
 mod goal;
+mod moments;
 mod quadratic;
 mod refine;
 mod rule;
 mod table;
+#[cfg(test)]
+mod tests;
 
 pub use goal::Goal;
 
-use super::fourier::{Integrand, Saddle};
+pub use moments::{moments, MOMENT_AMPLIFICATION};
+
 use super::{Diagnostics, Estimate};
-use crate::error::{refuse, Attempt};
-use crate::graph::{narrow_cover, Cover};
+use crate::error::Attempt;
 use crate::model::Piece;
 use crate::Executor;
-use buckets::Buckets;
-use goal::{Allowance, NARROW};
-use quadratic::{Quadratic, MAX_WIDTH};
-use refine::{Rules, Trials};
-use rule::Shape;
-
-/// Above this correlation on an edge, and below this δ, convergence is checked over one more rule.
-const STRONG_CORRELATION: f64 = 0.75;
-const LIGHT_TAILS: f64 = 20.0;
-
-/// No rule has fewer nodes than a Gaussian needs: this many for each unit of -log(error), and this
-/// many at least. Most take about twice as many.
-const NODES_PER_LEVEL: f64 = 0.7;
-const FEWEST_NODES: f64 = 6.0;
 
 pub fn integrate(piece: &Piece, goal: Goal, executor: &Executor) -> Attempt<Estimate> {
-    let cover = choose_cover(piece, goal, executor)?;
-    let integrand = Integrand::new(piece, &cover);
-    executor.check()?;
-    let buckets = Buckets::new(&integrand);
-    executor.check()?;
-    let width = buckets.width();
-    let (allowance, collinear) = (Allowance::new(goal, width), is_collinear(piece, width));
-    let rules = |saddle| Rules {
-        buckets: &buckets,
-        shapes: Shape::all(&integrand, saddle),
-        collinear,
-    };
-    // The saddle of a wide cover is costly, so a guess without it comes first.
-    if allowance.is_wide() {
-        allowance.require(rules(None).least_work(goal.acceptable))?;
-    }
-
-    let saddle = integrand.saddle(executor)?;
-    let (rules, noise) = (rules(Some(&saddle)), rounding_noise(&buckets));
-    let aim = allowance.aim(noise, |target| rules.least_work(target))?;
-    executor.expect(aim.work);
-
-    let mut trials = Trials {
-        quadratics: &expand(&buckets, &integrand, &saddle, executor)?,
-        budget: allowance.budget(),
-        executor,
-    };
-    let Some(refined) = rules.refine((aim.target, aim.acceptable), noise, &mut trials)? else {
-        return refuse("its rules did not converge within the work that `effort` allows");
-    };
-    Ok(Estimate {
-        value: saddle.peak.value() + refined.ln_sum,
-        error: refined.error + saddle.peak.rounding(),
-        work: saddle.work + (allowance.budget() - trials.budget),
-        diagnostics: Diagnostics {
-            nodes: Some(refined.nodes),
-            fill_width: Some(width),
-            fill_edges: integrand.fill_edges.clone(),
-            ..Diagnostics::default()
-        },
+    converged::converge(piece, goal, executor, |found| {
+        let peak = &found.saddle.peak;
+        Ok(Estimate {
+            value: peak.value() + found.ln_sum,
+            error: found.error + peak.rounding(),
+            work: found.work,
+            diagnostics: Diagnostics {
+                nodes: found
+                    .finest
+                    .axes
+                    .iter()
+                    .map(|axis| 2 * axis.half)
+                    .max()
+                    .or(Some(0)),
+                fill_width: Some(found.finest.buckets.width()),
+                fill_edges: found.integrand.fill_edges.clone(),
+                ..Diagnostics::default()
+            },
+        })
     })
-}
-
-/// A chordal cover that is narrow enough for the budget.
-fn choose_cover(piece: &Piece, goal: Goal, executor: &Executor) -> Attempt<Cover> {
-    let nodes = 2.0 * (NODES_PER_LEVEL * (1.0 / goal.acceptable).ln()).max(FEWEST_NODES);
-    // At best half of them will do, and a quarter at D = I, where the integrand is even.
-    let at_best = nodes / if piece.is_identity() { 4.0 } else { 2.0 };
-    let widest = ((goal.wide_budget.ln() / at_best.ln()) as usize).clamp(NARROW, MAX_WIDTH);
-    let cover = narrow_cover(piece.graph(), nodes, widest, executor);
-    executor.check()?;
-    match cover {
-        Some(cover) => Ok(cover),
-        None => refuse(format!(
-            "no chordal cover was found with at most {widest} fill edges in each clique"
-        )),
-    }
-}
-
-/// See [`Rules::collinear`].
-fn is_collinear(piece: &Piece, width: usize) -> bool {
-    let strong = |(u, v)| piece.correlation().get(u, v).abs() > STRONG_CORRELATION;
-    width > 1 && piece.delta() < LIGHT_TAILS && piece.graph().edges().any(strong)
-}
-
-/// How far rounding moves the logarithm of a sum: a few ε in each determinant, times its power.
-fn rounding_noise(buckets: &Buckets) -> f64 {
-    let blocks = buckets.buckets.iter().flat_map(|bucket| &bucket.blocks);
-    let powers: f64 = blocks.map(|block| block.exponent.abs() + 4.0).sum();
-    4.0 * f64::EPSILON * powers
-}
-
-/// The determinants of each bucket, as polynomials about the saddle.
-fn expand(
-    buckets: &Buckets,
-    integrand: &Integrand,
-    saddle: &Saddle,
-    executor: &Executor,
-) -> Attempt<Vec<Vec<Quadratic>>> {
-    let mut quadratics = Vec::with_capacity(buckets.buckets.len());
-    for (count, bucket) in buckets.buckets.iter().enumerate() {
-        if count % 1024 == 1023 {
-            executor.check()?;
-        }
-        let expand = |block| Quadratic::new(block, integrand, &saddle.fill);
-        match bucket.blocks.iter().map(expand).collect() {
-            Some(expanded) => quadratics.push(expanded),
-            None => return refuse("`D` is too close to singular on the cliques of the cover"),
-        }
-    }
-    Ok(quadratics)
 }

@@ -23,20 +23,48 @@ pub struct Quadratic {
 impl Quadratic {
     /// `None` if the block is not positive definite.
     pub fn new(block: &Block, integrand: &Integrand, fill: &[f64]) -> Option<Self> {
-        let (inverse, _) = integrand.invert(block, fill)?;
-        let mut expansion = Expansion {
+        let inverse = integrand.invert(block, fill)?.matrix;
+        let mut coefficients = vec![Complex64::ZERO; 3usize.pow(block.fills.len() as u32)];
+        expand(
             block,
-            inverse: &inverse,
-            entries: Vec::with_capacity(2 * block.fills.len()),
-            coefficients: vec![Complex64::ZERO; 3usize.pow(block.fills.len() as u32)],
-        };
-        expansion.extend(0, 0);
+            &mut Vec::with_capacity(2 * block.fills.len()),
+            0,
+            0,
+            &mut |entries, index| {
+                let entry = |i: usize, j: usize| inverse[(entries[i][1], entries[j][0])];
+                coefficients[index] +=
+                    Complex64::I.powu(entries.len() as u32) * determinant(entries.len(), entry);
+            },
+        );
         Some(Self {
             variables: block.fills.iter().map(|fill| fill.variable).collect(),
             exponent: block.exponent,
-            coefficients: expansion.coefficients,
+            coefficients,
         })
     }
+}
+
+/// The derivatives of the real part of Σ `slopes` × coefficients, in the entries of the `inverse` of
+/// the block. That of a minor is a cofactor.
+pub fn slopes_in_inverse(
+    block: &Block,
+    inverse: &DMatrix<f64>,
+    slopes: &[Complex64],
+) -> DMatrix<f64> {
+    let mut result = DMatrix::zeros(inverse.nrows(), inverse.ncols());
+    expand(block, &mut Vec::new(), 0, 0, &mut |entries, index| {
+        let size = entries.len();
+        let weight = (Complex64::I.powu(size as u32) * slopes[index]).re;
+        let place = |i: usize, j: usize| (entries[i][1], entries[j][0]);
+        for (i, j) in (0..size).flat_map(|i| (0..size).map(move |j| (i, j))) {
+            let entry = |a: usize, b: usize| {
+                inverse[place(a + usize::from(a >= i), b + usize::from(b >= j))]
+            };
+            let sign = if (i + j) % 2 == 0 { 1.0 } else { -1.0 };
+            result[place(i, j)] += sign * weight * determinant(size - 1, entry);
+        }
+    });
+    result
 }
 
 /// The blocks whose first quadratics multiply to the determinant of `block`.
@@ -52,43 +80,46 @@ pub fn peel(block: Block) -> impl Iterator<Item = Block> {
             let rest: Vec<usize> = (0..block.vertices.len())
                 .filter(|i| !ends.contains(i))
                 .collect();
-            block.restricted(&rest, block.exponent)
+            block.restricted(&rest)
         })
     })
 }
 
 /// |I + iWT| = Σ (Π i t) |W_(columns, rows)| over the sets of entries of T in distinct rows and
 /// columns. Powers that cannot occur get exact zeros, so nothing cancels far from the origin.
-struct Expansion<'a> {
-    block: &'a Block,
-    inverse: &'a DMatrix<f64>,
-    entries: Vec<[usize; 2]>,
-    coefficients: Vec<Complex64>,
-}
-
-impl Expansion<'_> {
-    /// Adds the term of `entries`, and of each set that adds entries numbered `from` or later.
-    fn extend(&mut self, from: usize, index: usize) {
-        let term = Complex64::I.powu(self.entries.len() as u32) * self.minor();
-        self.coefficients[index] += term;
-        for next in from..2 * self.block.fills.len() {
-            let ends = self.block.fills[next / 2].ends;
-            let (row, column) = (ends[next % 2], ends[1 - next % 2]);
-            if self.entries.iter().all(|e| e[0] != row && e[1] != column) {
-                self.entries.push([row, column]);
-                self.extend(next + 1, index + 3usize.pow(next as u32 / 2));
-                self.entries.pop();
-            }
+///
+/// Visits the set `entries` with the `index` of its powers, and then each set that adds entries
+/// numbered `from` or later.
+fn expand(
+    block: &Block,
+    entries: &mut Vec<[usize; 2]>,
+    from: usize,
+    index: usize,
+    visit: &mut impl FnMut(&[[usize; 2]], usize),
+) {
+    visit(entries, index);
+    for next in from..2 * block.fills.len() {
+        let ends = block.fills[next / 2].ends;
+        let (row, column) = (ends[next % 2], ends[1 - next % 2]);
+        if entries.iter().all(|e| e[0] != row && e[1] != column) {
+            entries.push([row, column]);
+            expand(
+                block,
+                entries,
+                next + 1,
+                index + 3usize.pow(next as u32 / 2),
+                visit,
+            );
+            entries.pop();
         }
     }
+}
 
-    fn minor(&self) -> f64 {
-        let entry = |i: usize, j: usize| self.inverse[(self.entries[i][1], self.entries[j][0])];
-        match self.entries.len() {
-            0 => 1.0,
-            1 => entry(0, 0),
-            2 => entry(0, 0) * entry(1, 1) - entry(0, 1) * entry(1, 0),
-            k => DMatrix::from_fn(k, k, entry).determinant(),
-        }
+fn determinant(size: usize, entry: impl Fn(usize, usize) -> f64) -> f64 {
+    match size {
+        0 => 1.0,
+        1 => entry(0, 0),
+        2 => entry(0, 0) * entry(1, 1) - entry(0, 1) * entry(1, 0),
+        _ => DMatrix::from_fn(size, size, entry).determinant(),
     }
 }

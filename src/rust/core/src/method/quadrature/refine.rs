@@ -1,10 +1,12 @@
 //! Lengthens the reach, then shortens the step, until the rules agree.
 
 use super::buckets::Buckets;
-use super::contract;
+use super::contract::{Contraction, Cost};
+use super::goal::{Aim, Allowance};
 use super::quadratic::Quadratic;
 use super::rule::{Axis, Shape};
-use crate::{Executor, Interrupted};
+use crate::error::{refuse, Attempt, Failure};
+use crate::Executor;
 
 /// The level of the coarse step at which the tails are weighed.
 const PROBE_LEVEL: f64 = 4.0;
@@ -12,12 +14,22 @@ const PROBE_LEVEL: f64 = 4.0;
 const PROBE_REACH: f64 = 1.4;
 /// Divided by the width, the largest |u| at which the polynomials still fit in a double.
 const MOST_REACH: f64 = 150.0;
+/// A target whose rules prove too dear, once the reach is known, is raised by this factor at a time.
+const RETREAT: f64 = 2.0;
 
 /// The best rule that was reached.
 pub struct Refined {
     pub ln_sum: f64,
     pub error: f64,
-    pub nodes: usize,
+    /// That rule, and the one before it.
+    pub axes: Vec<Axis>,
+    pub coarser: Vec<Axis>,
+}
+
+/// A level of reach, and a bound on what it leaves out.
+struct Reach {
+    level: f64,
+    tail: f64,
 }
 
 /// The rules for one integrand.
@@ -31,8 +43,25 @@ pub struct Rules<'a> {
 /// Values of rules, while the budget lasts.
 pub struct Trials<'a> {
     pub quadratics: &'a [Vec<Quadratic>],
+    pub allowance: &'a Allowance,
     pub budget: f64,
     pub executor: &'a Executor<'a>,
+}
+
+impl Trials<'_> {
+    fn require(&self, cost: Cost) -> Attempt<()> {
+        self.allowance.require_room(cost)?;
+        if cost.work > self.budget {
+            return refuse("its rules did not converge within the work that `effort` allows");
+        }
+        Ok(())
+    }
+}
+
+/// The `best` so far, where the next rule was refused; or else that `failure`.
+fn settle<T>(best: Option<T>, failure: Failure) -> Attempt<T> {
+    best.filter(|_| failure != Failure::Interrupted)
+        .ok_or(failure)
 }
 
 /// The levels of the step, without end: one below `level`, `level` itself, and one above. Later
@@ -59,29 +88,49 @@ impl Rules<'_> {
         self.shapes.iter().enumerate().map(axis).collect()
     }
 
-    /// The work of reaching `target`, if the first guess at the rules is right.
-    pub fn least_work(&self, target: f64) -> f64 {
+    /// The cost of reaching `target`, if the first guess at the rules is right.
+    pub fn least_cost(&self, target: f64) -> Cost {
         let level = self.level(target);
         let steps = step_levels(level)
             .take(3)
             .chain([PROBE_LEVEL, 2.0 * PROBE_LEVEL]);
         steps
-            .map(|step| contract::work(self.buckets, &self.rule(step, level, &[])))
+            .map(|step| Cost::of(self.buckets, &self.rule(step, level, &[])))
             .sum()
     }
 
-    fn value(&self, axes: &[Axis], trials: &mut Trials) -> Result<Option<f64>, Interrupted> {
-        let work = contract::work(self.buckets, axes);
-        if work > trials.budget {
-            return Ok(None);
-        }
-        trials.budget -= work;
-        contract::ln_sum(self.buckets, trials.quadratics, axes, trials.executor).map(Some)
+    /// That of the first three rules for `target`, which are the fewest that give an error.
+    fn first_cost(&self, target: f64, reach_level: f64) -> Cost {
+        let mut axes = Vec::new();
+        let cost = |level: f64| {
+            axes = self.rule(level, reach_level, &axes);
+            Cost::of(self.buckets, &axes)
+        };
+        step_levels(self.level(target)).take(3).map(cost).sum()
     }
 
-    /// A level of reach, and a bound on what it leaves out: twice the change from a coarse rule
+    fn value(&self, axes: &[Axis], trials: &mut Trials) -> Attempt<f64> {
+        let cost = Cost::of(self.buckets, axes);
+        trials.require(cost)?;
+        trials.budget -= cost.work;
+        let Trials {
+            quadratics,
+            executor,
+            ..
+        } = *trials;
+        let rule = Contraction {
+            buckets: self.buckets,
+            quadratics,
+            axes,
+            executor,
+        };
+        Ok(rule.ln_sum()?)
+    }
+
+    /// The tail is taken as twice the change from a coarse rule
     /// whose first missing node is at the reach, to one that goes well beyond it.
-    fn reach(&self, target: f64, trials: &mut Trials) -> Result<Option<(f64, f64)>, Interrupted> {
+    fn reach(&self, aim: &Aim, trials: &mut Trials) -> Attempt<Reach> {
+        let target = aim.target;
         let most = MOST_REACH / self.buckets.width() as f64;
         let most = self
             .shapes
@@ -95,50 +144,56 @@ impl Rules<'_> {
             let probe =
                 |s: &Shape| s.probes(step_level, s.reach(level), s.reach(PROBE_REACH * level));
             let (inner, outer): (Vec<Axis>, Vec<Axis>) = self.shapes.iter().map(probe).unzip();
-            let (Some(far), Some(near)) =
-                (self.value(&outer, trials)?, self.value(&inner, trials)?)
-            else {
-                break;
+            let change = self
+                .value(&outer, trials)
+                .and_then(|far| Ok(far - self.value(&inner, trials)?));
+            let tail = match change {
+                Ok(change) => 2.0 * change.abs(),
+                Err(failure) => return settle(found, failure),
             };
-            let tail = 2.0 * (far - near).abs();
             if tail.is_nan() {
                 step_level *= 2.0;
                 continue;
             }
-            found = Some((level, tail));
+            found = (tail <= aim.acceptable).then_some(Reach { level, tail });
             if tail <= 0.4 * target || level == most {
-                break;
+                let cause =
+                    "at so small a `delta`, its tails reach past the range of double precision";
+                return settle(found, Failure::Refused(cause.into()));
             }
             // The tail falls about geometrically in the level, from τ at level zero.
             let fall = |to: f64| (self.shapes.len() as f64 / to).ln().max(1.0);
             level *= (fall(0.1 * target) / fall(tail)).clamp(1.05, 2.0);
         }
-        Ok(found)
     }
 
-    /// Refines until the error is below `target` or the budget ends. `noise` is what rounding does
-    /// to a rule. `None` if it does not get down to `acceptable`.
-    pub fn refine(
-        &self,
-        (target, acceptable): (f64, f64),
-        noise: f64,
-        trials: &mut Trials,
-    ) -> Result<Option<Refined>, Interrupted> {
-        let Some((reach_level, tail)) = self.reach(target, trials)? else {
-            return Ok(None);
-        };
-        if tail > acceptable {
-            return Ok(None);
+    /// Refines until the error is below the target or the budget ends. `noise` is what rounding does
+    /// to a rule. It refuses if it does not get down to what is acceptable.
+    pub fn refine(&self, aim: &Aim, noise: f64, trials: &mut Trials) -> Attempt<Refined> {
+        let Reach {
+            level: reach_level,
+            tail,
+        } = self.reach(aim, trials)?;
+        let mut target = aim.target;
+        while trials
+            .require(self.first_cost(target, reach_level))
+            .is_err()
+            && RETREAT * target <= aim.acceptable
+        {
+            target *= RETREAT;
         }
+        trials.require(self.first_cost(target, reach_level))?;
         let mut best = None;
         let mut axes = Vec::new();
         let mut history: Vec<f64> = Vec::new();
         let variables = self.shapes.len() as f64;
         let mut as_modelled = !self.collinear;
         for level in step_levels(self.level(target)) {
-            axes = self.rule(level, reach_level, &axes);
-            let Some(ln_sum) = self.value(&axes, trials)? else {
-                break;
+            let finer = self.rule(level, reach_level, &axes);
+            let coarser = std::mem::replace(&mut axes, finer);
+            let ln_sum = match self.value(&axes, trials) {
+                Ok(ln_sum) => ln_sum,
+                Err(failure) => return settle(best, failure),
             };
             history.push(ln_sum);
             let Some(&[first, middle, _]) = history.last_chunk() else {
@@ -148,19 +203,21 @@ impl Rules<'_> {
             let expected = 3.0 * variables * (-0.55 * self.level(target)).exp();
             as_modelled &= history.len() == 3 && before <= expected;
             let step = step_error(before, change, as_modelled, noise + tail);
-            let nodes = axes.iter().map(|axis| 2 * axis.half).max().unwrap_or(0);
+
             // Rules can agree far better than they were made to, by chance.
             let error = (step + tail).max(0.5 * target) + noise;
-            best = step.is_finite().then_some(Refined {
+            best = (step.is_finite() && error <= aim.acceptable).then(|| Refined {
                 ln_sum,
                 error,
-                nodes,
+                axes: axes.clone(),
+                coarser,
             });
             if step <= (target - tail).max(2.0 * tail).max(4.0 * noise) {
                 break;
             }
         }
-        Ok(best.filter(|best| best.error <= acceptable))
+        let cause = "its heavy tails, or rounding, keep its error too large";
+        settle(best, Failure::Refused(cause.into()))
     }
 }
 

@@ -7,6 +7,7 @@
 //! *level* L asks for an error of about e^-L of that model. The model only proposes rules: the
 //! error that is reported comes from comparing them.
 
+use super::table::Nodes;
 use crate::method::fourier::{Integrand, Saddle};
 use crate::numeric::vector::{Pack, Vector, LANES};
 use std::f64::consts::TAU;
@@ -132,7 +133,7 @@ impl Axis {
     /// The nodes t in increasing order, and the logarithms of their weights. The last vector is
     /// filled up with nodes of weight zero.
     #[inline(always)]
-    pub fn nodes<V: Vector>(&self, folded: bool) -> (Vec<Pack>, Vec<Pack>) {
+    pub fn nodes<V: Vector>(&self, folded: bool) -> Nodes {
         let count = self.count(folded);
         let (middle, copies) = if folded {
             (0.0, 2.0)
@@ -164,6 +165,10 @@ impl Axis {
             weights.push(used.select(weight.ln(), V::splat(-1e300)).pack());
             index = index + V::splat(LANES as f64);
         }
-        (nodes, weights)
+        Nodes {
+            count,
+            points: nodes,
+            ln_weights: weights,
+        }
     }
 }

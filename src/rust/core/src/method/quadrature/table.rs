@@ -48,6 +48,13 @@ impl Odometer {
         }
     }
 
+    /// Where its row starts in a table with these `strides`, if it has so many variables.
+    #[inline(always)]
+    pub fn offset(&self, strides: &[usize; MAX_WIDTH], width: usize) -> usize {
+        let steps = strides.iter().zip(&self.digits).take(width);
+        steps.map(|(stride, digit)| stride * digit).sum()
+    }
+
     #[inline(always)]
     pub fn advance(&mut self) {
         for k in 1..MAX_WIDTH {
@@ -63,9 +70,31 @@ impl Odometer {
 
 /// A quadratic with its later variables put in, last first, by Horner's rule.
 pub struct Partial<'a> {
-    quadratic: &'a Quadratic,
+    pub quadratic: &'a Quadratic,
     /// The 3^k coefficients in the first k variables stand from 3^k on.
     levels: Vec<Complex64>,
+}
+
+/// q along one row: the determinant over its leading coefficient, scaled to 1 at the origin.
+pub struct RowQuadratic {
+    /// The coefficients of t², t and 1.
+    pub square: f64,
+    linear: Complex64,
+    constant: Complex64,
+    /// q over the determinant.
+    pub unit: Complex64,
+}
+
+impl RowQuadratic {
+    /// The real and the imaginary part.
+    #[inline(always)]
+    pub fn at<V: Vector>(&self, t: V) -> [V; 2] {
+        let (a, b, c) = (V::splat(self.square), self.linear, self.constant);
+        [
+            a.mul_add(t, V::splat(b.re)).mul_add(t, V::splat(c.re)),
+            V::splat(b.im).mul_add(t, V::splat(c.im)),
+        ]
+    }
 }
 
 impl<'a> Partial<'a> {
@@ -74,6 +103,32 @@ impl<'a> Partial<'a> {
         let mut levels = vec![Complex64::ZERO; 2 * size];
         levels[size..].copy_from_slice(&quadratic.coefficients);
         Self { quadratic, levels }
+    }
+
+    /// Moves on to the row at `place`.
+    #[inline(always)]
+    pub fn substitute(&mut self, place: &Odometer, nodes: &[Nodes]) {
+        let variables = &self.quadratic.variables;
+        for k in (1..variables.len().min(place.changed + 1)).rev() {
+            let t = lane(&nodes[variables[k]].points, place.digits[k]);
+            let size = 3usize.pow(k as u32);
+            let (low, high) = self.levels[size..6 * size].split_at_mut(2 * size);
+            for i in 0..size {
+                low[i] = (high[2 * size + i] * t + high[size + i]) * t + high[i];
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub fn row(&self) -> RowQuadratic {
+        let square = self.quadratic.coefficients[2].re;
+        let unit = self.levels[5].conj() * (square / self.levels[5].norm_sqr());
+        RowQuadratic {
+            square,
+            linear: self.levels[4] * unit,
+            constant: self.levels[3] * unit,
+            unit,
+        }
     }
 
     /// Adds -exponent × log q to a row.
@@ -85,24 +140,16 @@ impl<'a> Partial<'a> {
         re: &mut [Pack],
         im: &mut [Pack],
     ) {
+        self.substitute(place, nodes);
         let Quadratic {
             variables,
             exponent,
             coefficients,
         } = self.quadratic;
-        for k in (1..variables.len().min(place.changed + 1)).rev() {
-            let t = lane(&nodes[variables[k]].points, place.digits[k]);
-            let size = 3usize.pow(k as u32);
-            let (low, high) = self.levels[size..6 * size].split_at_mut(2 * size);
-            for i in 0..size {
-                low[i] = (high[2 * size + i] * t + high[size + i]) * t + high[i];
-            }
-        }
-        // q is the determinant over its leading coefficient, scaled to 1 at the origin.
-        let leading = coefficients[2].re;
-        let points = &nodes[variables[0]].points;
-        let (a, power) = (V::splat(leading), V::splat(-exponent));
+        let (points, power) = (&nodes[variables[0]].points, V::splat(-exponent));
         if REAL {
+            let leading = coefficients[2].re;
+            let a = V::splat(leading);
             let c = V::splat(self.levels[3].re / self.levels[5].re * leading);
             for (re, t) in re.iter_mut().zip(points) {
                 let t: V = t.load();
@@ -110,13 +157,9 @@ impl<'a> Partial<'a> {
             }
             return;
         }
-        let unit = self.levels[5].conj() * (leading / self.levels[5].norm_sqr());
-        let (b, c) = (self.levels[4] * unit, self.levels[3] * unit);
-        let half_power = V::splat(-0.5 * exponent);
+        let (q, half_power) = (self.row(), V::splat(-0.5 * exponent));
         for ((re, im), t) in re.iter_mut().zip(im).zip(points) {
-            let t: V = t.load();
-            let x = a.mul_add(t, V::splat(b.re)).mul_add(t, V::splat(c.re));
-            let y = V::splat(b.im).mul_add(t, V::splat(c.im));
+            let [x, y] = q.at::<V>(t.load());
             *re = x
                 .mul_add(x, y * y)
                 .ln()
@@ -162,9 +205,11 @@ impl<'a> Table<'a> {
             .filter(|s| self.variables.contains(s.1))
         {
             strides[k] = stride;
-            stride *= match *variable == self.variables[0] {
-                true => nodes[*variable].points.len() * LANES,
-                false => nodes[*variable].count,
+            let nodes = &nodes[*variable];
+            stride *= if *variable == self.variables[0] {
+                nodes.points.len() * LANES
+            } else {
+                nodes.count
             };
         }
         strides
