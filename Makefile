@@ -1,8 +1,10 @@
 # For everyone (on Debian or Ubuntu these install what is missing, given Rust):
 #   make demo      install the package, and go from a real table to a network
 #   make test      the Rust and R linters, the Rust and R tests, and R CMD check --as-cran
-#   make test-current   the R tests on R 4.5 and igraph 2 with Rust 1.84, and a type check for
-#                  Apple silicon. It needs micromamba, and fetches the rest from conda-forge
+#   make test-current   the R tests on R 4.5 and igraph 2 with Rust 1.84
+#   make test-arm  the kernels' and chains' Rust tests for ARM under emulation, a check of their
+#                  disassembly, and a type check for Apple silicon
+#   make lint-workflow  actionlint. These three need micromamba, and fetch tools from conda-forge
 #   make release   gwishart_VERSION.tar.gz with the crates vendored, which installs offline
 #
 # For developers:
@@ -12,6 +14,7 @@
 #   make lint-r, make lint-rust, make test-rust, make check   the other parts of `make test`
 #
 # Measurements. FILTER is a regular expression for the cases, and CASES a file of them:
+#   make install-time   cold installs of this tree and of the git revision BASE, by default 0.2.0
 #   make bench     time and error beside BDgraph::gnorm
 #   make honesty   how often estimates miss by more than their errors say. SEEDS=40
 #   make posterior all graphs on six variables, beside BDgraph::gnorm
@@ -35,13 +38,14 @@ TARBALL := gwishart_$(shell sed -n 's/^Version: //p' DESCRIPTION).tar.gz
 with_library = R_LIBS="$(1)$${R_LIBS:+:$$R_LIBS}"
 
 export PATH := $(PATH):$(or $(CARGO_HOME),$(HOME)/.cargo)/bin
-export CASES FILTER SEEDS SETS
+export BASE CASES FILTER SEEDS SETS
 # R CMD check wants a UTF-8 locale, and a fresh machine has only this one.
 ifeq ($(shell locale charmap 2>/dev/null),ANSI_X3.4-1968)
 export LC_ALL := C.UTF-8
 endif
 
 .NOTPARALLEL:
+.PHONY: test-arm lint-workflow install-time
 .PHONY: demo test test-current release install document test-r lint-r lint-rust test-rust \
 	generated check alarms bench covariates honesty large latent loops paper posterior scaling search bench-install setup-test clean
 
@@ -56,6 +60,17 @@ test: setup-test lint-rust test-rust generated lint-r test-r check
 
 test-current:
 	tools/dev/current.sh "$(SCRATCH)/current"
+
+test-arm:
+	tools/dev/setup.sh arm
+	tools/dev/arm.sh "$(SCRATCH)/arm"
+
+lint-workflow:
+	tools/dev/lint-workflow.sh
+
+install-time:
+	tools/dev/setup.sh demo
+	Rscript bench/install.R
 
 setup-test:
 	tools/dev/setup.sh test

@@ -8,16 +8,20 @@
 #
 # Cargo's target folder is removed afterwards, unless this is a developer build or it was there
 # before. NOT_CRAN must not keep it: devtools::check() sets that, and R 4.6 warns of what is left.
+# GWISHART_TARGET_DIR lends a copy of the sources the target folder of a checkout.
 
 source("tools/msrv.R")
 
 is_set <- function(variable) !tolower(Sys.getenv(variable)) %in% c("", "false", "0")
 
 developer <- is_set("DEBUG")
-offline <- file.exists("src/rust/vendor.tar.xz")
+lent_folder <- Sys.getenv("GWISHART_TARGET_DIR")
+offline <- file.exists("src/rust/vendor.tar.xz") && !nzchar(lent_folder)
+profile <- if (developer) "quick" else "release"
 windows <- .Platform$OS.type == "windows"
 
 rust_bin <- find_rust()
+target <- find_target(rust_bin)
 if (windows) {
   # The PATH of Rtools' shell is separated by colons, so C:/x is spelt /C/x.
   rust_bin <- sub("^([A-Za-z]):", "/\\1", rust_bin)
@@ -26,19 +30,19 @@ if (windows) {
 settings <- c(
   RUST_BIN = rust_bin,
   DEVELOPER = tolower(developer),
-  KEEP_TARGET = tolower(developer || dir.exists("src/rust/target")),
+  TARGET_DIR = if (nzchar(lent_folder)) lent_folder else "rust/target",
+  KEEP_TARGET = tolower(developer || nzchar(lent_folder) || dir.exists("src/rust/target")),
   OFFLINE = tolower(offline),
-  PROFILE = if (developer) "quick" else "release",
+  PROFILE = profile,
   # Cargo optimises across crates only when the static library is the sole product.
   COMMAND = if (developer) "build" else "rustc --lib --crate-type staticlib --locked",
-  FLAGS = if (offline) "--jobs 2 --offline --config rust/vendor-config.toml" else "",
+  FLAGS = paste(collapse = " ", c(
+    if (offline) "--jobs 2 --offline --config rust/vendor-config.toml",
+    if (!is.null(target)) c("--target", target)
+  )),
+  PRODUCTS = paste(c(target, profile), collapse = "/"),
   # Leaves out the standard library's unused code. Debugging symbols stay, as CRAN requires.
-  LINK_FLAGS = if (Sys.info()[["sysname"]] == "Linux") "-Wl,--gc-sections" else "",
-  WINDOWS_TARGET = if (R.version$arch == "aarch64") {
-    "aarch64-pc-windows-gnullvm"
-  } else {
-    "x86_64-pc-windows-gnu"
-  }
+  LINK_FLAGS = if (Sys.info()[["sysname"]] == "Linux") "-Wl,--gc-sections" else ""
 )
 
 makevars <- if (windows) "src/Makevars.win" else "src/Makevars"

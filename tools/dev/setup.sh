@@ -1,6 +1,6 @@
 #!/bin/sh
 # Installs what a make target needs and this machine lacks, from Debian's packages.
-# Usage: tools/dev/setup.sh demo|bench|test
+# Usage: tools/dev/setup.sh demo|bench|test|arm
 set -eu
 
 commands="Rscript:r-base-core cc:build-essential xz:xz-utils"
@@ -11,7 +11,11 @@ case $1 in
     commands="$commands pandoc:pandoc qpdf:qpdf checkbashisms:devscripts file:file"
     packages="codetools jsonlite lintr pkgload roxygen2"
     ;;
-  *) echo "usage: $0 demo|bench|test" >&2; exit 2 ;;
+  arm)
+    commands="$commands qemu-aarch64:qemu-user aarch64-linux-gnu-gcc:gcc-aarch64-linux-gnu"
+    packages=""
+    ;;
+  *) echo "usage: $0 demo|bench|test|arm" >&2; exit 2 ;;
 esac
 
 updated=false
@@ -33,6 +37,9 @@ missing=""
 for pair in $commands; do
   command -v "${pair%:*}" >/dev/null || missing="$missing ${pair#*:}"
 done
+if [ "$1" = arm ] && [ ! -e /usr/aarch64-linux-gnu/lib/crt1.o ]; then
+  missing="$missing libc6-dev-arm64-cross"
+fi
 install $missing
 
 Rscript -e 'source("tools/msrv.R"); invisible(find_rust())'

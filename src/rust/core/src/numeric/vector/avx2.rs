@@ -9,11 +9,16 @@ use std::arch::x86_64::*;
 use std::mem::transmute;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
+#[inline]
+pub(super) fn is_supported() -> bool {
+    let vectors = is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma");
+    vectors && is_x86_feature_detected!("bmi1") && is_x86_feature_detected!("popcnt")
+}
+
 /// Gives the kernel back if the processor lacks the instructions.
 #[inline]
 pub(super) fn run_if_supported<K: Kernel>(kernel: K) -> Result<K::Output, K> {
-    let vectors = is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma");
-    if vectors && is_x86_feature_detected!("bmi1") && is_x86_feature_detected!("popcnt") {
+    if is_supported() {
         Ok(unsafe { kernel.on_avx2() })
     } else {
         Err(kernel)
