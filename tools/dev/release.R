@@ -1,70 +1,33 @@
 # Builds the release tarball: the package with its vignettes built, and its crates vendored and
 # credited. All work is done on a copy, so the crates never enter the checkout.
 
+source("tools/dev/vendor.R")
+
 MAX_MEGABYTES <- 10
 
-run <- function(command, ..., stdout = "") {
-  output <- system2(command, shQuote(c(...)), stdout = stdout)
-  status <- if (isTRUE(stdout)) attr(output, "status") else output
-  if (!is.null(status) && status != 0) {
-    stop(command, " failed", call. = FALSE)
-  }
-  invisible(output)
-}
+stage <- file.path(tempfile(), "gwishart")
 
 # R CMD build would copy cargo's target folder, which is huge, before ignoring it.
-copy_sources <- function(to) {
-  archive <- tempfile(fileext = ".tar")
-  ignored <- c(".git", ".scratch", "target", "*.tar.gz", "*.Rcheck", "*.o", "*.so")
-  run("tar", "-cf", archive, paste0("--exclude=", ignored), ".")
-  utils::untar(archive, exdir = to)
-}
+archive <- tempfile(fileext = ".tar")
+ignored <- c(".git", ".scratch", "target", "*.tar.gz", "*.Rcheck", "*.o", "*.so")
+run("tar", "-cf", archive, paste0("--exclude=", ignored), ".")
+utils::untar(archive, exdir = stage)
 
-vendor_crates <- function(manifest) {
-  folder <- tempfile()
-  run("cargo", "vendor", "--quiet", "--locked", "--manifest-path", manifest,
-    file.path(folder, "vendor"),
-    stdout = FALSE
-  )
-  run("tar", "-cJf", file.path(dirname(manifest), "vendor.tar.xz"), "-C", folder, "vendor")
-}
-
-credit_crates <- function(manifest) {
-  json <- run(
-    "cargo", "metadata", "--quiet", "--locked", "--format-version=1", "--manifest-path", manifest,
-    stdout = TRUE
-  )
-  crates <- jsonlite::fromJSON(json, simplifyVector = FALSE)$packages
-  crates <- Filter(function(crate) !is.null(crate$source), crates)
-  entries <- lapply(crates, function(crate) {
-    authors <- trimws(sub("<.*>", "", unlist(crate$authors)))
-    if (length(authors) == 0) {
-      authors <- paste("the authors of", crate$name)
-    }
-    c(
-      "", paste(crate$name, crate$version),
-      paste("  Authors:", paste(authors, collapse = ", ")),
-      paste("  Licence:", crate$license),
-      sprintf("  Source: %s", crate$repository)
-    )
-  })
-  c(
-    "This package bundles the Rust crates below in src/rust/vendor.tar.xz, each with its own",
-    "licence files. Their authors hold the copyright in them.",
-    unlist(entries)
-  )
-}
-
-stage <- file.path(tempfile(), "gwishart")
-manifest <- file.path(stage, "src", "rust", "Cargo.toml")
-copy_sources(stage)
-vendor_crates(manifest)
-writeLines(credit_crates(manifest), file.path(stage, "inst", "AUTHORS"), useBytes = TRUE)
+crates <- vendor_crates(file.path(stage, "src", "rust", "Cargo.toml"))
+writeLines(author_lines(crates), file.path(stage, "inst", "AUTHORS"), useBytes = TRUE)
+writeLines(notice_lines(crates), file.path(stage, "inst", "COPYRIGHTS"), useBytes = TRUE)
 cat(
-  "Copyright: The gwishart authors and, for the bundled Rust crates, those in inst/AUTHORS.\n",
+  "Copyright: The gwishart authors and, for the bundled Rust crates, those in inst/AUTHORS and\n",
+  "   inst/COPYRIGHTS.\n",
   file = file.path(stage, "DESCRIPTION"), append = TRUE
 )
-run(file.path(R.home("bin"), "R"), "CMD", "build", stage)
+
+# R CMD build installs the package to run the vignettes, and `make install` has built the crates.
+target <- file.path(getwd(), "src", "rust", "target")
+run(
+  file.path(R.home("bin"), "R"), "CMD", "build", stage,
+  env = c("DEBUG=true", paste0("GWISHART_TARGET_DIR=", shQuote(target)))
+)
 
 tarball <- sprintf("gwishart_%s.tar.gz", read.dcf("DESCRIPTION", "Version"))
 megabytes <- file.size(tarball) / 1e6
