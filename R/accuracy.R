@@ -61,6 +61,8 @@
 #' * `gwishart.advice`: `FALSE` turns off the message, of class `gwish_advice`, that suggests a
 #'   loose `tol`. It comes once a session, when a loop or a list has spent five seconds on sampling.
 #' * `gwishart.threads`: the default for `threads`, 2 if unset. Small jobs use one thread.
+#' * `gwishart.job_seconds`: the least work, in seconds, that is sent as a job to a worker of
+#'   `future::plan()`. The default depends on the plan: see [gwish_const()].
 #' * `gwishart.progress`: whether long work shows a progress bar; by default, in interactive
 #'   sessions. Long work can always be interrupted.
 #'

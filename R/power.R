@@ -58,7 +58,7 @@ gwish_power <- function(fit, n, replications = 20, cut = 0.5, bf = 10, ..., seed
   jobs <- Map(function(n, seed) {
     list(truth, n, do.call(search_settings, c(controls, seed = seed)), cut, bf)
   }, sizes, seeds)
-  studies <- data.frame(n = sizes, do.call(rbind, map_refits("judge_study", jobs)))
+  studies <- data.frame(n = sizes, do.call(rbind, map_workers("judge_study", jobs)))
   studies$converged <- studies$converged == 1
   warn_unsettled_studies(studies)
   means <- lapply(studies[POWER_SHARES], function(x) colMeans(matrix(x, replications)))

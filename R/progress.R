@@ -25,6 +25,9 @@ progress_tick <- function(fraction, now = clock()) {
   if (!is.null(progress$job_file)) {
     return(job_tick(progress$job_file, fraction))
   }
+  if (!is.null(progress$watch)) {
+    progress$watch(now)
+  }
   if (!is.null(advice$list_start)) {
     advise_on_list(now, fraction)
   }

@@ -64,14 +64,6 @@ named_arguments <- function(..., allowed) {
   given
 }
 
-# `map_workers()`, with one bar for all the jobs also where they run in this session.
-map_refits <- function(fun, jobs) {
-  if (has_workers()) {
-    return(map_workers(fun, jobs))
-  }
-  map_steps(length(jobs), function(i) call_job(jobs[[i]], fun))
-}
-
 held_setup <- function(fit) {
   setup <- if (is.list(fit$state)) fit$state$setup
   if (!is.list(setup$problem)) {

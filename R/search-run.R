@@ -7,15 +7,22 @@ run_search <- function(problem, settings, start) {
   if (!has_workers()) {
     return(native(rs_search(problem, settings, start, settings$threads)))
   }
-  chains <- seq_len(settings$chains)
   stage <- native(rs_search_begin(problem, settings, start), graph_arg = "start")
-  shares <- unname(split(chains, ceiling(chains * min(future::nbrOfWorkers() / max(chains), 1))))
   while (!is.null(stage[["round"]])) {
-    jobs <- lapply(shares, function(share) {
-      list(problem, stage$round, stage$positions[share], settings$threads)
-    })
-    harvests <- do.call(c, lapply(map_workers("rs_search_round", jobs), native))
+    harvests <- run_round(problem, stage, settings$threads)
     stage <- native(rs_search_absorb(problem, stage$state, harvests))
   }
   stage
+}
+
+# What each chain brings back from a round, whose `work` is in units of about a nanosecond.
+run_round <- function(problem, stage, threads) {
+  chains <- seq_along(stage$positions)
+  count <- count_jobs(stage$work / 1e9, length(chains))
+  if (count == 0) {
+    return(native(rs_search_round(problem, stage$round, stage$positions, threads)))
+  }
+  shares <- unname(split(stage$positions, ceiling(chains * count / length(chains))))
+  jobs <- lapply(shares, function(positions) list(problem, stage$round, positions, threads))
+  do.call(c, lapply(send_jobs("rs_search_round", jobs), native))
 }

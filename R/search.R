@@ -31,7 +31,8 @@
 #' error. [gwish_bf()] compares two given graphs precisely.
 #'
 #' The same arguments give the same result, to the bit, on any number of threads or workers. R's
-#' random numbers are left alone. With a `future::plan()`, the chains are spread over its workers.
+#' random numbers are left alone. With a `future::plan()`, the chains are spread over its workers,
+#' in the rounds that are long enough to be worth a job (see [gwish_const()]).
 #'
 #' @param data A matrix or data frame with a row for each observation, and `NA` where a value is
 #'   missing; or a `mids` object. Leave it out if `S` is given. [gwish_data] says what may be given

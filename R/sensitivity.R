@@ -62,7 +62,7 @@ gwish_sensitivity <- function(fit, edge_prior = NULL, width = c(0.5, 2), cut = 0
     abort("There is no other prior to try. Give `edge_prior` or `width`.")
   }
   setups <- lapply(changes, with_priors, setup = held_setup(fit))
-  found <- map_refits("refit_verdicts", lapply(unname(setups), list, settings, bf))
+  found <- map_workers("refit_verdicts", lapply(unname(setups), list, settings, bf))
   found <- c(list(pair_verdicts(fit, bf)), found)
   names(found) <- make.unique(c("as fitted", names(changes)), sep = " #")
   result <- new_sensitivity(found, colnames(fit$edge_probs), cut, bf)

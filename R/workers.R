@@ -1,16 +1,10 @@
 # Sums spread over the workers of the user's `future::plan()`.
 
-# For schedulers, whose plans have no limit of their own.
-MAX_JOBS <- 100
-
 # What `rs_sums()` returns, bit for bit, since no sum's result depends on the others.
 sums_on_workers <- function(graphs, scales, terms, options, rows) {
   terms <- lapply(terms, rep_len, length(terms$sum))
   count <- max(terms$sum)
-  workers <- future::nbrOfWorkers()
-  # Dealt out in turn, as neighbours in a list tend to cost alike.
-  turn <- seq_len(count) %% min(count, if (is.finite(workers)) workers else MAX_JOBS)
-  jobs <- lapply(unname(split(seq_len(count), turn)), new_job, terms)
+  jobs <- lapply(deal(seq_len(count), count_workers()), new_job, terms)
   parts <- map_workers("rs_sums", lapply(jobs, function(job) {
     list(graphs[job$graphs], scales[job$scales], job$terms, options, rows)
   }))

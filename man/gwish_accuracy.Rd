@@ -76,6 +76,8 @@ steps of a Markov chain, pass \code{seed = NULL}, which takes the seed from R's 
 \item \code{gwishart.advice}: \code{FALSE} turns off the message, of class \code{gwish_advice}, that suggests a
 loose \code{tol}. It comes once a session, when a loop or a list has spent five seconds on sampling.
 \item \code{gwishart.threads}: the default for \code{threads}, 2 if unset. Small jobs use one thread.
+\item \code{gwishart.job_seconds}: the least work, in seconds, that is sent as a job to a worker of
+\code{future::plan()}. The default depends on the plan: see \code{\link[=gwish_const]{gwish_const()}}.
 \item \code{gwishart.progress}: whether long work shows a progress bar; by default, in interactive
 sessions. Long work can always be interrupted.
 }

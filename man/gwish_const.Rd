@@ -78,9 +78,15 @@ set, it is spread over that plan's workers too, each with up to \code{threads} t
 needs this version of the package. On machines of one kind, the results are the same to the last
 bit. An error or warning names the graph that caused it.
 
-Sending work out takes a fraction of a second, so workers pay on long lists or hard graphs. An
-interrupt or a time limit stops the workers too. Those that do not share this machine's temporary
-directory are stopped only by a version of future that has \code{cancel()}.
+Only work that is worth a job is sent. A list starts in this session, and moves to the workers if
+it is still far from done after \code{getOption("gwishart.job_seconds")}. That is 0.25 seconds for a
+cluster or this machine's processes, 60 for future.batchtools, and 2 for other plans. Set it to 0
+to keep work off a login node. No worker gets more than one job from a list, and a scheduler is
+asked about one job at a time, at intervals that grow from 2 seconds to a minute. With a plan
+that has no workers, all is computed in this session.
+
+An interrupt or a time limit stops the workers too. Those that do not share this machine's
+temporary directory are stopped only by a version of future that has \code{cancel()}.
 }
 
 \examples{

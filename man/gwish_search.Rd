@@ -123,7 +123,8 @@ read it as "decisive", and not by its digits. That of a forbidden or forced edge
 error. \code{\link[=gwish_bf]{gwish_bf()}} compares two given graphs precisely.
 
 The same arguments give the same result, to the bit, on any number of threads or workers. R's
-random numbers are left alone. With a \code{future::plan()}, the chains are spread over its workers.
+random numbers are left alone. With a \code{future::plan()}, the chains are spread over its workers,
+in the rounds that are long enough to be worth a job (see \code{\link[=gwish_const]{gwish_const()}}).
 }
 
 \examples{

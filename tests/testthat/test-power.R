@@ -48,6 +48,7 @@ test_that("refits give the same bits on any threads or workers", {
   fit <- gwish_search(airquality[1:3])
   both <- function(...) list(gwish_power(fit, 50, 3, ...), gwish_sensitivity(fit, 0.5, 2, ...))
   alone <- both(threads = 1)
+  withr::local_options(gwishart.job_seconds = 0)
   old <- future::plan("multicore", workers = 2)
   withr::defer(future::plan(old))
   expect_identical(both(threads = 2), alone)

@@ -1,6 +1,7 @@
 local_plan <- function(..., frame = parent.frame()) {
   testthat::skip_on_cran()
   testthat::skip_if_not_installed("future")
+  withr::local_options(gwishart.job_seconds = 0, .local_envir = frame)
   old <- future::plan(...)
   withr::defer(future::plan(old), frame)
 }
