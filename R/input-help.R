@@ -166,6 +166,7 @@ NULL
 #' | columns of data | 10,000 |
 #' | variables, for [gwish_posterior()] over all graphs | 6 |
 #' | variables, for [gwish_search()] | 3,000 |
+#' | for a search, rows x columns x `chains` under the copula, or else gaps x `chains` | 250,000,000 |
 #' | numbers in the draws of `rgwish()` | 250,000,000 |
 #' | for path sampling with correlations in `D`: vertices and edges, or else non-edges | 25,000 |
 #' | entries in the sparse Cholesky factor of a prime piece | 20,000,000 |
@@ -186,6 +187,9 @@ NULL
 #'
 #' A sweep of a search takes time in proportion to the cube of the number of variables, and memory
 #' in proportion to its square. At 1,000 variables a default search takes minutes and about 1 GB.
+#' Each chain also holds its own value for each gap, or under the copula for each entry, at some 25
+#' bytes each. A search asks for all its memory before it begins, and stops with a `gwish_error` if
+#' that is refused. Some containers and job schedulers refuse nothing, and end the process later.
 #'
 #' Double precision sets more limits. `delta` must be at least 1e-300. `D` must have a Cholesky
 #' factor on each prime piece once it is scaled to a unit diagonal, and a nearly singular `D` costs

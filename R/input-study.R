@@ -30,7 +30,7 @@
 #   own_scale    whether the user gave a `D`
 #   search       whether chains will run, which limits the size and needs distinct names
 #   latent       whether gaps and ranks are taken, by the `model`
-# A comparison adds the number of `groups`, and for its permutations `checks = FALSE`.
+# A search adds its number of `chains`. A comparison adds the number of `groups`, and for its permutations `checks = FALSE`.
 reading_rules <- function(centre = TRUE, standardize = FALSE, unasked = FALSE, own_scale = FALSE,
                           search = FALSE, latent = search, model = "gaussian") {
   list(
@@ -102,6 +102,7 @@ read_study <- function(data, rules, aside = integer(), by_row = list(), covariat
   if (rules$search) {
     check_distinct_names(names(study$columns), "data")
   }
+  check_latent_size(study$columns, rules)
   study$findings <- run_checks(study, "table")
   study
 }

@@ -57,7 +57,7 @@ search_settings <- function(chains, tol, effort, iter, seed, threads) {
 }
 
 # `given` is a list of the arguments that make the model.
-search_setup <- function(given) {
+search_setup <- function(given, chains = 1) {
   delta <- as_delta(if ("delta" %in% names(given)) given[["delta"]] else 3, single = TRUE)
   mean <- as_mean(if ("mean" %in% names(given)) given[["mean"]] else MEANS)
   unasked <- !"standardize" %in% names(given)
@@ -68,6 +68,7 @@ search_setup <- function(given) {
     centre = mean == "unknown", standardize = standardize, unasked = unasked,
     own_scale = !is.null(D), search = TRUE, model = as_search_model(given[["model"]])
   )
+  rules$chains <- chains
   sample <- read_sample(
     given[["data"]], given[["S"]], given[["n"]], rules, given[["covariates"]], given[["weights"]]
   )

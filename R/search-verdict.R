@@ -25,6 +25,7 @@ search_diagnostics <- function(found, setup, settings) {
     burn_in = found$burn_in,
     problems = as.character(c(
       sampling_problems(found, error, unsettled, setup$names, settings),
+      gaps_problem(found, setup$names, settings),
       stand_in_problem(found),
       if (setup$determined > 1L) hidden_modes(setup$findings)
     )),

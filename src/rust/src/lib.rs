@@ -35,6 +35,7 @@ extendr_module! {
     use plain;
     use predict;
     use search;
+    use search_data;
     use session;
     use sums;
 }

@@ -3,6 +3,7 @@
 //! R/search-run.R describes the lists that are read here. States cross as bytes.
 
 use extendr_api::prelude::*;
+use gwishart_core::search::{check_memory, Placement};
 use gwishart_core::search::{from_bytes, to_bytes, Prior, Problem, Round, Run, Settings};
 use gwishart_core::search::{Comparison, DifferencePrior};
 use gwishart_core::{limits, EdgePrior, Executor};
@@ -29,6 +30,7 @@ pub fn edge_prior(prior: &Robj) -> Outcome<EdgePrior> {
 
 pub fn problem(model: &Robj) -> Outcome<Problem> {
     let [data, delta, scale, edges] = fields(model, ["data", "delta", "scale", "edge_prior"])?;
+    search_data::check_matrices(&scale)?;
     let (scale, delta) = (convert::scale(&scale)?, f64::try_from(&delta)?);
     let prior = Prior::new(delta, &scale, edge_prior(&edges)?)?;
     if let Ok([groups, inflation, spreads, differs]) = fields(
@@ -97,6 +99,20 @@ fn begin(
     )?)
 }
 
+fn check_room(problem: &Problem, model: &Robj, settings: &Robj, on_workers: bool) -> Outcome<()> {
+    let [threads] = fields(settings, ["threads"])?;
+    let threads = f64::try_from(&threads)? as usize;
+    let place = Placement {
+        threads,
+        on_workers,
+    };
+    Ok(check_memory(
+        problem,
+        &read_settings(settings, model)?,
+        place,
+    )?)
+}
+
 fn raw(bytes: Vec<u8>) -> Robj {
     Raw::from_bytes(&bytes).into()
 }
@@ -129,6 +145,7 @@ pub fn bytes(raw: &Robj) -> Outcome<&[u8]> {
 fn rs_search(model: Robj, settings: Robj, start: Robj, threads: f64) -> Robj {
     guard(|| {
         let problem = problem(&model)?;
+        check_room(&problem, &model, &settings, false)?;
         let run = with_executor(threads as usize, |executor| {
             let mut run = begin(&problem, &model, &settings, &start, executor)?;
             run.finish(&problem, executor)?;
@@ -143,6 +160,7 @@ fn rs_search(model: Robj, settings: Robj, start: Robj, threads: f64) -> Robj {
 fn rs_search_begin(model: Robj, settings: Robj, start: Robj) -> Robj {
     guard(|| {
         let (problem, [threads]) = (problem(&model)?, fields(&settings, ["threads"])?);
+        check_room(&problem, &model, &settings, true)?;
         let run = with_executor(f64::try_from(&threads)? as usize, |executor| {
             begin(&problem, &model, &settings, &start, executor)
         })?;

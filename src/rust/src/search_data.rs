@@ -1,11 +1,25 @@
 //! The data of a search, from R's form of them.
 
 use extendr_api::prelude::*;
-use gwishart_core::search::{Data, Design, Table};
+use gwishart_core::limits;
+use gwishart_core::search::{ask_for, Data, Design, Table};
 
 use crate::convert::fields;
 use crate::failure::Outcome;
 use crate::session::with_executor;
+
+/// The p × p matrices that are held while a problem is made.
+const BUILDING_MATRICES: f64 = 6.0;
+
+/// Fails if there is no memory for making a problem with this `scale` matrix.
+pub fn check_matrices(scale: &Robj) -> Outcome<()> {
+    let [order] = fields(scale, ["p"])?;
+    let entries = (usize::try_from(&order)? as f64).powi(2);
+    Ok(ask_for(
+        BUILDING_MATRICES * 8.0 * entries,
+        "Use fewer columns",
+    )?)
+}
 
 /// The covariates, if `data` has any: `levels`, counted from one, and the matrix `basis`.
 fn design(data: &Robj) -> Outcome<Option<Design>> {
@@ -44,4 +58,15 @@ pub fn data(data: &Robj, order: usize) -> Outcome<Data> {
         }?)
     });
     table.map(Data::Latent)
+}
+
+/// The most latent values that the chains of a search hold in all.
+#[extendr]
+fn rs_latent_limit() -> f64 {
+    limits::LATENT_VALUES as f64
+}
+
+extendr_module! {
+    mod search_data;
+    fn rs_latent_limit;
 }

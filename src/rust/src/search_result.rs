@@ -1,7 +1,7 @@
 //! What a search has found, as R/search-result.R reads it.
 
 use extendr_api::prelude::*;
-use gwishart_core::search::{GroupSummary, Kept, PairSummary, Problem, Run};
+use gwishart_core::search::{GroupSummary, Kept, PairSummary, Problem, Run, Unexplored};
 
 use crate::convert::edge_matrix;
 
@@ -48,6 +48,18 @@ fn group(means: GroupSummary, draws: List) -> List {
     )
 }
 
+fn unexplored(gaps: Unexplored) -> Robj {
+    let numbers = |columns: &[usize]| integers(columns.iter().map(|v| v + 1));
+    let (pair, columns) = (numbers(&[gaps.pair.0, gaps.pair.1]), numbers(&gaps.columns));
+    list!(
+        pair = pair,
+        rows = gaps.rows as f64,
+        columns = columns,
+        sweeps = gaps.sweeps
+    )
+    .into()
+}
+
 /// For a `run` that has ended. `fingerprint` is that of its problem.
 pub fn findings(problem: &Problem, run: Run, fingerprint: u64) -> List {
     let summary = run.summary(problem);
@@ -74,6 +86,7 @@ pub fn findings(problem: &Problem, run: Run, fingerprint: u64) -> List {
         chains_disagree = summary.chains_disagree,
         too_short = summary.too_short,
         stand_in_doubted = summary.stand_in_doubted,
+        unexplored = summary.unexplored.map(unexplored).unwrap_or_default(),
         state = Raw::from_bytes(&run.save(fingerprint))
     )
 }

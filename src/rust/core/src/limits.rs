@@ -14,6 +14,9 @@ pub const DENSE_PIECE: usize = 2_000;
 pub const FACTOR_ENTRIES: usize = 20_000_000;
 /// Most variables in a search over graphs.
 pub const SEARCH_VARIABLES: usize = 3_000;
+/// Most latent values in all chains of a search: the gaps of a Gaussian table, or every entry of a
+/// table of ranks.
+pub const LATENT_VALUES: usize = 250_000_000;
 /// Most rows of the matrix that path sampling factors for a general D: one for each vertex and edge,
 /// or one for each other pair.
 pub const PATH_PAIRS: usize = 25_000;

@@ -8,6 +8,7 @@
 mod collect;
 mod difference;
 mod group_walker;
+mod memory;
 mod model;
 mod moves;
 mod pairs;
@@ -29,7 +30,10 @@ mod walker;
 pub use crate::chain::Precision;
 pub use collect::Kept;
 pub use difference::{differences, shuffle, LogEstimate};
-pub use model::{Comparison, Data, Design, DifferencePrior, Prior, Problem, Table};
+pub use memory::{check_memory, Placement};
+pub use model::{
+    ask_for, Comparison, Data, Design, DifferencePrior, Prior, Problem, Table, Unexplored,
+};
 pub use predict::{expected_scores, fill_gaps};
 pub use round::Round;
 pub use run::Run;

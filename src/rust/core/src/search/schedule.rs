@@ -58,6 +58,8 @@ struct Options {
     /// A search goes on until R-hat is below this, and the size has this effective size.
     good_rhat: f64,
     good_ess: f64,
+    /// It goes on for columns that are seldom seen together, unless they need this many times the cap.
+    hopeless: f64,
 }
 
 const OPTIONS: Options = Options {
@@ -85,6 +87,7 @@ const OPTIONS: Options = Options {
     least_kept: 16,
     good_rhat: 1.05,
     good_ess: 100.0,
+    hopeless: 10.0,
 };
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -315,7 +318,13 @@ impl Schedule {
     }
 
     fn extend(&mut self, problem: &Problem, estimates: &Estimates, kept: usize) {
+        let reach = OPTIONS.hopeless * self.cap(problem) / self.sweep_work;
+        let gaps = problem.unexplored(self.settings.chains, kept);
+        let for_gaps = gaps
+            .map(|gaps| gaps.sweeps)
+            .filter(|&sweeps| sweeps < reach);
         let shortfall = (estimates.largest_error / self.settings.aim()).powi(2);
+        let shortfall = shortfall.max(for_gaps.unwrap_or(0.0) / kept as f64);
         let unmixed =
             estimates.rhat > OPTIONS.good_rhat || estimates.mixing.size_ess < OPTIONS.good_ess;
         let left = self.affordable(self.cap(problem) - self.spent);

@@ -35,6 +35,11 @@ impl Start {
         [Self::Empty, Self::Dense, Self::Strict, Self::Generous][number % 4]
     }
 
+    /// Whether gaps that hold most of the information start at a guess, and not as noise.
+    pub fn guesses_gaps(self) -> bool {
+        matches!(self, Self::Dense | Self::Generous)
+    }
+
     /// For the first round.
     pub fn lean(self, order: usize) -> Lean {
         let share = (GENEROUS_DEGREE / order as f64).min(0.5);

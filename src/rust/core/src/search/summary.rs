@@ -1,7 +1,7 @@
 //! What a search has found. Values by pair run through the upper triangle, column by column.
 
 use super::collect::{tallied, Chances, Evidence, Kept};
-use super::model::Problem;
+use super::model::{Problem, Unexplored};
 use super::pairs;
 use super::run::Run;
 use super::walk::{Place, Position};
@@ -55,6 +55,7 @@ pub struct Summary<'a> {
     pub chains_disagree: bool,
     pub too_short: bool,
     pub stand_in_doubted: bool,
+    pub unexplored: Option<Unexplored>,
 }
 
 impl Run {
@@ -83,6 +84,7 @@ impl Run {
             shift,
             chains_disagree: estimates.rhat > MOST_RHAT,
             too_short: mixing.size_ess < LEAST_ESS,
+            unexplored: problem.unexplored(settings.chains, record.sweeps()),
             stand_in_doubted: shift > settings.allowed_shift(),
         }
     }

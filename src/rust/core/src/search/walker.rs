@@ -1,12 +1,13 @@
 //! One chain of a search on one sample.
 
 use super::collect::Conditionals;
-use super::model::{Posterior, Problem};
+use super::model::{EdgeOdds, Posterior, Problem};
 use super::moves::{Mover, Odds, Site, Usage};
 use super::singular::blame;
 use super::start::fitted_chain;
 use super::walk::{Outset, Place, Point, Walk};
 use crate::chain::{Chain, Noise};
+use crate::graph::FlipGraph;
 use crate::numeric::random::Stream;
 use crate::{Error, Executor};
 
@@ -14,6 +15,7 @@ use crate::{Error, Executor};
 enum Use {
     Edges,
     Latent,
+    Substudy,
 }
 
 pub struct Walker<'a> {
@@ -31,7 +33,11 @@ impl<'a> Walker<'a> {
         let (problem, mut noise) = (outset.problem, outset.noise());
         let (prior, stream) = (&problem.prior, outset.stream.child(2));
         let saved = outset.point().map(|point| &point.latent[0][..]);
-        let posterior = Posterior::new(&problem.data, &prior.law, saved, stream, executor)?;
+        let mut posterior = Posterior::new(&problem.data, &prior.law, saved, stream, executor)?;
+        if saved.is_none() && outset.start().guesses_gaps() {
+            (posterior.follow_guess(&prior.law, stream.child(0), executor))
+                .map_err(blame("data"))?;
+        }
         let chain = match &outset.position.place {
             Place::Start(given) => {
                 let graph = outset
@@ -79,6 +85,9 @@ impl Walk for Walker<'_> {
             .sweep(&mut site, vertices, stream(Use::Edges), tally, executor)?;
         self.chain.check().map_err(blame("data"))?;
         let prior = &self.problem.prior.law;
+        let (chain, odds) = (&mut self.chain, &mut self.odds);
+        let revisit = (self.posterior).revisit(prior, chain, odds, stream(Use::Substudy), executor);
+        let work = work + revisit.map_err(blame("data"))?;
         self.posterior
             .refresh(prior, &mut self.chain, stream(Use::Latent), executor)?;
         Ok(work + self.problem.data.pass_work())
@@ -99,5 +108,19 @@ impl Walk for Walker<'_> {
         Usage {
             swaps: self.mover.counts.clone(),
         }
+    }
+}
+
+impl EdgeOdds for Odds<'_> {
+    fn graph(&self) -> &FlipGraph {
+        Odds::graph(self)
+    }
+
+    fn flip(&mut self, u: usize, v: usize) {
+        Odds::flip(self, u, v);
+    }
+
+    fn log_odds(&self, u: usize, v: usize) -> f64 {
+        self.of_pair(u, v) + self.pin(u, v)
     }
 }

@@ -1,7 +1,8 @@
 //! What the chains know of the data: the law of K given a graph.
 
-use super::latent::{Latent, Table};
+use super::latent::{EdgeOdds, Latent, LatentSize, Length, Table, Unexplored};
 use crate::chain::{Chain, Law};
+use crate::error::Attempt;
 use crate::numeric::random::Stream;
 use crate::numeric::rows::Rows;
 use crate::{Error, Executor};
@@ -61,6 +62,33 @@ impl Data {
         }
     }
 
+    /// What one chain holds of them.
+    pub(in crate::search) fn latent_size(&self) -> LatentSize {
+        match self {
+            Self::Scatter { .. } => LatentSize::default(),
+            Self::Latent(table) => table.latent_size(),
+            Self::Groups(samples) => LatentSize {
+                saved: samples.iter().map(|one| one.latent_size().saved).sum(),
+                working: samples.iter().map(|one| one.latent_size().working).sum(),
+            },
+        }
+    }
+
+    /// As [`Table::unexplored`]. Of groups, it is that of the slowest.
+    pub(super) fn unexplored(
+        &self,
+        length: Length,
+        is_forbidden: &dyn Fn(usize, usize) -> bool,
+    ) -> Option<Unexplored> {
+        match self {
+            Self::Scatter { .. } => None,
+            Self::Latent(table) => table.unexplored(length, is_forbidden),
+            Self::Groups(samples) => (samples.iter())
+                .filter_map(|one| one.unexplored(length, is_forbidden))
+                .max_by(|a, b| a.sweeps.total_cmp(&b.sweeps)),
+        }
+    }
+
     /// Whether the data say nothing of the variances. K is then reported for unit ones.
     pub(in crate::search) fn is_scale_free(&self) -> bool {
         match self {
@@ -114,6 +142,36 @@ impl<'a> Posterior<'a> {
             Data::Groups(_) => return Err(Error::invalid("data", "must be one sample")),
         };
         Ok(Self { law, latent })
+    }
+
+    /// As [`Latent::follow_guess`], for a new chain.
+    pub fn follow_guess(
+        &mut self,
+        prior: &Law,
+        stream: Stream,
+        executor: &Executor,
+    ) -> Attempt<()> {
+        let Some((table, latent)) = &mut self.latent else {
+            return Ok(());
+        };
+        latent.follow_guess(table, (prior, &mut self.law), stream, executor)
+    }
+
+    /// As [`Latent::revisit`]. [`Self::refresh`] must follow.
+    pub fn revisit(
+        &mut self,
+        prior: &Law,
+        chain: &mut Chain,
+        odds: &mut dyn EdgeOdds,
+        stream: Stream,
+        executor: &Executor,
+    ) -> Attempt<f64> {
+        let Some((table, latent)) = &mut self.latent else {
+            return Ok(0.0);
+        };
+        let work = latent.revisit(table, chain, (prior, &self.law), odds, stream, executor)?;
+        executor.advance(work)?;
+        Ok(work)
     }
 
     /// Redraws whatever was not observed, given the chain's K, and brings the law up to date.

@@ -6,13 +6,16 @@ mod groups;
 mod latent;
 mod prior;
 mod problem;
+mod room;
 
 pub use data::Data;
 pub(super) use data::Posterior;
 pub use difference_prior::DifferencePrior;
 pub use groups::Comparison;
 pub(super) use groups::Posteriors;
-pub use latent::{Design, Table};
+pub(super) use latent::EdgeOdds;
+pub use latent::{Design, Table, Unexplored};
 pub use prior::Prior;
 pub use problem::Problem;
 pub(super) use problem::Shape;
+pub use room::ask_for;

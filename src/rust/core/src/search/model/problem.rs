@@ -2,6 +2,7 @@
 
 use super::data::Data;
 use super::groups::Comparison;
+use super::latent::{Length, Unexplored};
 use super::prior::Prior;
 use crate::{limits, Error, Reason};
 
@@ -67,6 +68,20 @@ impl Problem {
             Some(comparison) if indicator == 1 => comparison.prior.log_odds(),
             _ => self.prior.edges.log_odds(self.prior.order, u, v),
         }
+    }
+
+    /// The columns that are seen together too seldom for `kept` sweeps in each of the `chains`.
+    pub(in crate::search) fn unexplored(&self, chains: usize, kept: usize) -> Option<Unexplored> {
+        let (edges, revisited) = (&self.prior.edges, self.comparison.is_none());
+        let is_forbidden = |u, v| edges.pinned(self.prior.order, u, v) == Some(0.0);
+        self.data.unexplored(
+            Length {
+                chains,
+                kept,
+                revisited,
+            },
+            &is_forbidden,
+        )
     }
 
     pub(in crate::search) fn shape(&self) -> Shape {

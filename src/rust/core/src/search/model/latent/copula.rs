@@ -88,6 +88,15 @@ impl Ranks {
         Rows::zeros(self.columns.len(), self.rows + 1)
     }
 
+    pub fn state_size(&self) -> usize {
+        self.order() * (self.rows + self.effects_width())
+    }
+
+    /// The numbers in a [`Room`], and in the scores of a start, at most.
+    pub fn room_size(&self) -> usize {
+        10 * self.rows
+    }
+
     /// The numbers that the state of the effects holds for each column.
     fn effects_width(&self) -> usize {
         self.effects.as_ref().map_or(0, Effects::state_width)
@@ -132,7 +141,7 @@ impl Ranks {
 
     pub fn resume(&self, saved: &[f64]) -> Option<State> {
         let width = self.effects_width();
-        let mut z = (saved.len() == (self.rows + width) * self.order()).then(|| self.zeros())?;
+        let mut z = (saved.len() == self.state_size()).then(|| self.zeros())?;
         let mut effects = Rows::zeros(self.order(), width);
         for (v, saved) in saved.chunks(self.rows + width).enumerate() {
             let (column, own) = saved.split_at(self.rows);
@@ -164,6 +173,14 @@ impl Ranks {
             effects.add_scatter(&state.effects, sum);
         }
         add_products(&state.z, self.columns.len(), sum, executor)
+    }
+
+    /// Adds to `law` the rows that the prior on any effects stands for.
+    pub fn add_extra_rows(&self, state: &State, law: &mut Law) {
+        if let Some(effects) = &self.effects {
+            law.delta += effects.extra_rows() as f64;
+            effects.add_scatter(&state.effects, &mut law.scale);
+        }
     }
 
     /// Redraws each column, and its scale. `note` is told the margins, in units of √Σ_vv.

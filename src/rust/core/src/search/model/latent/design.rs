@@ -66,6 +66,12 @@ impl Design {
         Ok(design)
     }
 
+    /// An intercept alone if the mean is unknown, and otherwise no term at all.
+    pub(super) fn plain(rows: usize, unknown_mean: bool) -> Self {
+        let count = usize::from(unknown_mean);
+        Self::assemble(rows, vec![0; count * rows], Vec::new(), count)
+    }
+
     fn assemble(rows: usize, levels: Vec<u32>, basis: Vec<f64>, count: usize) -> Self {
         let width = basis.len() / rows;
         let mut whole = Gram {
@@ -152,7 +158,7 @@ impl Design {
 pub struct Regression {
     /// 1/√count for each level, and 0 for one with no row.
     roots: Vec<f64>,
-    /// The means of the dense columns, with a column for each level.
+    /// The means of the dense columns, with a row for each level.
     means: DMatrix<f64>,
     /// R, with RRᵀ the pseudo-inverse of the products of the dense columns about those means.
     root: DMatrix<f64>,
@@ -172,7 +178,11 @@ impl Regression {
             let scales = eigen.eigenvalues.map(|x| root_of(x, LEAST_SHARE));
             root = eigen.eigenvectors * DMatrix::from_diagonal(&scales);
         }
-        Self { roots, means, root }
+        Self {
+            roots,
+            means: means.transpose(),
+            root,
+        }
     }
 
     /// The number of coefficients that the rows determine.
@@ -181,28 +191,35 @@ impl Regression {
         self.roots.iter().filter(|&&root| root > 0.0).count() + dense.count()
     }
 
-    /// Whether this term is a level that has none of the rows.
-    pub fn lacks(&self, term: usize) -> bool {
-        self.roots.get(term) == Some(&0.0)
+    pub fn empty_levels(&self) -> impl Iterator<Item = usize> + '_ {
+        (0..self.roots.len()).filter(|&level| self.roots[level] == 0.0)
     }
 
     /// Turns Xᵀy into the coordinates of y's projection, in an orthonormal basis.
     pub fn project(&self, totals: &mut [f64]) {
-        let (mut levels, mut dense) = self.split(totals);
-        let within = &dense - &self.means * &levels;
-        dense.copy_from(&self.root.tr_mul(&within));
-        (levels.iter_mut().zip(&self.roots)).for_each(|(x, root)| *x *= root);
+        let (levels, mut dense) = self.split(totals);
+        if !dense.is_empty() {
+            let within = &dense - self.means.tr_mul(&levels);
+            dense.copy_from(&self.root.tr_mul(&within));
+        }
+        self.scale_levels(totals);
     }
 
     /// Turns such coordinates into coefficients.
-    fn back(&self, coordinates: &mut [f64]) {
+    pub fn back(&self, coordinates: &mut [f64]) {
+        self.scale_levels(coordinates);
         let (mut levels, mut dense) = self.split(coordinates);
-        let slopes = &self.root * &dense;
-        dense.copy_from(&slopes);
-        (levels.iter_mut().zip(&self.roots)).for_each(|(x, root)| *x *= root);
-        levels -= self.means.tr_mul(&slopes);
+        if !dense.is_empty() {
+            dense.copy_from(&(&self.root * &dense));
+            levels.gemv(-1.0, &self.means, &dense, 1.0);
+        }
     }
 
+    fn scale_levels(&self, terms: &mut [f64]) {
+        (terms.iter_mut().zip(&self.roots)).for_each(|(x, root)| *x *= root);
+    }
+
+    /// The levels, and the dense columns.
     fn split<'a>(
         &self,
         terms: &'a mut [f64],

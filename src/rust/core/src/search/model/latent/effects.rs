@@ -161,12 +161,17 @@ impl Effects {
                 // w_v has density ∝ |w|^(p+1) exp(-(cΛ_vv + K_vv) w²/2 - w Σ_u K_vu w_u).
                 let others = (0..order).filter(|&u| u != v);
                 let linear: f64 = others.map(|u| precision[(v, u)] * state[(u, at)]).sum();
-                let odds = 2.0 * linear * state[(v, at)];
-                let turn = random.random::<f64>() * (1.0 + (-odds).exp()) < 1.0;
-                let sign = state[(v, at)].signum() * if turn { -1.0 } else { 1.0 };
-                let square = set.breadth * lambda[(v, v)] + precision[(v, v)];
-                let size = power_normal::draw((order + 2) as f64, square, sign * linear, random);
-                state[(v, at)] = sign * size.unwrap_or(state[(v, at)].abs());
+                let (w, square) = (
+                    state[(v, at)],
+                    set.breadth * lambda[(v, v)] + precision[(v, v)],
+                );
+                let factor = power_normal::draw_signed(
+                    (order + 2) as f64,
+                    square * w * w,
+                    linear * w,
+                    random,
+                );
+                state[(v, at)] *= factor.unwrap_or(1.0);
             }
             Some(lambda)
         };

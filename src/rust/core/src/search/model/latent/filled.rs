@@ -2,7 +2,8 @@
 //!
 //! The coefficients have a flat prior and are integrated out, so ZᵀZ is that of the least-squares
 //! residuals. Each column draws them from the rows where it is seen, for its own use. That takes a
-//! whole column at a time, so the state is the incomplete rows, filled in.
+//! whole column at a time, so the state is the incomplete rows, filled in. Tables with rarely seen
+//! columns are held so too, for the moves that work on whole rows.
 
 use super::design::{Design, Regression};
 use super::gaps::first_noise;
@@ -11,7 +12,7 @@ use crate::error::Interrupted;
 use crate::executor::Executor;
 use crate::numeric::random::{Scalar, Stream};
 use crate::numeric::rows::{add_multiple, add_multiples, dot, scalars_mut, Multiple, Rows};
-use crate::numeric::vector::{dispatch, Kernel, Vector};
+use crate::numeric::vector::{dispatch, Kernel, Vector, LANES};
 use rand::Rng;
 use rand_distr::StandardNormal;
 
@@ -46,19 +47,23 @@ struct Column {
     gaps: Vec<u32>,
     /// On the rows that have it.
     regression: Regression,
+    /// The levels in which it has no value.
+    lacking: Vec<usize>,
     /// The coefficients of its observed values. Their fit is taken from the column, to keep digits.
     origin: Vec<f64>,
 }
 
 impl Filled {
+    /// With `all_rows`, the state has the complete ones too.
     pub fn new(
         columns: &[Vec<f64>],
         design: Design,
+        all_rows: bool,
         executor: &Executor,
     ) -> Result<Self, Interrupted> {
         let (order, rows, terms) = (columns.len(), design.rows(), design.terms());
-        let has_gap = |&i: &u32| columns.iter().any(|x| x[i as usize].is_nan());
-        let held: Vec<u32> = (0..rows as u32).filter(has_gap).collect();
+        let is_held = |&i: &u32| all_rows || columns.iter().any(|x| x[i as usize].is_nan());
+        let held: Vec<u32> = (0..rows as u32).filter(is_held).collect();
         let (mut about, mut totals) = (Rows::zeros(order, rows), Rows::zeros(order, terms));
         let mut described = Vec::new();
         for (v, values) in columns.iter().enumerate() {
@@ -102,7 +107,11 @@ impl Filled {
         columns.flat_map(|(v, column)| column.gaps.iter().map(move |&j| (j as usize, v)))
     }
 
-    fn gap_count(&self) -> usize {
+    pub fn state_size(&self) -> usize {
+        self.known.packs().len() * LANES
+    }
+
+    pub fn gap_count(&self) -> usize {
         self.columns.iter().map(|column| column.gaps.len()).sum()
     }
 
@@ -186,18 +195,14 @@ impl Filled {
         executor: &Executor,
     ) -> Result<Vec<f64>, Interrupted> {
         let (order, terms) = (self.order(), self.design.terms());
-        let (mut totals, mut means) = (self.totals(z), Vec::new());
+        let (mut totals, mut means) = (self.totals(z), vec![0.0; order * self.margin_count()]);
         for (v, column) in self.columns.iter().enumerate() {
-            let mut mean = totals.values(v)[..terms].to_vec();
-            self.regression.solve(&mut mean);
-            (mean.iter_mut().zip(&column.origin)).for_each(|(x, origin)| *x += origin);
-            let level_means = mean.iter_mut().zip(&column.origin).enumerate();
-            for (_, (x, origin)) in level_means.filter(|(g, _)| column.regression.lacks(*g)) {
-                *x = *origin;
-            }
-            mean.resize(self.margin_count(), 0.0);
-            means.extend(mean);
             self.regression.project(totals.values_mut(v));
+            let mean = &mut means[v * self.margin_count()..][..terms];
+            mean.copy_from_slice(&totals.values(v)[..terms]);
+            self.regression.back(mean);
+            (mean.iter_mut().zip(&column.origin)).for_each(|(x, origin)| *x += origin);
+            (column.lacking.iter()).for_each(|&level| mean[level] = column.origin[level]);
         }
         let mut explained = Rows::zeros(order, order);
         add_products(&totals, order, &mut explained, executor)?;
@@ -227,6 +232,7 @@ impl Column {
         (origin[..design.level_count()].iter_mut()).for_each(|x| *x += mean);
         Self {
             gaps,
+            lacking: regression.empty_levels().collect(),
             regression,
             origin,
         }

@@ -95,6 +95,10 @@ impl Gaps {
         self.rows as f64 - f64::from(self.unknown_mean)
     }
 
+    pub fn gap_count(&self) -> usize {
+        self.lacking.len()
+    }
+
     pub fn pass_work(&self) -> f64 {
         let (order, gaps) = (self.order() as f64, self.lacking.len() as f64);
         gaps * (GAP_WORK + GAP_VARIABLE_WORK * order) + ENTRY_WORK * order * order

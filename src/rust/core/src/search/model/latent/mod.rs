@@ -8,172 +8,46 @@
 //! An unknown mean is integrated out, so it is no part of the state: ZᵀZ is taken about the column
 //! means, and each column's update draws an intercept for its own use. Covariates take the intercept's
 //! place ([`filled`]), but under the copula they need a prior ([`effects`]).
+//!
+//! Where columns are seldom seen together, passes alone are too slow. [`coverage`] finds that, [`guess`]
+//! gives another start, and [`substudy`] has moves that mend the commonest case.
 
+mod cells;
 mod copula;
+mod coverage;
 mod design;
 mod effects;
 mod filled;
 mod gaps;
+mod guess;
 mod levels;
 mod power_normal;
 mod product;
 mod state;
 mod stretch;
+mod substudy;
+mod table;
 #[cfg(test)]
 mod tests;
 mod truncated;
 
 use crate::chain::{Chain, Law};
-use crate::error::{Error, Interrupted};
+use crate::error::{Attempt, Error, Failure, Interrupted};
 use crate::executor::Executor;
 use crate::numeric::random::Stream;
-use copula::Ranks;
+use cells::Cells;
+pub use coverage::{Length, Unexplored};
 pub use design::Design;
-use filled::Filled;
-use gaps::Gaps;
+use effects::centre;
+use guess::guess;
 use state::State;
+pub use substudy::EdgeOdds;
+use substudy::Substudy;
+use table::Model;
+pub use table::{LatentSize, Table};
 
-/// The data, which all chains share.
-#[derive(Debug, Clone)]
-pub struct Table(Model);
-
-#[derive(Debug, Clone)]
-enum Model {
-    Gaussian(Gaps),
-    Filled(Filled),
-    Copula(Ranks),
-}
-
-/// The columns of `values`. Rows that are all missing tell nothing, and go unless a `design` has them.
-fn informative_columns(
-    values: &[f64],
-    order: usize,
-    design: Option<&Design>,
-) -> Result<Vec<Vec<f64>>, Error> {
-    let rows = values.len().checked_div(order).unwrap_or(0);
-    if rows == 0 || rows * order != values.len() || u32::try_from(rows).is_err() {
-        return Err(Error::invalid("data", "must be a table with some rows"));
-    }
-    if design.is_some_and(|design| design.rows() != rows) {
-        return Err(Error::invalid("covariates", "must have the rows of `data`"));
-    }
-    let mut seen = vec![design.is_some(); rows];
-    for column in values.chunks(rows) {
-        if column.iter().all(|x| x.is_nan()) || column.iter().any(|x| x.is_infinite()) {
-            let cause = "must have a value in each column, and none that is infinite";
-            return Err(Error::invalid("data", cause));
-        }
-        for (seen, x) in seen.iter_mut().zip(column) {
-            *seen |= !x.is_nan();
-        }
-    }
-    let keep = |column: &[f64]| {
-        let kept = column.iter().zip(&seen).filter(|(_, &seen)| seen);
-        kept.map(|(&x, _)| x).collect()
-    };
-    Ok(values.chunks(rows).map(keep).collect())
-}
-
-impl Table {
-    /// Gaussian rows. `values` has `order` columns, end to end, with NaN for a missing value.
-    pub fn gaussian(
-        values: &[f64],
-        order: usize,
-        unknown_mean: bool,
-        executor: &Executor,
-    ) -> Result<Self, Error> {
-        let columns = informative_columns(values, order, None)?;
-        let gaps = Gaps::new(&columns, unknown_mean, executor)?;
-        Ok(Self(Model::Gaussian(gaps)))
-    }
-
-    /// The same layout, of which only the order within each column is used.
-    pub fn copula(values: &[f64], order: usize, executor: &Executor) -> Result<Self, Error> {
-        let columns = informative_columns(values, order, None)?;
-        Ok(Self(Model::Copula(Ranks::new(&columns, None, executor)?)))
-    }
-
-    /// As [`Self::gaussian`], with each column's mean a regression on the `design`.
-    pub fn adjusted_gaussian(
-        values: &[f64],
-        order: usize,
-        design: Design,
-        executor: &Executor,
-    ) -> Result<Self, Error> {
-        let columns = informative_columns(values, order, Some(&design))?;
-        Ok(Self(Model::Filled(Filled::new(
-            &columns, design, executor,
-        )?)))
-    }
-
-    /// As [`Self::copula`], with each latent column's mean a regression on the `design`.
-    pub fn adjusted_copula(
-        values: &[f64],
-        order: usize,
-        design: Design,
-        executor: &Executor,
-    ) -> Result<Self, Error> {
-        let columns = informative_columns(values, order, Some(&design))?;
-        Ok(Self(Model::Copula(Ranks::new(
-            &columns,
-            Some(design),
-            executor,
-        )?)))
-    }
-
-    pub(super) fn order(&self) -> usize {
-        match &self.0 {
-            Model::Gaussian(gaps) => gaps.order(),
-            Model::Filled(filled) => filled.order(),
-            Model::Copula(ranks) => ranks.order(),
-        }
-    }
-
-    /// What the data add to δ.
-    pub(super) fn freedom(&self) -> f64 {
-        match &self.0 {
-            Model::Gaussian(gaps) => gaps.freedom(),
-            Model::Filled(filled) => filled.freedom(),
-            Model::Copula(ranks) => ranks.freedom(),
-        }
-    }
-
-    /// Whether the data leave the scale of each variable open.
-    pub(super) fn is_scale_free(&self) -> bool {
-        matches!(self.0, Model::Copula(_))
-    }
-
-    /// The cost of a pass and of its ZᵀZ, in about nanoseconds.
-    pub(super) fn pass_work(&self) -> f64 {
-        match &self.0 {
-            Model::Gaussian(gaps) => gaps.pass_work(),
-            Model::Filled(filled) => filled.pass_work(),
-            Model::Copula(ranks) => ranks.pass_work(),
-        }
-    }
-
-    /// What maps Z to the data, averaged over the `saved` states of some chains: the mean of each
-    /// Gaussian column; or, for the copula, the thresholds between each column's levels on a
-    /// standard normal scale, end to end. With a design, a column's mean is its coefficients, and the
-    /// copula has those of all columns after its thresholds, for residuals of variance 1.
-    pub fn margins<'a>(&self, saved: impl Iterator<Item = &'a [f64]>) -> Vec<f64> {
-        let mut means = vec![0.0; self.margin_count()];
-        for (before, saved) in saved.enumerate() {
-            for (mean, x) in means.iter_mut().zip(saved.iter().skip(1)) {
-                *mean += (x - *mean) / (before + 1) as f64;
-            }
-        }
-        means
-    }
-
-    fn margin_count(&self) -> usize {
-        match &self.0 {
-            Model::Gaussian(gaps) => gaps.order(),
-            Model::Filled(filled) => filled.order() * filled.margin_count(),
-            Model::Copula(ranks) => ranks.margin_count(),
-        }
-    }
-}
+/// The passes in which the gaps come to follow a guess at K.
+const GUESS_PASSES: u64 = 6;
 
 /// One chain's Z.
 #[derive(Debug, Clone, PartialEq)]
@@ -187,7 +61,7 @@ pub struct Latent {
 impl Latent {
     /// A Z that agrees with the data, and differs widely from stream to stream.
     pub fn start(table: &Table, stream: Stream, executor: &Executor) -> Result<Self, Interrupted> {
-        let state = match &table.0 {
+        let state = match &table.model {
             Model::Gaussian(gaps) => gaps.start(stream).into(),
             Model::Filled(filled) => filled.start(stream).into(),
             Model::Copula(ranks) => ranks.start(stream, executor)?,
@@ -201,9 +75,11 @@ impl Latent {
 
     /// The state, for [`Self::resume`].
     pub fn save(&self, table: &Table) -> Vec<f64> {
-        let mut saved = vec![self.passes];
+        let mut saved =
+            Vec::with_capacity(1 + self.margins.len() + table.latent_size().saved as usize);
+        saved.push(self.passes);
         saved.extend(&self.margins);
-        match &table.0 {
+        match &table.model {
             Model::Gaussian(gaps) => gaps.save(&self.state.z, &mut saved),
             Model::Filled(filled) => filled.save(&self.state.z, &mut saved),
             Model::Copula(ranks) => ranks.save(&self.state, &mut saved),
@@ -216,7 +92,7 @@ impl Latent {
         let read = || {
             let (&passes, rest) = saved.split_first()?;
             let (margins, entries) = rest.split_at_checked(table.margin_count())?;
-            let state = match &table.0 {
+            let state = match &table.model {
                 Model::Gaussian(gaps) => gaps.resume(entries).map(State::from),
                 Model::Filled(filled) => filled.resume(entries).map(State::from),
                 Model::Copula(ranks) => ranks.resume(entries),
@@ -242,7 +118,7 @@ impl Latent {
     ) -> Result<(), Interrupted> {
         let (state, sum) = (&mut self.state, &mut posterior.scale);
         sum.clone_from(&prior.scale);
-        match &table.0 {
+        match &table.model {
             Model::Gaussian(gaps) => gaps.visit(&mut state.z, None, sum, executor).map(drop),
             Model::Filled(filled) => filled.add_scatter(&mut state.z, sum, executor).map(drop),
             Model::Copula(ranks) => ranks.add_scatter(state, sum, executor),
@@ -270,7 +146,7 @@ impl Latent {
         };
         let (state, sum) = (&mut self.state, &mut posterior.scale);
         sum.clone_from(&prior.scale);
-        match &table.0 {
+        match &table.model {
             Model::Gaussian(gaps) => {
                 let redraw = Some((chain.precision(), stream));
                 note(&gaps.visit(&mut state.z, redraw, sum, executor)?);
@@ -284,6 +160,92 @@ impl Latent {
             Model::Copula(ranks) => {
                 ranks.pass(state, (chain, prior), stream, &mut note, executor)?;
                 ranks.add_scatter(state, sum, executor)
+            }
+        }
+    }
+
+    /// Refills the gaps of a new chain as the values that are seen together suggest. It does nothing
+    /// unless some columns are seldom seen together, and otherwise ends as [`Self::write_scale`].
+    pub fn follow_guess(
+        &mut self,
+        table: &Table,
+        (prior, posterior): (&Law, &mut Law),
+        stream: Stream,
+        executor: &Executor,
+    ) -> Attempt<()> {
+        let (Some(coverage), mut random) = (&table.coverage, stream.scalar()) else {
+            return Ok(());
+        };
+        let Some(guess) = guess(&self.cells(table), &coverage.seen, &mut random, executor)? else {
+            return Ok(());
+        };
+        let mut chain = match Chain::at(&guess, executor) {
+            Err(Failure::Refused(_)) => return Ok(()),
+            chain => chain?,
+        };
+        for study in &coverage.substudies {
+            study.fill(&mut self.cells(table), &chain, &mut random)?;
+            self.recentre(table, study);
+        }
+        for pass in 0..GUESS_PASSES {
+            self.pass(
+                table,
+                &mut chain,
+                (prior, posterior),
+                stream.child(pass),
+                executor,
+            )?;
+        }
+        Ok(())
+    }
+
+    /// Redraws the graph and K with the gaps of a substudy integrated out, and then those gaps. The
+    /// substudies take turns. `posterior` must be up to date, and a [`Self::pass`] must follow. Returns
+    /// the work.
+    pub fn revisit(
+        &mut self,
+        table: &Table,
+        chain: &mut Chain,
+        (prior, posterior): (&Law, &Law),
+        odds: &mut dyn EdgeOdds,
+        stream: Stream,
+        executor: &Executor,
+    ) -> Attempt<f64> {
+        let studies = table.coverage.as_ref().map_or(&[][..], |c| &c.substudies);
+        let Some(study) = studies.get(self.passes as usize % studies.len().max(1)) else {
+            return Ok(0.0);
+        };
+        let mut inner = prior.clone();
+        if let Model::Copula(ranks) = &table.model {
+            ranks.add_extra_rows(&self.state, &mut inner);
+        }
+        let (mut z, mut random) = (self.cells(table), stream.scalar());
+        study.add_rows(&z, &mut inner, executor)?;
+        let work = study.update(
+            &mut z,
+            chain,
+            (&inner, posterior),
+            odds,
+            &mut random,
+            executor,
+        )?;
+        self.recentre(table, study);
+        Ok(work)
+    }
+
+    /// For a table with a coverage.
+    fn cells(&mut self, table: &Table) -> Cells<'_> {
+        match table.model {
+            Model::Copula(_) => Cells::by_columns(&mut self.state.z),
+            Model::Gaussian(_) | Model::Filled(_) => Cells::by_rows(&mut self.state.z),
+        }
+    }
+
+    /// The copula keeps its columns centred.
+    fn recentre(&mut self, table: &Table, study: &Substudy) {
+        if table.is_scale_free() {
+            for &v in study.columns() {
+                centre(&mut self.state.z.values_mut(v)[..study.rows().len()]);
             }
         }
     }

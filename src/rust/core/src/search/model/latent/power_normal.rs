@@ -22,6 +22,13 @@ pub fn draw(freedom: f64, a: f64, b: f64, random: &mut Scalar) -> Option<f64> {
     x.map(|x| x / root)
 }
 
+/// A step from s = 1 that keeps the same density, with |s| for s, on both sides of zero.
+pub fn draw_signed(freedom: f64, a: f64, b: f64, random: &mut Scalar) -> Option<f64> {
+    let turns = random.random::<f64>() * (1.0 + (-2.0 * b).exp()) < 1.0;
+    let sign = if turns { -1.0 } else { 1.0 };
+    draw(freedom, a, sign * b, random).map(|s| sign * s)
+}
+
 /// The positive root of x² + c x = k.
 fn balance(k: f64, c: f64) -> f64 {
     let root = (c * c + 4.0 * k).sqrt();

@@ -1,4 +1,4 @@
-use super::super::effects::{centre, wishart, Effects};
+use super::super::effects::{wishart, Effects};
 use super::*;
 
 /// Three levels, of which the last has two rows, and two dense columns; and the same as a matrix.
@@ -72,7 +72,7 @@ pub fn hide_copula(
     let residuals = normal_rows(rows, truth, random);
     let data = see(&(&x * &b + &residuals), random);
     let mut table = Table::adjusted_copula(data.as_slice(), order, design, &executor).unwrap();
-    if let Model::Copula(ranks) = &mut table.0 {
+    if let Model::Copula(ranks) = &mut table.model {
         Effects::narrow(ranks.effects.as_mut().unwrap(), breadth);
     }
     let mut saved = vec![0.0; 1 + table.margin_count()];

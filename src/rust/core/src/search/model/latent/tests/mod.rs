@@ -1,5 +1,7 @@
 mod covariates;
+mod substudy;
 
+use super::copula::Ranks;
 use super::truncated::Bounded;
 use super::*;
 use crate::chain::{Fresh, Sweeper};
@@ -220,7 +222,7 @@ fn statistics(latent: &Latent, table: &Table, chain: &Chain, prior: &Law) -> Vec
         if let Model::Copula(Ranks {
             effects: Some(effects),
             ..
-        }) = &table.0
+        }) = &table.model
         {
             let own = latent.state.effects.values(v)[..effects.state_width()].iter();
             values.extend(own.map(|x| (x * x / chain.variances()[v]).ln_1p()));
@@ -235,7 +237,7 @@ fn assert_kept(changes: &[Vec<f64>], label: &str) {
         let sum: f64 = changes.iter().map(|change| change[j]).sum();
         let squares: f64 = changes.iter().map(|change| change[j].powi(2)).sum();
         let score = sum / squares.sqrt();
-        assert!(score.abs() < 4.0, "{label}, {j}: {score}");
+        assert!(squares == 0.0 || score.abs() < 4.0, "{label}, {j}: {score}");
     }
 }
 
