@@ -17,6 +17,7 @@
 #   make install-time   cold installs of this tree and of the git revision BASE, by default 0.2.0
 #   make bench     time and error beside BDgraph::gnorm
 #   make honesty   how often estimates miss by more than their errors say. SEEDS=40
+#   make honesty-gaps  the same for searches whose gaps hold most of the information. SEEDS=20
 #   make posterior all graphs on six variables, beside BDgraph::gnorm
 #   make loops     loose calls of gnorm on random graphs, beside BDgraph::gnorm. SEEDS=1 picks them
 #   make large     graphs of 1,000 edges and more, one-edge Bayes factors, single draws, and sweeps
@@ -47,7 +48,7 @@ endif
 .NOTPARALLEL:
 .PHONY: test-arm lint-workflow install-time
 .PHONY: demo test test-current release install document test-r lint-r lint-rust test-rust \
-	generated check alarms bench covariates honesty large latent loops paper posterior scaling search bench-install setup-test clean
+	generated check alarms bench covariates honesty honesty-gaps large latent loops paper posterior scaling search bench-install setup-test clean
 
 # An install keeps cargo's target folder if it finds one, so that a second install is quick.
 demo:
@@ -115,7 +116,7 @@ bench-install:
 	mkdir -p "$(BENCH_LIB)" src/rust/target
 	R CMD INSTALL --library="$(BENCH_LIB)" .
 
-alarms bench covariates honesty large latent loops paper posterior scaling search: bench-install
+alarms bench covariates honesty honesty-gaps large latent loops paper posterior scaling search: bench-install
 	$(call with_library,$(BENCH_LIB)) Rscript bench/$@.R
 
 clean:

@@ -43,6 +43,8 @@ rs_search_absorb <- function(model, state, harvests) .Call(wrap__rs_search_absor
 
 rs_search_limit <- function() .Call(wrap__rs_search_limit)
 
+rs_latent_limit <- function() .Call(wrap__rs_latent_limit)
+
 rs_exercise <- function(seconds, threads, panic) .Call(wrap__rs_exercise, seconds, threads, panic)
 
 rs_sums <- function(graphs, scales, terms, options, keep_rows) .Call(wrap__rs_sums, graphs, scales, terms, options, keep_rows)

@@ -42,6 +42,17 @@
 #' The chains redraw the missing values at every sweep, so their uncertainty is in the edge
 #' probabilities. Do not fill the gaps first. `standardize` uses the observed values of each column.
 #'
+#' @section Columns that are seldom seen together:
+#' Where most of a pair's values are redrawn ones, those hold the chains in place. For columns that
+#' were measured in a substudy, the search has moves that get round this. It has none for columns
+#' that are seldom or never seen *together*, as in merged cohorts or a questionnaire that branches.
+#' Those need about 400 sweeps, over all chains, for each row of the table per row that has both,
+#' and about 200 for each row if none has. A shorter run is not `converged`, however well its chains
+#' agree. Its warning names the columns, and the `iter` that would do.
+#'
+#' Even a long run can say little of two columns that no row has both of: their edge rests on the
+#' prior, and on the other variables. If it is known to be absent, forbid it by `edge_prior`.
+#'
 #' @section Columns:
 #' | column | is taken as |
 #' |---|---|

@@ -18,6 +18,7 @@
 #' * The chains disagree: R-hat is above 1.1 for an edge, the number of edges or log |K|. R-hat
 #'   compares the spread of all chains with the spread within each, and is 1 when they agree.
 #' * The run is too short to tell: the number of edges has an effective sample size under 20.
+#' * The run is too short for columns that are seldom seen together: see [gwish_latent].
 #' * The stand-in can shift an edge probability by more than 2.5 times `tol`, or 0.01 if that is
 #'   more; and in any case if by more than 0.05. The chains need the normalizing constant of the
 #'   prior millions of times, so they use a formula that is fitted to it during burn-in: the
