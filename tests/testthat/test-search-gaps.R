@@ -14,7 +14,7 @@ expect_truth <- function(fit, truth) {
 test_that("the truths agree with enumeration where nothing is missing", {
   set.seed(1)
   x <- normal_table(25, 4) + stats::rnorm(25) / 1.5
-  exact <- gwish_posterior(x)$edge_probs
+  exact <- gwish_posterior(x, edge_prior = 0.2, standardize = FALSE)$edge_probs
   expect_lt(max(abs(monotone_truth(x, draws = 5000)$probs - exact[upper.tri(exact)])), 0.005)
 })
 
