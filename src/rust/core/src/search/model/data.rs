@@ -9,6 +9,7 @@ use crate::{Error, Executor};
 
 /// The data of a search.
 #[derive(Debug)]
+#[allow(clippy::large_enum_variant, reason = "a search has only a few")]
 pub enum Data {
     /// Complete Gaussian rows, by their sums of squares and products and their degrees of freedom.
     Scatter {
