@@ -15,7 +15,7 @@ shell <- function(...) {
 # `archive` is a command that writes the sources to its output, as tar does.
 time_install <- function(archive) {
   folder <- tempfile()
-  sources <- file.path(folder, "gwishart")
+  sources <- file.path(folder, "sources")
   dir.create(sources, recursive = TRUE)
   on.exit(unlink(folder, recursive = TRUE))
   shell("%s | tar xf - -C %s", archive, shQuote(sources))
