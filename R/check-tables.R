@@ -31,13 +31,16 @@ table_correlations <- function(fit, draws, rows, replications) {
 
 checked_scatter <- function(values, adjust, centred) {
   if (is.null(adjust)) {
-    S <- crossprod(values) - centred * nrow(values) * tcrossprod(colMeans(values))
+    sums <- crossprod(values)
+    S <- sums - centred * nrow(values) * tcrossprod(colMeans(values))
+    squares <- diag(sums)
   } else {
     residuals <- if (centred) adjust$residuals(values) else values
     S <- crossprod(if (is.null(adjust$weights)) residuals else residuals * sqrt(adjust$weights))
+    squares <- colSums(values * values)
   }
   # What rounding leaves of a constant column.
-  diag(S)[diag(S) < 1e-13 * colSums(values * values)] <- 0
+  diag(S)[diag(S) < 1e-13 * squares] <- 0
   S
 }
 

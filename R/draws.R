@@ -78,9 +78,18 @@ pair_draws <- function(draws, pairs, what = "partial") {
 # Draws by vertices: the sums of the `values` of those of the `edges` that meet each vertex.
 vertex_sums <- function(draws, edges, values) {
   total <- count_draws(draws)
-  cells <- total * nrow(draws$diagonal)
-  at <- function(vertex) sum_by(values, edges$draw + total * (vertex - 1L), cells)
-  matrix(at(edges$from) + at(edges$to), total)
+  cells <- c(edges$draw + total * (edges$from - 1L), edges$draw + total * (edges$to - 1L))
+  # Each pass adds the next value of every cell, which spares the hashing of `rowsum()`.
+  sorted <- c(values, values)[order(cells)]
+  left <- tabulate(cells, total * nrow(draws$diagonal))
+  last <- cumsum(left)
+  sums <- matrix(0, total, nrow(draws$diagonal))
+  open <- which(left > 0L)
+  for (k in seq_len(max(left))) {
+    sums[open] <- sums[open] + sorted[last[open] - (k - 1L)]
+    open <- open[left[open] > k]
+  }
+  sums
 }
 
 # Draws by vertices: the sum of the sizes of a vertex's partial correlations.
