@@ -112,15 +112,16 @@ as_measures <- function(measures, community, p) {
 # For each measure, a matrix of draws by variables.
 drawn_centrality <- function(draws, measures, community, names) {
   edges <- drawn_edges(draws)
+  sums <- vertex_summer(draws, edges)
   lapply(stats::setNames(nm = measures), function(measure) {
     values <- switch(measure,
-      strength = vertex_sums(draws, edges, abs(edges$partial)),
-      expected_influence = vertex_sums(draws, edges, edges$partial),
+      strength = sums(abs(edges$partial)),
+      expected_influence = sums(edges$partial),
       predictability = drawn_predictability(draws),
       bridge_strength = {
         code <- as.integer(community)
-        bridges <- (code[edges$from] != code[edges$to]) %in% TRUE
-        vertex_sums(draws, edges, abs(edges$partial) * bridges)
+        bridges <- code[edges$from] != code[edges$to]
+        sums(abs(edges$partial) * (bridges & !is.na(bridges)))
       }
     )
     colnames(values) <- names
@@ -134,8 +135,10 @@ drawn_predictability <- function(draws) {
   draws <- thin_draws(draws, max(INVERSES$draws, floor(INVERSES$work / p^3)))
   precision <- precision_reader(draws)
   diagonal <- diagonal_cells(p)
-  variances <- map_steps(count_draws(draws), function(i) {
-    chol2inv(chol.default(precision(i)))[diagonal]
+  each <- seq_len(count_draws(draws))
+  blocks <- split(each, ceiling(100 * each / length(each)))
+  variances <- map_steps(length(blocks), function(b) {
+    lapply(blocks[[b]], function(i) chol2inv(chol.default(precision(i)), p)[diagonal])
   })
   explained <- t(1 - 1 / (draws$diagonal * unlist(variances)))
   replace(explained, explained < 1e-14, 0)

@@ -75,27 +75,32 @@ pair_draws <- function(draws, pairs, what = "partial") {
   values
 }
 
-# Draws by vertices: the sums of the `values` of those of the `edges` that meet each vertex.
-vertex_sums <- function(draws, edges, values) {
+# A function from a value for each of the `edges` to a matrix of draws by vertices: the sums of the
+# values that meet each vertex. Pass k adds the k-th value of every cell, which needs no hashing.
+vertex_summer <- function(draws, edges) {
   total <- count_draws(draws)
   cells <- c(edges$draw + total * (edges$from - 1L), edges$draw + total * (edges$to - 1L))
-  # Each pass adds the next value of every cell, which spares the hashing of `rowsum()`.
-  sorted <- c(values, values)[order(cells)]
-  left <- tabulate(cells, total * nrow(draws$diagonal))
-  last <- cumsum(left)
-  sums <- matrix(0, total, nrow(draws$diagonal))
-  open <- which(left > 0L)
-  for (k in seq_len(max(left))) {
-    sums[open] <- sums[open] + sorted[last[open] - (k - 1L)]
-    open <- open[left[open] > k]
+  sorted <- rep.int(seq_along(edges$draw), 2L)[order(cells)]
+  degree <- tabulate(cells, total * nrow(draws$diagonal))
+  last <- cumsum(degree)
+  open <- seq_along(degree)
+  passes <- lapply(seq_len(max(degree)), function(k) {
+    open <<- open[degree[open] >= k]
+    list(cells = open, edges = sorted[last[open] - (k - 1L)])
+  })
+  function(values) {
+    sums <- matrix(0, total, nrow(draws$diagonal))
+    for (pass in passes) {
+      sums[pass$cells] <- sums[pass$cells] + values[pass$edges]
+    }
+    sums
   }
-  sums
 }
 
 # Draws by vertices: the sum of the sizes of a vertex's partial correlations.
 drawn_strengths <- function(draws) {
   edges <- drawn_edges(draws)
-  vertex_sums(draws, edges, abs(edges$partial))
+  vertex_summer(draws, edges)(abs(edges$partial))
 }
 
 # For each of the `levels`, `quantile()` of each pair's partial correlations, without spelling out

@@ -26,25 +26,40 @@ true_centrality <- function(K, community) {
   c(rowSums(abs(partial)), rowSums(partial), explained, rowSums(abs(partial) * bridges))
 }
 
-run_coverage <- function() {
+# The share of the variables whose interval holds the truth, by measure, in one simulated study.
+covered_shares <- function(seed, case) {
+  set.seed(seed)
   community <- rep(1:2, 5)
-  covered <- do.call(rbind, lapply(seeds, function(seed) {
-    set.seed(seed)
-    K <- prior_precision(10, 0.4)
-    fit <- quietly(gwish_search(
-      normal_rows(K, 100),
-      edge_prior = 0.4, mean = "zero", standardize = FALSE, iter = 250, seed = seed, threads = 1
-    ))
-    found <- quietly(gwish_centrality(fit, community))
-    truth <- true_centrality(K, community)
-    tapply(found$lower <= truth & truth <= found$upper, found$measure, mean)
-  }))
-  table <- data.frame(
-    measure = colnames(covered), coverage = colMeans(covered),
-    error = apply(covered, 2, stats::sd) / sqrt(length(seeds))
+  K <- prior_precision(10, 0.4)
+  fit <- quietly(gwish_search(
+    case$observe(normal_rows(K, 100)),
+    model = case$model, edge_prior = 0.4, mean = "zero", standardize = FALSE, iter = 250,
+    seed = seed, threads = 1
+  ))
+  found <- quietly(gwish_centrality(fit, community))
+  truth <- true_centrality(K, community)
+  tapply(found$lower <= truth & truth <= found$upper, found$measure, mean)
+}
+
+gappy <- function(x) replace(x, stats::runif(length(x)) < 0.1, NA)
+
+run_coverage <- function() {
+  items <- function(x) gappy(apply(scale(x), 2, findInterval, c(-1, -0.3, 0.3, 1)))
+  cases <- list(
+    complete = list(model = "gaussian", observe = identity),
+    gaps = list(model = "gaussian", observe = gappy),
+    items = list(model = "copula", observe = items)
   )
+  table <- tabulate_cases(cases, function(case) {
+    covered <- do.call(rbind, lapply(seeds, covered_shares, case))
+    list(
+      measure = colnames(covered), coverage = colMeans(covered),
+      error = apply(covered, 2, stats::sd) / sqrt(length(seeds))
+    )
+  })
   show_table("95% intervals on networks from the prior: 10 variables, 100 rows", table)
-  show_target("Coverage from 0.92 to 0.98", abs(table$coverage - 0.95) <= 0.03, table$measure)
+  met <- abs(table$coverage - 0.95) <= 0.03
+  show_target("Coverage from 0.92 to 0.98", met, paste(table$case, table$measure))
 }
 
 # Partial correlations of 0.35 along a chain.
@@ -55,7 +70,6 @@ chain_precision <- function(p) {
 run_check <- function() {
   forbidding <- replace(matrix(0.2, 10, 10), cbind(4:5, 5:4), 0)
   chain <- function(n) normal_rows(chain_precision(10), n)
-  gappy <- function(x) replace(x, stats::runif(length(x)) < 0.1, NA)
   cases <- list(
     "from the prior, 100 rows" = list(rows = function() normal_rows(prior_precision(10, 0.2), 100)),
     "chain, 30 rows" = list(rows = function() chain(30)),
@@ -116,11 +130,11 @@ run_large <- function() {
   u <- unit_seconds()
   set.seed(1)
   x <- normal_rows(chain_precision(1000), 500)
-  fit <- quietly(gwish_search(x, edge_prior = 0.003, iter = 100))
+  fit <- quietly(gwish_search(x, edge_prior = 0.003, effort = 0.2))
   run <- with_memory(function() timed(function() quietly(gwish_centrality(fit))))
   cat(sprintf(
-    "Centrality on 1,000 variables, from %d draws: %.2fu, with the process at %.0f MB\n",
-    length(fit$draws$count), run$value$wall / u, run$peak
+    "Centrality on 1,000 variables, from %d draws: %.2fu, from %.0f MB to a peak of %.0f\n",
+    length(fit$draws$count), run$value$wall / u, run$before, run$peak
   ))
   met <- c(run$value$wall <= 5 * u, run$peak <= 1024)
   show_target("Within 5u and 1 GB", met, c("time", "memory"))
