@@ -55,6 +55,11 @@ reference:
       - rgwish
       - dgwish
       - gwish_moments
+  - title: Inside your own model
+    contents:
+      - gwish_state
+      - summary.gwish_state
+      - gwish_c
   - title: Inputs, accuracy and limits
     contents:
       - gwish_inputs

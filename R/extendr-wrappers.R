@@ -7,6 +7,8 @@ rs_sparse_edges <- function(p, i, j, x, upper_only) .Call(wrap__rs_sparse_edges,
 
 rs_arc_edges <- function(p, arcs, directed) .Call(wrap__rs_arc_edges, p, arcs, directed)
 
+rs_repeat_const <- function(graph, delta, scale, count) .Call(wrap__rs_repeat_const, graph, delta, scale, count)
+
 rs_compare_difference <- function(model, settings, state, threads) .Call(wrap__rs_compare_difference, model, settings, state, threads)
 
 rs_compare_many <- function(models, settings, threads) .Call(wrap__rs_compare_many, models, settings, threads)
@@ -46,6 +48,12 @@ rs_search_limit <- function() .Call(wrap__rs_search_limit)
 rs_latent_limit <- function() .Call(wrap__rs_latent_limit)
 
 rs_exercise <- function(seconds, threads, panic) .Call(wrap__rs_exercise, seconds, threads, panic)
+
+rs_state <- function(graph, given) .Call(wrap__rs_state, graph, given)
+
+rs_step <- function(state, given, scatter, rows, sweeps, seed) .Call(wrap__rs_step, state, given, scatter, rows, sweeps, seed)
+
+rs_state_report <- function(state, is_free) .Call(wrap__rs_state_report, state, is_free)
 
 rs_sums <- function(graphs, scales, terms, options, keep_rows) .Call(wrap__rs_sums, graphs, scales, terms, options, keep_rows)
 

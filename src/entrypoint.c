@@ -10,6 +10,7 @@
 void R_init_gwishart_extendr(DllInfo *dll);
 void register_extendr_panic_hook(void);
 void gwishart_register_poll(int (*poll)(double));
+void gwishart_register_callable(void);
 
 // R leaves a function by longjmp on an interrupt, a time limit or an error, which must not cross
 // Rust frames. poll_session() holds such a jump here; Rust stops its threads and returns; and
@@ -53,6 +54,7 @@ void R_init_gwishart(DllInfo *dll) {
     held_jump = R_MakeUnwindCont();
     R_PreserveObject(held_jump);
     gwishart_register_poll(poll_session);
+    gwishart_register_callable();
     register_extendr_panic_hook();
     // extendr adds the .Call routines, and leaves these .External ones in place.
     R_registerRoutines(dll, NULL, NULL, NULL, external_routines);

@@ -80,9 +80,22 @@ fn to_r(edges: &[(u32, u32)]) -> Robj {
     edge_matrix(edges.len(), |k| (edges[k].0 as usize, edges[k].1 as usize))
 }
 
+/// An integer or a logical as a double, with NaN for `NA`.
+fn widen(n: i32) -> f64 {
+    if n == i32::MIN {
+        f64::NAN
+    } else {
+        n.into()
+    }
+}
+
+/// The edges of a matrix of order `p` that C holds.
+pub fn integer_edges(entries: &[i32], p: usize) -> Outcome<Vec<(u32, u32)>> {
+    Triangles::of_dense(p, entries, widen)?.matrix_edges(false)
+}
+
 /// The edges of a double, integer or logical matrix of order `p`.
 pub fn dense_edges(x: &Robj, p: usize, upper_only: bool) -> Outcome<Vec<(u32, u32)>> {
-    let widen = |n: i32| if n == i32::MIN { f64::NAN } else { n.into() };
     let triangles = if let Some(entries) = x.as_real_slice() {
         Triangles::of_dense(p, entries, |entry| entry)
     } else if let Some(entries) = x.as_logical_slice() {

@@ -89,6 +89,12 @@ pub fn options(options: &Robj) -> Outcome<(Options, usize)> {
     Ok((options, f64::try_from(&threads)? as usize))
 }
 
+/// From the result of `random_bits()`.
+pub fn random_bits(halves: &Robj) -> Outcome<u64> {
+    let halves = <&[f64]>::try_from(halves)?.iter();
+    Ok(halves.fold(0, |bits, &half| (bits << 32) | half as u64))
+}
+
 /// Fails unless the scale matrix is finite and symmetric, with a positive diagonal.
 #[extendr]
 fn rs_check_scale(x: Robj) -> Robj {

@@ -15,8 +15,7 @@ fn rs_draw(graph: Robj, delta: f64, scale: Robj, seed: Robj, threads: f64, out: 
     let mut out = out;
     guard(|| {
         let (graph, scale) = (convert::graph(&graph)?, convert::scale(&scale)?);
-        let halves = <&[f64]>::try_from(&seed)?.iter();
-        let seed = halves.fold(0, |seed, &half| (seed << 32) | half as u64);
+        let seed = convert::random_bits(&seed)?;
         let values = out.as_real_slice_mut();
         let values = values.ok_or_else(|| Failure::internal("the draws are not doubles"))?;
         let chained = with_executor(threads as usize, |executor| {

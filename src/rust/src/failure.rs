@@ -1,5 +1,7 @@
 //! Why an entry point gives no value, as data for R to word and signal.
 
+use std::fmt;
+
 use extendr_api::prelude::*;
 use gwishart_core::{Error as CoreError, Interrupted, Reason};
 
@@ -89,6 +91,31 @@ impl Failure {
     pub fn index(self, index: usize) -> Self {
         let index = Some(index);
         Self { index, ..self }
+    }
+
+    pub fn is_stop(&self) -> bool {
+        matches!(self.kind, Kind::Unwinding)
+    }
+}
+
+/// For callers in C, who get no R condition. Vertices count from one, as they do in a `cause`.
+impl fmt::Display for Failure {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        const SHOWN: usize = 8;
+        let numbers = self.vertices.iter().map(|v| (v + 1).to_string());
+        let more = (self.vertices.len() > SHOWN).then(|| "...".to_owned());
+        let at: Vec<String> = numbers.take(SHOWN).chain(more).collect();
+        let (at, cause) = (at.join(", "), &self.cause);
+        match self.kind {
+            Kind::Invalid if self.subject == "g" => write!(f, "`adj` {cause}."),
+            Kind::Invalid => write!(f, "`{}` {cause}.", self.subject),
+            Kind::Indefinite => write!(f, "`D` is not positive definite on the vertices {at}."),
+            Kind::Refused => write!(f, "No method can do the piece with vertices {at}: {cause}."),
+            Kind::NotBinary => write!(f, "`adj` must hold only 0 and 1, but [{at}] does not."),
+            Kind::OneWay => write!(f, "`adj` is not symmetric at [{at}]."),
+            Kind::Unwinding => write!(f, "The call was interrupted, or reached a time limit."),
+            Kind::Internal => write!(f, "Internal error in gwishart: {cause}."),
+        }
     }
 }
 

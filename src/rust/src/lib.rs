@@ -6,6 +6,7 @@
 use extendr_api::prelude::*;
 
 mod adjacency;
+mod callable;
 mod compare;
 mod convert;
 mod covers;
@@ -21,11 +22,13 @@ mod search;
 mod search_data;
 mod search_result;
 mod session;
+mod step;
 mod sums;
 
 extendr_module! {
     mod gwishart;
     use adjacency;
+    use callable;
     use compare;
     use convert;
     use draws;
@@ -37,5 +40,6 @@ extendr_module! {
     use search;
     use search_data;
     use session;
+    use step;
     use sums;
 }

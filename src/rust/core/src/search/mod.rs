@@ -21,6 +21,7 @@ mod schedule;
 mod settings;
 mod singular;
 mod start;
+mod step;
 mod summary;
 #[cfg(test)]
 mod tests;
@@ -39,4 +40,5 @@ pub use round::Round;
 pub use run::Run;
 pub use saved::{from_bytes, to_bytes};
 pub use settings::Settings;
+pub use step::{Doubt, Memory, RatioSource, State, Step, StepPrior, StepReport};
 pub use summary::{GroupSummary, PairSummary};

@@ -7,7 +7,6 @@
 use super::collect::{Estimates, Mixing, Record};
 use super::model::Problem;
 use super::moves::update_work;
-use super::pairs;
 use super::prior_ratio::{ProbeLength, SizeRange};
 use super::settings::{Settings, DEFAULT_TOL, MOST_SWEEPS};
 use crate::diagnostics::mixing::MOST_RHAT;
@@ -34,10 +33,6 @@ struct Options {
     least_rounds: usize,
     /// A fit has moved the chains if the mean size changes by this many standard deviations.
     moved: f64,
-    /// Under a beta prior the size ranges widely if its variance is this many times that of
-    /// independent edges. Graphs are then probed to `wide_reach` standard deviations from its mean.
-    wide_variance: f64,
-    wide_reach: f64,
 
     /// The share of the cap that the probes of one round may take.
     probe_share: f64,
@@ -74,8 +69,6 @@ const OPTIONS: Options = Options {
     second_sweeps: 16,
     least_rounds: 2,
     moved: 1.5,
-    wide_variance: 2.0,
-    wide_reach: 4.0,
     probe_share: 0.06,
     sweeps_a_probe: 80.0,
     least_probes: 2,
@@ -254,7 +247,9 @@ impl Schedule {
                 let unsettled = (moved || mixing.rhat > MOST_RHAT) && left > self.sweeps;
                 let spanned = self.range;
                 let widen = |range: SizeRange| range.with(spanned.unwrap_or(range));
-                self.range = wide_range(problem, mixing).map(widen);
+                self.range =
+                    SizeRange::if_wide(&problem.prior, mixing.size_mean, mixing.size_variance)
+                        .map(widen);
                 let unmeasured =
                     self.range.is_some() && (spanned.is_none() || before < OPTIONS.least_rounds);
                 if unsettled || before + 1 < OPTIONS.least_rounds || unmeasured && left > 0 {
@@ -345,15 +340,4 @@ impl Schedule {
         };
         self.keep(problem, sweeps.max(OPTIONS.least_kept).min(left), kept);
     }
-}
-
-/// The range of the size, if it is wide.
-fn wide_range(problem: &Problem, mixing: &Mixing) -> Option<SizeRange> {
-    let (mean, most) = (mixing.size_mean, pairs::count(problem.prior.order) as f64);
-    let wide = mixing.size_variance > OPTIONS.wide_variance * mean * (1.0 - mean / most);
-    let reach = OPTIONS.wide_reach * mixing.size_variance.sqrt();
-    (problem.prior.couples_edges() && wide).then(|| SizeRange {
-        least: (mean - reach).max(0.0),
-        most: (mean + reach).min(most),
-    })
 }

@@ -1,12 +1,11 @@
 //! What the caller asks of a search.
 
+use crate::limits::NOTABLE_ERROR;
 use crate::Error;
 use serde::{Deserialize, Serialize};
 
 /// The standard error that a search aims at, unless it is given one.
 pub const DEFAULT_TOL: f64 = 0.02;
-/// Without a `tol`, a larger standard error than this is a fault of the result.
-const NOTABLE_ERROR: f64 = 0.05;
 /// No chain keeps more sweeps than this, as their trace must be stored.
 pub const MOST_SWEEPS: usize = 10_000_000;
 const MOST_CHAINS: usize = 64;

@@ -21,5 +21,6 @@ pub use link_site::LinkSite;
 pub use link_sweep::{LinkMover, Overall};
 pub use odds::{Lean, Odds};
 pub use site::Site;
+pub use swap::SwapRates;
 pub use sweep::{update_work, Mover};
 pub use tuning::{Tuning, Usage};

@@ -39,6 +39,10 @@ pub struct Odds<'a> {
 
 impl<'a> Odds<'a> {
     pub fn new(prior: &'a Prior, ratio: &'a PriorRatio, graph: &FlipGraph, lean: Lean) -> Self {
+        Self::with_ratios(prior, ratio.follow(prior, graph), lean)
+    }
+
+    pub fn with_ratios(prior: &'a Prior, ratios: Ratios<'a>, lean: Lean) -> Self {
         let order = prior.order;
         let given = pairs::symmetric(order, |u, v| prior.edges.log_odds(order, u, v));
         let pin = |u, v| given[(u, v)] - tallied(given[(u, v)]);
@@ -46,7 +50,7 @@ impl<'a> Odds<'a> {
         let own = |u, v| tallied(given[(u, v)]).max(lean.floor) + lean.shift;
         let mut odds = Self {
             prior,
-            ratios: ratio.follow(prior, graph),
+            ratios,
             own: pairs::symmetric(order, own),
             pins: pinned.then(|| pairs::symmetric(order, pin)),
             by_size: [0.0; 2],

@@ -15,6 +15,7 @@ mod tests;
 mod triangles;
 
 pub use audit::Audit;
+pub use learn::fit;
 pub use probe::{Probe, ProbeLength, Prober};
 pub use ratios::{PriorRatio, Ratios};
 pub use size_term::{SizeCurve, SizeRange};

@@ -61,10 +61,23 @@ enum Source<'a> {
         constants: &'a Constants,
         code: usize,
     },
+    Computed {
+        log_const: &'a dyn Fn(usize) -> f64,
+        code: usize,
+    },
     StandIn(Terms<'a>),
 }
 
-impl Ratios<'_> {
+impl<'a> Ratios<'a> {
+    /// From `log_const`, which takes the number of a graph as a table does.
+    pub fn computed(log_const: &'a dyn Fn(usize) -> f64, graph: &FlipGraph) -> Self {
+        let code = graph.edges().map(|(u, v)| table::bit(u, v)).sum();
+        Self {
+            graph: graph.clone(),
+            source: Source::Computed { log_const, code },
+        }
+    }
+
     #[inline(always)]
     pub fn graph(&self) -> &FlipGraph {
         &self.graph
@@ -73,7 +86,7 @@ impl Ratios<'_> {
     pub fn flip(&mut self, u: usize, v: usize) {
         self.graph.flip(u, v);
         match &mut self.source {
-            Source::Table { code, .. } => *code ^= table::bit(u, v),
+            Source::Table { code, .. } | Source::Computed { code, .. } => *code ^= table::bit(u, v),
             Source::StandIn(terms) => terms.flipped(&self.graph, u, v),
         }
     }
@@ -83,6 +96,9 @@ impl Ratios<'_> {
     pub fn of_pair(&self, u: usize, v: usize) -> f64 {
         match &self.source {
             Source::Table { constants, code } => constants.log_ratio(*code, u, v),
+            Source::Computed { log_const, code } => {
+                log_const(code | table::bit(u, v)) - log_const(code & !table::bit(u, v))
+            }
             Source::StandIn(terms) => terms.of_pair(&self.graph, u, v),
         }
     }
@@ -92,7 +108,7 @@ impl Ratios<'_> {
     #[inline(always)]
     pub fn of_absent<V: Vector>(&self, v: usize, pack: usize) -> Option<V> {
         match &self.source {
-            Source::Table { .. } => None,
+            Source::Table { .. } | Source::Computed { .. } => None,
             Source::StandIn(terms) => terms.of_absent(&self.graph, v, pack),
         }
     }

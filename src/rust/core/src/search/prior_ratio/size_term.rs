@@ -6,6 +6,7 @@
 
 use crate::graph::FlipGraph;
 use crate::numeric::random::Stream;
+use crate::search::model::Prior;
 use crate::search::pairs;
 use rand::seq::SliceRandom;
 use serde::{Deserialize, Serialize};
@@ -15,6 +16,10 @@ use std::f64::consts::FRAC_PI_2;
 /// share of the range.
 const KNOTS: usize = 24;
 const BANDWIDTH: f64 = 0.04;
+/// Under a beta prior the size ranges widely if its variance is this many times that of independent
+/// edges. Graphs are then probed to `WIDE_REACH` standard deviations from its mean.
+const WIDE_VARIANCE: f64 = 2.0;
+const WIDE_REACH: f64 = 4.0;
 
 /// The least and the most edges that the chains may reach.
 #[derive(Debug, Clone, Copy, Serialize, Deserialize)]
@@ -24,6 +29,17 @@ pub struct SizeRange {
 }
 
 impl SizeRange {
+    /// The range of a size with this `mean` and `variance`, if it is wide.
+    pub fn if_wide(prior: &Prior, mean: f64, variance: f64) -> Option<Self> {
+        let most = pairs::count(prior.order) as f64;
+        let wide = variance > WIDE_VARIANCE * mean * (1.0 - mean / most);
+        let reach = WIDE_REACH * variance.sqrt();
+        (prior.couples_edges() && wide).then(|| Self {
+            least: (mean - reach).max(0.0),
+            most: (mean + reach).min(most),
+        })
+    }
+
     pub fn with(self, other: Self) -> Self {
         Self {
             least: self.least.min(other.least),

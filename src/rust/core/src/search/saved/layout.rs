@@ -24,7 +24,7 @@ pub struct Search {
     pub groups: Vec<Group>,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub enum Ratio {
     /// log C of every graph, by the number whose bits say which pairs are edges.
     Table(Vec<f64>),
@@ -32,7 +32,7 @@ pub enum Ratio {
 }
 
 /// The coefficients of docs/methods/search.md.
-#[derive(Serialize, Deserialize)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct StandIn {
     pub by_pair: Vec<f64>,
     /// Of the triangles, their correlations, and the degrees.
@@ -47,7 +47,7 @@ pub struct StandIn {
     pub graphs: usize,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Curve {
     pub least_size: f64,
     pub most_size: f64,

@@ -7,6 +7,7 @@ mod layout;
 mod version1;
 
 pub(super) use envelope::{Envelope, Unreadable};
+pub(super) use layout::Ratio;
 
 use super::model::Problem;
 use super::run::Run;

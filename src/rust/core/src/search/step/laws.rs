@@ -1,0 +1,141 @@
+//! The prior and the posterior of one step, in its *own* units: those that give D a unit diagonal.
+//!
+//! A change of units multiplies C_G by a factor for each edge, and the integral over K by the same
+//! one. So the stand-in need never hear of it.
+
+use crate::chain::{Law, Precision};
+use crate::graph::FlipGraph;
+use crate::model::check_delta;
+use crate::numeric::dense::determinant;
+use crate::reduce::require_definite;
+use crate::search::model::Prior;
+use crate::search::pairs;
+use crate::{limits, EdgePrior, Error, Executor, Graph, Reason, Scale};
+
+/// What counts as rounding in an S that is scaled to a unit diagonal.
+const ROUNDING: f64 = 1e-6;
+/// Rounding in S may take no more than this from the unit diagonal of D.
+const MOST_ROUNDING: f64 = 0.5;
+
+/// The prior, in the caller's units.
+pub struct StepPrior {
+    pub delta: f64,
+    pub scale: Scale,
+    /// `None` holds the graph fixed.
+    pub edges: Option<EdgePrior>,
+}
+
+pub struct Laws {
+    /// √D_vv.
+    units: Vec<f64>,
+    /// `None` if the graph is fixed.
+    pub prior: Option<Prior>,
+    pub posterior: Law,
+}
+
+impl Laws {
+    /// With no data yet.
+    pub fn of_prior(given: StepPrior, executor: &Executor) -> Result<Self, Error> {
+        check_delta(given.delta)?;
+        let vertices = Vec::from_iter(0..given.scale.order());
+        require_definite(&given.scale, &vertices, executor)?;
+        let scale = given.scale.correlation(&vertices);
+        let prior = |edges| Prior::new(given.delta, &scale, edges);
+        let unit = |&v: &usize| given.scale.get(v, v).sqrt();
+        Ok(Self {
+            units: vertices.iter().map(unit).collect(),
+            posterior: Law::new(given.delta, &scale),
+            prior: given.edges.map(prior).transpose()?,
+        })
+    }
+
+    pub fn with_data(
+        mut self,
+        sums: &[f64],
+        rows: f64,
+        executor: &Executor,
+    ) -> Result<Self, Error> {
+        let (order, units) = (self.units.len(), &self.units);
+        self.posterior.delta += rows;
+        if rows < 0.0 || check_delta(self.posterior.delta).is_err() {
+            let cause = format!("must be from 0 to {} less `delta`", limits::DELTA);
+            return Err(Error::invalid("n", Reason::past_limit(cause)));
+        }
+        if sums.len() != order * order {
+            return Err(Error::invalid("S", "must have a row for each variable"));
+        }
+        if rows == 0.0 && sums.iter().any(|&x| x != 0.0) {
+            return Err(Error::invalid("S", "must be zero if `n` is 0"));
+        }
+        let entry = |u: usize, v: usize| sums[u * order + v] / units[u] / units[v];
+        check_scatter(order, entry, executor)?;
+        for v in 0..order {
+            for (u, scale) in self.posterior.scale.values_mut(v)[..order]
+                .iter_mut()
+                .enumerate()
+            {
+                *scale += 0.5 * (entry(u, v) + entry(v, u));
+            }
+        }
+        Ok(self)
+    }
+
+    /// `graph` with the edges that the prior forces, and without those that it forbids.
+    pub fn allowed(&self, graph: &Graph) -> FlipGraph {
+        let (order, mut allowed) = (graph.order(), FlipGraph::from(graph));
+        for (u, v) in pairs::all(order) {
+            let pinned = (self.prior.as_ref()).and_then(|prior| prior.edges.pinned(order, u, v));
+            if pinned.is_some_and(|probability| (probability == 1.0) != allowed.has_edge(u, v)) {
+                allowed.flip(u, v);
+            }
+        }
+        allowed
+    }
+
+    pub fn in_own_units(&self, k: Precision) -> Precision {
+        map_entries(k, |u, v, x| x * self.units[u] * self.units[v])
+    }
+
+    pub fn in_given_units(&self, k: Precision) -> Result<Precision, Error> {
+        let k = map_entries(k, |u, v, x| x / self.units[u] / self.units[v]);
+        if k.diagonal.iter().all(|x| x.is_normal()) {
+            Ok(k)
+        } else {
+            Err(Error::invalid(
+                "D",
+                "is on a scale at which K overflows or underflows",
+            ))
+        }
+    }
+}
+
+/// K with `f(u, v, K_uv)` on its diagonal and its edges.
+pub fn map_entries(mut k: Precision, f: impl Fn(usize, usize, f64) -> f64) -> Precision {
+    for (v, x) in k.diagonal.iter_mut().enumerate() {
+        *x = f(v, v, *x);
+    }
+    for (u, v, x) in &mut k.edges {
+        *x = f(*u, *v, *x);
+    }
+    k
+}
+
+/// Refuses an S that is not finite, symmetric and positive semidefinite.
+fn check_scatter(
+    order: usize,
+    entry: impl Fn(usize, usize) -> f64,
+    executor: &Executor,
+) -> Result<(), Error> {
+    // A variable that is always zero is given the unit of D.
+    let root = |square: f64| if square == 0.0 { 1.0 } else { square.sqrt() };
+    let roots: Vec<f64> = (0..order).map(|v| root(entry(v, v))).collect();
+    let scaled = |u: usize, v: usize| entry(u, v) / roots[u] / roots[v];
+    let symmetric = pairs::all(order).all(|(u, v)| (scaled(u, v) - scaled(v, u)).abs() <= ROUNDING);
+    let ridge = |v: usize| ROUNDING.min(MOST_ROUNDING / (roots[v] * roots[v]));
+    let raised = |u, v| scaled(u, v) + if u == v { ridge(v) } else { 0.0 };
+    if symmetric && determinant(order, raised, executor)?.is_some() {
+        return Ok(());
+    }
+    let cause = "plus `D` is singular at double precision. Put `D` on the scale of the data";
+    Err(Error::invalid("S", cause))
+}
