@@ -15,6 +15,7 @@ uneven_scale <- function(p, rho = 0) {
 test_that("steps pass Geweke's test on free graphs", {
   expect_prior(gwish_state(5, 4, uneven_scale(5, 0.5), 0.5), 1500)
   expect_prior(gwish_state(15, 3, uneven_scale(15), 0.3), 2000)
+  expect_prior(gwish_state(8, edge_prior = list(a = 2, b = 3)), 3000, rows = 1)
 })
 
 test_that("steps pass Geweke's test on fixed graphs", {

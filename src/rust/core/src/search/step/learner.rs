@@ -7,6 +7,7 @@
 //! fitted at *knots*, which are evenly spaced in log δ, and is a straight line between them. A knot is
 //! fitted when a sweep first needs it, and lasts for its epoch.
 
+use super::audit;
 use super::layout::{Bits, Finding, Knot, Learner};
 use crate::diagnostics::mixing::{mean, variance};
 use crate::error::Failure;
@@ -15,7 +16,7 @@ use crate::limits::{DELTA, LEAST_DELTA};
 use crate::numeric::random::Stream;
 use crate::search::model::Prior;
 use crate::search::pairs;
-use crate::search::prior_ratio::{self, Audit, PriorRatio, Probe, Prober, SizeRange, StandIn};
+use crate::search::prior_ratio::{self, PriorRatio, Probe, Prober, SizeRange, StandIn};
 use crate::{Error, Executor, Interrupted};
 
 /// The sweeps of the first epoch: a power of two.
@@ -195,15 +196,10 @@ impl Learner {
         self.studied = std::mem::take(&mut self.gathered);
         let graphs: Vec<FlipGraph> = self.studied.iter().map(|bits| bits.graph(order)).collect();
         let sizes: Vec<f64> = graphs.iter().map(|graph| graph.size() as f64).collect();
+        let range = SizeRange::if_wide(prior, mean(&sizes), variance(&sizes));
         let probes = measure(prior, &graphs, stream, executor)?;
         let shift = match &probes {
-            Some(probes) => {
-                let mut audit = Audit::default();
-                for probe in probes {
-                    audit.add(prior, visit.ratio, probe, executor)?;
-                }
-                audit.largest_shift(&edge_shares(&graphs), variance(&sizes), prior.law.delta)
-            }
+            Some(probes) => audit::shift(prior, visit.ratio, probes, range.is_some(), executor)?,
             None => 1.0,
         };
         self.audit = Some(Finding {
@@ -213,7 +209,7 @@ impl Learner {
         });
 
         let widen = |range: SizeRange| range.with(self.size_range().unwrap_or(range));
-        let range = SizeRange::if_wide(prior, mean(&sizes), variance(&sizes)).map(widen);
+        let range = range.map(widen);
         self.range = range.map(|range| [range.least, range.most]);
         (self.anchor, self.fits) = (prior.law.delta, self.fits + 1);
         self.knots.clear();
@@ -239,14 +235,6 @@ fn measure(
         Err(Failure::Refused(_)) => Ok(None),
         Err(Failure::Interrupted) => Err(Interrupted),
     }
-}
-
-/// For each pair, the share of the `graphs` that have it as an edge.
-fn edge_shares(graphs: &[FlipGraph]) -> Vec<f64> {
-    let share = |(u, v)| {
-        graphs.iter().filter(|graph| graph.has_edge(u, v)).count() as f64 / graphs.len() as f64
-    };
-    pairs::all(graphs[0].order()).map(share).collect()
 }
 
 /// `stand_in`, with `sign` times the θ of `other` added to its own.

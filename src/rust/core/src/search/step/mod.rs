@@ -4,6 +4,7 @@
 //! Given its stand-in, each move keeps the posterior of the present call. So nothing that depends on
 //! the data lasts from one call to the next, but the graph and K.
 
+mod audit;
 mod constants;
 mod laws;
 mod layout;
