@@ -105,5 +105,5 @@ test_that("a state and its summary print", {
     summary(gwish_state(ring(8), 4, diag(8), NULL))
     summary(gwish_state(8, edge_prior = list(a = 1, b = 2)))
   })
-  expect_output(print(summary(stepped)), "1 step [(]40 sweeps.*2 fits.*sweeps\\s17\\sto\\s32")
+  expect_output(print(summary(stepped)), "1 step [(]40 sweeps.*2 fits.*sweeps\\s+17\\s+to\\s+32")
 })
