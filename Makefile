@@ -23,6 +23,7 @@
 #   make large     graphs of 1,000 edges and more, one-edge Bayes factors, single draws, and sweeps
 #   make scaling   time and memory on large sparse graphs
 #   make search    the search beside BDgraph::bdgraph, and at 452 and 1,000 variables
+#   make compare   groups: false alarms, power and time. RUNS=100
 #   make covariates  the cost of 2,000 persons, and calibration with a confounder. SETS=150
 #   make paper     centrality, checks, sensitivity and power: calibration and time
 #   make alarms    what the checks on data say of the tables of four packages, and what they cost
@@ -48,7 +49,7 @@ endif
 .NOTPARALLEL:
 .PHONY: test-arm lint-workflow install-time
 .PHONY: demo test test-current release install document test-r lint-r lint-rust test-rust \
-	generated check alarms bench covariates honesty honesty-gaps large latent loops paper posterior scaling search bench-install setup-test clean
+	generated check alarms bench compare covariates honesty honesty-gaps large latent loops paper posterior scaling search bench-install setup-test clean
 
 # An install keeps cargo's target folder if it finds one, so that a second install is quick.
 demo:
@@ -116,7 +117,7 @@ bench-install:
 	mkdir -p "$(BENCH_LIB)" src/rust/target
 	R CMD INSTALL --library="$(BENCH_LIB)" .
 
-alarms bench covariates honesty honesty-gaps large latent loops paper posterior scaling search: bench-install
+alarms bench compare covariates honesty honesty-gaps large latent loops paper posterior scaling search: bench-install
 	$(call with_library,$(BENCH_LIB)) Rscript bench/$@.R
 
 clean:

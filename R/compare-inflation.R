@@ -5,18 +5,21 @@
 # zero, as only edges can differ.
 INFLATION_Z <- 2
 
-# One inflation for all pairs is doubted if it is above `overall`, or if a pair would need `pair`
-# times as much.
-OUTLYING <- c(overall = 3, pair = 4)
+# One inflation for all pairs is doubted if it is above `overall`; if a pair would need more than
+# `pair` + `noise` / sqrt(rows) times as much; or if one value, `far` standard deviations out, holds
+# this `share` of its column's variance in its group.
+OUTLYING <- list(overall = 2, pair = 2.5, noise = 15, far = 5.5, share = 0.2)
 
-# Gives the `diagonal` of K, roughly. From rows, also the `inflation`, and the `worst` pair with its
-# own `ratio`.
+# Gives the `diagonal` of K, roughly, the `correlation` and its `df`. From rows, also the
+# `inflation`, the `worst` pair with its own `ratio`, and the columns that are `dominated` by one
+# value.
 pooled_moments <- function(samples) {
   df <- sum(vapply(samples, function(sample) c(sample$df, sample$n - 1)[1L], 0))
   p <- samples[[1L]]$p
   from_rows <- samples[[1L]]$arg == "data"
   if (from_rows) {
-    x <- do.call(rbind, lapply(samples, scored_rows))
+    rows <- lapply(samples, scored_rows)
+    x <- do.call(rbind, rows)
     w <- unlist(lapply(samples, row_weights), use.names = FALSE)
     seen <- !is.na(x)
     x <- with_expected_gaps(x, df)
@@ -28,7 +31,18 @@ pooled_moments <- function(samples) {
   }
   inverse <- chol2inv(chol(S + diag(p)))
   diagonal <- pmax(1, (df - p) * diag(inverse))
-  c(list(diagonal = diagonal), if (from_rows) inflation_of(x %*% inverse * seen, seen, w, df))
+  moments <- list(diagonal = diagonal, df = df, correlation = stats::cov2cor(S + diag(p)))
+  if (!from_rows) {
+    return(moments)
+  }
+  dominated <- unique(unlist(Map(dominated_columns, rows, lapply(samples, row_weights))))
+  c(moments, list(dominated = dominated), inflation_of(x %*% inverse * seen, seen, w, df))
+}
+
+dominated_columns <- function(x, w) {
+  squares <- w * x^2
+  most <- rep(OUTLYING$share * colSums(squares, na.rm = TRUE), each = nrow(x))
+  col(x)[which(abs(x) > OUTLYING$far & squares > most)]
 }
 
 # The rows of a sample with mean 0 and variance 1, less what its covariates explain, and with NA in
@@ -37,7 +51,8 @@ scored_rows <- function(sample) {
   if (sample$model == "gaussian") {
     return(standard_rows(sample))
   }
-  x <- vapply(sample$columns, function(x) stats::qnorm(rank_shares(x)), numeric(sample$n))
+  scores <- function(x) stats::qnorm(rank(as.double(x), na.last = "keep") / (sum(!is.na(x)) + 1))
+  x <- vapply(sample$columns, scores, numeric(sample$n))
   design <- sample$adjustment$design
   if (!is.null(design)) {
     used <- rep_len(!sample$empty, sample$n)
@@ -53,10 +68,6 @@ standard_rows <- function(sample) {
   w <- row_weights(sample)
   x <- x - rep(colSums(w * x, na.rm = TRUE) / colSums(w * !is.na(x)), each = nrow(x))
   x / rep(sample$spread, each = nrow(x))
-}
-
-rank_shares <- function(x) {
-  rank(as.double(x), na.last = "keep") / (sum(!is.na(x)) + 1)
 }
 
 row_weights <- function(sample) {
@@ -80,8 +91,8 @@ with_expected_gaps <- function(x, df) {
 }
 
 # From `e`, the residuals of each variable on all the others, which are 0 where not `seen`. With
-# m_ab the mean of e_u^a e_v^b at unit variances, and r = m_11, the variance of a partial correlation
-# over its Gaussian value is
+# m_ab the mean of e_u^a e_v^b at unit variances, and r = m_11, the variance of a partial
+# correlation over its Gaussian value is
 #   [m_22 (1 + r^2/2) - r (m_31 + m_13) + r^2 (m_40 + m_04)/4] / (1 - r^2)^2.
 # Each pair uses the rows that have both. A row adds to that variance by the square of its weight.
 inflation_of <- function(e, seen, w, df) {
@@ -108,14 +119,16 @@ inflation_of <- function(e, seen, w, df) {
 
 # The finding (input-findings.R) that outliers defeat the inflation. They cannot with ranks.
 outlier_findings <- function(pooled, sample) {
-  if (sample$model == "gaussian" && length(pooled$ratio) > 0L) {
+  if (sample$model == "gaussian" && sample$arg == "data") {
     run_checks(c(pooled, sample[c("names", "arg")]), "groups")
   }
 }
 
 find_group_outliers <- function(pooled) {
-  if (pooled$inflation > OUTLYING[["overall"]] ||
-    pooled$ratio > OUTLYING[["pair"]] * pooled$inflation) {
-    in_columns(pooled$worst, ratio = pooled$ratio, inflation = pooled$inflation)
+  uneven <- pooled$ratio > pooled$inflation * (OUTLYING$pair + OUTLYING$noise / sqrt(pooled$df))
+  if (length(pooled$dominated) > 0L) {
+    in_columns(sort(pooled$dominated))
+  } else if (pooled$inflation > OUTLYING$overall || isTRUE(uneven)) {
+    in_columns(pooled$worst)
   }
 }

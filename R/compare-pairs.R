@@ -115,7 +115,8 @@ as_draws.gwish_compare <- function(x, # nolint: object_name_linter.
   }
   variable <- as_choices(variable, "variable", c(DRAWN_VARIABLES, "differs"))
   first <- x$draws[[1L]]
-  each <- sum(variable %in% c("edge", "differs"), length(x$groups) * variable %in% c("partial", "precision"))
+  by_group <- variable %in% c("partial", "precision")
+  each <- sum(variable %in% c("edge", "differs"), length(x$groups) * by_group)
   pairs <- pairs_to_draw(x, cut, count_draws(first) * each)
   names <- draw_labels(colnames(x$edge_probs))
   of_group <- function(draws, group, kind) {

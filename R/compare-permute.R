@@ -5,8 +5,11 @@
 PERMUTED_SWEEPS <- 100
 MOST_PERMUTATIONS <- 1e6
 
-# A shuffle that leaves a group unreadable, as with a constant column, is drawn again so often.
+# A shuffle that leaves a group unreadable, as with a column all missing, is drawn again so often.
 SHUFFLE_TRIES <- 200L
+
+# The Gibbs passes that order the ties of ordinal columns.
+TIE_PASSES <- 20L
 
 # The numbers that are passed to Rust at once.
 PERMUTED_VALUES <- 1e7
@@ -21,67 +24,98 @@ check_permutations <- function(permutations, has_rows) {
   }
 }
 
-# `read` is from `read_groups()`. Number 0 is the true grouping.
-permutation_p_value <- function(read, problem, permutations, settings) {
+# `read` is from `read_groups()`, and `fit` is its result.
+permutation_p_value <- function(read, fit, permutations, settings) {
   settings[c("chains", "tol", "effort", "iter")] <- list(1, 0.1, 1, PERMUTED_SWEEPS)
-  problem$data$groups <- NULL
-  study <- aligned_study(read)
-  numbers <- 0:permutations
-  shares <- if (has_workers()) min(future::nbrOfWorkers(), MAX_JOBS) else 1
-  jobs <- lapply(unname(split(numbers, ceiling((numbers + 1) * shares / length(numbers)))),
-    FUN = function(share) list(study, read$group, problem, settings, share)
-  )
+  problem <- fit$state$setup$problem
+  problem$data["groups"] <- list(NULL)
+  with_stream(settings$seed, {
+    study <- exchangeable_study(read, fit)
+    # NA stands for the true groups.
+    seeds <- c(NA, sample.int(.Machine$integer.max, permutations))
+  })
+  shares <- max(1, 4 * count_workers())
+  shares <- unname(split(seeds, ceiling(seq_along(seeds) * shares / length(seeds))))
+  jobs <- lapply(shares, function(seeds) list(study, read$group, problem, settings, seeds))
   statistics <- unlist(map_workers("permuted_statistics", jobs))
   mean(statistics >= statistics[1L])
 }
 
-# The study, with no difference in location or scale left between its groups: a shuffle would turn
-# that into edges. Ordinal items with few values have neither, and stay as they are.
-aligned_study <- function(read) {
+# The study, with rows that have one law if the networks are equal. So they lose their group's means
+# and variances. For the copula they are latent values, and `margins` has each group's sorted
+# levels.
+exchangeable_study <- function(read, fit) {
   study <- read$study
-  study$rules$checks <- FALSE
-  rows <- split(seq_len(study$n), read$group)
-  if (read$samples[[1L]]$model == "gaussian") {
-    x <- do.call(rbind, lapply(read$samples, standard_rows))[order(unlist(rows)), , drop = FALSE]
-    study$columns[] <- lapply(seq_len(ncol(x)), function(j) x[, j])
+  study$rules[c("model", "checks")] <- list(fit$model, FALSE)
+  rows <- if (fit$model == "copula") {
+    study$margins <- lapply(read$samples, function(x) lapply(x$columns, \(x) sort(as.double(x))))
+    partial <- rowSums(fit$partial * rep(fit$n / sum(fit$n), each = fit$p^2), dims = 2L)
+    lapply(read$samples, latent_rows, solve(stats::cov2cor(solve(2 * diag(fit$p) - partial))))
   } else {
-    study$rules$model <- "copula"
-    study$columns[] <- lapply(study$columns, function(x) {
-      x <- as.double(x)
-      if (length(unique(x[!is.na(x)])) > FEW_VALUES) stats::ave(x, read$group, FUN = rank_shares) else x
-    })
+    lapply(read$samples, standard_rows)
   }
+  x <- do.call(rbind, rows)[order(order(read$group)), , drop = FALSE]
+  study$columns[] <- lapply(seq_len(fit$p), function(j) x[, j])
   if (!is.null(study$by_row$weights)) {
     study$by_row$weights <- stats::ave(study$by_row$weights, read$group, FUN = kish_weights)
   }
   study
 }
 
-permuted_statistics <- function(study, group, problem, settings, numbers) {
+# A draw of the latent values behind a sample of ranks, at the thresholds that its margins suggest.
+latent_rows <- function(sample, K) {
+  bound <- function(ties, less, default) {
+    of <- function(x) (rank(as.double(x), "keep", ties) - less) / sum(!is.na(x))
+    z <- stats::qnorm(vapply(sample$columns, of, numeric(sample$n)))
+    replace(z, is.na(z), default)
+  }
+  lower <- bound("min", 1, -Inf)
+  upper <- bound("max", 0, Inf)
+  latent <- stats::qnorm((stats::pnorm(lower) + stats::pnorm(upper)) / 2)
+  for (pass in seq_len(TIE_PASSES)) {
+    latent <- redraw_within(latent, K, lower, upper)
+  }
+  replace(latent, lower == -Inf & upper == Inf, NA)
+}
+
+permuted_statistics <- function(study, group, problem, settings, seeds) {
   each <- length(study$columns) * (study$n + nlevels(group) * length(study$columns))
-  batches <- split(numbers, (seq_along(numbers) - 1L) %/% max(4, PERMUTED_VALUES %/% each))
-  unlist(lapply(unname(batches), function(batch) {
-    problems <- lapply(batch, function(number) {
-      problem$data$groups <- shuffled_data(study, group, settings$seed, number)
+  batches <- split(seeds, (seq_along(seeds) - 1L) %/% max(4, PERMUTED_VALUES %/% each))
+  unlist(lapply(unname(batches), function(seeds) {
+    problems <- lapply(seeds, function(seed) {
+      problem$data$groups <- if (is.na(seed)) {
+        regrouped_data(study, group)
+      } else {
+        with_stream(seed, shuffled_data(study, group))
+      }
       problem
     })
     native(rs_compare_many(problems, settings, settings$threads))
   }))
 }
 
-shuffled_data <- function(study, group, seed, number) {
-  if (number == 0L) {
-    return(group_data(group_samples(study, group)))
-  }
+shuffled_data <- function(study, group) {
   for (try in seq_len(SHUFFLE_TRIES)) {
-    shuffled <- group[native(rs_shuffle(study$n, seed, as.double(number) * SHUFFLE_TRIES + try))]
-    samples <- tryCatch(group_samples(study, shuffled), gwish_error = identity)
-    if (!inherits(samples, "gwish_error")) {
-      return(group_data(samples))
+    data <- tryCatch(regrouped_data(study, sample(group)), gwish_error = identity)
+    if (!inherits(data, "gwish_error")) {
+      return(data)
     }
   }
   abort(
     "`permutations` cannot be made, as nearly every shuffle leaves a group that cannot be read. %s",
-    conditionMessage(samples)
+    conditionMessage(data)
   )
+}
+
+# Latent values are cut into the levels of their new group, in its shares. So each group keeps its
+# thresholds, and with them the information that its rows hold.
+regrouped_data <- function(study, group) {
+  rows <- split(seq_len(study$n), group)
+  for (g in seq_along(study$margins)) {
+    study$columns[] <- Map(study$columns, study$margins[[g]], f = function(x, levels) {
+      place <- rank(x[rows[[g]]], "keep", "first") - 0.5
+      replace(x, rows[[g]], levels[ceiling(place * length(levels) / sum(!is.na(place)))])
+    })
+  }
+  group_data(group_samples(study, group))
 }

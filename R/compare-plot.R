@@ -113,10 +113,12 @@ plot_group_intervals <- function(x, shown, view, maximum, legend, style) {
   rows <- lapply(seq_along(x$groups), function(g) {
     bounds <- partial_quantiles(x$draws[[g]], pairs, c(0.025, 0.975))
     data.frame(
-      label = view_pair_labels(pairs, view), estimate = x$partial[, , g][pairs], lower = bounds[[1]],
-      upper = bounds[[2]], group = rep(labels[g], nrow(pairs)), open = shown$undecided[pairs]
+      label = view_pair_labels(pairs, view), estimate = x$partial[, , g][pairs],
+      lower = bounds[[1]], upper = bounds[[2]], group = rep(labels[g], nrow(pairs)),
+      open = shown$undecided[pairs]
     )
   })
-  draw_edge_intervals(do.call(rbind, rows), c(shown$words, quantity = weight_name(x)), maximum, legend, style)
+  words <- c(shown$words, quantity = weight_name(x))
+  draw_edge_intervals(do.call(rbind, rows), words, maximum, legend, style)
   NULL
 }

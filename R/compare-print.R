@@ -24,8 +24,8 @@
 #'
 #' * `edges`: the rows of [as.data.frame.gwish_compare()] for the edges, the likeliest to differ
 #'   first, with their `verdict`.
-#' * `strength`: for each `group`, the posterior `mean` of its global strength, and its 95% interval,
-#'   `lower` to `upper`.
+#' * `strength`: for each `group`, the posterior `mean` of its global strength, and its 95%
+#'   interval, `lower` to `upper`.
 #' * `strength_differences`: the same for that of each `group` less that of each `other`.
 #' * `differences`: the same for the number of edges that differ.
 #' * `cut`, `bf`: as given. `comparison`: `object` itself.
@@ -138,14 +138,11 @@ print_compare_model <- function(x) {
 }
 
 describe_group_adjustment <- function(x) {
-  weights <- lapply(x$adjustment, `[[`, "weights")
-  total <- function(name) sum(vapply(weights, `[[`, 0, name))
-  c(
-    sub("in each mean$", "in each mean of each group", describe_covariates(x$adjustment[[1L]]$covariates)),
-    if (!is.null(weights[[1L]])) {
-      describe_weights(list(name = weights[[1L]]$name, effective = total("effective"), zero = total("zero")))
-    }
-  )
+  first <- x$adjustment[[1L]]
+  for (name in if (!is.null(first$weights)) c("effective", "zero")) {
+    first$weights[[name]] <- sum(vapply(x$adjustment, function(one) one$weights[[name]], 0))
+  }
+  sub("in each mean$", "in each mean of the first group", describe_adjustment(first))
 }
 
 describe_inflation <- function(used, estimated) {
@@ -159,7 +156,7 @@ describe_inflation <- function(used, estimated) {
     ))
   }
   if (used != estimated) {
-    return(sprintf("Inflation: %s as given; the rows suggest %.2f", format(used, digits = 3), estimated))
+    return(sprintf("Inflation: %.3g as given; the rows suggest %.2f", used, estimated))
   }
   sprintf(
     "Inflation: %.2f, as partial correlations vary %s for Gaussian rows", used,
@@ -170,19 +167,17 @@ describe_inflation <- function(used, estimated) {
 print_compare_answer <- function(x) {
   size <- abs(x$log_bf)
   strength <- if (size > log(100)) "very strong" else if (size > log(10)) "strong" else "moderate"
+  some <- if (identical(x$difference_prior, 1)) "every" else "some"
   words <- if (size <= log(3)) {
     "The data cannot say whether any edge differs"
-  } else if (identical(x$difference_prior, 1)) {
-    sprintf("There is %s evidence that %s edge differs, rather than %s", strength,
-      if (x$log_bf > 0) "every" else "no", if (x$log_bf > 0) "none" else "all"
-    )
   } else {
-    sprintf("There is %s evidence that %s edge differs", strength, if (x$log_bf > 0) "some" else "no")
+    sprintf("There is %s evidence that %s edge differs", strength, if (x$log_bf > 0) some else "no")
   }
   cat("\n")
   print_wrapped(c(
     sprintf("%s (Bayes factor %s).", words, format_overall_bf(x$log_bf)),
     if (identical(x$difference_prior, 0)) "The prior lets none differ, so the networks are one.",
+    if (identical(x$difference_prior, 1)) "Under this prior, that weighs all edges against none.",
     if (!is.na(x$p_value)) {
       sprintf(
         "Permutation test: p = %s, from %s.", format(signif(x$p_value, 2), scientific = FALSE),
@@ -224,29 +219,39 @@ print_compared_edges <- function(x, edges, n, cut, bf, full) {
     }
   ))
   print_edge_rows(x, by_verdict$differs, n)
+  print_other_edges(x, by_verdict, n, bf, full)
+}
+
+print_other_edges <- function(x, by_verdict, n, bf, full) {
   undecided <- by_verdict$undecided
+  common <- nrow(by_verdict$common)
   likeliest <- utils::head(undecided[undecided$difference_log_bf > 0, ], min(n, 3))
-  print_wrapped(paste(collapse = " ", c(
-    if (counts[["common"]] > 0L) {
+  mistaken <- sum(1 - by_verdict$differs$difference_probs)
+  words <- c(
+    if (mistaken >= 0.1) sprintf("Expect %.1f of those to be wrong.", mistaken),
+    if (common > 0L) {
       sprintf(
         "%s evidence of being common (Bayes factor below 1/%s).",
-        count_of(counts[["common"]], "has", "have"), format(bf)
+        count_of(common, "edge has", "edges have"), format(bf)
       )
     },
     if (nrow(undecided) > 0L) {
-      sprintf("For %s the data are too few to say.", prettyNum(nrow(undecided), ","))
-    },
-    if (full && nrow(undecided) > 0L && n > 0) {
-      "Of those, the likeliest to differ:"
-    } else if (nrow(likeliest) > 0L) {
-      sprintf("Of those, the likeliest to differ: %s.", enumerate(sprintf(
-        "%s-%s (%.2f)", abridge(likeliest$from, 16), abridge(likeliest$to, 16),
-        likeliest$difference_probs
-      )))
+      sprintf("For %s the data are too few to say.", count_of(nrow(undecided), "edge"))
     }
-  )))
-  if (full) {
-    print_edge_rows(x, undecided, n)
+  )
+  if (full && min(nrow(undecided), n) > 0L) {
+    print_wrapped(paste(c(words, "Of those, the likeliest to differ:"), collapse = " "))
+    return(print_edge_rows(x, undecided, n))
+  }
+  listed <- sprintf(
+    "%s-%s (%.2f)", abridge(likeliest$from, 16), abridge(likeliest$to, 16),
+    likeliest$difference_probs
+  )
+  if (length(listed) > 0L) {
+    words <- c(words, sprintf("Of those, the likeliest to differ: %s.", enumerate(listed)))
+  }
+  if (length(words) > 0L) {
+    print_wrapped(paste(words, collapse = " "))
   }
 }
 

@@ -19,7 +19,10 @@ new_compare <- function(found, setup, settings, earlier = NULL) {
   diagnostics <- search_diagnostics(found, setup, settings)
   diagnostics$log_bf_error <- overall$error
   diagnostics$problems <- c(diagnostics$problems, log_bf_problem(overall))
-  draws <- compared_draws(found, setup, earlier)
+  units <- setup$units / overall$multipliers
+  draws <- stats::setNames(compared_draws(found, units, earlier), fields$groups)
+  spreads <- setup$problem$data$spreads
+  evidence <- with_decisive(symmetric(differences$evidence), draws, units / spreads)
   probs <- symmetric(differences$probabilities)
   # What the prior rules out is tallied under tiny odds, for the sake of its Bayes factor.
   probs <- pmin(probs, symmetric(edges$probabilities)) * !identical(fields$difference_prior, 0)
@@ -28,10 +31,11 @@ new_compare <- function(found, setup, settings, earlier = NULL) {
   structure(
     c(
       list(
-        format = COMPARE_FORMAT, log_bf = overall$log_bf, p_value = c(earlier$p_value, NA_real_)[1L],
+        format = COMPARE_FORMAT, log_bf = overall$log_bf,
+        p_value = c(earlier$p_value, NA_real_)[1L],
         edge_probs = symmetric(edges$probabilities), edge_error = symmetric(edges$errors),
         difference_probs = probs, difference_error = symmetric(differences$errors),
-        difference_log_bf = with_decisive(symmetric(differences$evidence), draws, setup),
+        difference_log_bf = evidence,
         partial = partial, size = matrix(found$size, ncol = settings$chains),
         differences = matrix(overall$counts, ncol = settings$chains),
         converged = length(diagnostics$problems) == 0L, diagnostics = diagnostics, draws = draws
@@ -55,27 +59,26 @@ log_bf_problem <- function(overall) {
   }
 }
 
-compared_draws <- function(found, setup, earlier) {
+compared_draws <- function(found, units, earlier) {
   values <- lapply(found$groups, function(group) group$draws$value)
   differs <- Reduce(`|`, lapply(values[-1L], `!=`, values[[1L]]))
-  draws <- lapply(seq_along(values), function(g) {
-    later <- c(in_units(found$groups[[g]]$draws, setup$units[, g]), list(differs = differs))
+  lapply(seq_along(values), function(g) {
+    later <- c(in_units(found$groups[[g]]$draws, units[, g]), list(differs = differs))
     pooled_draws(earlier$draws[[g]], found$earlier_thinning, later)
   })
-  stats::setNames(draws, setup$fields$groups)
 }
 
 # The `evidence` on each difference, with that on the decisive ones from the prior density of their
 # contrasts at zero over the posterior density there (Savage and Dickey), which is taken as normal.
-with_decisive <- function(evidence, draws, setup) {
+# `units`, variables by groups, turn the draws into multiples of the prior's sd.
+with_decisive <- function(evidence, draws, units) {
   pairs <- all_pairs(nrow(evidence))
   pairs <- pairs[evidence[pairs] > DECISIVE[["unseen"]], , drop = FALSE]
   if (nrow(pairs) == 0L || count_draws(draws[[1L]]) < 10L * length(draws)) {
     return(evidence)
   }
-  ends <- function(x) x[pairs[, 1L]] * x[pairs[, 2L]]
   entries <- lapply(draws, pair_draws, pairs, "precision")
-  units <- matrix(apply(setup$units, 2L, ends), nrow(pairs)) / ends(setup$problem$data$spreads)
+  units <- units[pairs[, 1L], , drop = FALSE] * units[pairs[, 2L], , drop = FALSE]
   basis <- stats::contr.poly(length(draws))
   always <- colSums(differing_draws(draws, pairs) == 0) == 0
   for (i in which(always)) {
@@ -95,22 +98,4 @@ differing_draws <- function(draws, pairs) {
   marked <- draws[[1L]]
   marked$value <- as.double(marked$differs)
   pair_draws(marked, pairs, "precision")
-}
-
-# Refuses to go on from the `earlier` setup with another, or with other arguments in `model`.
-check_same_comparison <- function(earlier, setup, model) {
-  fields <- earlier$fields
-  sample <- list(p = fields$p, names = if (earlier$named) earlier$names, arg = "start")
-  now <- list(
-    setup$problem, setup$fields$groups, setup$units, search_edge_prior(model$edge_prior, sample),
-    as_difference_prior(model$difference_prior), model$delta, model$difference_scale,
-    model$inflation, sub("auto", fields$model, as_search_model(model$model), fixed = TRUE)
-  )
-  before <- c(
-    list(earlier$problem, fields$groups, earlier$units),
-    fields[c("edge_prior", "difference_prior", "delta", "difference_scale", "inflation", "model")]
-  )
-  if (!isTRUE(all.equal(now, before, tolerance = 1e-10, check.attributes = FALSE))) {
-    abort("`start` is a comparison with other data or another prior, so its chains cannot go on.")
-  }
 }

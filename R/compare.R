@@ -14,6 +14,9 @@
 #' edge differs with the probability `difference_prior`, and its partial correlations then differ by
 #' about `difference_scale`. An edge that only some groups have is one that differs.
 #'
+#' With strongly correlated variables, the noise in each group's standard deviations would itself
+#' look like differences. The groups' scales are then drawn together a little, to make up for it.
+#'
 #' Values may be missing, and columns ordinal, as in [gwish_latent]. With the copula, each group has
 #' its own thresholds. Each group has its own regression on any `covariates`, and `weights` apply
 #' within the groups: see [gwish_covariates].
@@ -30,10 +33,10 @@
 #' far more than others, which no single number mends: that gets a [gwish_accuracy] warning, and
 #' `model = "copula"` is the cure.
 #'
-#' `permutations` gives a test that needs no such trust. It shuffles the rows between the groups, and
-#' counts how often the Bayes factor is as large as for the true groups. Each takes one short run.
-#' The test is exact if all rows have one law. Groups may also differ in means and variances, or in
-#' thresholds, and it is then very nearly so.
+#' `permutations` gives a test that needs no such trust. It shuffles the rows between the groups,
+#' and counts how often the Bayes factor is as large as for the true groups. Each takes one short
+#' run. The groups keep their own means, variances and thresholds. The test is exact but for the
+#' estimating of those, whose effect fades with the rows.
 #'
 #' From matrices neither is possible. If the data were questionnaire items, see whether the answer
 #' holds at `inflation = 1.5`; polychoric or rank correlations need more still.
@@ -56,8 +59,8 @@
 #'   chains then go on.
 #' @param edge_prior The prior on the graph, as in [gwish_search()].
 #' @param difference_prior The probability that an edge differs; or `list(a = , b = )`, a beta prior
-#'   on it, which allows for the number of edges that are looked at. At 0 no edge may differ, and the
-#'   Bayes factors are those for a single difference.
+#'   on it, which allows for the number of edges that are looked at. At 0 no edge may differ, and
+#'   the Bayes factors are those for a single difference.
 #' @param difference_scale About the standard deviation, a priori, of the difference between two
 #'   groups' partial correlations on an edge that differs.
 #' @param inflation What the rows of each group are divided by, from 1 up. `NULL` estimates it from
@@ -71,8 +74,8 @@
 #' * `p_value`: that of the permutation test, or `NA`.
 #' * `edge_probs`, `edge_error`: the probability that a pair is an edge, and its standard error.
 #' * `difference_probs`, `difference_error`: the same, that it is an edge that differs.
-#' * `difference_log_bf`: the log Bayes factor that the edge differs, against its being common. It is
-#'   the evidence on that edge itself, whatever the number of others that differ.
+#' * `difference_log_bf`: the log Bayes factor that the edge differs, against its being common. It
+#'   is the evidence on that edge itself, whatever the number of others that differ.
 #' * `partial`: variables by variables by groups: the posterior means of the partial correlations.
 #' * `inflation`, `estimated_inflation`: as used; and as the rows suggest, or `NA`.
 #' * `size`, `differences`: the numbers of edges, and of those that differ, with a row for each kept
@@ -111,20 +114,23 @@ gwish_compare <- function(data, group, ..., edge_prior = 0.2, difference_prior =
   earlier <- if (inherits(controls$start, "gwish_compare")) controls$start
   if (!is.null(earlier)) {
     check_resumable(earlier, given[["chains"]])
-    controls <- with_given(controls, c(given, list(chains = ncol(earlier$size), seed = earlier$seed)))
+    controls <- with_given(controls, c(given, chains = ncol(earlier$size), seed = earlier$seed))
     model <- with_given(model, unclass(earlier)[c("delta", "model", COMPARE_PRIORS)])
   }
   settings <- do.call(search_settings, controls[names(controls) != "start"])
   model <- with_given(model, given)
-  read <- if (is.null(earlier) || !is.null(data) || !is.null(model$S)) read_groups(data, group, model)
-  setup <- if (is.null(read)) earlier$state$setup else compare_setup(read, model)
+  setup <- earlier$state$setup
+  if (is.null(earlier) || !is.null(data) || !is.null(model$S)) {
+    read <- read_groups(data, group, model)
+    setup <- compare_setup(read, model)
+  }
   if (!is.null(earlier)) {
     check_same_comparison(earlier$state$setup, setup, model)
   }
   start <- if (is.null(earlier)) start_graph(controls$start, setup) else earlier$state$run
   result <- new_compare(run_search(setup$problem, settings, start), setup, settings, earlier)
   if (permutations > 0) {
-    result$p_value <- permutation_p_value(read, setup$problem, permutations, settings)
+    result$p_value <- permutation_p_value(read, result, permutations, settings)
     result$permutations <- permutations
   }
   checked_search(result)

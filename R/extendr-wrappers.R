@@ -13,8 +13,6 @@ rs_compare_difference <- function(model, settings, state, threads) .Call(wrap__r
 
 rs_compare_many <- function(models, settings, threads) .Call(wrap__rs_compare_many, models, settings, threads)
 
-rs_shuffle <- function(count, seed, number) .Call(wrap__rs_shuffle, count, seed, number)
-
 rs_check_delta <- function(deltas) .Call(wrap__rs_check_delta, deltas)
 
 rs_delta_limits <- function() .Call(wrap__rs_delta_limits)

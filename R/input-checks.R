@@ -337,9 +337,8 @@ CHECKS <- list( # nolint: cyclocomp_linter.
     on = "groups", level = "warning", class = "gwish_accuracy",
     find = function(x) find_group_outliers(x),
     words = c(
-      "`data` has outliers or heavy tails: the partial correlation of {columns} varies {ratio}",
-      "times as much as for Gaussian rows, and others {inflation} times. No one inflation allows",
-      "for that, so differences may be spurious."
+      "`data` has outliers or heavy tails, most of all in {columns}. No one inflation allows for",
+      "that, so differences between the groups may be spurious."
     ),
     cure = "Use `model = \"copula\"`, or rely on `permutations`."
   ),

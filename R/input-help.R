@@ -167,6 +167,7 @@ NULL
 #' | variables, for [gwish_posterior()] over all graphs | 6 |
 #' | variables, for [gwish_search()] | 3,000 |
 #' | for a search, rows x columns x `chains` under the copula, or else gaps x `chains` | 250,000,000 |
+#' | groups, and variables times groups, for [gwish_compare()] | 10, and 1,000 |
 #' | numbers in the draws of `rgwish()` | 250,000,000 |
 #' | for path sampling with correlations in `D`: vertices and edges, or else non-edges | 25,000 |
 #' | entries in the sparse Cholesky factor of a prime piece | 20,000,000 |

@@ -10,6 +10,9 @@
 #' prior on their precision matrix K given the graph, and a prior on the graph. Values may be
 #' missing, and columns may be ordinal or binary: see [gwish_latent].
 #'
+#' To compare groups, use [gwish_compare()], and do not subtract two searches. The smaller group
+#' loses more edges, so its network looks different, and weaker, even if both are from one law.
+#'
 #' @section Accuracy:
 #' The result is `converged` unless one of these holds. Each gives a [gwish_accuracy] warning.
 #'

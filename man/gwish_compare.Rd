@@ -30,8 +30,8 @@ chains then go on.}
 \item{edge_prior}{The prior on the graph, as in \code{\link[=gwish_search]{gwish_search()}}.}
 
 \item{difference_prior}{The probability that an edge differs; or \code{list(a = , b = )}, a beta prior
-on it, which allows for the number of edges that are looked at. At 0 no edge may differ, and the
-Bayes factors are those for a single difference.}
+on it, which allows for the number of edges that are looked at. At 0 no edge may differ, and
+the Bayes factors are those for a single difference.}
 
 \item{difference_scale}{About the standard deviation, a priori, of the difference between two
 groups' partial correlations on an edge that differs.}
@@ -50,8 +50,8 @@ and a column for each variable.
 \item \code{p_value}: that of the permutation test, or \code{NA}.
 \item \code{edge_probs}, \code{edge_error}: the probability that a pair is an edge, and its standard error.
 \item \code{difference_probs}, \code{difference_error}: the same, that it is an edge that differs.
-\item \code{difference_log_bf}: the log Bayes factor that the edge differs, against its being common. It is
-the evidence on that edge itself, whatever the number of others that differ.
+\item \code{difference_log_bf}: the log Bayes factor that the edge differs, against its being common. It
+is the evidence on that edge itself, whatever the number of others that differ.
 \item \code{partial}: variables by variables by groups: the posterior means of the partial correlations.
 \item \code{inflation}, \code{estimated_inflation}: as used; and as the rows suggest, or \code{NA}.
 \item \code{size}, \code{differences}: the numbers of edges, and of those that differ, with a row for each kept
@@ -81,6 +81,9 @@ or variances do not look different. They share a graph, with the priors of \code
 edge differs with the probability \code{difference_prior}, and its partial correlations then differ by
 about \code{difference_scale}. An edge that only some groups have is one that differs.
 
+With strongly correlated variables, the noise in each group's standard deviations would itself
+look like differences. The groups' scales are then drawn together a little, to make up for it.
+
 Values may be missing, and columns ordinal, as in \link{gwish_latent}. With the copula, each group has
 its own thresholds. Each group has its own regression on any \code{covariates}, and \code{weights} apply
 within the groups: see \link{gwish_covariates}.
@@ -99,10 +102,10 @@ estimated from the fourth moments. Questionnaires have 1.1 to 1.6. Outliers make
 far more than others, which no single number mends: that gets a \link{gwish_accuracy} warning, and
 \code{model = "copula"} is the cure.
 
-\code{permutations} gives a test that needs no such trust. It shuffles the rows between the groups, and
-counts how often the Bayes factor is as large as for the true groups. Each takes one short run.
-The test is exact if all rows have one law. Groups may also differ in means and variances, or in
-thresholds, and it is then very nearly so.
+\code{permutations} gives a test that needs no such trust. It shuffles the rows between the groups,
+and counts how often the Bayes factor is as large as for the true groups. Each takes one short
+run. The groups keep their own means, variances and thresholds. The test is exact but for the
+estimating of those, whose effect fades with the rows.
 
 From matrices neither is possible. If the data were questionnaire items, see whether the answer
 holds at \code{inflation = 1.5}; polychoric or rank correlations need more still.

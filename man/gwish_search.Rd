@@ -99,6 +99,9 @@ and warns if they do not get there. It takes up to 3,000 variables, and more col
 The model is that of \code{\link[=gwish_evidence]{gwish_evidence()}} and \code{BDgraph::bdgraph()}: Gaussian rows, a G-Wishart
 prior on their precision matrix K given the graph, and a prior on the graph. Values may be
 missing, and columns may be ordinal or binary: see \link{gwish_latent}.
+
+To compare groups, use \code{\link[=gwish_compare]{gwish_compare()}}, and do not subtract two searches. The smaller group
+loses more edges, so its network looks different, and weaker, even if both are from one law.
 }
 \section{Accuracy}{
 
@@ -109,6 +112,7 @@ The errors count the differences between chains, so one that is stuck makes them
 \item The chains disagree: R-hat is above 1.1 for an edge, the number of edges or log |K|. R-hat
 compares the spread of all chains with the spread within each, and is 1 when they agree.
 \item The run is too short to tell: the number of edges has an effective sample size under 20.
+\item The run is too short for columns that are seldom seen together: see \link{gwish_latent}.
 \item The stand-in can shift an edge probability by more than 2.5 times \code{tol}, or 0.01 if that is
 more; and in any case if by more than 0.05. The chains need the normalizing constant of the
 prior millions of times, so they use a formula that is fitted to it during burn-in: the

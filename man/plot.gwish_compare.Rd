@@ -58,9 +58,8 @@ edges, those whose probability is above \code{cut}, each as wide as its partial 
 group. An edge that only one group has is a hairline in the others.
 \item \code{"differences"} has the same layout, and only the edges that differ. With two groups, an edge
 shows the partial correlation of the first less that of the second. With more, each panel shows
-how far its group is from the mean of the groups. Dotted edges may differ: either their
-probability of that is above \code{cut}, or their Bayes factor is above \code{bf}, but not both. They are
-drawn only if the data favour a difference in some edge.
+how far its group is from the mean of the groups. Dotted edges may differ: they meet some
+of the conditions in \code{\link[=summary.gwish_compare]{summary.gwish_compare()}}, but not all.
 \item \code{"intervals"} lists the same edges, with the 95\% credible interval of each group's partial
 correlation. Those that only may differ have open points.
 }

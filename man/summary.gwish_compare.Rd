@@ -26,8 +26,8 @@
 \itemize{
 \item \code{edges}: the rows of \code{\link[=as.data.frame.gwish_compare]{as.data.frame.gwish_compare()}} for the edges, the likeliest to differ
 first, with their \code{verdict}.
-\item \code{strength}: for each \code{group}, the posterior \code{mean} of its global strength, and its 95\% interval,
-\code{lower} to \code{upper}.
+\item \code{strength}: for each \code{group}, the posterior \code{mean} of its global strength, and its 95\%
+interval, \code{lower} to \code{upper}.
 \item \code{strength_differences}: the same for that of each \code{group} less that of each \code{other}.
 \item \code{differences}: the same for the number of edges that differ.
 \item \code{cut}, \code{bf}: as given. \code{comparison}: \code{object} itself.
@@ -40,9 +40,10 @@ too few to say. \code{summary()} lists those too, and adds the global strengths 
 \details{
 The edges are the pairs whose edge probability is above \code{cut}. Each gets one of three verdicts.
 \itemize{
-\item It \emph{differs} if its probability of that is above \code{cut}, and its Bayes factor is above \code{bf}.
-Among many edges a few Bayes factors are high by chance, and the probability allows for that.
-With few rows the prior alone can make a difference probable, and the Bayes factor shows it.
+\item It \emph{differs} if its probability of that is above \code{cut}, its Bayes factor is above \code{bf}, and the
+Bayes factor that any edge differs is above 1. Among many edges a few Bayes factors are high by
+chance, and the probability allows for that. But the default prior all but takes for granted
+that some edges differ, and the two Bayes factors show whether the data agree.
 \item It is \emph{common} if its Bayes factor is below \code{1 / bf}. That speaks against a difference of about
 \code{difference_scale}, and not against a far smaller one.
 \item Otherwise it is \emph{undecided}.

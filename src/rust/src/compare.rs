@@ -1,7 +1,7 @@
 //! What a comparison of groups needs beyond the rounds of a search.
 
 use extendr_api::prelude::*;
-use gwishart_core::search::{differences, shuffle, Run};
+use gwishart_core::search::{differences, Run};
 
 use crate::failure::{Failure, Outcome};
 use crate::fingerprint::fingerprint;
@@ -9,14 +9,14 @@ use crate::search::{bytes, problem, read_settings};
 use crate::session::{guard, with_executor};
 
 /// From the `state` of a comparison that has ended: the `log_bf` that some edge differs, its
-/// `error`, and the `counts` of the edges that differ.
+/// `error`, the `counts` of the edges that differ, and the `multipliers` of the columns.
 #[extendr]
 fn rs_compare_difference(model: Robj, settings: Robj, state: Robj, threads: f64) -> Robj {
     guard(|| {
         let (problem, mut settings) = (problem(&model)?, read_settings(&settings, &model)?);
         // With a `tol`, a restored run may plan to refit its stand-in.
         settings.tol = None;
-        let (run, found) = with_executor(threads as usize, |executor| {
+        let (run, found, multipliers) = with_executor(threads as usize, |executor| {
             let run = Run::restore(
                 bytes(&state)?,
                 fingerprint(&model),
@@ -25,14 +25,16 @@ fn rs_compare_difference(model: Robj, settings: Robj, state: Robj, threads: f64)
                 executor,
             )?;
             let found = run.difference(&problem, executor)?;
-            Ok((run, found))
+            let multipliers = run.multipliers(&problem, executor)?;
+            Ok((run, found, multipliers))
         })?;
         let found = found.ok_or_else(|| Failure::internal("a search has no groups"))?;
         let counts: Vec<i32> = run.difference_counts().map(|count| count as i32).collect();
         Ok(list!(
             log_bf = found.value,
             error = found.error,
-            counts = counts
+            counts = counts,
+            multipliers = multipliers
         ))
     })
 }
@@ -49,18 +51,8 @@ fn rs_compare_many(models: List, settings: Robj, threads: f64) -> Robj {
     })
 }
 
-/// The numbers from 1 to `count`, in the order that `seed` and `number` name.
-#[extendr]
-fn rs_shuffle(count: f64, seed: f64, number: f64) -> Robj {
-    guard(|| {
-        let order = shuffle(count as usize, seed as i64 as u64, number as u64);
-        Ok(order.iter().map(|&i| i as i32 + 1).collect::<Vec<_>>())
-    })
-}
-
 extendr_module! {
     mod compare;
     fn rs_compare_difference;
     fn rs_compare_many;
-    fn rs_shuffle;
 }

@@ -45,6 +45,7 @@ pub fn problem(model: &Robj) -> Outcome<Problem> {
             inflation: f64::try_from(&inflation)?,
             spreads: <&[f64]>::try_from(&spreads)?.to_vec(),
             prior: DifferencePrior::new(edge_prior(&differs)?)?,
+            alignment: search_data::alignment(&data)?,
         };
         return Ok(Problem::of_groups(
             samples.collect::<Outcome<_>>()?,

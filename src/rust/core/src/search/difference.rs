@@ -8,15 +8,14 @@
 
 use super::collect::{Kept, Trace};
 use super::group_walker::{ln_chance, ln_weights, GroupWalker, Watched};
-use super::model::{Comparison, Data, Problem};
+use super::model::{Comparison, Data, Posteriors, Problem};
 use super::run::Run;
 use super::settings::Settings;
-use super::walk::{Outset, Walk};
+use super::walk::{Outset, Place, Walk};
 use crate::diagnostics::mixing::{effective_size, mean, variance};
 use crate::numeric::random::Stream;
 use crate::numeric::special::ln_gamma;
 use crate::{EdgePrior, Error, Executor};
-use rand::seq::SliceRandom;
 
 /// The sweeps suffice if they give this standard error, with no fewer of them carrying the mean,
 const DIRECT_ERROR: f64 = 0.1;
@@ -187,6 +186,25 @@ impl Path<'_> {
 }
 
 impl Run {
+    /// For a comparison that has ended: what the chains have multiplied each column of each group by,
+    /// on average over their last states.
+    pub fn multipliers(&self, problem: &Problem, executor: &Executor) -> Result<Vec<f64>, Error> {
+        let (mut means, share) = (Vec::new(), (self.positions().len() as f64).recip());
+        for position in self.positions() {
+            if let (Some(groups), Place::At(point)) = (problem.groups(), &position.place) {
+                let (prior, saved) = (&problem.prior.law, Some(&point.latent[..]));
+                let units =
+                    Posteriors::new(groups, prior, saved, Stream::new(0), executor)?.units();
+                means.resize(units.len(), 0.0);
+                means
+                    .iter_mut()
+                    .zip(units)
+                    .for_each(|(mean, unit)| *mean += share * unit);
+            }
+        }
+        Ok(means)
+    }
+
     /// For a comparison: how many edges differ after each kept sweep, chain after chain.
     pub fn difference_counts(&self) -> impl Iterator<Item = f64> + '_ {
         self.progress.record.chains.iter().flat_map(counts)
@@ -282,11 +300,4 @@ pub fn differences(
         .map(problems.len(), f64::INFINITY, one)?
         .into_iter()
         .collect()
-}
-
-/// The numbers below `count` in a random order, for a permutation test.
-pub fn shuffle(count: usize, seed: u64, number: u64) -> Vec<usize> {
-    let mut order: Vec<usize> = (0..count).collect();
-    order.shuffle(&mut Stream::new(seed).child(number).scalar());
-    order
 }

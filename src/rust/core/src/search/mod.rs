@@ -30,10 +30,11 @@ mod walker;
 
 pub use crate::chain::Precision;
 pub use collect::Kept;
-pub use difference::{differences, shuffle, LogEstimate};
+pub use difference::{differences, LogEstimate};
 pub use memory::{check_memory, Placement};
 pub use model::{
-    ask_for, Comparison, Data, Design, DifferencePrior, Prior, Problem, Table, Unexplored,
+    ask_for, Alignment, Comparison, Data, Design, DifferencePrior, Direction, Prior, Problem,
+    Table, Unexplored,
 };
 pub use predict::{expected_scores, fill_gaps};
 pub use round::Round;

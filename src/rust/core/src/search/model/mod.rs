@@ -1,5 +1,6 @@
 //! What is sampled: the likelihood, and the priors on K and on the graph.
 
+mod alignment;
 mod data;
 mod difference_prior;
 mod groups;
@@ -8,6 +9,7 @@ mod prior;
 mod problem;
 mod room;
 
+pub use alignment::{Alignment, Direction};
 pub use data::Data;
 pub(super) use data::Posterior;
 pub use difference_prior::DifferencePrior;
