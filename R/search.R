@@ -89,6 +89,7 @@
 #' @seealso For a result: [summary()][summary.gwish_search], [plot()][plot.gwish_search],
 #'   [as.data.frame() and as.matrix()][as.data.frame.gwish_search],
 #'   [predict()][predict.gwish_search], [as_draws()][as_draws.gwish_search] and [as_bdgraph()].
+#'   For a paper: [gwish_centrality()], [gwish_check()], [gwish_sensitivity()] and [gwish_power()].
 #'   [gwish_posterior()] is exact for up to six variables.
 #' @examples
 #' fit <- gwish_search(swiss)

@@ -143,5 +143,6 @@ max(fit$edge_error)
 For a result: \link[=summary.gwish_search]{summary()}, \link[=plot.gwish_search]{plot()},
 \link[=as.data.frame.gwish_search]{as.data.frame() and as.matrix()},
 \link[=predict.gwish_search]{predict()}, \link[=as_draws.gwish_search]{as_draws()} and \code{\link[=as_bdgraph]{as_bdgraph()}}.
+For a paper: \code{\link[=gwish_centrality]{gwish_centrality()}}, \code{\link[=gwish_check]{gwish_check()}}, \code{\link[=gwish_sensitivity]{gwish_sensitivity()}} and \code{\link[=gwish_power]{gwish_power()}}.
 \code{\link[=gwish_posterior]{gwish_posterior()}} is exact for up to six variables.
 }
