@@ -131,7 +131,7 @@ gwish_search <- function(data, ..., edge_prior = 0.2, model = c("auto", "gaussia
 search_from <- function(setup, settings, start = NULL) {
   earlier <- if (inherits(start, "gwish_search")) start
   found <- run_search(setup$problem, settings, if (is.null(earlier)) start else earlier$state$run)
-  new_search(found, setup, settings, earlier)
+  with_pinned_evidence(new_search(found, setup, settings, earlier), settings, found$work)
 }
 
 # The `result`, with a warning unless it has converged.

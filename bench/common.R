@@ -107,6 +107,17 @@ z_score <- function(value, error, case) {
   (value - case$log_c) / sqrt(error^2 + (case$error + 1e-8)^2)
 }
 
+# `lapply(x, f)`, with the calls over the cores.
+over_cores <- function(x, f) {
+  cores <- if (.Platform$OS.type == "unix") parallel::detectCores() else 1
+  values <- parallel::mclapply(x, f, mc.cores = as.integer(setting("CORES", cores)))
+  failed <- Filter(function(value) inherits(value, "try-error"), values)
+  if (length(failed) > 0) {
+    stop(failed[[1]], call. = FALSE)
+  }
+  values
+}
+
 # `f(case)` for each case, as the rows of a data frame.
 tabulate_cases <- function(cases, f) {
   rows <- lapply(names(cases), function(name) {

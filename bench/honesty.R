@@ -17,13 +17,7 @@ study <- function(case, options, seeds) {
     result <- do.call(solve_case, c(list(case, seed = seed, threads = 1), options))
     unlist(result[c("log_const", "error", "reliable", "exact")])
   }
-  cores <- if (.Platform$OS.type == "unix") parallel::detectCores() else 1
-  runs <- parallel::mclapply(seeds, run, mc.cores = cores)
-  failed <- Filter(function(run) inherits(run, "try-error"), runs)
-  if (length(failed) > 0) {
-    stop(failed[[1]], call. = FALSE)
-  }
-  runs <- as.data.frame(do.call(rbind, runs))
+  runs <- as.data.frame(do.call(rbind, over_cores(seeds, run)))
   z <- z_score(runs$log_const, runs$error, case)
   error <- sqrt(mean(runs$error^2))
   list(

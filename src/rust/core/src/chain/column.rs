@@ -15,7 +15,9 @@
 use super::covariance::ColumnOf;
 use super::noise::Noise;
 use super::state::{Chain, Law, NewColumn};
-use crate::numeric::rows::{blockwise, rows_of, scalars, scalars_mut, Block, Blockwise, Rows};
+use crate::numeric::rows::{
+    add_multiple, blockwise, rows_of, scalars, scalars_mut, Block, Blockwise, Rows, WeightedSum,
+};
 use crate::numeric::vector::{dispatch, Kernel, Pack, Vector, LANES};
 use std::f64::consts::TAU;
 
@@ -116,6 +118,13 @@ impl Column {
         pivot.ln().mul_add(power, square + V::splat(self.height))
     }
 
+    /// ℓ for `u` alone.
+    #[inline(always)]
+    pub fn gain(&self, u: usize) -> f64 {
+        let (precision, square) = self.parts(u);
+        self.height + 0.5 * precision.ln() + square
+    }
+
     /// (1/q, r²/(2 D_vv q)) for `u`.
     #[inline(always)]
     pub fn parts(&self, u: usize) -> (f64, f64) {
@@ -159,6 +168,9 @@ impl Column {
         let sources = chain.covariance.diagonal().iter().zip(law.scale.row(v));
         for (((q, r), outside), (variances, scales)) in rows.zip(sources) {
             (*q, *r, *outside) = (*variances, *scales, Pack([1.0; LANES]));
+        }
+        if let Some(offset) = &chain.offset {
+            add_multiple::<V>(&mut self.residuals, &offset.shift, -scale);
         }
         scalars_mut(&mut self.pivots)[v] = 1.0;
         self.targets.clear();
@@ -286,7 +298,7 @@ impl Column {
         }
         let width = self.spare.len();
         blockwise::<V>(
-            Sum(self.table.packs(), &self.normals, &mut self.spare),
+            WeightedSum(self.table.packs(), &self.normals, &mut self.spare),
             width,
         );
         for (slope, &u) in self.normals.iter_mut().zip(&self.neighbours) {
@@ -389,19 +401,6 @@ impl Blockwise for Reflection<'_> {
                 *pack = factor.mul_add(h, pack.load()).pack();
             }
         }
-    }
-}
-
-/// The rows, their factors, and where the sum of the products goes.
-struct Sum<'a>(&'a [Pack], &'a [f64], &'a mut [Pack]);
-
-impl Blockwise for Sum<'_> {
-    #[inline(always)]
-    fn run<V: Vector, const N: usize>(&mut self, mut block: Block<V, N>) {
-        for (&factor, row) in self.1.iter().zip(rows_of(self.0, self.2.len())) {
-            block.add(factor, row);
-        }
-        block.store(self.2);
     }
 }
 

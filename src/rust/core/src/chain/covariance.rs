@@ -4,7 +4,10 @@
 //! in a list, and are then applied together as a matrix product, which is worked out on one triangle
 //! and copied to the other.
 
-use crate::numeric::rows::{blockwise, rows_of, scalars, scalars_mut, Block, Blockwise, Rows};
+use crate::numeric::rows::{
+    add_multiple, blockwise, dot, rows_of, scalars, scalars_mut, Block, Blockwise, Rows,
+    WeightedSum,
+};
 use crate::numeric::vector::{dispatch, Kernel, Pack, Vector, LANES};
 
 /// The most updates that wait. Past this, the product is no quicker for each.
@@ -26,12 +29,15 @@ pub(super) struct Covariance {
 
 impl Covariance {
     pub fn from_diagonal(entries: &[f64]) -> Self {
-        let order = entries.len();
-        let mut settled = Rows::zeros(order.next_multiple_of(LANES), order);
-        let mut diagonal = vec![Pack::default(); settled.width()];
-        for (v, &entry) in entries.iter().enumerate() {
-            (settled[(v, v)], scalars_mut(&mut diagonal)[v]) = (entry, entry);
-        }
+        Self::from_fn(entries.len(), |u, v| if u == v { entries[v] } else { 0.0 })
+    }
+
+    pub fn from_fn(order: usize, entry: impl Fn(usize, usize) -> f64) -> Self {
+        let padded = |u, v| if u < order { entry(u, v) } else { 0.0 };
+        let settled = Rows::from_fn(order.next_multiple_of(LANES), order, padded);
+        let diagonal = Rows::from_fn(1, order, |_, v| settled[(v, v)])
+            .row(0)
+            .to_vec();
         Self {
             settled,
             waiting: Rows::zeros(MOST_WAITING + 2, order),
@@ -60,6 +66,7 @@ impl Covariance {
     }
 
     /// Σ_uv.
+    #[inline]
     pub fn get(&self, u: usize, v: usize) -> f64 {
         let updates = self
             .signs
@@ -128,6 +135,41 @@ impl Covariance {
         if self.signs.len() >= patience.min(MOST_WAITING) {
             self.settle();
         }
+    }
+
+    /// `product` = Σ `vector`.
+    #[inline(always)]
+    pub fn times<V: Vector>(&mut self, vector: &[Pack], product: &mut [Pack]) {
+        product.fill(Pack::default());
+        for (&factor, row) in scalars(vector)
+            .iter()
+            .zip(rows_of(self.settled.packs(), vector.len()))
+        {
+            add_multiple::<V>(product, row, factor);
+        }
+        for (sign, update) in self
+            .signs
+            .iter()
+            .zip(rows_of(self.waiting.packs(), vector.len()))
+        {
+            add_multiple::<V>(product, update, sign * dot::<V>(update, vector));
+        }
+    }
+
+    /// After [`Self::combine`]: w -= `shift`.
+    #[inline(always)]
+    pub fn subtract<V: Vector>(&mut self, shift: &[Pack]) {
+        add_multiple::<V>(self.waiting.row_mut(self.signs.len()), shift, -1.0);
+    }
+
+    /// Σ += wzᵀ + zwᵀ, with w = Σ_·Q f and z = Σ_·Q g, for each f and g that follow each other in
+    /// `factors`. Q is the `vertices`, and Σ_·Q is as it was before the call.
+    pub fn add_products(&mut self, vertices: &[usize], factors: &[f64]) {
+        dispatch(AddProducts {
+            covariance: self,
+            vertices,
+            factors,
+        });
     }
 
     /// Σ += `sign` uuᵀ/`divisor`, for the first row u of `waiting` that is not in use.
@@ -213,6 +255,51 @@ impl Blockwise for Combine<'_> {
             block.add(factor, update);
         }
         block.store(self.sum);
+    }
+}
+
+struct AddProducts<'a> {
+    covariance: &'a mut Covariance,
+    vertices: &'a [usize],
+    factors: &'a [f64],
+}
+
+impl Kernel for AddProducts<'_> {
+    type Output = ();
+
+    /// 2(wzᵀ + zwᵀ) is (w + z)(w + z)ᵀ - (w - z)(w - z)ᵀ, which loses no digits if w and z are first
+    /// brought to one length.
+    #[inline(always)]
+    fn run<V: Vector>(self) {
+        let (this, size) = (self.covariance, self.vertices.len());
+        let (width, mut columns) = (
+            this.settled.width(),
+            Rows::zeros(size + 2, this.settled.width() * LANES),
+        );
+        for (i, &v) in self.vertices.iter().enumerate() {
+            blockwise::<V>(CopyColumn(this.column(v), columns.row_mut(i)), width);
+        }
+        let (columns, rest) = columns.packs_mut().split_at_mut(size * width);
+        let (w, z) = rest.split_at_mut(width);
+        for factors in self.factors.chunks(2 * size) {
+            for (factors, sum) in factors.chunks(size).zip([&mut *w, &mut *z]) {
+                blockwise::<V>(WeightedSum(columns, factors, sum), width);
+            }
+            let balance = (dot::<V>(z, z) / dot::<V>(w, w)).sqrt().sqrt().max(1e-100);
+            for sign in [1.0, -1.0] {
+                let row = this.waiting.row_mut(this.signs.len());
+                row.fill(Pack::default());
+                add_multiple::<V>(row, w, balance);
+                add_multiple::<V>(row, z, sign / balance);
+                this.queue::<V>(sign, 2.0);
+            }
+            if this.signs.len() >= MOST_WAITING {
+                this.settle();
+            }
+        }
+        if this.signs.len().pow(2) > 2 * width * LANES {
+            this.settle();
+        }
     }
 }
 

@@ -12,6 +12,8 @@
 //! Rounding errors do not build up. Whatever Σ holds is the inverse of some K, and each update
 //! replaces a whole column of that K, zeros included.
 
+mod block;
+mod clique;
 mod column;
 mod covariance;
 mod driven;
@@ -29,6 +31,8 @@ mod tests;
 mod timetable;
 pub mod windowed;
 
+pub use block::Block;
+pub use clique::{Clique, MOST_IN_CLIQUE};
 pub use column::Column;
 pub use driven::{DrivenChain, SMALL_DELTA};
 pub use ensemble::{Ensemble, Summand};

@@ -6,8 +6,8 @@ use crate::error::{refuse, Attempt};
 use crate::executor::Executor;
 use crate::graph::FlipGraph;
 use crate::model::Scale;
-use crate::numeric::rows::{scalars, Rows};
-use crate::numeric::vector::{dispatch, Kernel, Vector};
+use crate::numeric::rows::{dot, scalars, Rows};
+use crate::numeric::vector::{dispatch, Kernel, Pack, Vector};
 
 /// χ² draws are raised to this, to keep Σ within double precision. It matters below δ = 1.
 pub const LEAST_CHI_SQUARED: f64 = 1e-7;
@@ -42,9 +42,26 @@ pub struct Chain {
     pub(super) graph: FlipGraph,
     pub(super) precision: Rows,
     pub(super) covariance: Covariance,
-    ln_determinant: f64,
+    pub(super) offset: Option<Offset>,
+    pub(super) ln_determinant: f64,
     /// No step has lost all its digits.
-    sound: bool,
+    pub(super) sound: bool,
+}
+
+/// The B of a [`Block`](super::Block). With b its column of the open vertex, the column of A is k - b.
+#[derive(Debug, Clone)]
+pub(super) struct Offset {
+    /// With zeros on its diagonal.
+    matrix: Rows,
+    /// Σ′b.
+    pub shift: Vec<Pack>,
+}
+
+impl Offset {
+    pub fn new(matrix: Rows) -> Self {
+        let shift = vec![Pack::default(); matrix.width()];
+        Self { matrix, shift }
+    }
 }
 
 impl Chain {
@@ -60,6 +77,7 @@ impl Chain {
             precision,
             covariance: Covariance::from_diagonal(&variances),
             ln_determinant: -variances.iter().map(|x| x.ln()).sum::<f64>(),
+            offset: None,
             sound: true,
         }
     }
@@ -73,6 +91,7 @@ impl Chain {
             precision: Rows::zeros(order, order),
             covariance: Covariance::from_diagonal(&vec![0.0; order]),
             ln_determinant: 0.0,
+            offset: None,
             sound: true,
         };
         for &(u, v, value) in &start.edges {
@@ -126,10 +145,10 @@ impl Chain {
 
     /// Refuses if rounding has spoilt the state at any time. Call it before using a run.
     pub fn check(&self) -> Attempt<()> {
-        match self.sound && self.ln_determinant.is_finite() {
-            true => Ok(()),
-            false => refuse("its chain met a matrix that is singular at double precision"),
+        if self.sound && self.ln_determinant.is_finite() {
+            return Ok(());
         }
+        refuse("its chain met a matrix that is singular at double precision")
     }
 
     /// Moves to another graph. K is in order again after a whole sweep with [`super::Fresh`] noise.
@@ -150,10 +169,22 @@ impl Chain {
         self.covariance.divide(factors);
     }
 
+    /// Makes (u, v) an edge with this `entry` of K, or no edge. Σ is the caller's to mend.
+    pub(super) fn set_pair(&mut self, u: usize, v: usize, entry: Option<f64>) {
+        if self.graph.has_edge(v, u) != entry.is_some() {
+            self.graph.flip(u, v);
+        }
+        let entry = entry.unwrap_or_default();
+        (self.precision[(u, v)], self.precision[(v, u)]) = (entry, entry);
+    }
+
     /// Opens `v`, and returns the χ² that yields its present γ.
     #[inline(always)]
     pub(super) fn open<V: Vector>(&mut self, v: usize, law: &Law) -> f64 {
         let variance = self.covariance.open::<V>(v);
+        if let Some(Offset { matrix, shift }) = &mut self.offset {
+            self.covariance.times::<V>(matrix.row(v), shift);
+        }
         self.ln_determinant += variance.ln();
         law.scale[(v, v)] / variance
     }
@@ -183,6 +214,12 @@ impl Chain {
         self.precision[(v, v)] = gamma + column.square;
         self.covariance
             .combine::<V>(column.neighbours, column.slopes);
+        if let Some(Offset { matrix, shift }) = &self.offset {
+            let terms = column.neighbours.iter().zip(column.slopes);
+            let cross: f64 = terms.map(|(&u, k)| k * scalars(shift)[u]).sum();
+            self.precision[(v, v)] += dot::<V>(shift, matrix.row(v)) - 2.0 * cross;
+            self.covariance.subtract::<V>(shift);
+        }
         self.finish::<V>(v, gamma);
     }
 

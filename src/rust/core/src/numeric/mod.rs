@@ -3,6 +3,7 @@
 pub mod dense;
 pub mod draws;
 pub mod frontier;
+pub mod inverse_gaussian;
 pub mod ldl;
 pub mod legendre;
 pub mod mirrored;

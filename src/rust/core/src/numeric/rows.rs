@@ -203,6 +203,19 @@ impl Blockwise for AddMultiples<'_> {
     }
 }
 
+/// The rows, their factors, and where the sum of the products goes.
+pub struct WeightedSum<'a>(pub &'a [Pack], pub &'a [f64], pub &'a mut [Pack]);
+
+impl Blockwise for WeightedSum<'_> {
+    #[inline(always)]
+    fn run<V: Vector, const N: usize>(&mut self, mut block: Block<V, N>) {
+        for (&factor, row) in self.1.iter().zip(rows_of(self.0, self.2.len())) {
+            block.add(factor, row);
+        }
+        block.store(self.2);
+    }
+}
+
 /// The rows of `width` vectors in `packs`. Unlike `chunks_exact`, it takes no division.
 #[inline(always)]
 pub fn rows_of(mut packs: &[Pack], width: usize) -> impl Iterator<Item = &[Pack]> {

@@ -181,6 +181,7 @@ impl Walk for GroupWalker<'_> {
     fn usage(&self) -> Usage {
         Usage {
             swaps: self.mover.counts.clone(),
+            ..Usage::default()
         }
     }
 }

@@ -24,8 +24,6 @@ pub struct Round {
     pub(super) lead_in: usize,
     pub(super) sweeps: usize,
     pub(super) probes: ProbePlan,
-    /// Whether to add up conditional probabilities and K.
-    pub(super) tallied: bool,
     /// Which draws to store, if any.
     pub(super) thinning: Option<Thinning>,
     /// That of all chains in this round, as far as it is known.
@@ -41,7 +39,7 @@ pub struct Harvest {
     pub(super) usage: Usage,
     pub(super) trace: Trace,
     pub(super) probes: Vec<Probe>,
-    pub(super) tally: Option<RoundTally>,
+    pub(super) tally: RoundTally,
     pub(super) draws: Vec<Draw>,
     /// That of its sweeps, without the probes.
     pub(super) work: f64,
@@ -103,19 +101,14 @@ impl Round {
 
         let mut trace = Trace::default();
         let mut probes = Probes::new(&problem.prior, self.probes, number, stream(Use::Probes));
-        let mut tallier = self
-            .tallied
-            .then(|| Tallier::new(problem.shape(), walker.conditionals()));
+        let mut tallier = Tallier::new(problem.shape(), walker.conditionals());
         let mut draws = Draws {
             thinning: self.thinning,
             draws: Vec::new(),
         };
         for sweep in 1..=self.sweeps {
-            let tallies = tallier
-                .as_mut()
-                .map(|tallier| &mut tallier.conditionals[..]);
             let stream = sweep_stream(self.lead_in + sweep);
-            work += walker.sweep(stream, tallies.unwrap_or_default(), executor)?;
+            work += walker.sweep(stream, &mut tallier.conditionals, executor)?;
             let visit = Visit {
                 sweep,
                 sweeps: self.sweeps,
@@ -135,7 +128,7 @@ impl Round {
             usage: walker.usage(),
             trace,
             probes: probes.probes,
-            tally: tallier.map(|tallier| tallier.tally),
+            tally: tallier.tally,
             draws: draws.draws,
             work,
         })

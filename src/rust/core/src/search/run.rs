@@ -88,8 +88,11 @@ impl Run {
         }
         let mut run = Self::at(progress, problem, settings);
         let (estimates, kept) = (run.estimates(problem), run.progress.record.sweeps());
-        run.schedule
-            .resume(problem, estimates.mixing.size_mean, kept);
+        let size = estimates.mixing.size_mean;
+        let usage = Usage::expected(problem.prior.order, size);
+        run.schedule.resume(problem, size, usage.sweep_work, kept);
+        let (aim, record) = (run.schedule.aim(problem), &run.progress.record);
+        run.tuning.tune(aim, &[usage], record, &estimates);
         if settings.tol.is_some() {
             run.mend_stand_in(problem, &estimates, executor)?;
         }
@@ -153,7 +156,6 @@ impl Run {
                 range: schedule.range,
                 chains,
             },
-            tallied: keeping,
             thinning: keeping.then(|| progress.record.make_room(schedule.sweeps, room)),
             work: schedule.round_work(problem),
             work_ahead: schedule.work_ahead(problem) / chains as f64,
@@ -172,11 +174,9 @@ impl Run {
         let mixing = Mixing::of(&traces);
         let (mut probes, mut usage, mut work) = (Vec::<Probe>::new(), Vec::<Usage>::new(), 0.0);
         for (number, harvest) in harvests.into_iter().enumerate() {
-            if let Some(tally) = &harvest.tally {
-                progress
-                    .record
-                    .add(number, tally, &harvest.trace, harvest.draws);
-            }
+            progress
+                .record
+                .add(number, &harvest.tally, &harvest.trace, harvest.draws);
             progress.positions[number] = harvest.position;
             probes.extend(harvest.probes);
             usage.push(harvest.usage);
@@ -191,28 +191,26 @@ impl Run {
                     .audit
                     .add(prior, &progress.ratio, probe, executor)?;
             }
-        } else {
-            progress.burn_in += schedule.sweeps;
-            if !probes.is_empty() {
-                progress
-                    .ratio
-                    .learn(prior, &probes, schedule.range, executor)?;
-            }
+        } else if !probes.is_empty() {
+            progress
+                .ratio
+                .learn(prior, &probes, schedule.range, executor)?;
         }
-        let estimates = keeping.then(|| Estimates::new(&progress.record, prior));
+        let estimates = Estimates::new(&progress.record, prior);
         let findings = Findings {
             mixing,
             sweep_work: work / (schedule.lead_in + schedule.sweeps) as f64,
-            estimates: estimates.as_ref(),
+            estimates: &estimates,
             kept: progress.record.sweeps(),
         };
-        self.tuning.tune(&usage);
         self.schedule.advance(problem, &findings);
-        let ending = self.schedule.phase == Phase::Done && self.schedule.settings.iter.is_none();
-        match estimates {
-            Some(estimates) if ending => self.mend_stand_in(problem, &estimates, executor),
-            _ => Ok(()),
+        if self.schedule.phase != Phase::Done {
+            let aim = self.schedule.aim(problem);
+            self.tuning.tune(aim, &usage, &progress.record, &estimates);
+        } else if self.schedule.settings.iter.is_none() {
+            self.mend_stand_in(problem, &estimates, executor)?;
         }
+        Ok(())
     }
 
     /// Runs all rounds here, with the chains over the threads.

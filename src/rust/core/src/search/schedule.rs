@@ -6,7 +6,7 @@
 
 use super::collect::{Estimates, Mixing, Record};
 use super::model::Problem;
-use super::moves::update_work;
+use super::moves::{update_work, Aim};
 use super::prior_ratio::{ProbeLength, SizeRange};
 use super::settings::{Settings, DEFAULT_TOL, MOST_SWEEPS};
 use crate::diagnostics::mixing::MOST_RHAT;
@@ -14,12 +14,20 @@ use serde::{Deserialize, Serialize};
 
 /// The numbers that shape a schedule. Sweeps are those of one chain, unless said.
 struct Options {
-    /// The cap on work at `effort = 1` is `cap_factor` p^`cap_power`,
+    /// The work that is allowed for at `effort = 1` is `cap_factor` p^`cap_power`,
     cap_factor: f64,
     cap_power: f64,
     /// but at most this for each variable, and at least this.
     most_cap_per_variable: f64,
     least_cap: f64,
+    /// The cap is this many times that. Without a `tol`, a search that has converged stops at the
+    /// second multiple, though its errors are still above the aim.
+    cap: f64,
+    cap_if_converged: f64,
+    /// It then counts as converged if its errors are below this share of those allowed. Special moves
+    /// are aimed at the pairs that would be above the second share.
+    margin: f64,
+    slow_margin: f64,
     /// Latent data add the work of this many passes over them, up to the most.
     latent_passes: f64,
     most_latent_cap: f64,
@@ -50,6 +58,8 @@ struct Options {
     /// The first round that counts has this many sweeps if the cap allows. None has under the least.
     first_kept: usize,
     least_kept: usize,
+    /// No round that counts takes more than this share of the cap.
+    round_share: f64,
     /// A search goes on until R-hat is below this, and the size has this effective size.
     good_rhat: f64,
     good_ess: f64,
@@ -62,14 +72,18 @@ const OPTIONS: Options = Options {
     cap_power: 1.45,
     most_cap_per_variable: 1.3e8,
     least_cap: 1.5e9,
+    cap: 1.2,
+    cap_if_converged: 0.55,
+    margin: 0.9,
+    slow_margin: 0.7,
     latent_passes: 4e4,
     most_latent_cap: 3.5e10,
-    burn_in_share: 0.2,
+    burn_in_share: 0.15,
     first_sweeps: 8,
     second_sweeps: 16,
     least_rounds: 2,
     moved: 1.5,
-    probe_share: 0.06,
+    probe_share: 0.04,
     sweeps_a_probe: 80.0,
     least_probes: 2,
     most_probes: 256,
@@ -78,6 +92,7 @@ const OPTIONS: Options = Options {
     typical_variance: 0.4,
     first_kept: 192,
     least_kept: 16,
+    round_share: 0.15,
     good_rhat: 1.05,
     good_ess: 100.0,
     hopeless: 10.0,
@@ -98,8 +113,8 @@ pub struct Findings<'a> {
     pub mixing: Mixing,
     /// The work of one sweep of all chains.
     pub sweep_work: f64,
-    /// Of all sweeps that count, if there are any, and their number in each chain.
-    pub estimates: Option<&'a Estimates>,
+    /// Of all sweeps since the last were thrown away, and their number in each chain.
+    pub estimates: &'a Estimates,
     pub kept: usize,
 }
 
@@ -145,14 +160,12 @@ impl Schedule {
     }
 
     /// Goes on from `kept` sweeps on graphs of this `size`, for at least a quarter as many again.
-    pub fn resume(&mut self, problem: &Problem, size: f64, kept: usize) {
-        let (shape, degree) = (problem.shape(), 2.0 * size / problem.prior.order as f64);
-        let updates = (shape.order * shape.groups) as f64;
-        let sweep =
-            updates * update_work(shape.order as f64, degree, degree) + problem.data.pass_work();
-        (self.size, self.sweep_work, self.resumed) =
-            (size, sweep * self.settings.chains as f64, true);
-        let more = (kept / 4).min(self.affordable(0.5 * self.cap(problem)));
+    /// `sweep_work` is about that of one group of one chain.
+    pub fn resume(&mut self, problem: &Problem, size: f64, sweep_work: f64, kept: usize) {
+        let sweep = problem.shape().groups as f64 * sweep_work + problem.data.pass_work();
+        (self.size, self.resumed) = (size, true);
+        self.sweep_work = sweep * self.settings.chains as f64;
+        let more = (kept / 4).min(self.longest_round(problem));
         let sweeps = self.settings.iter.unwrap_or(more.max(OPTIONS.least_kept));
         self.keep(problem, sweeps, kept);
     }
@@ -171,13 +184,42 @@ impl Schedule {
     }
 
     fn cap(&self, problem: &Problem) -> f64 {
+        self.allowance(problem, OPTIONS.cap)
+    }
+
+    /// The work at which a search stops if it has converged.
+    fn enough(&self, problem: &Problem) -> f64 {
+        let aimed = self.settings.tol.is_some();
+        self.allowance(
+            problem,
+            if aimed {
+                OPTIONS.cap
+            } else {
+                OPTIONS.cap_if_converged
+            },
+        )
+    }
+
+    /// For the tuning of the moves.
+    pub fn aim(&self, problem: &Problem) -> Aim {
+        Aim {
+            burn_in: self.phase != Phase::Keep,
+            error: self
+                .settings
+                .tol
+                .unwrap_or(OPTIONS.slow_margin * self.settings.allowed_error()),
+            work: self.enough(problem),
+        }
+    }
+
+    fn allowance(&self, problem: &Problem, multiple: f64) -> f64 {
         let order = problem.prior.order as f64;
         let chains = (OPTIONS.cap_factor * order.powf(OPTIONS.cap_power))
             .min(OPTIONS.most_cap_per_variable * order)
             .max(OPTIONS.least_cap);
         let latent =
             (OPTIONS.latent_passes * problem.data.pass_work()).min(OPTIONS.most_latent_cap);
-        (chains * problem.shape().groups as f64 + latent) * self.settings.effort
+        (multiple * chains * problem.shape().groups as f64 + latent) * self.settings.effort
     }
 
     /// That of the next round, for all chains.
@@ -199,6 +241,12 @@ impl Schedule {
     /// The sweeps of each chain that `work` pays for.
     fn affordable(&self, work: f64) -> usize {
         (work / self.sweep_work) as usize
+    }
+
+    /// Moves are aimed afresh only between rounds, so a long search has several.
+    fn longest_round(&self, problem: &Problem) -> usize {
+        self.affordable(OPTIONS.round_share * self.cap(problem))
+            .max(OPTIONS.least_kept)
     }
 
     /// The work of probing one graph in each chain.
@@ -241,9 +289,10 @@ impl Schedule {
         self.spent += self.round_work(problem);
         let share = OPTIONS.burn_in_share * self.range.map_or(1.0, |_| 2.0);
         let left = self.affordable(share * self.cap(problem) - self.spent);
-        match (self.phase, findings.estimates) {
-            (Phase::Start, _) => self.burn_in(problem, 0, OPTIONS.second_sweeps.min(left)),
-            (Phase::BurnIn(before), _) => {
+        self.discard = self.phase != Phase::Keep;
+        match self.phase {
+            Phase::Start => self.burn_in(problem, 0, OPTIONS.second_sweeps.min(left)),
+            Phase::BurnIn(before) => {
                 let unsettled = (moved || mixing.rhat > MOST_RHAT) && left > self.sweeps;
                 let spanned = self.range;
                 let widen = |range: SizeRange| range.with(spanned.unwrap_or(range));
@@ -258,8 +307,7 @@ impl Schedule {
                     self.begin_keeping(problem);
                 }
             }
-            (Phase::Keep, Some(estimates)) => self.extend(problem, estimates, findings.kept),
-            (Phase::Keep | Phase::Done, _) => self.phase = Phase::Done,
+            Phase::Keep | Phase::Done => self.extend(problem, findings.estimates, findings.kept),
         }
     }
 
@@ -288,6 +336,7 @@ impl Schedule {
         let first = (OPTIONS.first_kept.max(self.for_intervals(problem)))
             .max(2 * self.sweeps)
             .min(left / 2)
+            .min(self.longest_round(problem))
             .max(OPTIONS.least_kept);
         self.keep(problem, self.settings.iter.unwrap_or(first), 0);
         self.lead_in = lead_in;
@@ -325,19 +374,30 @@ impl Schedule {
         let left = self.affordable(self.cap(problem) - self.spent);
         let left = left.min(MOST_SWEEPS.saturating_sub(kept));
         let exhausted = left < (kept / 10).max(OPTIONS.least_kept);
-        if self.settings.iter.is_some() || exhausted || (shortfall <= 1.0 && !unmixed) {
+        let until_enough = self.affordable(self.enough(problem) - self.spent);
+        let enough = until_enough < (kept / 10).max(OPTIONS.least_kept);
+        let converged = estimates.largest_error <= OPTIONS.margin * self.settings.allowed_error()
+            && estimates.rhat <= MOST_RHAT
+            && estimates.mixing.size_ess >= OPTIONS.good_ess;
+        if self.settings.iter.is_some()
+            || exhausted
+            || enough && converged
+            || (shortfall <= 1.0 && !unmixed)
+        {
             self.phase = Phase::Done;
             return;
         }
         // Chains that still disagree may not have settled. If there is work to spare, what they
         // have kept becomes burn-in.
-        self.discard = estimates.rhat > MOST_RHAT && left >= 4 * kept && !self.resumed;
+        self.discard = estimates.rhat > MOST_RHAT && left >= 8 * kept && !self.resumed;
         let growth = (1.1 * shortfall - 1.0).clamp(if unmixed { 1.0 } else { 0.25 }, 3.0);
         let sweeps = if self.discard {
             3 * kept
         } else {
             (growth * kept as f64) as usize
         };
-        self.keep(problem, sweeps.max(OPTIONS.least_kept).min(left), kept);
+        let most =
+            if enough { left } else { left.min(until_enough) }.min(self.longest_round(problem));
+        self.keep(problem, sweeps.min(most).max(OPTIONS.least_kept), kept);
     }
 }

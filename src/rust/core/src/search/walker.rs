@@ -2,7 +2,7 @@
 
 use super::collect::Conditionals;
 use super::model::{EdgeOdds, Posterior, Problem};
-use super::moves::{Mover, Odds, Site, Usage};
+use super::moves::{Moves, Odds, Site, Usage};
 use super::singular::blame;
 use super::start::fitted_chain;
 use super::walk::{Outset, Place, Point, Walk};
@@ -24,7 +24,7 @@ pub struct Walker<'a> {
     chain: Chain,
     noise: Box<dyn Noise>,
     odds: Odds<'a>,
-    mover: Mover<'a>,
+    moves: Moves<'a>,
     vertices: Vec<usize>,
 }
 
@@ -52,7 +52,7 @@ impl<'a> Walker<'a> {
             posterior,
             noise,
             odds: Odds::new(prior, outset.ratio, chain.graph(), outset.lean()),
-            mover: Mover::new(prior.order, &outset.tuning.swaps),
+            moves: Moves::new(prior.order, outset.tuning),
             vertices: outset.vertices(),
             chain,
         })
@@ -81,7 +81,7 @@ impl Walk for Walker<'_> {
         };
         let (vertices, tally) = (&self.vertices, tallies.first_mut());
         let work = self
-            .mover
+            .moves
             .sweep(&mut site, vertices, stream(Use::Edges), tally, executor)?;
         self.chain.check().map_err(blame("data"))?;
         let prior = &self.problem.prior.law;
@@ -105,9 +105,7 @@ impl Walk for Walker<'_> {
     }
 
     fn usage(&self) -> Usage {
-        Usage {
-            swaps: self.mover.counts.clone(),
-        }
+        self.moves.usage()
     }
 }
 

@@ -34,10 +34,3 @@ impl Visit<'_> {
 pub trait Collector {
     fn collect(&mut self, visit: &Visit, executor: &Executor) -> Result<(), Error>;
 }
-
-impl<C: Collector> Collector for Option<C> {
-    fn collect(&mut self, visit: &Visit, executor: &Executor) -> Result<(), Error> {
-        self.as_mut()
-            .map_or(Ok(()), |collector| collector.collect(visit, executor))
-    }
-}

@@ -6,6 +6,7 @@
 
 use crate::numeric::rows::Rows;
 use crate::numeric::vector::{Pack, Vector};
+use crate::search::pairs;
 
 /// Log odds count as no further from zero than this, where their exponential is still a double.
 pub const FARTHEST: f64 = 690.0;
@@ -18,6 +19,8 @@ pub struct Conditionals {
     /// Each absence times the factor that the other pairs put on the prior odds. It is kept only if
     /// they do.
     pub(super) weighted_absent: Option<Rows>,
+    /// By pair, the sweeps of blocks that have added to it. Empty if there were none.
+    pub(super) block_sweeps: Vec<u32>,
 }
 
 impl Conditionals {
@@ -27,6 +30,34 @@ impl Conditionals {
             present: Rows::zeros(order, order),
             absent: Rows::zeros(order, order),
             weighted_absent: coupled.then(|| Rows::zeros(order, order)),
+            block_sweeps: Vec::new(),
+        }
+    }
+
+    /// Empty sums of the same kind, for a block of this `size`.
+    pub fn of_block(&self, size: usize) -> Self {
+        Self::new(size, self.weighted_absent.is_some())
+    }
+
+    /// Takes in the sums of some `sweeps` of the `block` on these `vertices`.
+    pub fn add_block(&mut self, block: &Self, vertices: &[usize], sweeps: usize) {
+        let order = vertices.iter().max().map_or(0, |last| last + 1);
+        self.block_sweeps
+            .resize(self.block_sweeps.len().max(pairs::count(order)), 0);
+        for (i, j) in pairs::all(vertices.len()) {
+            let (u, v) = (vertices[i], vertices[j]);
+            self.block_sweeps[pairs::index(u, v)] += sweeps as u32;
+            let weighted = self
+                .weighted_absent
+                .as_mut()
+                .zip(block.weighted_absent.as_ref());
+            let plain = [
+                (&mut self.present, &block.present),
+                (&mut self.absent, &block.absent),
+            ];
+            for (sums, more) in plain.into_iter().chain(weighted) {
+                sums[(v, u)] += more[(i, j)] + more[(j, i)];
+            }
         }
     }
 
@@ -66,6 +97,7 @@ impl Conditionals {
     }
 
     pub(super) fn clear(&mut self) {
+        self.block_sweeps.clear();
         let all = [&mut self.present, &mut self.absent].into_iter();
         for sums in all.chain(&mut self.weighted_absent) {
             sums.packs_mut().fill(Pack::default());

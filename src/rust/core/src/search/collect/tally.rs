@@ -112,7 +112,11 @@ impl IndicatorSums {
             self.weighted_absent.resize(self.absent.len(), 0.0);
         }
         for (e, (u, v)) in pairs::all(order).enumerate() {
-            let mean = |sums: &Rows| 0.5 * (sums[(u, v)] + sums[(v, u)]);
+            let share = match conditionals.block_sweeps.get(e) {
+                None | Some(0) => 0.5,
+                Some(&more) => 0.5 * sweeps as f64 / (sweeps as f64 + f64::from(more)),
+            };
+            let mean = |sums: &Rows| share * (sums[(u, v)] + sums[(v, u)]);
             let present = mean(&conditionals.present);
             sums[e] += present;
             self.variance[e] += present * present / sweeps as f64;

@@ -96,6 +96,12 @@ impl<'a> Odds<'a> {
         Some(self.own.row(v)[pack].load::<V>() + V::splat(self.by_size[0]) - ratios)
     }
 
+    /// The log prior odds alone, if there are this many `others` edges.
+    pub fn of_prior(&self, u: usize, v: usize, others: usize) -> f64 {
+        let most = pairs::count(self.prior.order) - 1;
+        self.own[(v, u)] + self.prior.edges.log_odds_from_size(others, most)
+    }
+
     /// What the number of other edges adds to the log prior odds of a pair that is `present` or not.
     #[inline(always)]
     pub fn of_size(&self, present: bool) -> f64 {

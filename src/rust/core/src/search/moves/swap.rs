@@ -58,8 +58,10 @@ impl SwapRates {
         for (v, rate) in self.0.iter_mut().enumerate() {
             let tries: f32 = counts.clone().map(|counts| counts.tries[v]).sum();
             let changes: f32 = counts.clone().map(|counts| counts.changes[v]).sum();
-            let wanted = RATE_PER_CHANGE * changes / tries.max(1.0);
-            *rate = wanted.max(0.25 * *rate).clamp(LEAST_RATE, MOST_RATE);
+            if tries > 0.0 {
+                let wanted = RATE_PER_CHANGE * changes / tries;
+                *rate = wanted.max(0.25 * *rate).clamp(LEAST_RATE, MOST_RATE);
+            }
         }
     }
 
@@ -87,7 +89,7 @@ pub fn find_holders<V: Vector>(
     holders: &mut Vec<Holder>,
 ) {
     holders.clear();
-    let log_odds = column.gains::<V>(u / LANES).pack().0[u % LANES] + site.log_odds(u, v);
+    let log_odds = column.gain(u) + site.log_odds(u, v);
     if log_odds <= FIRM || site.pin(u, v) != 0.0 {
         return;
     }

@@ -15,10 +15,10 @@ const CHECK_WORK: f64 = 1e6;
 /// The work of updating a vertex of this `degree`, in which there are this many `changes`: flips,
 /// and tries at a swap. The figures are nanoseconds, fitted to timings.
 pub fn update_work(order: f64, degree: f64, changes: f64) -> f64 {
-    let pairs = 800.0 + 32.0 * order;
+    let pairs = 700.0 + 16.0 * order + 60.0 * degree;
     let covariance = 0.055 * order * order;
     let table = order * degree * (0.5 + 0.09 * degree);
-    pairs + covariance + table + changes * (60.0 + 0.2 * order * (degree + 4.0))
+    pairs + covariance + table + changes * (120.0 + 0.2 * order * (degree + 4.0))
 }
 
 /// Sweeps chains of one order, and counts how its swaps fare.

@@ -1,8 +1,10 @@
+use super::clique::{CliqueCounts, CliqueMover, CliqueRates};
+use super::excursion::try_excursion;
 use super::flip::try_flips;
 use super::plain::Plain;
 use super::swap::find_holders;
 use super::*;
-use crate::chain::{Chain, Column, Fresh, Law};
+use crate::chain::{Block, Chain, Column, Fresh, Law, Noise, Sweeper};
 use crate::graph::FlipGraph;
 use crate::model::{EdgePrior, Scale};
 use crate::numeric::random::Stream;
@@ -10,10 +12,11 @@ use crate::numeric::rows::Rows;
 use crate::numeric::vector::{dispatch, Kernel, Vector, LANES};
 use crate::search::collect::Conditionals;
 use crate::search::model::Prior;
+use crate::search::pairs;
 use crate::search::prior_ratio::{PriorRatio, StandIn};
 use crate::search::start::fitted_chain;
-use crate::testing::{random_correlation, random_graph};
-use crate::Executor;
+use crate::testing::{coded_graph, evaluate_one, random_correlation, random_graph};
+use crate::{Executor, Options};
 use nalgebra::DMatrix;
 
 const ORDER: usize = 13;
@@ -134,4 +137,146 @@ fn swaps_and_flips_have_their_plain_odds() {
         });
     }
     assert!(rivals > 10, "{rivals}");
+}
+
+/// Puts every column at its mean.
+struct Still;
+
+impl Noise for Still {
+    fn normals(&mut self, values: &mut [f64]) {
+        values.fill(0.0);
+    }
+
+    fn chi_squared(&mut self, _: f64, _: f64) -> f64 {
+        50.0
+    }
+}
+
+#[test]
+fn a_block_is_swept_as_the_whole_k_would_be() {
+    for seed in 0..5 {
+        on_a_chain(seed, |site, plain| {
+            let vertices = [0, 2, 3, 5, 6, 7, 9, 10, 12];
+            let block = Block::of(site.chain, &vertices).unwrap();
+            let (mut part, law) = (block.chain(site.chain), site.law.on(&vertices).unwrap());
+            let mut column = Column::default();
+            for v in 0..vertices.len() {
+                column.open(&mut part, v, &law, &mut Still);
+                column.close(&mut part, &law, &mut Still);
+            }
+            block.merge(site.chain, &mut part);
+            let expected = plain.block_sweep(&vertices, 50.0);
+            assert!((dense(site.chain.precision()) - &expected).amax() < 1e-9 * expected.amax());
+            assert_inverse(site.chain);
+        });
+    }
+}
+
+#[test]
+fn clique_flips_have_their_plain_odds_from_either_side() {
+    let mut largest = 0;
+    for seed in 0..3 {
+        on_a_chain(seed, |site, start| {
+            let (mut mover, mut noise) =
+                (CliqueMover::default(), Fresh(Stream::new(seed).scalar()));
+            for (u, v) in pairs::all(ORDER).step_by(3) {
+                let Some(log_odds) = mover.log_odds(site, u, v) else {
+                    continue;
+                };
+                let plain = Plain {
+                    graph: site.chain.graph().clone(),
+                    k: dense(site.chain.precision()),
+                    d: start.d.clone(),
+                    ..*start
+                };
+                let gain = plain.clique_gain(&mover.vertices, site.law.delta);
+                assert!(
+                    (log_odds - site.log_odds(u, v) - gain).abs() < 1e-5,
+                    "{u} {v}"
+                );
+                largest = largest.max(mover.vertices.len());
+                mover.flip(site, &mut noise);
+                assert_ne!(
+                    plain.graph.has_edge(u, v),
+                    site.chain.graph().has_edge(u, v)
+                );
+                assert!((mover.log_odds(site, u, v).unwrap() - log_odds).abs() < 1e-7);
+                assert_inverse(site.chain);
+            }
+        });
+    }
+    assert!(largest >= 4);
+}
+
+/// Holds the share of visits with each edge to enumeration, where only `step` changes the graph.
+fn assert_keeps_the_posterior(steps: usize, mut step: impl FnMut(&mut Site, &mut Fresh)) {
+    let (identity, executor) = (Scale::identity(4), Executor::unmonitored(1));
+    let correlation = random_correlation(4, 12, 0.6, 3);
+    let entries: Vec<f64> = (0..16)
+        .map(|i| 15.0 * correlation.get(i / 4, i % 4))
+        .collect();
+    let scale = Scale::dense(4, &entries).unwrap();
+    let (mut truth, mut total) = ([0.0; 6], 0.0);
+    for graph in (0..64).map(|code| coded_graph(4, code)) {
+        let ln_constant = |delta, scale| {
+            evaluate_one(&graph, delta, scale, &Options::default())
+                .unwrap()
+                .value
+        };
+        let weight = (ln_constant(17.0, &scale) - ln_constant(3.0, &identity)).exp();
+        graph
+            .edges()
+            .for_each(|(u, v)| truth[pairs::index(u, v)] += weight);
+        total += weight;
+    }
+    let (prior, law) = (
+        Prior::new(3.0, &identity, EdgePrior::Common(0.5)).unwrap(),
+        Law::new(17.0, &scale),
+    );
+    let ratio = PriorRatio::new(&prior, true, &executor).unwrap();
+    let mut chain = Chain::diagonal(FlipGraph::empty(4), &law);
+    let mut site = Site {
+        odds: &mut Odds::new(&prior, &ratio, chain.graph(), Lean::NONE),
+        chain: &mut chain,
+        law: &law,
+        noise: &mut Fresh(Stream::new(1).scalar()),
+        block: None,
+    };
+    let (mut noise, mut sweeper, mut seen) =
+        (Fresh(Stream::new(2).scalar()), Sweeper::default(), [0.0; 6]);
+    for _ in 0..steps {
+        step(&mut site, &mut noise);
+        sweeper.update(site.chain, 0, &law, &mut noise);
+        site.chain
+            .graph()
+            .edges()
+            .for_each(|(u, v)| seen[pairs::index(u, v)] += 1.0);
+    }
+    for (seen, truth) in seen.iter().zip(truth) {
+        // Five errors of as many independent draws.
+        let miss = seen / steps as f64 - truth / total;
+        assert!(miss.abs() < 2.5 / (steps as f64).sqrt(), "{miss}");
+    }
+}
+
+#[test]
+fn clique_moves_keep_the_posterior() {
+    let (mut mover, rates) = (
+        CliqueMover::default(),
+        CliqueRates {
+            flips: 12.0,
+            swaps: 4.0,
+        },
+    );
+    assert_keeps_the_posterior(20_000, |site, noise| {
+        mover.try_some(site, rates, &[], &mut CliqueCounts::default(), noise);
+    });
+}
+
+#[test]
+fn excursions_keep_the_posterior() {
+    let (mut column, cluster) = (Column::default(), Vec::from_iter(pairs::all(4)));
+    assert_keeps_the_posterior(15_000, |site, noise| {
+        try_excursion(site, &cluster, &mut column, noise)
+    });
 }

@@ -92,7 +92,7 @@ impl<'a> Ratios<'a> {
     }
 
     /// Whether or not the pair is now an edge.
-    #[inline]
+    #[inline(always)]
     pub fn of_pair(&self, u: usize, v: usize) -> f64 {
         match &self.source {
             Source::Table { constants, code } => constants.log_ratio(*code, u, v),

@@ -89,10 +89,15 @@ impl<'a> Triangles<'a> {
         // An edge that is present is in the counts of its neighbours, which are then one too high.
         let steps = &self.steps[usize::from(!present)..][..self.order];
         let (mut local, mut common) = (Local::default(), 0);
-        graph.for_common_neighbours(u, v, |w| {
-            common += 1;
-            local.shape += steps[usize::from(at_u[w])] + steps[usize::from(at_v[w])];
-        });
+        graph.for_common_neighbours(
+            u,
+            v,
+            #[inline(always)]
+            |w| {
+                common += 1;
+                local.shape += steps[usize::from(at_u[w])] + steps[usize::from(at_v[w])];
+            },
+        );
         local.shape += self.heights[common];
         if let Some(prior) = self.correlated {
             local.correlation = correlation_sum(graph, prior, u, v);
@@ -127,16 +132,21 @@ impl<'a> Triangles<'a> {
     pub fn flipped(&mut self, graph: &FlipGraph, u: usize, v: usize) {
         let step = if graph.has_edge(v, u) { 1 } else { -1 };
         let mut common = 0;
-        graph.for_common_neighbours(u, v, |w| {
-            common += 1;
-            for end in [u, v] {
-                self.set(
-                    end,
-                    w,
-                    self.counts[end * self.order + w].wrapping_add_signed(step),
-                );
-            }
-        });
+        graph.for_common_neighbours(
+            u,
+            v,
+            #[inline(always)]
+            |w| {
+                common += 1;
+                for end in [u, v] {
+                    self.set(
+                        end,
+                        w,
+                        self.counts[end * self.order + w].wrapping_add_signed(step),
+                    );
+                }
+            },
+        );
         if step > 0 {
             self.set(u, v, common);
         }
