@@ -21,3 +21,65 @@ test_that("an estimate of 0.2.0 prints and converts", {
   expect_output(print(stored$estimate), "ratio of the constants")
   expect_equal(as.data.frame(stored$estimate)$value, gwish_ratio(ring(4), 1 - diag(4)))
 })
+
+# This one was made with 0.2.0 too, from default searches on data sets of R.
+release <- readRDS(test_path("fixtures", "release-0.2.0-calls.rds"))
+searches <- Filter(function(x) inherits(x, "gwish_search"), release$saved)
+
+test_that("the calls of 0.2.0 give their values", {
+  for (i in seq_along(release$calls)) {
+    call <- release$calls[[i]]
+    needed <- intersect(all.names(call), c("BDgraph", "igraph", "posterior"))
+    if (all(vapply(needed, requireNamespace, NA, quietly = TRUE))) {
+      expect_equal(eval(call, release$inputs), release$values[[i]], tolerance = 1e-8, label = deparse1(call))
+    }
+  }
+  for (i in seq_along(release$sampled)) {
+    miss <- eval(release$sampled[[i]], release$inputs) - release$probabilities[[i]]
+    expect_lt(max(abs(miss)), 0.05, label = deparse1(release$sampled[[i]]))
+  }
+})
+
+test_that("the arguments and fields of 0.2.0 keep their names, and their places", {
+  expect_arguments_kept(release$arguments)
+  expect_identical(setdiff(release$fields, names(gwish_search(trees))), character())
+})
+
+test_that("every kind of search of 0.2.0 goes on, with its sweeps and draws pooled", {
+  expect_output(print(release$saved$summary), "Number of edges")
+  for (fit in searches) {
+    longer <- short_search(start = fit, iter = 200)
+    expect_identical(longer$size[seq_len(nrow(fit$size)), ], fit$size)
+    expect_lt(max(abs(longer$edge_probs - fit$edge_probs)), 0.04)
+    expect_lt(max(abs(longer$partial - fit$partial)), 0.02)
+    draws <- longer$draws
+    expect_identical(draws$count, longer$size[cbind(draws$sweep, draws$chain)])
+    expect_identical(unique(diff(draws$sweep[draws$chain == 2])), draws$sweep[1])
+    old <- match(paste(draws$chain, draws$sweep), paste(fit$draws$chain, fit$draws$sweep))
+    expect_identical(draws$diagonal[, !is.na(old)], fit$draws$diagonal[, na.omit(old)])
+    expect_identical(draws$value[rep(!is.na(old), draws$count)], fit$draws$value[rep(seq_along(fit$draws$count) %in% old, fit$draws$count)])
+  }
+})
+
+test_that("a damaged state of 0.2.0 is refused or goes on, but breaks nothing", {
+  withr::local_seed(1)
+  for (i in 1:60) {
+    fit <- searches[[1 + i %% length(searches)]]
+    at <- sample(if (i %% 2 == 0) 400 else length(fit$state$run), 1)
+    fit$state$run[at] <- xor(fit$state$run[at], as.raw(2^sample(0:7, 1)))
+    outcome <- tryCatch(class(short_search(start = fit, iter = 2)), gwish_error = conditionMessage)
+    expect_false(grepl("Internal error", outcome))
+  }
+})
+
+test_that("a flipped bit in today's state, or a change to its data, is refused", {
+  withr::local_seed(1)
+  fit <- gwish_search(swiss)
+  for (at in sample(length(fit$state$run), 30)) {
+    damaged <- fit
+    damaged$state$run[at] <- xor(fit$state$run[at], as.raw(2^sample(0:7, 1)))
+    expect_refusal(gwish_search(start = damaged), "`start` is damaged")
+  }
+  fit$state$setup$problem$data$S[c(2, 7)] <- 0
+  expect_refusal(gwish_search(start = fit), "`start` is damaged")
+})

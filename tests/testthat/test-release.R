@@ -15,13 +15,7 @@ test_that("the calls of 0.1.0 give their values, and say nothing", {
 })
 
 test_that("the arguments of 0.1.0 keep their names, and their places", {
-  for (name in names(release$arguments)) {
-    old <- release$arguments[[name]]
-    now <- names(formals(getExportedValue("gwishart", name)))
-    expect_identical(intersect(now, old), old, label = name)
-    by_position <- old[cumsum(old == "...") == 0]
-    expect_identical(now[seq_along(by_position)], by_position, label = name)
-  }
+  expect_arguments_kept(release$arguments)
 })
 
 test_that("results have the fields of 0.1.0, with the same meaning", {

@@ -2,7 +2,7 @@ expect_enumerated <- function(fit, probs) {
   miss <- abs(fit$edge_probs - probs)
   testthat::expect_true(fit$converged)
   testthat::expect_lt(max(miss), 0.01)
-  testthat::expect_lt(max(miss - 4.5 * fit$edge_error), fit$diagnostics$stand_in + 1e-6)
+  testthat::expect_lt(max(miss - 4.5 * fit$edge_error), 1e-4)
 }
 
 test_that("edge probabilities are those of enumeration, for each prior", {

@@ -361,43 +361,53 @@ impl Schedule {
         };
     }
 
-    fn extend(&mut self, problem: &Problem, estimates: &Estimates, kept: usize) {
+    /// The sweeps that each chain needs for its gaps, unless that is hopeless.
+    fn for_gaps(&self, problem: &Problem, kept: usize) -> f64 {
         let reach = OPTIONS.hopeless * self.cap(problem) / self.sweep_work;
-        let gaps = problem.unexplored(self.settings.chains, kept);
-        let for_gaps = gaps
-            .map(|gaps| gaps.sweeps)
-            .filter(|&sweeps| sweeps < reach);
-        let shortfall = (estimates.largest_error / self.settings.aim()).powi(2);
-        let shortfall = shortfall.max(for_gaps.unwrap_or(0.0) / kept as f64);
-        let unmixed =
-            estimates.rhat > OPTIONS.good_rhat || estimates.mixing.size_ess < OPTIONS.good_ess;
-        let left = self.affordable(self.cap(problem) - self.spent);
-        let left = left.min(MOST_SWEEPS.saturating_sub(kept));
-        let exhausted = left < (kept / 10).max(OPTIONS.least_kept);
-        let until_enough = self.affordable(self.enough(problem) - self.spent);
-        let enough = until_enough < (kept / 10).max(OPTIONS.least_kept);
+        let wanted = problem
+            .unexplored(self.settings.chains, kept)
+            .map(|gaps| gaps.sweeps);
+        wanted.filter(|&sweeps| sweeps < reach).unwrap_or(0.0)
+    }
+
+    fn extend(&mut self, problem: &Problem, estimates: &Estimates, kept: usize) {
+        let for_gaps = self.for_gaps(problem, kept) / kept as f64;
+        let shortfall = (estimates.largest_error / self.settings.aim())
+            .powi(2)
+            .max(for_gaps);
+        let shortfall = shortfall.max(self.for_intervals(problem) as f64 / kept as f64);
+        let judged = estimates.mixing.size_ess >= OPTIONS.good_ess;
+        let unmixed = estimates.rhat > OPTIONS.good_rhat || !judged;
         let converged = estimates.largest_error <= OPTIONS.margin * self.settings.allowed_error()
             && estimates.rhat <= MOST_RHAT
-            && estimates.mixing.size_ess >= OPTIONS.good_ess;
-        if self.settings.iter.is_some()
-            || exhausted
-            || enough && converged
-            || (shortfall <= 1.0 && !unmixed)
-        {
+            && for_gaps <= 1.0
+            && judged;
+
+        // The sweeps that are left, unless they are too few to be worth a round.
+        let until = |work: f64| {
+            let left = self
+                .affordable(work - self.spent)
+                .min(MOST_SWEEPS.saturating_sub(kept));
+            Some(left).filter(|&left| left >= (kept / 10).max(OPTIONS.least_kept))
+        };
+        let left = until(self.enough(problem)).or(until(self.cap(problem)).filter(|_| !converged));
+        let Some(left) =
+            left.filter(|_| self.settings.iter.is_none() && (shortfall > 1.0 || unmixed))
+        else {
             self.phase = Phase::Done;
             return;
-        }
+        };
         // Chains that still disagree may not have settled. If there is work to spare, what they
         // have kept becomes burn-in.
-        self.discard = estimates.rhat > MOST_RHAT && left >= 8 * kept && !self.resumed;
+        let spare = self.affordable(self.cap(problem) - self.spent) >= 8 * kept;
+        self.discard = estimates.rhat > MOST_RHAT && spare && !self.resumed;
         let growth = (1.1 * shortfall - 1.0).clamp(if unmixed { 1.0 } else { 0.25 }, 3.0);
         let sweeps = if self.discard {
             3 * kept
         } else {
             (growth * kept as f64) as usize
         };
-        let most =
-            if enough { left } else { left.min(until_enough) }.min(self.longest_round(problem));
+        let most = left.min(self.longest_round(problem));
         self.keep(problem, sweeps.min(most).max(OPTIONS.least_kept), kept);
     }
 }

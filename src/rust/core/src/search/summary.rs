@@ -75,7 +75,7 @@ impl Run {
             chains: &record.chains,
             earlier_thinning: self.pooled.then_some(record.thinning),
             burn_in: self.progress.burn_in,
-            work: self.schedule.spent,
+            work: self.schedule.spent + self.progress.ratio.table_work(),
             tol: settings.aim(),
             rhat: estimates.rhat,
             trace_rhat: mixing.rhat,

@@ -34,6 +34,14 @@ impl PriorRatio {
         matches!(self, Self::Table(_))
     }
 
+    /// About the work of making its table, if it is one.
+    pub fn table_work(&self) -> f64 {
+        match self {
+            Self::Table(constants) => constants.0.len() as f64 * table::WORK,
+            Self::StandIn(_) => 0.0,
+        }
+    }
+
     /// The ratios at `graph`, and at the graphs that flips lead to.
     pub fn follow<'a>(&'a self, prior: &'a Prior, graph: &FlipGraph) -> Ratios<'a> {
         let source = match self {

@@ -9,6 +9,8 @@ use serde::{Deserialize, Serialize};
 
 /// Six vertices have 32,768 graphs, which take about a second.
 const MOST_VERTICES: usize = 6;
+/// The work of one of them.
+pub const WORK: f64 = 3e4;
 /// The error of each constant, far below that of any search.
 const TOL: f64 = 1e-4;
 
