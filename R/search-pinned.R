@@ -49,7 +49,7 @@ freed_evidence <- function(problem, cells, log_bf, settings) {
     work <- work + found$work
     decisive <- abs(log_odds) == FARTHEST_ODDS && -sign(log_odds) * log_bf > FARTHEST_ODDS
     if (decisive || abs(log_bf + log_odds) < 1.5) {
-      sound <- !found$chains_disagree && !found$stand_in_doubted && length(found$thin$columns) == 0L
+      sound <- !found$chains_disagree && !found$stand_in_doubted && is.null(found$unexplored)
       return(list(log_bf = log_bf, settled = sound && edges$errors[pair] < NOTABLE_ERROR, work = work))
     }
   }

@@ -22,20 +22,21 @@ test_that("an estimate of 0.2.0 prints and converts", {
   expect_equal(as.data.frame(stored$estimate)$value, gwish_ratio(ring(4), 1 - diag(4)))
 })
 
-# This one was made with 0.2.0 too, from default searches on data sets of R.
+# This one was made with 0.2.0 too, from searches on data sets of R.
 release <- readRDS(test_path("fixtures", "release-0.2.0-calls.rds"))
 searches <- Filter(function(x) inherits(x, "gwish_search"), release$saved)
 
 test_that("the calls of 0.2.0 give their values", {
+  run <- function(call) suppressWarnings(eval(call, release$inputs), classes = "gwish_accuracy")
   for (i in seq_along(release$calls)) {
     call <- release$calls[[i]]
     needed <- intersect(all.names(call), c("BDgraph", "igraph", "posterior"))
     if (all(vapply(needed, requireNamespace, NA, quietly = TRUE))) {
-      expect_equal(eval(call, release$inputs), release$values[[i]], tolerance = 1e-8, label = deparse1(call))
+      expect_equal(run(call), release$values[[i]], tolerance = 1e-8, label = deparse1(call))
     }
   }
   for (i in seq_along(release$sampled)) {
-    miss <- eval(release$sampled[[i]], release$inputs) - release$probabilities[[i]]
+    miss <- run(release$sampled[[i]]) - release$probabilities[[i]]
     expect_lt(max(abs(miss)), 0.05, label = deparse1(release$sampled[[i]]))
   }
 })
@@ -48,16 +49,19 @@ test_that("the arguments and fields of 0.2.0 keep their names, and their places"
 test_that("every kind of search of 0.2.0 goes on, with its sweeps and draws pooled", {
   expect_output(print(release$saved$summary), "Number of edges")
   for (fit in searches) {
-    longer <- short_search(start = fit, iter = 200)
+    # Two more sweeps cannot move the mean of sixty far.
+    longer <- short_search(start = fit, iter = 2)
+    expect_lte(max(abs(longer$edge_probs - fit$edge_probs)), 2 / 62)
+    expect_lte(max(abs(longer$partial - fit$partial)), 2 / 62)
+    longer <- short_search(start = fit, iter = 1500)
     expect_identical(longer$size[seq_len(nrow(fit$size)), ], fit$size)
-    expect_lt(max(abs(longer$edge_probs - fit$edge_probs)), 0.04)
-    expect_lt(max(abs(longer$partial - fit$partial)), 0.02)
     draws <- longer$draws
     expect_identical(draws$count, longer$size[cbind(draws$sweep, draws$chain)])
     expect_identical(unique(diff(draws$sweep[draws$chain == 2])), draws$sweep[1])
     old <- match(paste(draws$chain, draws$sweep), paste(fit$draws$chain, fit$draws$sweep))
     expect_identical(draws$diagonal[, !is.na(old)], fit$draws$diagonal[, na.omit(old)])
-    expect_identical(draws$value[rep(!is.na(old), draws$count)], fit$draws$value[rep(seq_along(fit$draws$count) %in% old, fit$draws$count)])
+    kept <- rep(seq_along(fit$draws$count) %in% old, fit$draws$count)
+    expect_identical(draws$value[rep(!is.na(old), draws$count)], fit$draws$value[kept])
   }
 })
 

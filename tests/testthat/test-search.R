@@ -108,6 +108,9 @@ test_that("the Bayes factors of decisive edges are near the true ones", {
     fewer <- replace(path, c(2, 4), 0)
     fit <- gwish_search(x, edge_prior = 0.5 * path, iter = 2000)
     expect_equal(fit$edge_log_bf[1, 2], gwish_bf(path, fewer, x), tolerance = 0.15)
+    # Where the pair 1-3 is free, it takes over part of the work of 1-2.
+    exact <- gwish_bf(path, replace(fewer, c(3, 7), 1), x)
+    expect_equal(gwish_search(x, edge_prior = 0.5)$edge_log_bf[1, 2], exact, tolerance = 0.15)
   }
 })
 

@@ -1,11 +1,13 @@
 //! What a search has found. Values by pair run through the upper triangle, column by column.
 
 use super::collect::{tallied, Chances, Evidence, Kept};
+use super::decisive::separable_log_odds;
 use super::model::{Problem, Unexplored};
 use super::pairs;
 use super::run::Run;
 use super::walk::{Place, Position};
 use crate::diagnostics::mixing::MOST_RHAT;
+use std::collections::BTreeMap;
 
 /// With a smaller effective size, the diagnostics themselves are mostly noise.
 const LEAST_ESS: f64 = 20.0;
@@ -89,11 +91,28 @@ impl Run {
         }
     }
 
+    /// In the last graph of the first chain, whose decisive edges are those of all chains.
+    fn decisive_log_odds(&self, problem: &Problem) -> Option<BTreeMap<(usize, usize), f64>> {
+        let (progress, sums) = (&self.progress, &self.progress.record.tally.indicators[0]);
+        let Place::At(point) = &progress.positions[0].place else {
+            return None;
+        };
+        let wanted = |u, v| sums.is_decisive(pairs::index(u, v));
+        separable_log_odds(problem, &progress.ratio, &point.precisions[0], wanted)
+    }
+
     fn pair_summary(&self, problem: &Problem, indicator: usize, chances: Chances) -> PairSummary {
         let (prior, errors) = (&problem.prior, &chances.errors);
+        let known = self.decisive_log_odds(problem).unwrap_or_default();
         let evidence = |(e, (u, v))| {
             let log_odds = tallied(problem.log_odds(indicator, u, v));
-            Evidence::new(&self.progress.record, indicator, e, log_odds)
+            Evidence::new(
+                &self.progress.record,
+                indicator,
+                e,
+                log_odds,
+                known.get(&(u, v)).copied(),
+            )
         };
         let evidence: Vec<Evidence> = pairs::all(prior.order).enumerate().map(evidence).collect();
         let allowed = self.schedule.settings.allowed_error();

@@ -32,8 +32,15 @@ pub struct Evidence {
 }
 
 impl Evidence {
-    /// For the pair number `e`, whose log `prior` odds are as they were tallied.
-    pub fn new(record: &Record, indicator: usize, e: usize, prior: f64) -> Self {
+    /// For the pair number `e`, whose log `prior` odds are as they were tallied. `known` are its
+    /// posterior log odds in closed form, for use if it is decisive.
+    pub fn new(
+        record: &Record,
+        indicator: usize,
+        e: usize,
+        prior: f64,
+        known: Option<f64>,
+    ) -> Self {
         let sums = &record.tally.indicators[indicator];
         let count = (record.chains.len() * record.sweeps()) as f64;
         let ln = |sum: f64| sum.max(f64::MIN_POSITIVE).ln();
@@ -49,17 +56,18 @@ impl Evidence {
 
         // The absence of a strong edge rests on values of K that no sweep has come near, so its sum
         // is far too small.
-        let unseen = indicator == 0 && sums.absent[e] < 1.0 && count >= LEAST_SWEEPS;
+        let unseen = indicator == 0 && sums.is_decisive(e) && count >= LEAST_SWEEPS;
         if let (true, [group]) = (unseen, &record.tally.groups[..]) {
-            let by_density = savage_dickey(group.partial[e] / count, group.square[e] / count);
+            let estimate = savage_dickey(group.partial[e] / count, group.square[e] / count);
+            let estimate = known.map_or(estimate, |log_odds| log_odds - prior);
             // The odds are at least what so many sweeps without an absence show.
-            let by_density = by_density.max(count.ln() - prior);
-            if by_density.is_finite() && by_density > UNSEEN {
+            let estimate = estimate.max(count.ln() - prior);
+            if estimate.is_finite() && estimate > UNSEEN {
                 let overflowed = log_odds > FARTHEST - count.ln() - 1.0;
                 given_rest = if overflowed {
-                    by_density
+                    estimate
                 } else {
-                    by_density.min(given_rest)
+                    estimate.min(given_rest)
                 };
             }
         }

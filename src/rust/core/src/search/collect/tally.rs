@@ -99,6 +99,11 @@ impl PrecisionSums {
 }
 
 impl IndicatorSums {
+    /// Whether the pair number `e` was absent for less than one sweep in all.
+    pub fn is_decisive(&self, e: usize) -> bool {
+        self.absent[e] < 1.0
+    }
+
     /// Takes a batch of `sweeps` out of `conditionals`, and adds its presences to `sums`. Until [`Self::end_round`], `variance` holds
     /// Σ sum² / sweeps.
     fn end_batch(

@@ -9,6 +9,8 @@ use crate::search::pairs;
 
 /// What a block is like, and what it is taken to do.
 struct Options {
+    /// No pair that is quicker than this repays it.
+    least_slowness: f64,
     size: usize,
     /// The least number of its sweeps. If there are any, they take as long as its exchange.
     least_sweeps: f64,
@@ -23,6 +25,7 @@ struct Options {
 const MANY_VERTICES: usize = 48;
 
 const AMONG_MANY: Options = Options {
+    least_slowness: 1.0,
     size: 20,
     least_sweeps: 4.0,
     work: 2.0,
@@ -32,6 +35,7 @@ const AMONG_MANY: Options = Options {
 
 /// Here a block serves only for its excursions.
 const AMONG_FEW: Options = Options {
+    least_slowness: 20.0,
     size: 12,
     least_sweeps: 0.0,
     work: 0.3,
@@ -54,7 +58,7 @@ pub fn choose_blocks(
     } else {
         AMONG_FEW
     };
-    let size = options.size.min(order);
+    let (size, allowed) = (options.size.min(order), allowed.max(options.least_slowness));
     let (exchange, sweep) = (
         exchange_work(size as f64, order as f64),
         block_sweep_work(size as f64),
@@ -68,7 +72,7 @@ pub fn choose_blocks(
         let e = pairs::index(u, v);
         (sums.partial[e].abs() / count as f64 + estimates.edges().errors[e]).powi(2)
     };
-    // The pairs, each with the share of its slowness that is left.
+    // The pairs, each with what is left of its slowness.
     let mut left: Vec<_> = slow
         .above(allowed)
         .iter()

@@ -30,6 +30,8 @@ const AFTER_BURN_IN: Allowance = Allowance {
     least: 1_000.0,
     flips: 0.5,
 };
+/// Pairs that are quicker than this are not worth aiming at.
+const LEAST_FOCUSED: f64 = 6.0;
 /// At the slow pairs.
 const FOCUSED: Allowance = Allowance {
     share: 0.3,
@@ -124,7 +126,7 @@ impl Tuning {
         self.blocks = choose_blocks(&self.slow, allowed, sweep_work, record, estimates);
         self.focus = self
             .slow
-            .above(allowed)
+            .above(allowed.max(LEAST_FOCUSED))
             .iter()
             .map(|pair| pair.ends)
             .collect();
