@@ -1,6 +1,4 @@
 //! Vectors as plain arrays, which the compiler maps to whatever the target always has.
-//!
-//! Few processors need this, so it is made quick to compile: each operation is a call.
 
 use super::arithmetic::Arithmetic;
 use super::{math, Kernel, Pack, Vector, LANES};
@@ -22,7 +20,7 @@ struct Portable([f64; LANES]);
 /// Defines methods that apply one expression to each lane of their arguments.
 macro_rules! lanes {
     ($($name:ident $(<$bits:ident>)? ($first:ident $(, $rest:ident)*) = $body:expr;)*) => {$(
-        #[inline(never)]
+        #[inline]
         fn $name $(<const $bits: i32>)? (mut self $(, $rest: Self)*) -> Self {
             for lane in 0..LANES {
                 let $first = self.0[lane];
@@ -72,7 +70,7 @@ impl Arithmetic for Portable {
         std::array::from_fn(|column| Self(rows.map(|row| row.0[column])))
     }
 
-    #[inline(never)]
+    #[inline]
     fn signs(self) -> u32 {
         let bit = |lane: usize| u32::from(self.0[lane].is_sign_negative()) << lane;
         (0..LANES).map(bit).sum()
@@ -97,10 +95,12 @@ impl Arithmetic for Portable {
 impl Vector for Portable {
     const UNROLLS: bool = false;
 
+    #[inline(never)]
     fn apart<T>(task: impl FnOnce() -> T) -> T {
         task()
     }
 
+    // One copy of each function, in place of one at every use, keeps the build short.
     #[inline(never)]
     fn ln(self) -> Self {
         math::ln(self)
