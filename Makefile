@@ -28,6 +28,7 @@
 #   make paper     centrality, checks, sensitivity and power: calibration and time
 #   make alarms    what the checks on data say of the tables of four packages, and what they cost
 #   make latent    missing and ordinal data: beside BDgraph, growth with the rows, calibration
+#   make moments   E K, E log|K| and ratios between priors: time, and honesty of the errors
 
 SCRATCH := $(CURDIR)/.scratch
 LIB ?= $(SCRATCH)/lib
@@ -49,7 +50,7 @@ endif
 .NOTPARALLEL:
 .PHONY: test-arm lint-workflow install-time
 .PHONY: demo test test-current release install document test-r lint-r lint-rust test-rust \
-	generated check alarms bench compare covariates honesty honesty-gaps large latent loops paper posterior scaling search bench-install setup-test clean
+	generated check alarms bench compare covariates honesty honesty-gaps large latent loops moments paper posterior scaling search bench-install setup-test clean
 
 # An install keeps cargo's target folder if it finds one, so that a second install is quick.
 demo:
@@ -117,7 +118,7 @@ bench-install:
 	mkdir -p "$(BENCH_LIB)" src/rust/target
 	R CMD INSTALL --library="$(BENCH_LIB)" .
 
-alarms bench compare covariates honesty honesty-gaps large latent loops paper posterior scaling search: bench-install
+alarms bench compare covariates honesty honesty-gaps large latent loops moments paper posterior scaling search: bench-install
 	$(call with_library,$(BENCH_LIB)) Rscript bench/$@.R
 
 clean:

@@ -47,7 +47,9 @@
 #'
 #' For two graphs that differ in up to 16 edges, [gwish_ratio()] and [gwish_bf()] can also flip
 #' those edges in a Gibbs sampler, and so need neither constant. `"auto"` does that where it is more
-#' accurate.
+#' accurate. Between two priors, [gwish_ratio()] likewise integrates the slope of the log constant.
+#'
+#' With a `tol` below 1e-4, which sampling seldom reaches, quadrature may take twice the cap.
 #'
 #' @section Repeatability:
 #' On one machine the same arguments give the same bits, whatever the threads or earlier calls.
@@ -119,7 +121,7 @@ accuracy_message <- function(error, exact, doubt, options, which_one) {
   # A standard error falls with the square root of the work.
   effort <- signif(1.5 * options$effort * (error / target)^2, 1)
   advice <- if (exact) {
-    "Rounding or the cap on the work limits it: loosen `tol`, or raise `effort`."
+    "Rounding, memory or the cap on the work limits it: loosen `tol`, or raise `effort`."
   } else if (effort <= 1e4) {
     sprintf("Raise `effort` to about %g, or loosen `tol`.", effort)
   } else {

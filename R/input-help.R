@@ -170,6 +170,7 @@ NULL
 #' | groups, and variables times groups, for [gwish_compare()] | 10, and 1,000 |
 #' | numbers in the draws of `rgwish()` | 250,000,000 |
 #' | for path sampling with correlations in `D`: vertices and edges, or else non-edges | 25,000 |
+#' | memory for one table of quadrature: 0.32 GB times `effort`, up to | 3.2 GB |
 #' | entries in the sparse Cholesky factor of a prime piece | 20,000,000 |
 #'
 #' @details

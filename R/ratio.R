@@ -30,7 +30,7 @@
 #' @param log Whether to return the logarithm.
 #' @param details Whether to return the error too.
 #' @param delta2,D2 Those of the second constant, by default `delta` and `D`. `D2 = NULL` is the
-#'   identity, as `D = NULL` is. `delta2` may be a vector, of the length of `delta` if that is one too.
+#'   identity, as `D = NULL` is. `delta2` may be a vector, as long as `delta` if that is one too.
 #'
 #' @return A number, or one for each `delta` or `delta2`; with `details = TRUE`, a
 #'   [gwish_estimate].
@@ -53,21 +53,11 @@ gwish_ratio <- function(g1, g2, delta = 3, D = NULL, ..., log = TRUE, details = 
   options <- as_options(...)
   check_flag(log, "log")
   check_flag(details, "details")
-  two_scales <- !missing(D2)
-  two_priors <- two_scales || !missing(delta2)
+  given <- if (missing(D2)) list(D = D) else list(D = D, D2 = D2)
+  two_priors <- !(missing(D2) && missing(delta2))
   delta <- as_delta(delta)
-  deltas <- pair_deltas(delta, if (two_priors) as_delta(delta2, "delta2") else delta)
-  given <- if (two_scales) list(D = D, D2 = D2) else list(D = D)
-  vertices <- scale_names(D)
-  if (two_scales && is.null(vertices)) {
-    vertices <- scale_names(D2, "D2")
-  }
-  graphs <- if (two_priors && missing(g2) && !missing(g1)) {
-    rep(list(as_graph(g1, "g1", vertices = vertices)), 2L)
-  } else {
-    read_pair(g1, g2, vertices)
-  }
-  graphs <- align_pair(graphs, D, if (two_scales) D2)
+  deltas <- pair_deltas(delta, as_delta(delta2, "delta2"))
+  graphs <- ratio_graphs(g1, g2, given, two_priors)
   if (two_priors) {
     options$between_priors <- TRUE
   }
@@ -79,7 +69,7 @@ gwish_ratio <- function(g1, g2, delta = 3, D = NULL, ..., log = TRUE, details = 
       label = delta_label(deltas[1L, ], if (by_second) "delta2" else "delta"),
       graph_label = pair_label
     ),
-    gwish_indefinite = function(fault) if (two_scales) abort_either_scale(fault, graphs[[1L]]$names)
+    gwish_indefinite = function(fault) blame_either_scale(fault, given, graphs[[1L]]$names)
   )
   quantity <- "ratio of the constants of `g1` and `g2`"
   ratio <- as_estimate(results, quantity, delta, log, details, options$tol)
@@ -89,7 +79,25 @@ gwish_ratio <- function(g1, g2, delta = 3, D = NULL, ..., log = TRUE, details = 
   ratio
 }
 
-abort_either_scale <- function(fault, names) {
+# The two graphs in one order. With `two_priors`, one may stand for both.
+ratio_graphs <- function(g1, g2, given, two_priors) {
+  vertices <- scale_names(given[["D"]])
+  if (is.null(vertices)) {
+    vertices <- scale_names(given$D2, "D2")
+  }
+  graphs <- if (two_priors && missing(g2) && !missing(g1)) {
+    rep(list(as_graph(g1, "g1", vertices = vertices)), 2L)
+  } else {
+    read_pair(g1, g2, vertices)
+  }
+  align_pair(graphs, given[["D"]], given$D2)
+}
+
+# The core does not say which of two scales is at fault.
+blame_either_scale <- function(fault, given, names) {
+  if (length(given) == 1L) {
+    return()
+  }
   abort(
     "`D` or `D2` is not positive definite, at double precision, on the prime piece with %s.",
     paste("vertices", enumerate(vertex_labels(fault$vertices, names))),

@@ -57,7 +57,9 @@ is not complete, or say why it does not apply.\tabular{lll}{
 
 For two graphs that differ in up to 16 edges, \code{\link[=gwish_ratio]{gwish_ratio()}} and \code{\link[=gwish_bf]{gwish_bf()}} can also flip
 those edges in a Gibbs sampler, and so need neither constant. \code{"auto"} does that where it is more
-accurate.
+accurate. Between two priors, \code{\link[=gwish_ratio]{gwish_ratio()}} likewise integrates the slope of the log constant.
+
+With a \code{tol} below 1e-4, which sampling seldom reaches, quadrature may take twice the cap.
 }
 
 \section{Repeatability}{

@@ -17,6 +17,7 @@ Past these limits a call stops at once with an error of class \code{gwish_error}
    groups, and variables times groups, for \code{\link[=gwish_compare]{gwish_compare()}} \tab 10, and 1,000 \cr
    numbers in the draws of \code{rgwish()} \tab 250,000,000 \cr
    for path sampling with correlations in \code{D}: vertices and edges, or else non-edges \tab 25,000 \cr
+   memory for one table of quadrature: 0.32 GB times \code{effort}, up to \tab 3.2 GB \cr
    entries in the sparse Cholesky factor of a prime piece \tab 20,000,000 \cr
 }
 }

@@ -33,7 +33,7 @@ If both \code{D} and the graph have names, they are matched by name.}
 \item{details}{Whether to return the error too.}
 
 \item{delta2, D2}{Those of the second constant, by default \code{delta} and \code{D}. \code{D2 = NULL} is the
-identity, as \code{D = NULL} is. \code{delta2} may be a vector, of the length of \code{delta} if that is one too.}
+identity, as \code{D = NULL} is. \code{delta2} may be a vector, as long as \code{delta} if that is one too.}
 }
 \value{
 A number, or one for each \code{delta} or \code{delta2}; with \code{details = TRUE}, a

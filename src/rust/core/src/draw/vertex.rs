@@ -12,11 +12,13 @@ use crate::Executor;
 
 /// Draws are so many sweeps apart, and then so many relaxation times, which leave an autocorrelation
 /// of at most 0.02. The first part is for small δ, where the update is far from linear.
-const THINNING: (f64, f64) = (8.0, 4.0);
+const THINNING_SWEEPS: f64 = 8.0;
+const THINNING_RELAXATIONS: f64 = 4.0;
 /// The first draw of a chain waits for so many more sweeps.
 const BURN_IN: usize = 6;
 /// The thinning is cut to this much work, but to no fewer sweeps than this.
-const MOST_THINNING: (f64, f64) = (2e8, 400.0);
+const MOST_THINNING_WORK: f64 = 2e8;
+const LONG_THINNING: f64 = 400.0;
 
 /// The sweeps between draws.
 #[derive(Clone, Copy)]
@@ -31,8 +33,8 @@ pub(super) struct Pace {
 impl Pace {
     pub fn new(piece: &Piece, mode: &Mode) -> Self {
         let sweep_work = DrivenChain::sweep_work(piece.graph());
-        let wanted = (THINNING.0 + THINNING.1 * mode.relaxation()).ceil();
-        let most = (MOST_THINNING.0 / sweep_work).max(MOST_THINNING.1);
+        let wanted = (THINNING_SWEEPS + THINNING_RELAXATIONS * mode.relaxation()).ceil();
+        let most = (MOST_THINNING_WORK / sweep_work).max(LONG_THINNING);
         Self {
             thinning: wanted.min(most) as usize,
             mixed: wanted <= most,

@@ -116,9 +116,12 @@ impl Scale {
             return Self::identity(size);
         }
         let roots: Vec<f64> = vertices.iter().map(|&v| self.get(v, v).sqrt()).collect();
-        let entry = |i: usize, j: usize| match i == j {
-            true => 1.0,
-            false => self.get(vertices[i], vertices[j]) / roots[i.min(j)] / roots[i.max(j)],
+        let entry = |i: usize, j: usize| {
+            if i == j {
+                1.0
+            } else {
+                self.get(vertices[i], vertices[j]) / roots[i.min(j)] / roots[i.max(j)]
+            }
         };
         let Some(pattern) = self.pattern().map(|pattern| pattern.induced(vertices)) else {
             return Self(Storage::Dense(DMatrix::from_fn(size, size, entry)));

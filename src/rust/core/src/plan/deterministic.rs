@@ -154,7 +154,7 @@ pub(super) fn solve(
     memo: Option<&Memo>,
     executor: &Executor,
 ) -> Result<f64, Interrupted> {
-    offer(tasks, options, executor, &|solver, piece, goal| {
+    offer(tasks, options, 1.0, executor, &|solver, piece, goal| {
         attempt(solver, piece, goal, memo, executor)
     })?;
     let answers = tasks.iter().filter_map(|task| task.answer.as_ref());
@@ -162,9 +162,11 @@ pub(super) fn solve(
 }
 
 /// Gives each task what `attempt` finds with its share of the target and of the work, or its refusal.
+/// Its error is `amplification` times that of the constant.
 pub(super) fn offer<T: Send + Sync>(
     tasks: &mut [Task<T>],
     options: &Options,
+    amplification: f64,
     executor: &Executor,
     attempt: &(impl Fn(Solver, &Arc<Piece>, Goal) -> Attempt<T> + Sync),
 ) -> Result<(), Interrupted> {
@@ -176,6 +178,7 @@ pub(super) fn offer<T: Send + Sync>(
         .iter()
         .map(|task| task.coefficient.abs().max(1.0))
         .sum();
+    let weight = weight * options.tol.map_or(1.0, |_| amplification);
     let mut last_share = 0.0;
     for _ in 0..ROUNDS {
         let mut open: Vec<&mut Task<T>> = tasks.iter_mut().filter(|task| task.is_open()).collect();

@@ -44,7 +44,7 @@ pub fn moments(
     executor: &Executor,
 ) -> Result<MomentReport, Error> {
     let mut reduced = Reduced::new(graph, delta, scale, options, executor)?;
-    if options.choice.samplers(false).contains(&Sampling::Path) {
+    if options.choice.runs_chains() {
         let exact = reduced.tasks.iter().filter_map(counted_error).sum();
         let aim = Aim::after(options.sampled_target(), exact, reduced.work, options);
         sample(&mut reduced.tasks, aim, options, executor)?;
@@ -102,13 +102,13 @@ impl Reduced {
             .map(|left| list.count(left.piece, 1.0, &left.vertices))
             .collect();
         let mut tasks = list.tasks;
-        let finer = Options {
-            tol: options.tol.map(|tol| tol / MOMENT_AMPLIFICATION),
-            ..*options
-        };
-        deterministic::offer(&mut tasks, &finer, executor, &|_, piece, goal| {
-            quadrature::moments(piece, goal, executor)
-        })?;
+        deterministic::offer(
+            &mut tasks,
+            options,
+            MOMENT_AMPLIFICATION,
+            executor,
+            &|_, piece, goal| quadrature::moments(piece, goal, executor),
+        )?;
         let answers = tasks.iter().filter_map(|task| task.answer.as_ref());
         let work = answers.map(|answer| answer.found.work).sum();
         Ok(Self {

@@ -56,7 +56,12 @@ impl Choice {
 
     /// Whether it allows a method that gives moments, and so slopes.
     pub(super) fn gives_moments(self) -> bool {
-        self.solver() == Some(Solver::Quadrature) || self == Self::Sampler(Sampling::Path)
+        self.solver() == Some(Solver::Quadrature) || self.runs_chains()
+    }
+
+    /// Whether it allows Gibbs samplers.
+    pub(super) fn runs_chains(self) -> bool {
+        matches!(self, Self::Auto | Self::Sampler(Sampling::Path))
     }
 
     /// The deterministic method that each piece is offered first, if any.

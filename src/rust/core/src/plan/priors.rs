@@ -3,7 +3,7 @@
 
 use super::ledger::Ledger;
 use super::pair::Pair;
-use super::task::Answer;
+use super::task::{Answer, Task};
 use super::{moments, Options};
 use crate::error::{refuse, Attempt, Failure};
 use crate::method::segment::Segment;
@@ -74,7 +74,12 @@ pub(super) fn settle_exact<'a>(
     executor: &Executor,
 ) -> Result<Vec<Pair<'a>>, Interrupted> {
     let is_open = |pair: &Pair| pair.tasks.keys().any(|&task| ledger.tasks[task].is_open());
-    let (open, exact): (Vec<Pair>, Vec<Pair>) = pairs.into_iter().partition(is_open);
+    // A piece that cancels against another pair's would be missed if this one went.
+    let cancels = |task: &Task| task.coefficient == 0.0;
+    let free = pairs
+        .into_iter()
+        .filter(|pair| !pair.tasks.keys().any(|&task| cancels(&ledger.tasks[task])));
+    let (open, exact): (Vec<Pair>, Vec<Pair>) = free.partition(is_open);
     // The errors of exact pieces add up, so they share the `tol`.
     let counted: f64 = exact.iter().map(|pair| pair.multiplicity.abs()).sum();
     let shared = Options {

@@ -66,30 +66,8 @@ pub(super) fn solve(
     executor: &Executor,
 ) -> Result<Vec<Option<Answer>>, Interrupted> {
     let open: Vec<_> = tasks.iter().enumerate().filter(|t| t.1.is_open()).collect();
-    let mut phases = Phases {
-        jobs: pilot(&open, aim.budget, options, executor)?,
-        idle: Vec::new(),
-        pairs,
-        target: aim.target,
-        budget: aim.budget,
-        executor,
-    };
-    for index in 0..pairs.len() {
-        phases.try_difference(index, options)?;
-    }
-    phases.tune(1.0)?;
-    phases.offer_path(options.effort)?;
-    phases.grant(options.effort);
-    phases.run()?;
-    if phases.recall_constants() {
-        phases.tune(1.0)?;
-        phases.offer_path(0.0)?;
-        phases.run()?;
-    } else {
-        phases.grant(options.effort);
-    }
-    phases.extend()?;
-    phases.hand_over()?;
+    let mut phases = Phases::start(&open, pairs, aim, options, executor)?;
+    phases.finish(options.effort)?;
 
     let outcome = |job: Job| (job.owner, job.answer, job.field.refusals);
     let outcomes: Vec<_> = phases.into_jobs().map(outcome).collect();
@@ -149,7 +127,45 @@ struct Phases<'a, 'b> {
     executor: &'b Executor<'b>,
 }
 
-impl<'a> Phases<'a, '_> {
+impl<'a, 'b> Phases<'a, 'b> {
+    /// Pilots the `open` tasks, and puts differences in their place where those are cheaper.
+    fn start(
+        open: &[(usize, &'a Task)],
+        pairs: &'a [Pair],
+        aim: Aim,
+        options: &Options,
+        executor: &'b Executor,
+    ) -> Result<Self, Interrupted> {
+        let mut phases = Self {
+            jobs: pilot(open, aim.budget, options, executor)?,
+            idle: Vec::new(),
+            pairs,
+            target: aim.target,
+            budget: aim.budget,
+            executor,
+        };
+        for index in (0..pairs.len()).filter(|_| options.choice.runs_chains()) {
+            phases.try_difference(index, options)?;
+        }
+        Ok(phases)
+    }
+
+    fn finish(&mut self, effort: f64) -> Result<(), Interrupted> {
+        self.tune(1.0)?;
+        self.offer_path(effort)?;
+        self.grant(effort);
+        self.run()?;
+        if self.recall_constants() {
+            self.tune(1.0)?;
+            self.offer_path(0.0)?;
+            self.run()?;
+        } else {
+            self.grant(effort);
+        }
+        self.extend()?;
+        self.hand_over()
+    }
+
     /// Tunes the samplers by stages, for as long as this `share` of the work ahead repays it.
     fn tune(&mut self, share: f64) -> Result<(), Interrupted> {
         while self.improve(&self.shares(share * self.left()))? {}
@@ -360,5 +376,50 @@ impl<'a> Phases<'a, '_> {
         let with_work = |i: usize, job: &mut Job<'a>| step(job, work[i], executor);
         let results = executor.map_mut(&mut self.jobs, work.iter().sum(), with_work)?;
         results.into_iter().collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::method::{Contrast, Method};
+    use crate::plan::ledger::{Ledger, Term};
+    use crate::plan::Choice;
+    use crate::testing::random_graph;
+    use crate::{Graph, Scale};
+
+    #[test]
+    fn constants_take_over_from_a_refused_flip_within_the_same_budget() {
+        let (graph, scale) = (random_graph(50, 0.25, 1), &Scale::identity(50));
+        let fewer = Graph::from_edges(50, &graph.edges().skip(1).collect::<Vec<_>>());
+        let term = |(graph, sign)| Term {
+            sign,
+            graph,
+            delta: 3.0,
+            scale,
+        };
+        let (terms, executor) = (
+            [(&graph, 1.0), (&fewer, -1.0)].map(term),
+            Executor::unmonitored(1),
+        );
+        let options = Options::new(None, Choice::Auto, 0.1, 1).unwrap();
+        let ledger = Ledger::open(&terms, options.choice, &executor).unwrap();
+        let pairs = Pair::of_graphs(&terms, &ledger, options.choice);
+        let open: Vec<_> = ledger.tasks.iter().enumerate().collect();
+        let aim = Aim::after(1e-3, 0.0, 0.0, &options);
+        let mut phases = Phases::start(&open, &pairs, aim, &options, &executor).unwrap();
+        let [flips] = &mut phases.jobs[..] else {
+            panic!("flips replace both constants");
+        };
+        // As if its run had spent the whole budget, and then refused.
+        flips.field.spent += aim.budget;
+        (flips
+            .field
+            .set_aside(Method::Direct(Contrast::Flip), 0.0, &executor))
+        .unwrap();
+        phases.finish(options.effort).unwrap();
+        assert!(phases.jobs.len() == 2 && phases.jobs.iter().all(|job| job.answer.is_some()));
+        let kept: f64 = phases.jobs.iter().map(Job::done).sum();
+        assert!((0.05..0.4).contains(&(kept / aim.budget)), "{kept}");
     }
 }

@@ -1,11 +1,12 @@
 //! The closed form of a whole graph at D = I.
 
-use super::{GammaProduct, Reduction};
+use super::reduction::Symbolic;
+use super::GammaProduct;
 use crate::{Error, Executor, Graph};
 
 /// I_G(β, I) in closed form, or [`Error::Refused`] with the vertices of a piece that has none.
 pub fn formula(graph: &Graph, executor: &Executor) -> Result<GammaProduct, Error> {
-    let (gammas, leftovers) = Reduction::symbolic(graph, executor)?;
+    let Symbolic { gammas, leftovers } = Symbolic::new(graph, executor)?;
     executor.check()?;
     match leftovers.into_iter().next() {
         None => Ok(gammas),

@@ -30,6 +30,12 @@ pub struct Reduction {
     pub leftovers: Vec<Leftover>,
 }
 
+/// The same reductions of a whole graph at D = I: the factors in closed form, and the pieces that have none.
+pub(super) struct Symbolic {
+    pub gammas: GammaProduct,
+    pub leftovers: Vec<Leftover>,
+}
+
 /// The same reductions of a whole graph, for its moments.
 pub struct Taped {
     pub tape: Tape,
@@ -129,12 +135,10 @@ impl Reduction {
         reducer.run(whole)?;
         Ok(reducer.finish(graph.order(), graph.size()))
     }
+}
 
-    /// For any graph at D = I: the factors in closed form, and the pieces that have none.
-    pub(super) fn symbolic(
-        graph: &Graph,
-        executor: &Executor,
-    ) -> Result<(GammaProduct, Vec<Leftover>), Error> {
+impl Symbolic {
+    pub fn new(graph: &Graph, executor: &Executor) -> Result<Self, Error> {
         let mut reducer = Reducer::new(1.0, executor);
         reducer.split(&Factor {
             graph: graph.clone(),
@@ -144,7 +148,10 @@ impl Reduction {
             entry: WHOLE,
         })?;
         reducer.run(false)?;
-        Ok((reducer.gammas, reducer.leftovers))
+        Ok(Self {
+            gammas: reducer.gammas,
+            leftovers: reducer.leftovers,
+        })
     }
 }
 

@@ -4,4 +4,5 @@ mod exact;
 mod extremes;
 mod graph;
 mod imports;
+mod moments;
 mod plan;

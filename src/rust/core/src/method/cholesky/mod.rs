@@ -52,9 +52,10 @@ pub fn prepare<'a>(piece: &'a Piece, tuning: f64, executor: &Executor) -> Prepar
     let mut spent = orders.work + factor.work;
 
     // Only runs far longer than this tuning are long enough to resample.
-    let mut checkpoints = match tuning - spent > 6.0 * LEAST_DRAWS * Proposal::least_work(&factor) {
-        true => Checkpoint::spaced(factor.rows.len()),
-        false => Vec::new(),
+    let mut checkpoints = if tuning - spent > 6.0 * LEAST_DRAWS * Proposal::least_work(&factor) {
+        Checkpoint::spaced(factor.rows.len())
+    } else {
+        Vec::new()
     };
     let mut twisted = None;
     if !piece.is_identity() {

@@ -16,7 +16,8 @@ use rand::Rng;
 const LEAST_SHARE: f64 = 0.6;
 
 /// Checkpoints split the rows into at least this many stages, of at most this many rows.
-const STAGES: (usize, usize) = (10, 20);
+const LEAST_STAGES: usize = 10;
+const MOST_STAGE_ROWS: usize = 20;
 
 /// The cost-to-go ½ dᵀHd + gᵀd of the twist, before a row.
 #[derive(Debug, Clone)]
@@ -31,7 +32,7 @@ pub(super) struct Checkpoint {
 impl Checkpoint {
     /// Evenly spaced, and as yet with no forecast.
     pub fn spaced(rows: usize) -> Vec<Self> {
-        let spacing = (rows / STAGES.0).clamp(2, STAGES.1);
+        let spacing = (rows / LEAST_STAGES).clamp(2, MOST_STAGE_ROWS);
         let blind = |row| Self {
             row,
             sums: Vec::new(),

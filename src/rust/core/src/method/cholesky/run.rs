@@ -17,14 +17,16 @@ pub(super) const LEAST_DRAWS: f64 = 512.0;
 /// Nor is a run shorter than this: the weights of the smallest pieces have the longest tails.
 const LEAST_WORK: f64 = 4e4;
 /// With fewer effective pairs, or islands, than this, their spread is not known.
-const LEAST_EFFECTIVE: (f64, f64) = (50.0, 32.0);
+const LEAST_EFFECTIVE_PAIRS: f64 = 50.0;
+const LEAST_EFFECTIVE_ISLANDS: f64 = 32.0;
 /// A value that may be too low by more than this is not worth giving.
 const MOST_SHORTFALL: f64 = 1e4;
 /// Resampling pays once the effective size is below this share of the pairs.
 const RESAMPLING_SHARE: f64 = 0.3;
 const LEAST_ISLANDS: usize = 64;
 /// The fewest and the most twins on an island.
-const ISLAND_TWINS: (usize, usize) = (4, 32);
+const FEWEST_TWINS: usize = 4;
+const MOST_TWINS: usize = 32;
 /// The work of one batch of draws.
 const BATCH_WORK: f64 = 1e6;
 const MOST_JOBS: usize = 1024;
@@ -139,13 +141,13 @@ impl Sampler for Cholesky {
         let work = work.max(self.least_work());
         let forecasts: f64 = self.checkpoints.iter().map(Checkpoint::work).sum();
         let resampled = TWIN as f64 * (1.2 * self.proposal.work + forecasts);
-        let twins = ((work / resampled) as usize / LEAST_ISLANDS).min(ISLAND_TWINS.1);
-        let resampling = !self.checkpoints.is_empty() && twins >= ISLAND_TWINS.0;
+        let twins = ((work / resampled) as usize / LEAST_ISLANDS).min(MOST_TWINS);
+        let resampling = !self.checkpoints.is_empty() && twins >= FEWEST_TWINS;
         let (weights, count, each, least) = if resampling {
             let each = twins as f64 * resampled;
             let islands = (work / each) as usize / LANES * LANES;
             let weights = self.islands((islands, twins), each, stream, executor)?;
-            (weights, islands * twins, resampled, LEAST_EFFECTIVE.1)
+            (weights, islands * twins, resampled, LEAST_EFFECTIVE_ISLANDS)
         } else {
             let each = TWIN as f64 * self.proposal.work;
             let count = (work / each).round() as usize;
@@ -153,7 +155,7 @@ impl Sampler for Cholesky {
                 self.draws(count, stream, executor)?,
                 count,
                 each,
-                LEAST_EFFECTIVE.0,
+                LEAST_EFFECTIVE_PAIRS,
             )
         };
         let (moments, factor, draws) = (weights.moments, &self.factor, (count * TWIN) as f64);

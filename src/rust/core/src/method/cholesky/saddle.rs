@@ -105,9 +105,12 @@ impl Point {
         for j in 0..=bound {
             add(&mut entries.as_mut_slice()[j * width..], j, 1.0);
         }
-        row.for_each_coefficient(|i, j, value| match i < bound {
-            true => add(&mut residuals.as_mut_slice()[i * width..], j, value),
-            false => add(&mut entries.as_mut_slice()[(i + 1) * width..], j, value),
+        row.for_each_coefficient(|i, j, value| {
+            if i < bound {
+                add(&mut residuals.as_mut_slice()[i * width..], j, value)
+            } else {
+                add(&mut entries.as_mut_slice()[(i + 1) * width..], j, value)
+            }
         });
         (entries, residuals)
     }

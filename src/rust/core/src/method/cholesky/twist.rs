@@ -89,9 +89,10 @@ pub(super) fn plan(factor: &Factor, followed: impl Fn(usize, usize) -> bool) -> 
         work += (width * width) as f64 * (20.0 + 0.7 * width as f64);
         (most, gains) = (most.max(open), gains + open * (drawn + 3));
     }
-    match gains.max(2 * most * most) <= limits::FACTOR_ENTRIES / 2 {
-        true => (work, most),
-        false => (f64::INFINITY, most),
+    if gains.max(2 * most * most) <= limits::FACTOR_ENTRIES / 2 {
+        (work, most)
+    } else {
+        (f64::INFINITY, most)
     }
 }
 
@@ -188,9 +189,10 @@ impl CostToGo {
         let mut pulled = DMatrix::zeros(width, width + 1);
         let mut by_row = vec![0.0; width];
         for (u, column) in pulled.as_mut_slice().chunks_exact_mut(width).enumerate() {
-            let line = match u < width {
-                true => &self.by_input[u * stride..],
-                false => &self.gradient[..],
+            let line = if u < width {
+                &self.by_input[u * stride..]
+            } else {
+                &self.gradient[..]
             };
             by_row.fill(0.0);
             for &(a, b, e) in &pairs {

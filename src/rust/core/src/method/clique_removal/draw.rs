@@ -157,13 +157,13 @@ impl<V: Vector> State<V> {
     fn draw_row(&mut self, row: &Row) {
         let n = row.parents.len();
         for i in (0..=n).rev() {
-            let mut value = match i == n {
-                true => self
-                    .random
+            let mut value = if i == n {
+                self.random
                     .chi_squared(row.freedom)
                     .max(V::splat(1e-100))
-                    .sqrt(),
-                false => self.random.normal(),
+                    .sqrt()
+            } else {
+                self.random.normal()
             };
             let mut tilted = V::splat(0.0);
             for j in i + 1..=n {

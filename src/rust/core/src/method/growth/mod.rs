@@ -41,7 +41,10 @@ pub fn prepare<'a>(piece: &'a Piece, tuning: f64, executor: &Executor) -> Prepar
     if !piece.is_identity() {
         return refuse("it needs a `D` that is zero on the edges");
     }
-    let (mut program, ordering) = search::best_program(piece, tuning, executor)?;
+    let search::Searched {
+        best: mut program,
+        work: ordering,
+    } = search::best_program(piece, tuning, executor)?;
     let survey = survey::tune(&mut program, tuning - ordering, executor)?;
     Ok(Box::new(Growth {
         program,

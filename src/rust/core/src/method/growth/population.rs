@@ -73,9 +73,10 @@ impl Kernel for Population<'_> {
             let cost = program.cost * steps.len() as f64 / program.steps() as f64;
             // A tilt pays off while its vertex is on the frontier, and is paid for at that pace,
             // or resampling would undo it.
-            let due = match steps.end < program.steps() {
-                true => 1.0 - (-(steps.len() as f64) / program.width as f64).exp(),
-                false => 1.0,
+            let due = if steps.end < program.steps() {
+                1.0 - (-(steps.len() as f64) / program.width as f64).exp()
+            } else {
+                1.0
             };
             let (mut sum, mut squares) = (V::splat(0.0), V::splat(0.0));
             for (pack, weights) in weights.chunks_exact_mut(LANES).enumerate() {

@@ -13,7 +13,8 @@ use std::sync::{Mutex, PoisonError};
 
 /// The particles of a population that fits in the cache, and the most particles and bytes of any.
 const SMALL_POPULATION: f64 = 512.0;
-const LARGEST_POPULATION: (f64, f64) = (8192.0, 24e6);
+const MOST_PARTICLES: f64 = 8192.0;
+const MOST_BYTES: f64 = 24e6;
 /// A run with fewer effective families than this is doubted; on a long graph, half as many.
 const FEW_FAMILIES: f64 = 40.0;
 /// A bound on the bias from rounding is doubted once it is above both this and the error.
@@ -28,9 +29,9 @@ pub(super) fn sample(
 ) -> Attempt<Estimate> {
     // A particle's relative variance grows at worst like (links/δ)², and a population must beat it.
     let wanted = (0.5 * program.links as f64 / program.delta.max(1.0)).powi(2);
-    let fitting = LARGEST_POPULATION.1 / (8 * program.entries()) as f64;
+    let fitting = MOST_BYTES / (8 * program.entries()) as f64;
     let largest = wanted
-        .clamp(SMALL_POPULATION, LARGEST_POPULATION.0)
+        .clamp(SMALL_POPULATION, MOST_PARTICLES)
         .min(fitting.max(64.0));
     let count = 2 * (0.5 * particles / largest).ceil() as usize;
     let packs = (particles / (count * LANES) as f64).round().max(1.0) as usize;
@@ -53,9 +54,15 @@ pub(super) fn sample(
     if !outcomes.iter().all(|o| o.ln_mean.is_finite()) {
         return refuse("its weights overflow");
     }
-    let (ln_mean, variance, families, enough) = match outcomes.iter().any(|o| o.long) {
-        true => pool_logarithms(&outcomes),
-        false => pool_means(&outcomes),
+    let Pooled {
+        ln_mean,
+        variance,
+        families,
+        enough,
+    } = if outcomes.iter().any(|o| o.long) {
+        pool_logarithms(&outcomes)
+    } else {
+        pool_means(&outcomes)
     };
     // One particle with a weight unlike any that was seen would move the mean by about this much.
     let unseen = (2.0 / program.delta).min(1.0) / draws;
@@ -84,8 +91,17 @@ pub(super) fn sample(
     })
 }
 
-/// The logarithm of the mean estimate, its variance, the effective families, and if they suffice.
-fn pool_means(outcomes: &[Outcome]) -> (f64, f64, f64, bool) {
+/// What the populations show together.
+struct Pooled {
+    /// The logarithm of the mean estimate, and its variance.
+    ln_mean: f64,
+    variance: f64,
+    /// The effective families, and whether they suffice.
+    families: f64,
+    enough: bool,
+}
+
+fn pool_means(outcomes: &[Outcome]) -> Pooled {
     let means: LogMoments = outcomes.iter().map(|o| o.ln_mean).collect();
     let (mut variance, mut concentration) = (0.0, 0.0);
     for outcome in outcomes {
@@ -97,17 +113,27 @@ fn pool_means(outcomes: &[Outcome]) -> (f64, f64, f64, bool) {
     let value = means.log_mean() + 0.5 * variance;
     // The variance of few and skewed weights is too low just when their mean is.
     let widened = variance * (1.0 + FEW_FAMILIES / families);
-    (value, widened, families, families >= FEW_FAMILIES)
+    Pooled {
+        ln_mean: value,
+        variance: widened,
+        families,
+        enough: families >= FEW_FAMILIES,
+    }
 }
 
 /// As [`pool_means`], on a long graph. There the logarithm of a population's estimate is a sum of
 /// many small terms, so it is normal, and low by half its variance.
-fn pool_logarithms(outcomes: &[Outcome]) -> (f64, f64, f64, bool) {
+fn pool_logarithms(outcomes: &[Outcome]) -> Pooled {
     let mean = |f: fn(&Outcome) -> f64| outcomes.iter().map(f).sum::<f64>() / outcomes.len() as f64;
     let (count, each) = (outcomes.len() as f64, mean(|o| o.variance));
     // That correction is itself good to about a tenth.
     let variance = each / count + (0.05 * each).powi(2);
     let families = count / mean(|o| o.concentration);
     let value = mean(|o| o.ln_mean) + 0.5 * each;
-    (value, variance, families, 2.0 * families >= FEW_FAMILIES)
+    Pooled {
+        ln_mean: value,
+        variance,
+        families,
+        enough: 2.0 * families >= FEW_FAMILIES,
+    }
 }

@@ -19,7 +19,8 @@ const MOST_COST: f64 = 1e8;
 const GAP_PARTICLES: f64 = 128.0;
 const RACE_PARTICLES: f64 = 3000.0;
 /// The work of [`cheapen`]: in particles for each link/δ², and at most.
-const CHEAPENING: (f64, f64) = (3.0, 2e6);
+const CHEAPENING_PARTICLES: f64 = 3.0;
+const MOST_CHEAPENING: f64 = 2e6;
 const MOST_CLIMBS: usize = 8;
 /// A climb has little left to gain after this many tries for each vertex.
 const TRIES_PER_VERTEX: f64 = 20.0;
@@ -29,12 +30,17 @@ fn compile(piece: &Piece, rule: &Rule) -> Option<Program> {
     Program::new(piece.graph(), &order, piece.delta(), MOST_COST)
 }
 
-/// The program, and the work of finding it.
+/// What a search found, and the work that it took.
+pub(super) struct Searched<T> {
+    pub best: T,
+    pub work: f64,
+}
+
 pub(super) fn best_program(
     piece: &Piece,
     tuning: f64,
     executor: &Executor,
-) -> Attempt<(Program, f64)> {
+) -> Attempt<Searched<Program>> {
     let mut rule = Rule::plain(piece.graph());
     let mut plain = compile(piece, &rule);
     if plain.is_none() {
@@ -42,17 +48,20 @@ pub(super) fn best_program(
         rule = rule.depth_first();
         plain = compile(piece, &rule);
     }
-    let Some(plain) = plain else {
+    let Some(mut plain) = plain else {
         return refuse("its frontier is too wide in the orders that were tried");
     };
-    let (rule, plain, cheapening) = cheapen(piece, rule, plain);
+    let cheapening = cheapen(piece, &mut rule, &mut plain);
     let (each_try, stream) = (plain.compile_work, Stream::new(0x6772_6f77));
     let tuning = tuning - cheapening;
     // Tilts gain more than a better order does, so most of a small budget is left to them.
     let tuning = f64::min(tuning - survey::wanted_work(&plain), 0.6 * tuning).max(0.25 * tuning);
     let measuring = GAP_PARTICLES * plain.cost;
     if tuning < 2.0 * measuring + 8.0 * each_try {
-        return Ok((plain, each_try + cheapening));
+        return Ok(Searched {
+            best: plain,
+            work: each_try + cheapening,
+        });
     }
     let ln_c = sample(&plain, GAP_PARTICLES, stream, executor)?.value;
     let least_gap = 0.3 * (ln_c - plain.constant.value()).max(0.0) + 1e-6;
@@ -86,18 +95,20 @@ pub(super) fn best_program(
     })?;
     let runners = winners.into_iter().flatten().collect();
     let racing = (left - climbing).min(10.0 * RACE_PARTICLES * climbs as f64 * plain.cost);
-    let (winner, racing) = race(runners, racing, stream.child(u64::MAX), executor)?;
-    let spent = each_try + cheapening + measuring + climbing + racing;
-    Ok((winner.unwrap_or(plain), spent))
+    let winner = race(runners, racing, stream.child(u64::MAX), executor)?;
+    Ok(Searched {
+        best: winner.best.unwrap_or(plain),
+        work: each_try + cheapening + measuring + climbing + winner.work,
+    })
 }
 
 /// A short climb that lowers the cost alone, and so samples nothing. On graphs with no narrow order
-/// the cheaper orders also have the less variance. Gives the rule, its program and the work.
-fn cheapen(piece: &Piece, mut rule: Rule, mut program: Program) -> (Rule, Program, f64) {
+/// the cheaper orders also have the less variance. Improves a rule with its program, and gives the work.
+fn cheapen(piece: &Piece, rule: &mut Rule, program: &mut Program) -> f64 {
     let each_try = program.compile_work;
     // A particle's relative variance grows with links/δ², and so does the run that is to come.
-    let particles = CHEAPENING.0 * program.links as f64 / piece.delta().max(1.0).powi(2);
-    let tries = ((particles * program.cost).min(CHEAPENING.1) / each_try) as usize;
+    let particles = CHEAPENING_PARTICLES * program.links as f64 / piece.delta().max(1.0).powi(2);
+    let tries = ((particles * program.cost).min(MOST_CHEAPENING) / each_try) as usize;
     let mut random = Stream::new(0x6368_6561).scalar();
     for i in 0..tries {
         let next = match i {
@@ -105,19 +116,19 @@ fn cheapen(piece: &Piece, mut rule: Rule, mut program: Program) -> (Rule, Progra
             _ => rule.nudged(&mut random),
         };
         if let Some(cheaper) = compile(piece, &next).filter(|s| s.cost < program.cost) {
-            (rule, program) = (next, cheaper);
+            (*rule, *program) = (next, cheaper);
         }
     }
-    (rule, program, tries as f64 * each_try)
+    tries as f64 * each_try
 }
 
-/// Halves the field until one is left, with equal work for each round. Gives the work spent.
+/// Halves the field until one is left, with equal work for each round.
 fn race(
     mut runners: Vec<Program>,
     work: f64,
     stream: Stream,
     executor: &Executor,
-) -> Attempt<(Option<Program>, f64)> {
+) -> Attempt<Searched<Option<Program>>> {
     let rounds = runners.len().next_power_of_two().ilog2();
     let (each_round, mut spent) = (work / f64::from(rounds), 0.0);
     for round in 0..rounds {
@@ -136,5 +147,8 @@ fn race(
         ranked.truncate(ranked.len().div_ceil(2));
         runners = ranked.into_iter().map(|(_, runner)| runner).collect();
     }
-    Ok((runners.pop(), spent))
+    Ok(Searched {
+        best: runners.pop(),
+        work: spent,
+    })
 }

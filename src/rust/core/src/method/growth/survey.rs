@@ -11,7 +11,8 @@ use crate::{Executor, Interrupted};
 const LEAST_PARTICLES: f64 = 64.0;
 const FEW_PARTICLES: f64 = 256.0;
 /// For each draw of a particle, as many as give most of the gain, and as many as give all of it.
-const PARTICLES_PER_DRAW: (f64, f64) = (20.0, 100.0);
+const WANTED_PER_DRAW: f64 = 20.0;
+const MOST_PER_DRAW: f64 = 100.0;
 /// Up to this work, the least survey is made whatever the budget: it takes the place of a pilot.
 const ALWAYS_WORK: f64 = 1e7;
 /// With more draws than this a survey takes too much memory.
@@ -33,7 +34,7 @@ struct Moments {
 
 /// The work of a survey that gives most of the gain.
 pub(super) fn wanted_work(program: &Program) -> f64 {
-    PARTICLES_PER_DRAW.0 * program.draws as f64 * program.cost
+    WANTED_PER_DRAW * program.draws as f64 * program.cost
 }
 
 /// What a survey took, and found.
@@ -50,7 +51,7 @@ pub(super) fn tune(
     executor: &Executor,
 ) -> Result<Option<Findings>, Interrupted> {
     let work = work.max(ALWAYS_WORK.min((LEAST_PARTICLES + 0.5) * program.cost));
-    let particles = (work / program.cost).min(PARTICLES_PER_DRAW.1 * program.draws as f64);
+    let particles = (work / program.cost).min(MOST_PER_DRAW * program.draws as f64);
     if particles < LEAST_PARTICLES || program.draws > MOST_DRAWS {
         return Ok(None);
     }
@@ -64,8 +65,7 @@ pub(super) fn tune(
         })
     })?;
     let parts = parts.into_iter().collect::<Result<Vec<_>, _>>()?;
-    let variance;
-    (program.tilts, variance) = fit(program, &parts);
+    let variance = fit(program, &parts);
     Ok(Some(Findings { work, variance }))
 }
 
@@ -106,8 +106,8 @@ fn kinds(program: &Program) -> [Vec<usize>; 12] {
 
 /// Regresses y on each standardised draw. The slopes are a multiple of the [`pattern`], plus a mean
 /// for their kind, plus a part of their own; each is shrunk by the share of it that is noise (James
-/// and Stein). Also gives the variance of y that they leave.
-fn fit(program: &Program, parts: &[Moments]) -> (Vec<Tilt>, f64) {
+/// and Stein). Sets the tilts by them, and gives the variance of y that they leave.
+fn fit(program: &mut Program, parts: &[Moments]) -> f64 {
     let total = |of: &dyn Fn(&Moments) -> f64| parts.iter().map(of).sum::<f64>();
     let count = total(&|part| part.count);
     let mean = total(&|part| part.y) / count;
@@ -147,8 +147,8 @@ fn fit(program: &Program, parts: &[Moments]) -> (Vec<Tilt>, f64) {
         let beta = boost * slopes[i] / deviation(i);
         Tilt::new(freedom(i), if beta.is_finite() { beta } else { 0.0 })
     };
-    let left = (variance - sum(&|i| slopes[i].powi(2))).max(LEAST_LEFT * variance);
-    ((0..program.draws).map(tilt).collect(), left)
+    program.tilts = (0..program.draws).map(tilt).collect();
+    (variance - sum(&|i| slopes[i].powi(2))).max(LEAST_LEFT * variance)
 }
 
 struct Survey<'a> {

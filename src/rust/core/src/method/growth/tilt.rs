@@ -9,7 +9,8 @@ use crate::numeric::random::Stream;
 use crate::numeric::vector::Vector;
 
 /// The range of σ². The ratio of the densities has five moments within it.
-const RANGE: (f64, f64) = (0.8, 1.6);
+const LEAST_VARIANCE: f64 = 0.8;
+const MOST_VARIANCE: f64 = 1.6;
 
 /// For one draw: σ, and the logarithm of the ratio as `constant` + `slope` × q.
 #[derive(Debug, Clone, Copy)]
@@ -21,7 +22,7 @@ pub(super) struct Tilt {
 
 impl Tilt {
     pub(super) fn new(freedom: f64, beta: f64) -> Self {
-        let square = 1.0 / (1.0 - 2.0 * beta).clamp(1.0 / RANGE.1, 1.0 / RANGE.0);
+        let square = 1.0 / (1.0 - 2.0 * beta).clamp(1.0 / MOST_VARIANCE, 1.0 / LEAST_VARIANCE);
         Self {
             scale: square.sqrt(),
             constant: 0.5 * freedom * square.ln(),

@@ -18,9 +18,10 @@ const KEPT: usize = 64;
 
 /// log 1/E s^(-1/2) = log √2 Γ((ν+1)/2) / Γ(ν/2): what the edge gives at c = 0.
 pub(super) fn ln_edge_constant(nu: f64) -> f64 {
-    match nu < 1e3 {
-        true => 0.5 * LN_2 + ln_gamma(0.5 * (nu + 1.0)) - ln_gamma(0.5 * nu),
-        false => 0.5 * nu.ln() - 0.25 / nu + 1.0 / (24.0 * nu.powi(3)),
+    if nu < 1e3 {
+        0.5 * LN_2 + ln_gamma(0.5 * (nu + 1.0)) - ln_gamma(0.5 * nu)
+    } else {
+        0.5 * nu.ln() - 0.25 / nu + 1.0 / (24.0 * nu.powi(3))
     }
 }
 

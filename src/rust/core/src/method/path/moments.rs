@@ -9,6 +9,9 @@ use crate::model::{Inexact, Moments, Piece};
 use crate::numeric::random::Stream;
 use crate::Executor;
 
+/// An error of so many times the spread of log |K| in one draw is that of states that rounding spoilt.
+const SPOILT: f64 = 10.0;
+
 /// Chains that are ready for one piece.
 pub struct MomentSampler<'a> {
     piece: &'a Piece,
@@ -60,7 +63,8 @@ impl<'a> MomentSampler<'a> {
                 *entry += inexact(walk.combination(terms));
             }
         }
-        if !moments.is_finite() || moments.diagonal.iter().any(|k| k.value <= 0.0) {
+        let spoilt = moments.ln_det.error > SPOILT * graph.order() as f64 * (1.0 + 2.0 / delta);
+        if spoilt || !moments.is_finite() || moments.diagonal.iter().any(|k| k.value <= 0.0) {
             return refuse("its chains lost all accuracy to rounding");
         }
         Ok(PieceMoments {

@@ -35,11 +35,11 @@ impl Expansion<'_> {
     }
 }
 
-/// Each clique with its c_Q.
+/// The c_Q of each clique, unless it is zero.
 pub(super) fn regions(
     graph: &Graph,
     executor: &Executor,
-) -> Result<Vec<(Vec<usize>, f64)>, Interrupted> {
+) -> Result<BTreeMap<Vec<usize>, f64>, Interrupted> {
     let corners = (graph.edges()).flat_map(|(u, v)| graph.common_neighbours(u, v));
     let most = 3 * MANY_TRIANGLES * graph.size();
     let depth = if corners.take(most).count() < most {

@@ -3,6 +3,7 @@ use super::limit::Centre;
 use super::rule::Rule;
 use super::{prepare, Path};
 use crate::chain::windowed::Window;
+use crate::error::refuse;
 use crate::method::{Estimate, Sampler};
 use crate::model::Piece;
 use crate::numeric::random::Stream;
@@ -108,20 +109,50 @@ fn the_rule_keeps_within_its_error() {
     }
 }
 
+/// Below δ = 0.2 rounding spoils some runs, about half at 0.05, and those must say so.
 #[test]
 fn a_tiny_delta_is_covered_and_doubted() {
     let executor = Executor::unmonitored(1);
-    for delta in [0.05, 0.2] {
+    for (delta, seeds, most_refusals, most_error) in [(0.05, 40, 26, 20.0), (0.2, 8, 0, 1.0)] {
         let piece = correlated(cycle(5), delta, 0.3, 1);
-        let sampler = prepare(&piece, 0.0, &executor).unwrap();
-        // At the smaller δ, rounding spoils about half of the runs, which then refuse.
-        let run = |seed| sampler.run(1e7, Stream::new(seed), &executor).ok();
-        let estimates: Vec<Estimate> = (0..8).filter_map(run).collect();
-        assert!(estimates.len() >= if delta < 0.1 { 1 } else { 8 });
-        for estimate in estimates {
-            assert!((estimate.value - exact(&piece, 1e-5)).abs() < 3.0 * estimate.error);
-            assert!(estimate.diagnostics.doubt.is_some());
+        let (sampler, truth) = (
+            prepare(&piece, 0.0, &executor).unwrap(),
+            exact(&piece, 1e-5),
+        );
+        let mut errors = Vec::new();
+        for seed in 0..seeds {
+            match sampler.run(1e7, Stream::new(seed), &executor) {
+                Ok(run) => {
+                    assert!((run.value - truth).abs() < 3.0 * run.error, "{run:?}");
+                    assert!(run.diagnostics.doubt.is_some());
+                    errors.push(run.error);
+                }
+                Err(failure) => assert_eq!(
+                    Err::<(), _>(failure),
+                    refuse("its chains lost all accuracy to rounding")
+                ),
+            }
         }
+        assert!(
+            errors.len() as u64 >= seeds - most_refusals,
+            "{delta} {errors:?}"
+        );
+        // An error that covers anything is no error.
+        errors.sort_by(f64::total_cmp);
+        assert!(errors[errors.len() / 2] < most_error, "{delta} {errors:?}");
+    }
+}
+
+#[test]
+fn from_half_a_degree_of_freedom_every_run_is_trusted_and_right() {
+    let piece = correlated(cycle(5), 0.6, 0.3, 1);
+    let truth = exact(&piece, 1e-5);
+    for run in runs(&piece, 1e7, 8) {
+        assert!(
+            run.diagnostics.doubt.is_none() && run.error < 0.05,
+            "{run:?}"
+        );
+        assert!((run.value - truth).abs() < 4.0 * run.error, "{run:?}");
     }
 }
 

@@ -142,9 +142,10 @@ impl Allowance {
 
     /// The most work that it may expect to need when it starts.
     fn allowed(&self) -> f64 {
-        match self.is_wide() {
-            true => self.goal.wide_budget,
-            false => self.goal.budget,
+        if self.is_wide() {
+            self.goal.wide_budget
+        } else {
+            self.goal.budget
         }
     }
 }

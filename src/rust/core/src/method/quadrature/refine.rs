@@ -143,7 +143,12 @@ impl Rules<'_> {
             level = level.min(most);
             let probe =
                 |s: &Shape| s.probes(step_level, s.reach(level), s.reach(PROBE_REACH * level));
-            let (inner, outer): (Vec<Axis>, Vec<Axis>) = self.shapes.iter().map(probe).unzip();
+            let (inner, outer): (Vec<Axis>, Vec<Axis>) = self
+                .shapes
+                .iter()
+                .map(probe)
+                .map(|p| (p.inner, p.outer))
+                .unzip();
             let change = self
                 .value(&outer, trials)
                 .and_then(|far| Ok(far - self.value(&inner, trials)?));

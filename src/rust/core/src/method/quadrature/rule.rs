@@ -93,7 +93,7 @@ impl Shape {
 
     /// Two rules of the same even step. The first node that the one lacks is at `reach`, and the
     /// other goes on to `further`.
-    pub fn probes(&self, step_level: f64, reach: f64, further: f64) -> (Axis, Axis) {
+    pub fn probes(&self, step_level: f64, reach: f64, further: f64) -> Probes {
         let step = self.step(step_level);
         let half = nodes_within(reach - 0.5 * step, step);
         let inner = Axis {
@@ -103,8 +103,17 @@ impl Shape {
             half,
         };
         let half = nodes_within(further, inner.step).max(half + 1);
-        (inner, Axis { half, ..inner })
+        Probes {
+            inner,
+            outer: Axis { half, ..inner },
+        }
     }
+}
+
+/// See [`Shape::probes`].
+pub struct Probes {
+    pub inner: Axis,
+    pub outer: Axis,
 }
 
 fn nodes_within(length: f64, step: f64) -> usize {

@@ -218,12 +218,11 @@ fn minimum(mut low: f64, mut high: f64, f: impl Fn(f64) -> f64) -> f64 {
         let far = if high - best > best - low { high } else { low };
         let trial = best + GOLDEN * (far - best);
         let value = f(trial);
-        let loser = match value < least {
-            true => {
-                least = value;
-                std::mem::replace(&mut best, trial)
-            }
-            false => trial,
+        let loser = if value < least {
+            least = value;
+            std::mem::replace(&mut best, trial)
+        } else {
+            trial
         };
         *(if loser < best { &mut low } else { &mut high }) = loser;
     }
