@@ -264,7 +264,8 @@ print_edge_rows <- function(x, edges, n) {
   names <- colnames(x$edge_probs)
   short <- abridge(names, 12)
   partials <- as.matrix(shown[paste0("partial_", x$groups)])
-  labels <- make.unique(abridge(group_labels(x), 10))
+  room <- 64 - 2 * max(nchar(short, "width")) - if (ncol(partials) == 2L) 28 else 0
+  labels <- make.unique(abridge(group_labels(x), max(8, room %/% min(ncol(partials), 4) - 2)))
   extreme <- function(sign) {
     g <- max.col(sign * partials, "first")
     sprintf("%s %5s", labels[g], two_decimals(partials[cbind(seq_along(g), g)]))
