@@ -211,10 +211,9 @@ fn clique_flips_have_their_plain_odds_from_either_side() {
 /// Holds the share of visits with each edge to enumeration, where only `step` changes the graph.
 fn assert_keeps_the_posterior(steps: usize, mut step: impl FnMut(&mut Site, &mut Fresh)) {
     let (identity, executor) = (Scale::identity(4), Executor::unmonitored(1));
-    let correlation = random_correlation(4, 12, 0.6, 3);
-    let entries: Vec<f64> = (0..16)
-        .map(|i| 15.0 * correlation.get(i / 4, i % 4))
-        .collect();
+    // Clique moves leave weakly correlated pairs alone, so there are none.
+    let correlation = |u: usize, v: usize| if u == v { 1.0 } else { 0.25 + 0.06 * (u + v) as f64 };
+    let entries: Vec<f64> = (0..16).map(|i| 15.0 * correlation(i / 4, i % 4)).collect();
     let scale = Scale::dense(4, &entries).unwrap();
     let (mut truth, mut total) = ([0.0; 6], 0.0);
     for graph in (0..64).map(|code| coded_graph(4, code)) {
