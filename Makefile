@@ -17,7 +17,8 @@
 #   make install-time   cold installs of this tree and of the git revision BASE, by default 0.2.0
 #   make bench     time and error beside BDgraph::gnorm
 #   make honesty   how often estimates miss by more than their errors say. SEEDS=40
-#   make honesty-gaps  the same for searches whose gaps hold most of the information. SEEDS=20
+#                  It runs these two first, for hard searches against independent truths:
+#   make honesty-search, make honesty-gaps   complete data, COUNT=400; and heavy gaps, SEEDS=20
 #   make posterior all graphs on six variables, beside BDgraph::gnorm
 #   make loops     loose calls of gnorm on random graphs, beside BDgraph::gnorm. SEEDS=1 picks them
 #   make large     graphs of 1,000 edges and more, one-edge Bayes factors, single draws, and sweeps
@@ -41,16 +42,17 @@ TARBALL := gwishart_$(shell sed -n 's/^Version: //p' DESCRIPTION).tar.gz
 with_library = R_LIBS="$(1)$${R_LIBS:+:$$R_LIBS}"
 
 export PATH := $(PATH):$(or $(CARGO_HOME),$(HOME)/.cargo)/bin
-export BASE CASES FILTER SEEDS SETS
+export BASE CASES COUNT FILTER SEEDS SETS
 # R CMD check wants a UTF-8 locale, and a fresh machine has only this one.
 ifeq ($(shell locale charmap 2>/dev/null),ANSI_X3.4-1968)
 export LC_ALL := C.UTF-8
 endif
 
 .NOTPARALLEL:
-.PHONY: test-arm lint-workflow install-time
-.PHONY: demo test test-current release install document test-r lint-r lint-rust test-rust \
-	generated check alarms bench compare covariates honesty honesty-gaps large latent loops moments paper posterior scaling search bench-install setup-test clean
+BENCHMARKS := alarms bench compare covariates honesty honesty-gaps honesty-search large latent loops \
+	moments paper posterior scaling search
+.PHONY: demo test test-current test-arm lint-workflow release install document test-r lint-r lint-rust \
+	test-rust generated check install-time bench-install setup-test clean $(BENCHMARKS)
 
 # An install keeps cargo's target folder if it finds one, so that a second install is quick.
 demo:
@@ -118,8 +120,10 @@ bench-install:
 	mkdir -p "$(BENCH_LIB)" src/rust/target
 	R CMD INSTALL --library="$(BENCH_LIB)" .
 
-alarms bench compare covariates honesty honesty-gaps large latent loops moments paper posterior scaling search: bench-install
+$(BENCHMARKS): bench-install
 	$(call with_library,$(BENCH_LIB)) Rscript bench/$@.R
+
+honesty: honesty-search honesty-gaps
 
 clean:
 	rm -rf "$(SCRATCH)" src/rust/target src/*.o src/*.so src/Makevars $(TARBALL)

@@ -50,7 +50,8 @@ freed_evidence <- function(problem, cells, log_bf, settings) {
     decisive <- abs(log_odds) == FARTHEST_ODDS && -sign(log_odds) * log_bf > FARTHEST_ODDS
     if (decisive || abs(log_bf + log_odds) < 1.5) {
       sound <- !found$chains_disagree && !found$stand_in_doubted && is.null(found$unexplored)
-      return(list(log_bf = log_bf, settled = sound && edges$errors[pair] < NOTABLE_ERROR, work = work))
+      precise <- edges$errors[pair] < NOTABLE_ERROR
+      return(list(log_bf = log_bf, settled = sound && precise, work = work))
     }
   }
   list(log_bf = log_bf, settled = FALSE, work = work)

@@ -39,7 +39,7 @@ sampling_problems <- function(found, error, unsettled, names, settings) {
     nrow(unsettled) > max(FEW_PAIRS, USELESS_SHARE * mean(found$size))
   problems <- c(
     if (useless) {
-      "This run is of no use: the chains are still far apart, so none of its figures can be trusted."
+      "This run is of no use: the chains are far apart, so none of its figures can be trusted."
     },
     if (nrow(unsettled) > 0L) unsettled_pairs(unsettled, names),
     if (misses_target(error, tol)) {
@@ -57,7 +57,8 @@ sampling_problems <- function(found, error, unsettled, names, settings) {
   )
   lever <- if (is.null(settings$iter)) "effort" else "iter"
   last <- length(problems)
-  problems[last] <- sprintf("%s Raise `%s`, or go on with `start =` this result.", problems[last], lever)
+  longer <- sprintf("Raise `%s`, or go on with `start =` this result.", lever)
+  problems[last] <- paste(problems[last], longer)
   problems
 }
 

@@ -25,14 +25,20 @@
 #' * The stand-in can shift an edge probability by more than 2.5 times `tol`, or 0.01 if that is
 #'   more; and in any case if by more than 0.05. The chains need the normalizing constant of the
 #'   prior millions of times, so they use a formula that is fitted to it during burn-in: the
-#'   stand-in. Every run checks it against true values on fresh graphs. Its shift is not part of
+#'   stand-in. Every run checks it against measured values on fresh graphs. Its shift is not part of
 #'   `edge_error`. It is small for `D = NULL`, and grows with `delta` and the correlations in `D`.
 #'
 #' Nor is it `converged` if several columns are determined by others, as total scores are.
 #'
-#' A log Bayes factor is as precise as its edge probability. Beyond about 8 either way it is rough:
-#' read it as "decisive", and not by its digits. That of a forbidden or forced edge has no stated
-#' error. [gwish_bf()] compares two given graphs precisely.
+#' The verdict counts the *unsettled* edges, whose error or R-hat is too large, and names the worst;
+#' `as.data.frame()` marks them all. The other edges of such a run may still be read, unless it says
+#' that it is of no use.
+#'
+#' A log Bayes factor is as precise as its edge probability. Beyond about 8 either way it is rough,
+#' and can be twice the truth or half of it: read it as "decisive", and not by its digits.
+#' [gwish_bf()] compares two given graphs precisely. The Bayes factors of up to 20 forbidden or
+#' forced pairs come from further searches that set them free. Any others are not reliable, and a
+#' note says so.
 #'
 #' The same arguments give the same result, to the bit, on any number of threads or workers. R's
 #' random numbers are left alone. With a `future::plan()`, the chains are spread over its workers,
@@ -54,16 +60,18 @@
 #'   data. Left out, it gives a `gwish_scale` warning, unless the data are standardised already.
 #' @param chains The number of chains, up to 64. They start apart, and are compared.
 #' @param tol The search stops when every edge probability has this standard error. `NULL` aims at
-#'   0.02.
-#' @param effort Multiplies the cap on the work. At 1, that is about 2.5 seconds of one core for 25
-#'   variables, 13 for 100, and 130 for 1,000. Missing and ordinal data add up to 35 seconds.
+#'   0.02, but settles for 0.045 once about half the cap on work is spent.
+#' @param effort Multiplies the cap on the work. At 1, that is about 3 seconds of one core for 25
+#'   variables, 16 for 100, and 160 for 1,000. Missing and ordinal data add up to 35 seconds.
 #' @param iter Instead of `tol` and `effort`: the number of sweeps that each chain keeps, after its
 #'   burn-in. One sweep tries every pair of variables twice.
 #' @param start A graph to start from: `"empty"`, `"full"`, or any of the forms in [gwish_inputs],
 #'   such as a fit of BDgraph. Or an earlier result, whose chains then go on, and whose sweeps are
 #'   pooled with the new ones. The data, the priors and `chains` are then those of that result, and
-#'   may be left out. For data that change inside your own sampler, use `gwish_step()`.
-#' @param seed A whole number that picks the random streams. `NULL` takes it from R's stream.
+#'   may be left out. If a tighter `tol` needs a better stand-in, it is fitted again, and the earlier
+#'   sweeps become burn-in. For data that change inside your own sampler, use [gwish_step()].
+#' @param seed A whole number that picks the random streams, together with the data. `NULL`
+#'   takes it from R's stream.
 #' @param threads The number of threads, or `"all"`. `NULL` is `getOption("gwishart.threads", 2)`.
 #' @inheritParams gwish_evidence
 #'
@@ -72,6 +80,8 @@
 #' * `edge_probs`, `edge_error`: the posterior probability of each edge, and its standard error.
 #' * `edge_log_bf`: the log Bayes factor for including each edge, which is its posterior log odds
 #'   less its prior log odds. It is finite, even for an edge that is forbidden or forced.
+#' * `edge_evidence`: the same, but under a beta prior given the other edges, so that it does not
+#'   merely measure how sparse the graph is. Summaries and plots use it.
 #' * `precision`, `partial`: the posterior means of K, in the units of the data, and of the partial
 #'   correlations. Graphs without an edge count with a zero.
 #' * `size`: the number of edges, with a row for each kept sweep and a column for each chain.
@@ -79,6 +89,8 @@
 #' * `diagnostics`: the largest `error`, the `tol` aimed at, the largest `rhat`, the effective
 #'   sample sizes `ess` of the size and of the slowest undecided edge, the shift from the
 #'   `stand_in`, the sweeps of `burn_in` in each chain, and a sentence for each of the `problems`.
+#'   The rows of `unsettled` are those pairs, the worst first. If the prior forbids or forces any,
+#'   the rows of `rough_bf` are the pairs whose Bayes factors are not reliable.
 #' * `draws`: up to 2,000 draws of the graph and K, evenly thinned. For each: its `chain`, its
 #'   `sweep`, its `count` of edges, and a column of `diagonal`. `from`, `to` and `value` list the
 #'   edges of all draws, end to end, with their entries of K.

@@ -27,7 +27,7 @@ fn true_ratio(graph: &FlipGraph, (u, v): (usize, usize), prior: &Prior) -> f64 {
     }
 }
 
-/// The bounds are those that docs/methods/search.md states.
+/// The bounds are those that docs/methods/stand-in.md states.
 #[test]
 fn probes_give_the_true_ratios() {
     let executor = Executor::unmonitored(1);

@@ -31,7 +31,7 @@ pub enum Ratio {
     StandIn(StandIn),
 }
 
-/// The coefficients of docs/methods/search.md.
+/// The coefficients of docs/methods/stand-in.md.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct StandIn {
     pub by_pair: Vec<f64>,
