@@ -1,6 +1,7 @@
 //! Adjacency matrices and lists of arcs, read into the edge matrix that R keeps for a graph.
 
 use extendr_api::prelude::*;
+use gwishart_core::Graph;
 
 use crate::convert::{edge_matrix, vertex};
 use crate::failure::{Failure, Kind, Outcome};
@@ -89,9 +90,18 @@ fn widen(n: i32) -> f64 {
     }
 }
 
-/// The edges of a matrix of order `p` that C holds.
-pub fn integer_edges(entries: &[i32], p: usize) -> Outcome<Vec<(u32, u32)>> {
-    Triangles::of_dense(p, entries, widen)?.matrix_edges(false)
+/// The graph of a matrix of order `p` that C holds.
+pub fn integer_graph(entries: &[i32], p: usize) -> Outcome<Graph> {
+    if entries.iter().fold(0, |bits, x| bits | x) & !1 == 0 {
+        if let Some(graph) = Graph::from_symmetric(p, entries) {
+            return Ok(graph);
+        }
+    }
+    let edges = Triangles::of_dense(p, entries, widen)?.matrix_edges(false)?;
+    Ok(Graph::new(
+        p,
+        edges.iter().map(|&(u, v)| (u as usize, v as usize)),
+    )?)
 }
 
 /// The edges of a double, integer or logical matrix of order `p`.

@@ -63,8 +63,7 @@ unsafe fn read(p: c_int, adj: *const c_int, d: *const f64) -> Outcome<(Graph, Sc
     if adj.is_null() {
         return Err(invalid("adj", "is a null pointer"));
     }
-    let edges = adjacency::integer_edges(slice::from_raw_parts(adj, order * order), order)?;
-    let graph = Graph::new(order, edges.iter().map(|&(u, v)| (u as usize, v as usize)))?;
+    let graph = adjacency::integer_graph(slice::from_raw_parts(adj, order * order), order)?;
     if d.is_null() {
         return Ok((graph, Scale::identity(order)));
     }

@@ -37,6 +37,32 @@ impl Graph {
             .ok_or_else(|| past("edges", limits::EDGES))
     }
 
+    /// From a symmetric matrix whose nonzero entries off the diagonal are the edges. With nothing
+    /// to sort, it is far quicker than [`Self::new`], which matters for the smallest graphs.
+    pub fn from_symmetric(order: usize, entries: &[i32]) -> Option<Self> {
+        let count = entries.iter().filter(|&&x| x != 0).count();
+        if order == 0 || entries.len() != order * order || count > 2 * limits::EDGES {
+            return None;
+        }
+        let (mut starts, mut neighbours) =
+            (Vec::with_capacity(order + 1), Vec::with_capacity(count));
+        for (v, column) in entries.chunks_exact(order).enumerate() {
+            starts.push(neighbours.len());
+            for (u, _) in column
+                .iter()
+                .enumerate()
+                .filter(|&(u, &x)| x != 0 && u != v)
+            {
+                if entries[u * order + v] == 0 {
+                    return None;
+                }
+                neighbours.push(u);
+            }
+        }
+        starts.push(neighbours.len());
+        Some(Self { starts, neighbours })
+    }
+
     /// As [`Self::new`], for edges that are known to be valid.
     pub fn from_edges(order: usize, edges: &[(usize, usize)]) -> Self {
         let proper = || edges.iter().filter(|(u, v)| u != v);
