@@ -20,7 +20,10 @@
 #                  It runs these two first, for hard searches against independent truths:
 #   make honesty-search, make honesty-gaps   complete data, COUNT=400; and heavy gaps, SEEDS=20
 #   make posterior all graphs on six variables, beside BDgraph::gnorm
-#   make loops     loose calls of gnorm on random graphs, beside BDgraph::gnorm. SEEDS=1 picks them
+#   make loops     loose calls of gnorm on random graphs, beside BDgraph::gnorm. SEEDS=1 picks them.
+#                  First, make loops-steps: gwish_step beside bdgraph(iter = 1), and constants from C
+#   make steps     whether gwish_step keeps its law, STEPS=10000.
+#                  First, make empirical-bayes: the optimiser of the vignette own-model
 #   make large     graphs of 1,000 edges and more, one-edge Bayes factors, single draws, and sweeps
 #   make scaling   time and memory on large sparse graphs
 #   make search    the search beside BDgraph::bdgraph, and at 452 and 1,000 variables
@@ -50,7 +53,7 @@ endif
 
 .NOTPARALLEL:
 BENCHMARKS := alarms bench compare covariates honesty honesty-gaps honesty-search large latent loops \
-	moments paper posterior scaling search
+	loops-steps moments paper posterior scaling search steps empirical-bayes
 .PHONY: demo test test-current test-arm lint-workflow release install document test-r lint-r lint-rust \
 	test-rust generated check install-time bench-install setup-test clean $(BENCHMARKS)
 
@@ -124,6 +127,8 @@ $(BENCHMARKS): bench-install
 	$(call with_library,$(BENCH_LIB)) Rscript bench/$@.R
 
 honesty: honesty-search honesty-gaps
+loops: loops-steps
+steps: empirical-bayes
 
 clean:
 	rm -rf "$(SCRATCH)" src/rust/target src/*.o src/*.so src/Makevars $(TARBALL)

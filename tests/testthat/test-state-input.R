@@ -56,14 +56,12 @@ test_that("a damaged state is refused", {
   with <- function(field, value) replace(stepped, field, list(value))
   K <- stepped$precision
   flipped <- function(at) replace(stepped$memory, at, xor(stepped$memory[at], as.raw(1)))
+  precisions <- list(K * NA, -K, K[-1, -1], K + 1, replace(K, 1, 0), K - diag(diag(K)) * 0.99, "K")
+  graphs <- list(0 * K, K, replace(stepped$graph, 2, 1 - stepped$graph[2]), K * NA)
   damaged <- c(
     lapply(c("format", "graph", "precision", "delta", "memory"), with, NULL),
-    lapply(list(K * NA, -K, K[-1, -1], K + 1, replace(K, 1, 0), K - diag(diag(K)) * 0.99, "K"), with,
-      field = "precision"
-    ),
-    lapply(list(0 * K, K, replace(stepped$graph, 2, 1 - stepped$graph[2]), K * NA), with,
-      field = "graph"
-    ),
+    lapply(precisions, with, field = "precision"),
+    lapply(graphs, with, field = "graph"),
     lapply(list(raw(), stepped$memory[-9], gwish_state(9)$memory), with, field = "memory"),
     lapply(seq(1, length(stepped$memory), by = 37), function(at) with("memory", flipped(at)))
   )
