@@ -66,7 +66,7 @@ difference_verdicts <- function(x, cut, bf) {
   check_cut(cut)
   check_bf(bf)
   verdicts <- ifelse(x$difference_log_bf < -log(bf), "common", "undecided")
-  verdicts[x$difference_probs > cut & x$difference_log_bf > log(bf) & x$log_bf > 0] <- "differs"
+  verdicts[x$difference_probs > cut & pmin(x$difference_log_bf, x$log_bf) > log(bf)] <- "differs"
   verdicts[x$edge_probs <= cut] <- NA
   verdicts
 }

@@ -7,7 +7,7 @@
 #' The edges are the pairs whose edge probability is above `cut`. Each gets one of three verdicts.
 #'
 #' * It *differs* if its probability of that is above `cut`, its Bayes factor is above `bf`, and the
-#'   Bayes factor that any edge differs is above 1. Among many edges a few Bayes factors are high by
+#'   Bayes factor that any edge differs is too. Among many edges a few Bayes factors are high by
 #'   chance, and the probability allows for that. But the default prior all but takes for granted
 #'   that some edges differ, and the two Bayes factors show whether the data agree.
 #' * It is *common* if its Bayes factor is below `1 / bf`. That speaks against a difference of about

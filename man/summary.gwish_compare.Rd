@@ -41,7 +41,7 @@ too few to say. \code{summary()} lists those too, and adds the global strengths 
 The edges are the pairs whose edge probability is above \code{cut}. Each gets one of three verdicts.
 \itemize{
 \item It \emph{differs} if its probability of that is above \code{cut}, its Bayes factor is above \code{bf}, and the
-Bayes factor that any edge differs is above 1. Among many edges a few Bayes factors are high by
+Bayes factor that any edge differs is too. Among many edges a few Bayes factors are high by
 chance, and the probability allows for that. But the default prior all but takes for granted
 that some edges differ, and the two Bayes factors show whether the data agree.
 \item It is \emph{common} if its Bayes factor is below \code{1 / bf}. That speaks against a difference of about
