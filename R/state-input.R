@@ -16,37 +16,57 @@ first_graph <- function(g, vertices) {
 }
 
 state_variables <- function(state) {
-  if (missing(state) || !is.list(state) || !inherits(state, "gwish_state")) {
+  if (missing(state)) {
+    abort("`state` must be a result of `gwish_state()` or `gwish_step()`, but is missing.")
+  }
+  if (!is.list(state) || !inherits(state, "gwish_state")) {
+    hint <- " To start from the graph of a search, use `gwish_state(fit)`."
     abort(
-      "`state` must be a result of `gwish_state()` or `gwish_step()`%s.%s",
-      if (missing(state)) "" else paste(", not", describe(state)),
-      if (!missing(state) && inherits(state, "gwish_search")) {
-        " To start from the graph of a search, use `gwish_state(fit)`."
-      } else {
-        ""
-      }
+      "`state` must be a result of `gwish_state()` or `gwish_step()`, not %s.%s",
+      describe(state), if (inherits(state, "gwish_search")) hint else ""
     )
   }
-  format <- .subset2(state, "format")
-  if (is_number(format) && format > STATE_FORMAT) {
-    abort("`state` is from a later version of gwishart. Please update the package.")
-  }
+  check_state_fields(state)
   graph <- .subset2(state, "graph")
   precision <- .subset2(state, "precision")
+  check_state_matrices(graph, precision)
+  list(p = nrow(graph), names = state_names(graph, precision), arg = "state")
+}
+
+abort_damaged <- function(fault) {
+  abort("`state` is damaged: %s.", fault)
+}
+
+check_state_fields <- function(state) {
+  format <- .subset2(state, "format")
+  if (!is_count(format)) {
+    abort_damaged("its `format` has changed")
+  }
+  if (format > STATE_FORMAT) {
+    abort("`state` is from a later version of gwishart. Please update the package.")
+  }
+  if (!is.raw(.subset2(state, "memory")) || is.null(.subset2(state, "delta"))) {
+    abort_damaged("it has lost its `memory` or its `delta`")
+  }
+}
+
+check_state_matrices <- function(graph, precision) {
   size <- dim(precision)
-  fault <- if (!is_number(format) || format != STATE_FORMAT) {
-    "its `format` has changed"
-  } else if (!is.matrix(precision) || !is.numeric(precision) || size[1L] != size[2L]) {
-    "its `precision` is not a square numeric matrix"
-  } else if (!is.matrix(graph) || !identical(dim(graph), size)) {
-    "its `graph` is not a matrix of the size of its `precision`"
-  } else if (!is.raw(.subset2(state, "memory")) || is.null(.subset2(state, "delta"))) {
-    "it has lost its `memory` or its `delta`"
+  if (!is.matrix(precision) || !is.numeric(precision) || size[1L] != size[2L]) {
+    abort_damaged("its `precision` is not a square numeric matrix")
   }
-  if (!is.null(fault)) {
-    abort("`state` is damaged: %s.", fault)
+  if (!is.matrix(graph) || !identical(dim(graph), size)) {
+    abort_damaged("its `graph` is not a matrix of the size of its `precision`")
   }
-  list(p = size[1L], names = state_names(graph, precision), arg = "state")
+}
+
+check_step_counts <- function(n, sweeps) {
+  if (!is_number(n) || n < 0) {
+    abort_argument("n", "the number of rows behind `S`, from 0 up", n)
+  }
+  if (!is_count(sweeps) || sweeps > .Machine$integer.max) {
+    abort_argument("sweeps", "a whole number above 0", sweeps)
+  }
 }
 
 # An edit may have left the names on only one of the two.
@@ -54,7 +74,7 @@ state_names <- function(graph, precision) {
   names <- dimnames(graph)[[2L]]
   others <- dimnames(precision)[[2L]]
   if (!is.null(match_names(others, names, "state$precision", "state$graph"))) {
-    abort("`state` is damaged: its `graph` and its `precision` order the variables differently.")
+    abort_damaged("its `graph` and its `precision` order the variables differently")
   }
   if (is.null(names)) others else names
 }

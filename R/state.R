@@ -104,12 +104,7 @@ gwish_step <- function(state, S, n, delta = NULL, D = NULL, sweeps = 1) {
   if (missing(S) || missing(n)) {
     abort("A step needs `S`, the sums of products of the rows, and `n`, their number.")
   }
-  if (!is_number(n) || n < 0) {
-    abort_argument("n", "the number of rows behind `S`, from 0 up", n)
-  }
-  if (!is_count(sweeps) || sweeps > .Machine$integer.max) {
-    abort_argument("sweeps", "a whole number above 0", sweeps)
-  }
+  check_step_counts(n, sweeps)
   prior <- state_prior(
     if (is.null(delta)) .subset2(state, "delta") else delta,
     if (is.null(D)) .subset2(state, "D") else D,

@@ -29,7 +29,7 @@
 is an estimate, not a bound. It is \code{NA} before the first audit, and 0 where there is no
 stand-in.
 \item \code{audited}: the first and the last sweep that this audit covers.
-\item \code{restarts}: the steps in which \eqn{K} became singular at double precision, and was drawn
+\item \code{restarts}: how often \eqn{K} became singular at double precision, and was drawn
 afresh on the same graph. Such a step is not exact. That can happen once when the units of the
 data jump; it happens often only if \code{delta + n} is below about 1, or the data are collinear.
 \item \code{problems}: a sentence for each reason to doubt the draws.

@@ -4,7 +4,10 @@ local({
   # The files that those of a folder rely on: lintr must see their functions.
   shared <- list(
     R = character(),
-    bench = c("bench/common.R", "bench/cases.R", "tests/testthat/helper-latent.R"),
+    bench = c(
+      "bench/common.R", "bench/cases.R",
+      sprintf("tests/testthat/helper-%s.R", c("latent", "linker", "steps"))
+    ),
     tests = Sys.glob("tests/testthat/helper*.R"),
     tools = character(),
     vignettes = character()
