@@ -178,10 +178,8 @@ fn the_error_of_a_ratio_between_priors_is_honest_and_shrinks_with_the_step() {
         );
         let score = |seed| {
             let run = ratio(&graph, priors, options(Some(0.01), "path", seed));
-            assert!(
-                !run.exact && run.reliable && run.error.unwrap() < 0.2 * step,
-                "{run:?}"
-            );
+            let relative = run.error.unwrap() / truth.value.abs();
+            assert!(!run.exact && run.reliable && relative < 0.02, "{run:?}");
             (run.value - truth.value) / run.error.unwrap()
         };
         let spread = root_mean_square(&(0..20).map(score).collect::<Vec<_>>());
