@@ -14,17 +14,20 @@ use crate::reduce::{completion, completion_within};
 use crate::Executor;
 
 /// Accept-reject may always take the first work for one draw of a piece, and never the second.
-const ONE_DRAW: (f64, f64) = (5e5, 5e7);
+const FREE_DRAW: f64 = 5e5;
+const DEAREST_DRAW: f64 = 5e7;
 /// It may take this much for all the draws, if a chain is quicker.
 const ALL_DRAWS: f64 = 5e9;
 /// It is kept in any case if it takes at most this many times the work of a chain.
 const PREMIUM: f64 = 3.0;
 /// It is tuned with this share of the work that a chain would take, but with no more than this.
-const TUNING: (f64, f64) = (0.04, 3e7);
+const TUNING_SHARE: f64 = 0.04;
+const MOST_TUNING: f64 = 3e7;
 /// For fewer draws than this the completion is found only to this many standard deviations of K, and
 /// with at most so many multiplications.
 const FEW_DRAWS: usize = 32;
-const ROUGH: (f64, f64) = (0.05, 2e8);
+const ROUGH_TOLERANCE: f64 = 0.05;
+const ROUGH_WORK: f64 = 2e8;
 /// The windowed chain is not looked at if the vertex chain takes less work than this.
 const QUICK: f64 = 3e7;
 
@@ -55,13 +58,13 @@ pub(super) fn source(
         _ => f64::INFINITY,
     };
     let affordable = by_vertex
-        .clamp(ONE_DRAW.0, ONE_DRAW.1)
+        .clamp(FREE_DRAW, DEAREST_DRAW)
         .min(ALL_DRAWS / count);
-    let tuning = (TUNING.0 * count * by_vertex).min(TUNING.1);
+    let tuning = (TUNING_SHARE * count * by_vertex).min(MOST_TUNING);
     let exact = match Rejection::new(piece, separator, tuning, executor) {
         Ok(exact) if exact.work() <= affordable => return Ok((Box::new(exact), None)),
         Err(Failure::Interrupted) => return Err(Failure::Interrupted),
-        slow => slow.ok().filter(|exact| exact.work() <= ONE_DRAW.1),
+        slow => slow.ok().filter(|exact| exact.work() <= DEAREST_DRAW),
     };
     match (
         chain(piece, separator, (mode.ok(), by_vertex), demand, executor),
@@ -87,8 +90,8 @@ fn mode(piece: &Piece, demand: Demand, executor: &Executor) -> Attempt<Mode> {
         return Ok(Mode::identity(piece));
     }
     if demand.count < FEW_DRAWS {
-        let tolerance = ROUGH.0 / (piece.delta() + piece.graph().order() as f64).sqrt();
-        let rough = completion_within(piece, tolerance, ROUGH.1, executor)?;
+        let tolerance = ROUGH_TOLERANCE / (piece.delta() + piece.graph().order() as f64).sqrt();
+        let rough = completion_within(piece, tolerance, ROUGH_WORK, executor)?;
         piece.completion_cache().get_or_init(|| rough.matrix);
     }
     Mode::new(piece, completion(piece, executor)?, executor)

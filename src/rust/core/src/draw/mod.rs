@@ -26,7 +26,8 @@ use std::collections::BinaryHeap;
 use std::sync::{Mutex, PoisonError};
 
 /// Draws are made in blocks, each from its own stream: the fewest in one, and the most blocks.
-const BLOCKS: (usize, usize) = (32, 64);
+const LEAST_IN_BLOCK: usize = 32;
+const MOST_BLOCKS: usize = 64;
 
 /// A prime piece that was drawn by the Gibbs sampler, and so not exactly.
 #[derive(Debug, Clone, PartialEq)]
@@ -54,7 +55,7 @@ pub fn draw(
         return Err(Error::invalid("D", "must have a row for each vertex"));
     }
     let (count, mut chained, mut sources) = (out.len() / size, Vec::new(), Vec::new());
-    let length = count.div_ceil(BLOCKS.1).max(BLOCKS.0);
+    let length = count.div_ceil(MOST_BLOCKS).max(LEAST_IN_BLOCK);
     let demand = Demand {
         count,
         blocks: count.div_ceil(length),

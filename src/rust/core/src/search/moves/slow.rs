@@ -54,6 +54,11 @@ impl SlowPairs {
         self.0.truncate(MOST_PAIRS);
     }
 
+    /// Whether more pairs are above this `slowness` than any moves could be aimed at.
+    pub fn is_swamped(&self, slowness: f64) -> bool {
+        self.above(slowness).len() == MOST_PAIRS
+    }
+
     pub fn above(&self, slowness: f64) -> &[SlowPair] {
         &self.0[..self.0.partition_point(|pair| pair.slowness > slowness)]
     }

@@ -212,7 +212,13 @@ fn clique_flips_have_their_plain_odds_from_either_side() {
 fn assert_keeps_the_posterior(steps: usize, mut step: impl FnMut(&mut Site, &mut Fresh)) {
     let (identity, executor) = (Scale::identity(4), Executor::unmonitored(1));
     // Clique moves leave weakly correlated pairs alone, so there are none.
-    let correlation = |u: usize, v: usize| if u == v { 1.0 } else { 0.25 + 0.06 * (u + v) as f64 };
+    let correlation = |u: usize, v: usize| {
+        if u == v {
+            1.0
+        } else {
+            0.25 + 0.06 * (u + v) as f64
+        }
+    };
     let entries: Vec<f64> = (0..16).map(|i| 15.0 * correlation(i / 4, i % 4)).collect();
     let scale = Scale::dense(4, &entries).unwrap();
     let (mut truth, mut total) = ([0.0; 6], 0.0);

@@ -123,6 +123,11 @@ impl Tuning {
 
         self.slow.update(record, estimates);
         let allowed = aim.error * aim.error * aim.work / sweep_work;
+        let allowed = if self.slow.is_swamped(allowed) {
+            f64::INFINITY
+        } else {
+            allowed
+        };
         self.blocks = choose_blocks(&self.slow, allowed, sweep_work, record, estimates);
         self.focus = self
             .slow
