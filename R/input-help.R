@@ -189,7 +189,7 @@ NULL
 #'
 #' A sweep of a search takes time in proportion to the cube of the number of variables, and memory
 #' in proportion to its square. At 1,000 variables a default search takes minutes and about 1 GB.
-#' Each chain also holds its own value for each gap, or under the copula for each entry, at some 25
+#' Each chain also holds its own value for each gap, or under the copula for each entry, at up to 40
 #' bytes each. A search asks for all its memory before it begins, and stops with a `gwish_error` if
 #' that is refused. Some containers and job schedulers refuse nothing, and end the process later.
 #'

@@ -35,20 +35,23 @@ gaps_problem <- function(found, names, settings) {
     return(NULL)
   }
   names <- printable(names)
+  together <- if (gaps$rows == 0) {
+    "never seen together"
+  } else {
+    paste("seen together in only", count_of(gaps$rows, "row"))
+  }
   others <- names[setdiff(gaps$columns, gaps$pair)]
+  if (length(others) > 0L) {
+    together <- sprintf("%s, and it is much the same for %s", together, enumerate(others, 4L))
+  }
   sprintf(
     paste(
-      "%s and %s are %s%s. The filled gaps then hold the chains in place, so that they can agree",
-      "and be wrong. Each needs about %s sweeps, and has %s. Set `iter` to that, or drop a column%s."
+      "%s and %s are %s. The filled gaps then hold the chains in place, so that they can agree and",
+      "be wrong. Each needs at least %s sweeps, and has %s. Raise `iter`, or drop a column%s."
     ),
-    names[gaps$pair[1L]], names[gaps$pair[2L]],
-    if (gaps$rows == 0) {
-      "never seen together"
-    } else {
-      paste("seen together in only", count_of(gaps$rows, "row"))
-    },
-    if (length(others) > 0L) sprintf(", and it is much the same for %s", enumerate(others, 4L)) else "",
-    big_number(ceiling_to_two_digits(gaps$sweeps)), big_number(length(found$size) / settings$chains),
+    names[gaps$pair[1L]], names[gaps$pair[2L]], together,
+    big_number(ceiling_to_two_digits(gaps$sweeps)),
+    big_number(length(found$size) / settings$chains),
     if (gaps$rows == 0) "; or forbid the edge by `edge_prior`, if it is known to be absent" else ""
   )
 }

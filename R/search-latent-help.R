@@ -44,11 +44,12 @@
 #'
 #' @section Columns that are seldom seen together:
 #' Where most of a pair's values are redrawn ones, those hold the chains in place. For columns that
-#' were measured in a substudy, the search has moves that get round this. It has none for columns
-#' that are seldom or never seen *together*, as in merged cohorts or a questionnaire that branches.
-#' Those need about 400 sweeps, over all chains, for each row of the table per row that has both,
-#' and about 200 for each row if none has. A shorter run is not `converged`, however well its chains
-#' agree. Its warning names the columns, and the `iter` that would do.
+#' were measured in a substudy, the search has moves that get round this. They do not help columns
+#' that are seldom or never seen *together*, as in merged cohorts or a questionnaire that branches,
+#' and they are not relied on for a rare column with four neighbours or more. If such a pair is seen
+#' together in one row of every k, the chains need about 400 k sweeps in all; if in none, about 200
+#' for each row of the table. A shorter run is not `converged`, however well its chains agree. Its
+#' warning names the columns, and the sweeps that they need.
 #'
 #' Even a long run can say little of two columns that no row has both of: their edge rests on the
 #' prior, and on the other variables. If it is known to be absent, forbid it by `edge_prior`.

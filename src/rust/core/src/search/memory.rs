@@ -5,13 +5,17 @@ use super::settings::Settings;
 use crate::{limits, Error, Reason};
 
 /// Matrices of p × p numbers: for the whole search, for each chain, and for each thread that runs one.
-const SHARED_MATRICES: f64 = 24.0;
-const CHAIN_MATRICES: f64 = 5.0;
-const THREAD_MATRICES: f64 = 14.0;
-/// Copies of each chain's latent values, at the time when they are saved.
-const LATENT_COPIES: f64 = 3.2;
+const SHARED_MATRICES: f64 = 50.0;
+const CHAIN_MATRICES: f64 = 6.0;
+const THREAD_MATRICES: f64 = 20.0;
+/// Each chain holds a quarter of a matrix for each graph that it probes: so many for each unit of
+/// effort, up to the most.
+const PROBES_PER_EFFORT: f64 = 8.0;
+const MOST_PROBES: f64 = 256.0;
+/// Copies of each chain's latent values: before and after a round, and as bytes here and in R.
+const LATENT_COPIES: f64 = 5.0;
 /// Copies of all that, where chains cross to other processes as bytes.
-const CROSSING_COPIES: f64 = 2.5;
+const CROSSING_COPIES: f64 = 2.0;
 /// Bytes for each kept sweep of each chain; for the draws, at most; and for a thread's stack and heap.
 const SWEEP_BYTES: f64 = 80.0;
 const DRAW_BYTES: f64 = 1.5e8;
@@ -44,7 +48,8 @@ pub fn check_memory(problem: &Problem, settings: &Settings, place: Placement) ->
         1.0
     };
     let sweeps = settings.iter.unwrap_or(0) as f64;
-    let chain = CHAIN_MATRICES * matrix + LATENT_COPIES * 8.0 * latent.saved + SWEEP_BYTES * sweeps;
+    let matrices = CHAIN_MATRICES + 0.25 * MOST_PROBES.min(PROBES_PER_EFFORT * settings.effort);
+    let chain = matrices * matrix + LATENT_COPIES * 8.0 * latent.saved + SWEEP_BYTES * sweeps;
     let threads = chains.min(place.threads as f64);
     let thread = THREAD_MATRICES * matrix + 8.0 * latent.working;
     let bytes = SHARED_MATRICES * matrix + chains * copies * chain + threads * thread;

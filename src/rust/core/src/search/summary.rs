@@ -66,6 +66,8 @@ impl Run {
         let (settings, record) = (&self.schedule.settings, &self.progress.record);
         let estimates = self.estimates(problem);
         let (shift, mixing) = (self.shift(problem, &estimates), estimates.mixing);
+        let edges = &estimates.indicators[0].probabilities;
+        let unexplored = problem.unexplored(settings.chains, record.sweeps(), edges);
         let indicators = estimates.indicators.into_iter().enumerate();
         Summary {
             indicators: indicators
@@ -86,7 +88,7 @@ impl Run {
             shift,
             chains_disagree: estimates.rhat > MOST_RHAT,
             too_short: mixing.size_ess < LEAST_ESS,
-            unexplored: problem.unexplored(settings.chains, record.sweeps()),
+            unexplored,
             stand_in_doubted: shift > settings.allowed_shift(),
         }
     }

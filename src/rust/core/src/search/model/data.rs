@@ -1,6 +1,6 @@
 //! What the chains know of the data: the law of K given a graph.
 
-use super::latent::{EdgeOdds, Latent, LatentSize, Length, Table, Unexplored};
+use super::latent::{Attained, EdgeOdds, Latent, LatentSize, Table, Unexplored};
 use crate::chain::{Chain, Law};
 use crate::error::Attempt;
 use crate::numeric::random::Stream;
@@ -63,6 +63,14 @@ impl Data {
         }
     }
 
+    /// That of [`Posterior::revisit`], roughly. A comparison makes no such moves.
+    pub(in crate::search) fn revisit_work(&self) -> f64 {
+        match self {
+            Self::Scatter { .. } | Self::Groups(_) => 0.0,
+            Self::Latent(table) => table.revisit_work(),
+        }
+    }
+
     /// What one chain holds of them.
     pub(in crate::search) fn latent_size(&self) -> LatentSize {
         match self {
@@ -78,14 +86,14 @@ impl Data {
     /// As [`Table::unexplored`]. Of groups, it is that of the slowest.
     pub(super) fn unexplored(
         &self,
-        length: Length,
+        run: Attained,
         is_forbidden: &dyn Fn(usize, usize) -> bool,
     ) -> Option<Unexplored> {
         match self {
             Self::Scatter { .. } => None,
-            Self::Latent(table) => table.unexplored(length, is_forbidden),
+            Self::Latent(table) => table.unexplored(run, is_forbidden),
             Self::Groups(samples) => (samples.iter())
-                .filter_map(|one| one.unexplored(length, is_forbidden))
+                .filter_map(|one| one.unexplored(run, is_forbidden))
                 .max_by(|a, b| a.sweeps.total_cmp(&b.sweeps)),
         }
     }

@@ -2,7 +2,7 @@
 
 use super::data::Data;
 use super::groups::Comparison;
-use super::latent::{Length, Unexplored};
+use super::latent::{Attained, Unexplored};
 use super::prior::Prior;
 use crate::{limits, Error, Reason};
 
@@ -70,12 +70,21 @@ impl Problem {
         }
     }
 
-    /// The columns that are seen together too seldom for `kept` sweeps in each of the `chains`.
-    pub(in crate::search) fn unexplored(&self, chains: usize, kept: usize) -> Option<Unexplored> {
-        let (edges, revisited) = (&self.prior.edges, self.comparison.is_none());
+    /// The columns that are seen together too seldom for `kept` sweeps in each of the `chains`,
+    /// which found these edge `probabilities`.
+    pub(in crate::search) fn unexplored(
+        &self,
+        chains: usize,
+        kept: usize,
+        probabilities: &[f64],
+    ) -> Option<Unexplored> {
+        let (edges, revisited) = (
+            &self.prior.edges,
+            self.comparison.is_none().then_some(probabilities),
+        );
         let is_forbidden = |u, v| edges.pinned(self.prior.order, u, v) == Some(0.0);
         self.data.unexplored(
-            Length {
+            Attained {
                 chains,
                 kept,
                 revisited,

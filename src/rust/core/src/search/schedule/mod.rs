@@ -134,8 +134,8 @@ impl Schedule {
         let chains = (OPTIONS.cap_factor * order.powf(OPTIONS.cap_power))
             .min(OPTIONS.most_cap_per_variable * order)
             .max(OPTIONS.least_cap);
-        let latent =
-            (OPTIONS.latent_passes * problem.data.pass_work()).min(OPTIONS.most_latent_cap);
+        let pass = problem.data.pass_work() + problem.data.revisit_work();
+        let latent = (OPTIONS.latent_passes * pass).min(OPTIONS.most_latent_cap);
         (multiple * chains * problem.shape().groups as f64 + latent) * self.settings.effort
     }
 
@@ -279,16 +279,17 @@ impl Schedule {
     }
 
     /// The sweeps that each chain needs for its gaps, unless that is hopeless.
-    fn for_gaps(&self, problem: &Problem, kept: usize) -> f64 {
+    fn for_gaps(&self, problem: &Problem, estimates: &Estimates, kept: usize) -> f64 {
         let reach = OPTIONS.hopeless * self.cap(problem) / self.sweep_work;
+        let edges = &estimates.indicators[0].probabilities;
         let wanted = problem
-            .unexplored(self.settings.chains, kept)
+            .unexplored(self.settings.chains, kept, edges)
             .map(|gaps| gaps.sweeps);
         wanted.filter(|&sweeps| sweeps < reach).unwrap_or(0.0)
     }
 
     fn extend(&mut self, problem: &Problem, estimates: &Estimates, kept: usize) {
-        let for_gaps = self.for_gaps(problem, kept) / kept as f64;
+        let for_gaps = self.for_gaps(problem, estimates, kept) / kept as f64;
         let shortfall = (estimates.largest_error / self.settings.aim())
             .powi(2)
             .max(for_gaps);

@@ -6,6 +6,7 @@
 
 use super::design::Design;
 use super::substudy::Substudy;
+use crate::search::pairs;
 use crate::{Executor, Interrupted};
 use fixedbitset::FixedBitSet;
 
@@ -41,14 +42,14 @@ struct SlowPair {
     revisited: f64,
 }
 
-/// How long a run is.
+/// What the verdict needs to know of a run.
 #[derive(Debug, Clone, Copy)]
-pub struct Length {
+pub struct Attained<'a> {
     pub chains: usize,
     /// The sweeps that each has kept.
     pub kept: usize,
-    /// Whether they make the moves for substudies.
-    pub revisited: bool,
+    /// The edge probabilities that they found, by pair, if they made the moves for substudies.
+    pub revisited: Option<&'a [f64]>,
 }
 
 /// Pairs that a run was too short for.
@@ -139,24 +140,28 @@ impl Coverage {
         }))
     }
 
-    /// The pairs for which a run of this `length` is too short, if there are any. A pair that
+    /// The pairs for which the `run` is too short, if there are any. A pair that
     /// `is_forbidden` has no entry of K to explore.
     pub fn unexplored(
         &self,
-        length: Length,
+        run: Attained,
         is_forbidden: &dyn Fn(usize, usize) -> bool,
     ) -> Option<Unexplored> {
-        let each = OWN_SWEEPS.max(POOLED_SWEEPS / length.chains as f64);
+        let each = OWN_SWEEPS.max(POOLED_SWEEPS / run.chains as f64);
+        let is_hard = |study: &&Substudy| {
+            (run.revisited).is_none_or(|chances| study.has_hub(|u, v| chances[pairs::index(u, v)]))
+        };
+        let mut unaided = vec![false; self.seen.len()];
+        for study in self.substudies.iter().filter(is_hard) {
+            study.columns().iter().for_each(|&v| unaided[v] = true);
+        }
         let wanted = |pair: &SlowPair| {
-            let sweeps = if length.revisited {
-                pair.revisited
-            } else {
-                pair.plain
-            };
+            let plain = unaided[pair.columns.0] || unaided[pair.columns.1];
+            let sweeps = if plain { pair.plain } else { pair.revisited };
             (each * (sweeps - SLOW)).ceil()
         };
         let short = self.slow.iter().filter(|pair| {
-            wanted(pair) > length.kept as f64 && !is_forbidden(pair.columns.0, pair.columns.1)
+            wanted(pair) > run.kept as f64 && !is_forbidden(pair.columns.0, pair.columns.1)
         });
         let slowest = (short.clone())
             .min_by(|a, b| wanted(b).total_cmp(&wanted(a)).then(a.rows.cmp(&b.rows)))?;

@@ -11,14 +11,14 @@ use super::product::add_products;
 use crate::error::Interrupted;
 use crate::executor::Executor;
 use crate::numeric::random::{Scalar, Stream};
-use crate::numeric::rows::{add_multiple, add_multiples, dot, scalars_mut, Multiple, Rows};
+use crate::numeric::rows::{add_multiple, dot, scalars_mut, Rows};
 use crate::numeric::vector::{dispatch, Kernel, Vector, LANES};
 use rand::Rng;
 use rand_distr::StandardNormal;
 
 /// Nanoseconds for each gap; each gap and variable; each gap and dense term; each column, and each
 /// column and term; and each entry of ZᵀZ, alone and for each term.
-const GAP_WORK: f64 = 20.0;
+const GAP_WORK: f64 = 25.0;
 const GAP_VARIABLE_WORK: f64 = 0.6;
 const GAP_TERM_WORK: f64 = 3.0;
 const COLUMN_WORK: f64 = 500.0;
@@ -34,11 +34,19 @@ pub struct Filled {
     columns: Vec<Column>,
     /// The row of the table for each row of the state.
     held: Vec<u32>,
-    /// Those rows, with zeros in their gaps.
+    /// The gaps, in the order in which they lie in the state.
+    by_row: Vec<Gap>,
+    /// The rows of the state, with zeros in their gaps.
     known: Rows,
     /// ZᵀX and ZᵀZ over all rows, with zeros in their gaps.
     totals: Rows,
     products: Rows,
+}
+
+#[derive(Debug, Clone, Copy)]
+struct Gap {
+    row: u32,
+    column: u32,
 }
 
 #[derive(Debug, Clone)]
@@ -77,7 +85,12 @@ impl Filled {
         }
         let mut products = Rows::zeros(order, order);
         add_products(&about, order, &mut products, executor)?;
+        let cells = (0..held.len() as u32)
+            .flat_map(|row| (0..order as u32).map(move |column| Gap { row, column }));
+        let is_gap =
+            |gap: &Gap| columns[gap.column as usize][held[gap.row as usize] as usize].is_nan();
         Ok(Self {
+            by_row: cells.filter(is_gap).collect(),
             regression: Regression::new(design.gram_without([])),
             design,
             columns: described,
@@ -112,7 +125,7 @@ impl Filled {
     }
 
     pub fn gap_count(&self) -> usize {
-        self.columns.iter().map(|column| column.gaps.len()).sum()
+        self.by_row.len()
     }
 
     pub fn pass_work(&self) -> f64 {
@@ -148,7 +161,11 @@ impl Filled {
     /// ZᵀX.
     fn totals(&self, z: &Rows) -> Rows {
         let mut totals = self.totals.clone();
-        (0..self.order()).for_each(|v| self.total(z, v, &mut totals));
+        for gap in &self.by_row {
+            let (j, v) = (gap.row as usize, gap.column as usize);
+            self.design
+                .add(self.held[j] as usize, z[(j, v)], totals.values_mut(v));
+        }
         totals
     }
 
@@ -190,7 +207,7 @@ impl Filled {
     /// given Z, end to end.
     pub fn add_scatter(
         &self,
-        z: &mut Rows,
+        z: &Rows,
         sum: &mut Rows,
         executor: &Executor,
     ) -> Result<Vec<f64>, Interrupted> {
@@ -280,8 +297,11 @@ impl Kernel for Redraw<'_> {
 }
 
 /// A row z = x + g, with known part x and gaps g, has zzᵀ = xxᵀ + A + Aᵀ for A = g(x + g/2)ᵀ. This
-/// gives the sum of the A. It halves the gaps while it works.
-struct Added<'a>(&'a Filled, &'a mut Rows, &'a Executor<'a>);
+/// gives the sum of the A.
+struct Added<'a>(&'a Filled, &'a Rows, &'a Executor<'a>);
+
+/// It looks for an interrupt after this many rows.
+const CHECKED_ROWS: usize = 4096;
 
 impl Kernel for Added<'_> {
     type Output = Result<Rows, Interrupted>;
@@ -290,23 +310,20 @@ impl Kernel for Added<'_> {
     fn run<V: Vector>(self) -> Self::Output {
         let Self(table, z, executor) = self;
         let mut added = Rows::zeros(table.order(), table.order());
-        let mut multiples = Vec::new();
-        table.gaps().for_each(|at| z[at] *= 0.5);
-        for (v, column) in table.columns.iter().enumerate() {
-            executor.check()?;
-            for gaps in column.gaps.chunks(RUN) {
-                multiples.clear();
-                multiples.extend(gaps.iter().map(|&j| Multiple {
-                    start: j as usize * z.width(),
-                    factor: 2.0 * z[(j as usize, v)],
-                }));
-                add_multiples::<V>(added.row_mut(v), z.packs(), &multiples);
+        let mut halfway = Rows::zeros(1, table.order());
+        for (done, gaps) in table.by_row.chunk_by(|a, b| a.row == b.row).enumerate() {
+            if done % CHECKED_ROWS == 0 {
+                executor.check()?;
+            }
+            let j = gaps[0].row as usize;
+            let parts = z.row(j).iter().zip(table.known.row(j));
+            for (pack, (z, x)) in halfway.row_mut(0).iter_mut().zip(parts) {
+                *pack = ((z.load::<V>() + x.load()) * V::splat(0.5)).pack();
+            }
+            for v in gaps.iter().map(|gap| gap.column as usize) {
+                add_multiple::<V>(added.row_mut(v), halfway.row(0), z[(j, v)]);
             }
         }
-        table.gaps().for_each(|at| z[at] *= 2.0);
         Ok(added)
     }
 }
-
-/// The gaps whose rows are added at a time: few enough to stay in the cache.
-const RUN: usize = 256;

@@ -36,7 +36,7 @@ use crate::error::{Attempt, Error, Failure, Interrupted};
 use crate::executor::Executor;
 use crate::numeric::random::Stream;
 use cells::Cells;
-pub use coverage::{Length, Unexplored};
+pub use coverage::{Attained, Unexplored};
 pub use design::Design;
 use effects::centre;
 use guess::guess;
@@ -120,7 +120,7 @@ impl Latent {
         sum.clone_from(&prior.scale);
         match &table.model {
             Model::Gaussian(gaps) => gaps.visit(&mut state.z, None, sum, executor).map(drop),
-            Model::Filled(filled) => filled.add_scatter(&mut state.z, sum, executor).map(drop),
+            Model::Filled(filled) => filled.add_scatter(&state.z, sum, executor).map(drop),
             Model::Copula(ranks) => ranks.add_scatter(state, sum, executor),
         }
     }
@@ -154,7 +154,7 @@ impl Latent {
             }
             Model::Filled(filled) => {
                 filled.redraw(&mut state.z, chain.precision(), stream, executor)?;
-                note(&filled.add_scatter(&mut state.z, sum, executor)?);
+                note(&filled.add_scatter(&state.z, sum, executor)?);
                 Ok(())
             }
             Model::Copula(ranks) => {

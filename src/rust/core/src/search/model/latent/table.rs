@@ -1,16 +1,17 @@
 //! A table of data, in the form that its model needs.
 
 use super::copula::Ranks;
-use super::coverage::{Coverage, Length, Unexplored};
+use super::coverage::{Attained, Coverage, Unexplored};
 use super::design::Design;
 use super::filled::Filled;
 use super::gaps::Gaps;
+use super::substudy::Substudy;
 use crate::numeric::vector::LANES;
 use crate::search::model::room::ask_for;
 use crate::{Error, Executor};
 
 /// The copies of the data that are held while a table is made.
-const BUILDING_COPIES: f64 = 4.0;
+const BUILDING_COPIES: f64 = 5.0;
 
 /// The numbers that one chain holds.
 #[derive(Debug, Clone, Copy, Default)]
@@ -133,14 +134,14 @@ impl Table {
         Ok(Self { model, coverage })
     }
 
-    /// The pairs of columns, seldom seen together, for which a run of this `length` is too short. A pair
+    /// The pairs of columns, seldom seen together, for which the `run` is too short. A pair
     /// that `is_forbidden` does not count.
     pub(in crate::search::model) fn unexplored(
         &self,
-        length: Length,
+        run: Attained,
         is_forbidden: &dyn Fn(usize, usize) -> bool,
     ) -> Option<Unexplored> {
-        self.coverage.as_ref()?.unexplored(length, is_forbidden)
+        self.coverage.as_ref()?.unexplored(run, is_forbidden)
     }
 
     pub(in crate::search::model) fn order(&self) -> usize {
@@ -186,6 +187,15 @@ impl Table {
             Model::Filled(filled) => filled.pass_work(),
             Model::Copula(ranks) => ranks.pass_work(),
         }
+    }
+
+    /// About that of the moves for a substudy, in one sweep.
+    pub(in crate::search::model) fn revisit_work(&self) -> f64 {
+        let studies = self
+            .coverage
+            .iter()
+            .flat_map(|coverage| &coverage.substudies);
+        studies.map(Substudy::work).fold(0.0, f64::max)
     }
 
     /// What maps Z to the data, averaged over the `saved` states of some chains: the mean of each

@@ -34,6 +34,8 @@ const GAP_WORK: f64 = 15.0;
 const PASS_GAP_WORK: f64 = 30.0;
 /// Without the moves, an edge takes at least this many times as long as its entry of K.
 const EDGE_SLOWNESS: f64 = 4.0;
+/// The moves cross between the modes of a rare column with up to three common neighbours.
+const HUB_DEGREE: f64 = 3.5;
 /// Dense matrices of more variables than this take too long.
 const MOST_VARIABLES: usize = 300;
 
@@ -85,6 +87,20 @@ impl Substudy {
             return 1.0;
         }
         (self.rows.len() as f64 / self.rows.count_ones(..) as f64).sqrt()
+    }
+
+    /// About that of [`Self::update`].
+    pub fn work(&self) -> f64 {
+        let round = round_work(self.rare.len() as f64, self.common.len() as f64);
+        self.rows_work() + self.rounds as f64 * round
+    }
+
+    /// Whether a rare column is likely to have so many common neighbours that the moves cannot be relied
+    /// on. It may then stand in for several edges among those at once, in a mode of its own. `chance`
+    /// gives the probability of an edge.
+    pub fn has_hub(&self, chance: impl Fn(usize, usize) -> f64) -> bool {
+        let degree = |&v: &usize| self.common.iter().map(|&u| chance(u, v)).sum::<f64>();
+        self.rare.iter().any(|v| degree(v) > HUB_DEGREE)
     }
 
     /// Nanoseconds for the rows, in one update.

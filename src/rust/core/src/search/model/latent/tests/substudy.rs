@@ -165,10 +165,10 @@ fn scattered_and_planned_gaps_have_no_slow_pairs() {
 #[test]
 fn columns_never_seen_together_need_sweeps_in_proportion_to_the_rows() {
     let table = table_with(2000, 4, |i, v| v == 1 + i / 1000);
-    let length = |kept| Length {
+    let length = |kept| Attained {
         chains: 4,
         kept,
-        revisited: true,
+        revisited: None,
     };
     let found = table.unexplored(length(5000), &|_, _| false).unwrap();
     assert_eq!(
@@ -189,4 +189,19 @@ fn nested_substudies_are_each_found() {
     let studies = &table.coverage.as_ref().unwrap().substudies;
     let columns: Vec<&[usize]> = studies.iter().map(Substudy::columns).collect();
     assert_eq!(columns, [&[2, 3, 4][..], &[4]]);
+}
+
+#[test]
+fn a_substudy_needs_no_long_run_unless_it_has_a_hub() {
+    let table = table_with(5000, 6, |i, v| v == 5 && i >= 30);
+    let is_short = |revisited| {
+        let run = Attained {
+            chains: 4,
+            kept: 500,
+            revisited,
+        };
+        table.unexplored(run, &|_, _| false).is_some()
+    };
+    assert!(!is_short(Some(&[0.4; 15])));
+    assert!(is_short(Some(&[0.9; 15])) && is_short(None));
 }
