@@ -166,7 +166,7 @@ NULL
 #' | columns of data | 10,000 |
 #' | variables, for [gwish_posterior()] over all graphs | 6 |
 #' | variables, for [gwish_search()] | 3,000 |
-#' | for a search, rows x columns x `chains` under the copula, or else gaps x `chains` | 250,000,000 |
+#' | for a search, `chains` times the gaps, or under the copula times all entries | 250,000,000 |
 #' | groups, and variables times groups, for [gwish_compare()] | 10, and 1,000 |
 #' | numbers in the draws of `rgwish()` | 250,000,000 |
 #' | for path sampling with correlations in `D`: vertices and edges, or else non-edges | 25,000 |

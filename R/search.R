@@ -133,7 +133,8 @@ gwish_search <- function(data, ..., edge_prior = 0.2, model = c("auto", "gaussia
     setup <- resumed_setup(start, given)
   } else {
     defaults <- list(edge_prior = edge_prior, model = model)
-    setup <- search_setup(c(given, defaults[setdiff(names(defaults), names(given))]), settings$chains)
+    given <- c(given, defaults[setdiff(names(defaults), names(given))])
+    setup <- search_setup(given, settings$chains)
     start <- start_graph(start, setup)
   }
   checked_search(search_from(setup, settings, start))

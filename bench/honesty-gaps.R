@@ -1,4 +1,4 @@
-# `make honesty-gaps`: seeded hard searches with gaps, against the likelihood of the observed values.
+# `make honesty-gaps`: seeded hard searches with gaps, against the observed values' likelihood.
 # Fails if 1% or more are converged with an edge probability that misses by 0.03 plus three errors.
 # SEEDS is the number of cases of each kind, FIRST the first of them, and FILTER picks kinds.
 
@@ -23,8 +23,8 @@ random_rows <- function(n, p, strength) {
   matrix(stats::rnorm(n * p), n) %*% chol(stats::cov2cor(solve(K)))
 }
 
-# The first columns are seen in the first `seen` rows. Those are chosen by the last column in a third
-# of the cases, which is still missing at random.
+# The first columns are seen in the first `seen` rows. In a third of the cases the last column
+# chooses those, which is still missing at random.
 monotone_case <- function(n, p, seen, edge_prior = 0.2, strength = stats::runif(1, 0.3, 1.2)) {
   x <- random_rows(n, p, strength)
   if (stats::runif(1) < 1 / 3) x <- x[order(x[, p] + stats::rnorm(n, sd = 3)), ]
@@ -37,7 +37,8 @@ KINDS <- list(
     monotone_case(round(log_uniform(500, 2e4)), sample(2:4, 1), round(log_uniform(10, 120)))
   },
   "two rare columns" = function() {
-    monotone_case(round(log_uniform(500, 4000)), sample(3:4, 1), rep(round(log_uniform(15, 100)), 2))
+    n <- round(log_uniform(500, 4000))
+    monotone_case(n, sample(3:4, 1), rep(round(log_uniform(15, 100)), 2))
   },
   "nested substudies" = function() {
     monotone_case(2000, sample(3:4, 1), round(c(log_uniform(12, 50), log_uniform(150, 900))))
@@ -97,7 +98,8 @@ show_table("Cases that are wrong or not converged", runs[runs$wrong | !runs$conv
 show_table("By kind", do.call(rbind, lapply(split(runs, runs$kind), function(of) {
   data.frame(
     kind = of$kind[1], cases = nrow(of), converged = sum(of$converged),
-    converged_and_wrong = sum(of$converged & of$wrong), largest_miss = max(of$miss[of$converged], 0),
+    converged_and_wrong = sum(of$converged & of$wrong),
+    largest_miss = max(of$miss[of$converged], 0),
     largest_truth_error = max(of$truth_error), mean_seconds = mean(of$seconds)
   )
 })))

@@ -28,9 +28,9 @@ all_edge_sets <- function(p) {
   as.matrix(expand.grid(rep(list(0:1), choose(p, 2))))
 }
 
-# Monotone gaps: each column is seen wherever the one before it is. With K = t(Phi) %*% Phi, row v of
-# the upper triangular Phi is the regression of column v on the later ones, so the likelihood is a
-# product over those rows. The free entries are drawn, and the rest give the weight (Atay-Kayis and
+# Monotone gaps: each column is seen wherever the one before it is. Row v of the Cholesky
+# factor Phi of K is the regression of column v on the later ones, so the likelihood is a product
+# over those rows. The free entries are drawn, and the rest give the weight (Atay-Kayis and
 # Massam, Biometrika 92, 2005).
 monotone_weights <- function(adj, scatters, rows, draws) {
   p <- nrow(adj)
@@ -81,8 +81,8 @@ monotone_truth <- function(x, edge_prior = 0.2, draws = 4e4) {
   edge_truth(graphs, found, edge_prior)
 }
 
-# The conjugate regression of column `v` on column 3, or on nothing: its log evidence, and draws of its
-# slope and variance with their log prior density.
+# The conjugate regression of column `v` on column 3, or on nothing: its log evidence, and draws of
+# its slope and variance with their log prior density.
 cohort_regression <- function(x, v, on_third, draws) {
   rows <- !is.na(x[, v])
   S <- diag(2) + centred_scatter(x[rows, c(v, 3)])
@@ -99,11 +99,12 @@ cohort_regression <- function(x, v, on_third, draws) {
 regression_prior <- function(variance, slopes) {
   variance <- pmax(variance, 1e-100)
   normals <- lapply(slopes, stats::dnorm, sd = sqrt(variance), log = TRUE)
-  Reduce(`+`, normals, stats::dchisq(1 / variance, 3 + length(slopes), log = TRUE) - 2 * log(variance))
+  precision <- stats::dchisq(1 / variance, 3 + length(slopes), log = TRUE)
+  Reduce(`+`, normals, precision - 2 * log(variance))
 }
 
-# Columns 1 and 2 are never seen together, and column 3 is complete. With the edge 1 - 2, one of them
-# is a regression on the other; the data see only what that implies for its regression on column 3.
+# Columns 1 and 2 are never seen together, and column 3 is complete. With the edge 1 - 2, one is
+# a regression on the other; the data see only what that implies for its regression on column 3.
 cohort_truth <- function(x, edge_prior = 0.2, draws = 2e5) {
   evidence <- function(edges) {
     if (edges[1] == 0) {
@@ -131,7 +132,11 @@ copula_pair_truth <- function(x, edge_prior = 0.2, draws = 4000) {
   seen <- !is.na(x[, 1])
   y <- x[seen, 1]
   scores <- stats::qnorm((rank(x[, 2]) - 0.5) / nrow(x))[seen]
-  likelihood <- if (anyDuplicated(y)) binary_likelihood(y, scores) else rank_likelihood(y, scores, draws)
+  likelihood <- if (anyDuplicated(y)) {
+    binary_likelihood(y, scores)
+  } else {
+    rank_likelihood(y, scores, draws)
+  }
   grid <- seq(-0.995, 0.995, by = 0.01)
   found <- vapply(grid, likelihood, numeric(2))
   logs <- found[1, ] + log(sqrt(1 - grid^2) * 4 / pi)
@@ -151,8 +156,8 @@ binary_likelihood <- function(y, scores) {
   }
 }
 
-# Hoeffding's formula: the mean likelihood ratio of sorted normal samples. Only their shape is drawn;
-# their location and their length are integrated out.
+# Hoeffding's formula: the mean likelihood ratio of sorted normal samples. Only their shape is
+# drawn; their location and their length are integrated out.
 rank_likelihood <- function(y, scores, draws) {
   m <- length(y)
   shapes <- scale(apply(matrix(stats::rnorm(m * draws), m), 2, sort)) / sqrt(m - 1)
@@ -167,6 +172,7 @@ rank_likelihood <- function(y, scores, draws) {
     tilt <- (m - 2) * log(long / lengths) - (long^2 - lengths^2) / 2
     knots <- seq(min(products), max(products), length.out = 20)
     at_knots <- vapply(knots, function(t) mean_of_logs(tilt + slope * t * long)[1], 0)
-    mean_of_logs(stats::spline(knots, at_knots, xout = products)$y) - c(slope^2 * sum(centred^2) / 2, 0)
+    logs <- stats::spline(knots, at_knots, xout = products)$y
+    mean_of_logs(logs - slope^2 * sum(centred^2) / 2)
   }
 }

@@ -36,7 +36,7 @@ test_that("an undecided edge of a rare binary column has its probability", {
   expect_truth(gwish_search(x, model = "copula", threads = 1), copula_pair_truth(x))
 })
 
-test_that("a rare column may explain the dependence of its neighbours, or need an edge to cancel it", {
+test_that("a rare column may make its neighbours dependent, or need an edge to cancel that", {
   set.seed(2)
   cause <- effect <- normal_table(3000, 3)
   cause[, 2:3] <- cause[, 2:3] + 0.6 * cause[, 1]
