@@ -53,6 +53,20 @@ The chains redraw the missing values at every sweep, so their uncertainty is in 
 probabilities. Do not fill the gaps first. \code{standardize} uses the observed values of each column.
 }
 
+\section{Columns that are seldom seen together}{
+
+Where most of a pair's values are redrawn ones, those hold the chains in place. For columns that
+were measured in a substudy, the search has moves that get round this. They do not help columns
+that are seldom or never seen \emph{together}, as in merged cohorts or a questionnaire that branches,
+and they are not relied on for a rare column with four neighbours or more. If such a pair is seen
+together in one row of every k, the chains need about 400 k sweeps in all; if in none, about 200
+for each row of the table. A shorter run is not \code{converged}, however well its chains agree. Its
+warning names the columns, and the sweeps that they need.
+
+Even a long run can say little of two columns that no row has both of: their edge rests on the
+prior, and on the other variables. If it is known to be absent, forbid it by \code{edge_prior}.
+}
+
 \section{Columns}{
 \tabular{ll}{
    column \tab is taken as \cr

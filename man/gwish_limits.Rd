@@ -13,7 +13,7 @@ Past these limits a call stops at once with an error of class \code{gwish_error}
    columns of data \tab 10,000 \cr
    variables, for \code{\link[=gwish_posterior]{gwish_posterior()}} over all graphs \tab 6 \cr
    variables, for \code{\link[=gwish_search]{gwish_search()}} \tab 3,000 \cr
-   for a search, rows x columns x \code{chains} under the copula, or else gaps x \code{chains} \tab 250,000,000 \cr
+   for a search, \code{chains} times the gaps, or under the copula times all entries \tab 250,000,000 \cr
    groups, and variables times groups, for \code{\link[=gwish_compare]{gwish_compare()}} \tab 10, and 1,000 \cr
    numbers in the draws of \code{rgwish()} \tab 250,000,000 \cr
    for path sampling with correlations in \code{D}: vertices and edges, or else non-edges \tab 25,000 \cr
@@ -37,7 +37,7 @@ than about five minutes, as it does from about 1,500 vertices.
 
 A sweep of a search takes time in proportion to the cube of the number of variables, and memory
 in proportion to its square. At 1,000 variables a default search takes minutes and about 1 GB.
-Each chain also holds its own value for each gap, or under the copula for each entry, at some 25
+Each chain also holds its own value for each gap, or under the copula for each entry, at up to 40
 bytes each. A search asks for all its memory before it begins, and stops with a \code{gwish_error} if
 that is refused. Some containers and job schedulers refuse nothing, and end the process later.
 
