@@ -6,7 +6,7 @@ cache=${XDG_CACHE_HOME:-$HOME/.cache}/gwishart
 packages_of() {
   case $1 in
     r) echo "r-base=4.5 rust=1.84 r-igraph=2 r-matrix r-future r-posterior r-testthat r-withr" \
-      "r-generics r-mice r-rcpp make" ;;
+      "r-generics r-haven r-rcpp r-readr make" ;;
     # conda-forge has the library for Apple silicon from Rust 1.85.
     arm) echo "rust=1.85 rust-std-aarch64-apple-darwin rust-std-aarch64-unknown-linux-gnu" ;;
     lint) echo "actionlint shellcheck" ;;
