@@ -24,6 +24,16 @@ adjustment_arguments <- function(result) {
   )
 }
 
+# New data need any that were not, among the arguments `given`. `or` ends the advice.
+check_adjustment_held <- function(result, given, or = "") {
+  held <- adjustment_arguments(result)
+  for (name in setdiff(names(held), names(given))) {
+    if (!is.null(result[[name]]) && is.null(held[[name]])) {
+      abort(paste0("The result does not hold its `%1$s`. Give them again", or, "."), name)
+    }
+  }
+}
+
 # A formula or some names in one form, without the names of packages. Anything else as it is.
 adjustment_text <- function(x) {
   if (is.character(x)) {
@@ -89,8 +99,9 @@ new_design <- function(record, table, covariates, arg, rows = rep(TRUE, nrow(tab
   absent <- setdiff(needed, colnames(table))
   if (length(absent) > 0L) {
     abort(
-      "`%s` lacks %s, which the search was adjusted for.",
-      source, enumerate(sprintf("`%s`", printable(absent)), 4L)
+      "`%s` lacks %s, which the search was adjusted for.%s",
+      source, enumerate(sprintf("`%s`", printable(absent)), 4L),
+      if (record$separate && is.null(covariates)) " Give the table of covariates again." else ""
     )
   }
   columns <- covariate_columns(table, find_columns(needed, table, "covariates", source), needed)

@@ -10,6 +10,9 @@
 
 # What `read_study()` needs: the places `aside`, `by_row` and `asked`.
 read_adjustment <- function(table, covariates, weights, rules) {
+  if (is.null(covariates) && is.null(weights)) {
+    return(NULL)
+  }
   covariates <- read_covariates(covariates, table)
   weights <- read_weights(weights, table)
   if (!is.null(covariates) && !rules$centre) {

@@ -18,7 +18,8 @@ GAPS_NOT_IMPUTED <- paste(
 #   find    gives NULL, or the finding (input-findings.R), which may name another `kind` as its own
 #   words, cure   sentences, in which a {term} is a field of the finding, one of the check's
 #           `terms`, or {column}, {columns}, {others} or {from}
-# and may have the `class` of its warning, and the earlier findings `unless` which it is made.
+# and may have the `class` of its warning, the earlier findings `unless` which it is made, and
+# `ties = TRUE` if it can find nothing in a table whose columns never repeat a value.
 CHECKS <- list( # nolint: cyclocomp_linter.
   imputations = list(
     on = "table", level = "warning", find = function(x) find_imputations(x$columns),
@@ -29,7 +30,8 @@ CHECKS <- list( # nolint: cyclocomp_linter.
     cure = GAPS_NOT_IMPUTED
   ),
   stacked = list(
-    on = "table", level = "warning", unless = "imputations", find = function(x) find_stacked(x),
+    on = "table", level = "warning", ties = TRUE, unless = "imputations",
+    find = function(x) find_stacked(x),
     words = c(
       "`data` is {count} blocks of {size} rows that nearly repeat each other, as copies or stacked",
       "imputations do. Each row then counts {count} times, which creates edges."
@@ -54,7 +56,7 @@ CHECKS <- list( # nolint: cyclocomp_linter.
     terms = function(f) c(verb_forms(f), places = as_places(f$places))
   ),
   copied_rows = list(
-    on = "table", level = "note", unless = c("imputations", "stacked"),
+    on = "table", level = "note", ties = TRUE, unless = c("imputations", "stacked"),
     find = function(x) find_copied_rows(x),
     words = c(
       "{copies} rows of `data` repeat another row, more than chance explains. Copies, as from a",
@@ -89,12 +91,12 @@ CHECKS <- list( # nolint: cyclocomp_linter.
     }
   ),
   filled_gaps = list(
-    on = "table", level = "note", find = function(x) find_filled_gaps(x$columns),
+    on = "table", level = "note", ties = TRUE, find = function(x) find_filled_gaps(x$columns),
     words = "In {columns} of `data`, many values equal the mean, as if gaps were filled with it.",
     cure = "That bends the correlations. Leave them NA: `gwish_search()` takes missing values."
   ),
   skipped = list(
-    on = "table", level = "note", unless = c("non_answers", "missing_codes"),
+    on = "table", level = "note", ties = TRUE, unless = c("non_answers", "missing_codes"),
     find = function(x) find_skipped(x$columns),
     words = c(
       "In `data`, {columns} {is} always {value} where {from} {from_is} {answer}, as skipped",
@@ -141,8 +143,8 @@ CHECKS <- list( # nolint: cyclocomp_linter.
     )
   ),
   clusters = list(
-    on = "rows", level = "warning", unless = c("imputations", "stacked", "identifier"),
-    find = function(x) find_clusters(x),
+    on = "rows", level = "warning", ties = TRUE,
+    unless = c("imputations", "stacked", "identifier"), find = function(x) find_clusters(x),
     words = c(
       "In `data`, {source} puts the rows in {count} groups, such as persons, that have their own",
       "means in other columns. Repeated measures count as independent rows, which creates edges."
@@ -310,7 +312,7 @@ CHECKS <- list( # nolint: cyclocomp_linter.
     terms = function(f) list(times = format(f$times, big.mark = ",", scientific = FALSE))
   ),
   few_values = list(
-    on = "rows", level = "remark", find = function(x) find_few_values(x),
+    on = "rows", level = "remark", ties = TRUE, find = function(x) find_few_values(x),
     words = "{names} {has} few distinct values, but {is} taken as Gaussian.",
     cure = "Consider `model = \"copula\"`.",
     terms = function(f) c(verb_forms(f), names = enumerate(f$names, 3L))
@@ -348,6 +350,17 @@ CHECKS <- list( # nolint: cyclocomp_linter.
     terms = function(f) list(rows = count_of(f$rows, "row"))
   )
 )
+
+# The same by field, for `due_checks()`: each a logical vector along `CHECKS`.
+CHECK_TRAITS <- local({
+  which_are <- function(test) vapply(CHECKS, test, NA, USE.NAMES = FALSE)
+  stages <- stats::setNames(nm = unique(unlist(lapply(CHECKS, `[[`, "on"))))
+  list(
+    on = lapply(stages, function(stage) which_are(function(check) stage %in% check$on)),
+    remark = which_are(function(check) check$level == "remark"),
+    ties = which_are(function(check) isTRUE(check$ties))
+  )
+})
 
 verb_forms <- function(finding) {
   if (length(finding$columns) > 1L) {

@@ -9,6 +9,9 @@ NON_ANSWERS <- paste0(
 # extreme answer.
 find_non_answers <- function(columns) {
   labelled <- which(lengths(lapply(columns, attributes)) > 0L)
+  if (length(labelled) == 0L) {
+    return(NULL)
+  }
   found <- lapply(columns[labelled], function(x) {
     codes <- attr(x, "labels", exact = TRUE)
     if (is.ordered(x)) {
@@ -41,7 +44,7 @@ find_missing_codes <- function(columns) {
 # The codes at both ends of `x`, the outermost first.
 stray_codes <- function(x) {
   x <- x[is.finite(x)]
-  may_be_code <- function(end) end %in% MISSING_CODES || end == round(end) && sum(x == end) > 2L
+  may_be_code <- function(end) any(end == MISSING_CODES) || end == round(end) && sum(x == end) > 2L
   if (length(x) <= LEAST_COUNTED || !may_be_code(max(x)) && !may_be_code(min(x))) {
     return(numeric())
   }
@@ -67,7 +70,7 @@ outer_codes <- function(values, counts) {
 # Whether `codes`, used so many `times`, stand apart from the `rest`, which have their `counts`.
 are_codes <- function(codes, times, rest, counts) {
   gap <- abs(codes[length(codes)] - rest[1L])
-  step <- max(abs(diff(utils::head(rest, 12L))))
+  step <- max(abs(diff(first_of(rest, 12L))))
   if (sum(counts) < LEAST_COUNTED || gap < 2 * step) {
     return(FALSE)
   }

@@ -47,7 +47,7 @@ unit_diagonal <- function(S, flat = 1) {
   diagonal <- diagonal_cells(nrow(S))
   squares <- S[diagonal]
   S <- S / tcrossprod(sqrt(squares + (squares == 0)))
-  S[diagonal] <- ifelse(squares == 0, flat, 1)
+  S[diagonal] <- 1 + (flat - 1) * (squares == 0)
   S
 }
 

@@ -12,7 +12,7 @@ with_moments <- function(sample) {
     sample <- with_gaps(sample, columns)
   } else {
     sample$S <- scatter_of(columns, centre)
-    sample$centre <- vapply(columns, mean, 0)
+    sample$centre <- vapply(columns, mean.default, 0)
   }
   if (!centre) {
     sample$centre <- numeric(sample$p)

@@ -13,14 +13,11 @@
 run_checks <- function(x, on) {
   names <- if (on == "table") names(x$columns) else x$names
   labels <- function(columns) vapply(columns, column_label, "", names, USE.NAMES = FALSE)
-  if (on == "table" && x$n < 4L || isFALSE(x$rules$checks)) {
-    return(list())
-  }
   known <- finding_kinds(x$findings)
   findings <- list()
-  for (kind in names(CHECKS)) {
+  for (kind in due_checks(x, on)) {
     check <- CHECKS[[kind]]
-    found <- if (any(check$on == on) && !any(check$unless %in% known)) check$find(x)
+    found <- if (length(known) == 0L || !any(check$unless %in% known)) check$find(x)
     if (!is.null(found)) {
       found$kind <- c(found$kind, kind)[1L]
       found <- c(found, list(
@@ -35,6 +32,31 @@ run_checks <- function(x, on) {
   findings
 }
 
+# The names of the checks of a stage, less those that can find nothing or would not be told.
+due_checks <- function(x, on) {
+  if (isFALSE(x$rules$checks) || on == "table" && x$n < 4L) {
+    return(character())
+  }
+  due <- CHECK_TRAITS$on[[on]] & !(isFALSE(x$rules$printout) & CHECK_TRAITS$remark)
+  names(CHECKS)[if (isFALSE(x$tied)) due & !CHECK_TRAITS$ties else due]
+}
+
+# Looking for ties in a table with more cells than this costs more than it saves.
+MOST_SCREENED <- 1e5
+
+# FALSE only if no column has a value twice.
+may_have_ties <- function(columns) {
+  if (length(columns) * as.double(length(columns[[1L]])) > MOST_SCREENED) {
+    return(TRUE)
+  }
+  for (x in columns) {
+    if (anyDuplicated.default(x) > 0L) {
+      return(TRUE)
+    }
+  }
+  FALSE
+}
+
 # What a check returns: NULL if it names no column.
 in_columns <- function(columns, ...) {
   if (length(columns) > 0L) list(columns = unname(columns), ...)
@@ -45,10 +67,23 @@ evenly <- function(count, most) {
   if (count <= most) seq_len(count) else as.integer(seq.int(1, count, length.out = most))
 }
 
+# As `utils::head()` of a vector, which takes ten times as long.
+first_of <- function(x, most) {
+  if (length(x) > most) x[seq_len(most)] else x
+}
+
 # A matrix of at most so many `rows` and `columns` of the list `x`.
 probe <- function(x, rows = Inf, columns = Inf) {
-  rows <- evenly(length(x[[1L]]), rows)
-  column_matrix(lapply(x[evenly(length(x), columns)], function(x) as.double(x[rows])))
+  x <- x[evenly(length(x), columns)]
+  if (length(x[[1L]]) > rows) {
+    x <- lapply(x, `[`, evenly(length(x[[1L]]), rows))
+  }
+  column_matrix(lapply(x, as.double))
+}
+
+# The places of those `names` that match. Perl's patterns are much the quicker to compile.
+headed <- function(pattern, names, ignore_case = TRUE) {
+  if (is.null(names)) integer() else grep(pattern, names, ignore_case, perl = TRUE, useBytes = TRUE)
 }
 
 numeric_places <- function(columns) {
@@ -79,9 +114,6 @@ report_findings <- function(findings, printout = TRUE) {
   sentences <- character()
   for (finding in findings) {
     check <- CHECKS[[finding$kind]]
-    if (!printout && check$level == "remark") {
-      next
-    }
     text <- word_finding(finding)
     if (finding_level(finding) == "warning") {
       warn(text, class = check$class, data = finding)

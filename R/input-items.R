@@ -9,7 +9,7 @@ find_few_values <- function(sample) {
   }
   is_few <- function(x) {
     # The first rows settle it for a continuous column.
-    length(unique(utils::head(x, 50L))) <= FEW_VALUES + 1L &&
+    length(unique(first_of(x, 50L))) <= FEW_VALUES + 1L &&
       length(unique(x[!is.na(x)])) <= min(FEW_VALUES, sum(!is.na(x)) / 2)
   }
   few <- which(vapply(sample$columns, is_few, NA))
@@ -84,7 +84,7 @@ find_skipped <- function(columns) {
     follows <- unexcepted[live, , drop = FALSE] &
       unbroken >= pmax(LEAST_UNBROKEN[["each"]], kept / 8)
     weight <- rowSums(follows * unbroken)
-    for (set in utils::head(order(-weight), min(20L, sum(weight >= LEAST_UNBROKEN[["all"]])))) {
+    for (set in first_of(order(-weight), min(20L, sum(weight >= LEAST_UNBROKEN[["all"]])))) {
       gate <- gates[, set]
       followers <- which(follows[set, ] & !ends$column %in% ends$column[gate])
       followers <- followers[ends$value[followers] == ends$value[followers[1L]]]

@@ -7,7 +7,10 @@ as_model <- function(data, delta = 3, D = NULL, ..., mean = MEANS, S = NULL, n =
   delta <- as_delta(delta)
   mean <- as_mean(mean)
   check_flag(standardize, "standardize")
-  rules <- reading_rules(mean == "unknown", standardize, own_scale = !is.null(D))
+  rules <- reading_rules(
+    mean == "unknown", standardize,
+    own_scale = !is.null(D), printout = printout
+  )
   sample <- read_sample(if (!missing(data)) data, S, n, rules, covariates, weights)
   if (!is.null(rs_check_delta(delta + sample$df))) {
     abort(

@@ -37,7 +37,7 @@ row_groups <- function(x) {
 find_identifier <- function(study) {
   names <- names(study$columns)
   grouping <- which(names %in% study$marks$groups)
-  for (j in union(grouping, grep(PERSON_HEADER, names, perl = TRUE, useBytes = TRUE))) {
+  for (j in c(grouping, headed(PERSON_HEADER, names, ignore_case = FALSE))) {
     groups <- row_groups(study$columns[[j]])
     if (j %in% grouping || is_identifier(groups)) {
       seen <- stats::na.omit(study$columns[[j]])
@@ -64,7 +64,7 @@ find_clusters <- function(sample) {
     if (x$designed) 0 else stats::sd(x$sizes) / mean(x$sizes) + 2 * mean(x$sizes == 1L)
   }
   uneven <- vapply(groups[plausible], unevenness, 0)
-  for (j in utils::head(plausible[order(uneven)][sort(uneven) < 1.2], 4L)) {
+  for (j in first_of(plausible[order(uneven)][sort(uneven) < 1.2], 4L)) {
     others <- setdiff(seq_len(sample$p), j)
     x <- probe(adjusted_columns(sample)[others], columns = PROBED_COLUMNS)
     clustered <- sum(differs_by_group(x, groups[[j]]$codes))
@@ -102,6 +102,9 @@ differs_by_group <- function(x, codes) {
   }, NA)
 }
 
+# Fewer columns than this do not make a run.
+LEAST_ALIKE <- 3L
+
 # Rows that are like the next, and not like those further off: persons without their identifier. A
 # sorted table is not such, as its rows stay alike over long stretches.
 find_runs <- function(sample) {
@@ -109,24 +112,28 @@ find_runs <- function(sample) {
   if (n < 60L) {
     return(NULL)
   }
-  columns <- adjusted_columns(sample)[evenly(sample$p, PROBED_COLUMNS)]
+  table <- probe(adjusted_columns(sample), columns = PROBED_COLUMNS)
   far <- n %/% 8L
   rows <- evenly(n - far, 2000L)
-  at <- function(lag) column_matrix(lapply(columns, function(x) as.double(x[rows + lag])))
+  at <- function(lag) table[rows + lag, , drop = FALSE]
   x <- at(0L)
   following <- at(1L)
   # Half the mean square of a difference is the variance times 1 less the correlation.
-  apart <- function(y) colMeans((x - y)^2, na.rm = TRUE) / 2
-  variance <- colMeans(sweep(x, 2L, colMeans(x, na.rm = TRUE))^2, na.rm = TRUE)
-  distant <- apart(at(far))
-  likeness <- 1 - apart(following) / pmin(distant, variance)
-  alike <- likeness > pmax(0.25, 4 / sqrt(colSums(!is.na(x)))) & distant > 0.7 * variance
+  means <- function(y) .colMeans(y, length(rows), ncol(table), na.rm = TRUE)
+  variance <- means((x - rep(means(x), each = length(rows)))^2)
+  distant <- means((x - at(far))^2) / 2
+  likeness <- 1 - means((x - following)^2) / 2 / pmin.int(distant, variance)
+  chance <- 4 / sqrt(length(rows) * means(!is.na(x)))
+  alike <- likeness > pmax.int(0.25, chance) & distant > 0.7 * variance
+  if (sum(alike, na.rm = TRUE) < LEAST_ALIKE) {
+    return(NULL)
+  }
   # Columns that count up within blocks, and rows that are sorted by their answers, are by design.
   steps <- sign(following - x)
   drifts <- abs(colSums(steps, na.rm = TRUE)) > 0.3 * colSums(abs(steps), na.rm = TRUE)
   sorted <- mean(rowSums(steps != 0, na.rm = TRUE) == 0) > 0.8
   alike <- which(alike & !drifts)
-  if (!sorted && length(alike) >= max(3, 0.6 * sum(!drifts))) {
+  if (!sorted && length(alike) >= max(LEAST_ALIKE, 0.6 * sum(!drifts))) {
     in_columns(evenly(sample$p, PROBED_COLUMNS)[alike])
   }
 }
@@ -136,9 +143,11 @@ IMPUTATION_HEADER <- "^(X?[._]+imp|X?_mi_m|X?_mj|X?_?imputation([._]?(number|no|
 IMPUTED_ROW_HEADER <- "^(X?[._]+id|X?_mi_id)$"
 
 imputation_columns <- function(columns) {
-  named <- function(pattern) grep(pattern, names(columns), ignore.case = TRUE, useBytes = TRUE)
-  numbers <- Filter(function(j) length(unique(columns[[j]])) > 1L, named(IMPUTATION_HEADER))
-  if (length(numbers) > 0L) c(numbers[1L], named(IMPUTED_ROW_HEADER))
+  for (j in headed(IMPUTATION_HEADER, names(columns))) {
+    if (length(unique(columns[[j]])) > 1L) {
+      return(c(j, headed(IMPUTED_ROW_HEADER, names(columns))))
+    }
+  }
 }
 
 find_imputations <- function(columns) {
@@ -214,5 +223,5 @@ agree_beyond_chance <- function(codes) {
     split <- length(unique(rest[codes[[j]] != codes[[j]][rest]]))
     classes - split > (0.72 + 0.35 * chance[j]) * (classes + 2)
   }
-  is.na(Position(Negate(settled), utils::head(order(chance), 3L)))
+  is.na(Position(Negate(settled), first_of(order(chance), 3L)))
 }

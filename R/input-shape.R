@@ -10,6 +10,9 @@ find_skew <- function(sample) {
   rows <- evenly(sample$n, 5000L)
   skew <- vapply(adjusted_columns(sample), function(x) skewness(x[rows]), 0, USE.NAMES = FALSE)
   skewed <- which(abs(skew) > GREAT_SKEW[["half"]])
+  if (length(skewed) == 0L) {
+    return(NULL)
+  }
   # Rare answers to an item are skewed too, and no transformation helps them.
   skewed <- Filter(function(j) length(unique(sample$columns[[j]][rows])) > FEW_VALUES, skewed)
   if (length(skewed) < max(2, sample$p / 2)) {
@@ -39,8 +42,8 @@ FEATURE_NAME <- paste0(
 find_transposed <- function(study) {
   columns <- study$columns[numeric_places(study$columns)]
   mostly <- function(pattern, names) {
-    names <- utils::head(names, 100L)
-    length(names) > 2L && mean(grepl(pattern, names, ignore.case = TRUE, useBytes = TRUE)) > 0.8
+    names <- first_of(names, 100L)
+    length(names) > 2L && length(headed(pattern, names)) > 0.8 * length(names)
   }
   signs <- c(
     header = mostly(SAMPLE_HEADER, names(columns)),
@@ -49,8 +52,8 @@ find_transposed <- function(study) {
   )
   if (any(signs)) {
     list(
-      signs = names(signs)[signs], firm = sum(signs) > 1L, header = utils::head(names(columns), 3L),
-      row_names = utils::head(study$marks$row_names, 3L)
+      signs = names(signs)[signs], firm = sum(signs) > 1L, header = first_of(names(columns), 3L),
+      row_names = first_of(study$marks$row_names, 3L)
     )
   }
 }
@@ -60,7 +63,9 @@ share_profile <- function(columns) {
     return(FALSE)
   }
   x <- probe(columns, rows = 500L, columns = PROBED_COLUMNS)
-  x <- x[rowSums(!is.finite(x)) <= ncol(x) / 2 & rowSums(is.infinite(x)) == 0, , drop = FALSE]
+  if (!all(is.finite(x))) {
+    x <- x[rowSums(!is.finite(x)) <= ncol(x) / 2 & rowSums(is.infinite(x)) == 0, , drop = FALSE]
+  }
   if (nrow(x) < 5L || length(x) < 80L) {
     return(FALSE)
   }
@@ -73,8 +78,10 @@ share_profile <- function(columns) {
   spread <- stats::sd(level)
   means <- colMeans(x, na.rm = TRUE)
   # The columns of centred data have the same mean for another reason.
-  alike <- stats::sd(means) < 0.2 * spread && mean(means) > spread / 2
+  if (!isTRUE(mean(means) > spread / 2 && stats::sd(means) < 0.2 * spread)) {
+    return(FALSE)
+  }
   own <- x - level - rep(means - mean(means), each = nrow(x))
-  isTRUE(alike && max(colMeans(own^2, na.rm = TRUE)) < 0.4 * spread^2) &&
+  isTRUE(max(colMeans(own^2, na.rm = TRUE)) < 0.4 * spread^2) &&
     length(unique(c(x))) > 2L * FEW_VALUES
 }

@@ -8,6 +8,7 @@
 #   n          the number of rows
 #   by_row     what else is known of each row, by name: each a vector or a data frame
 #   marks      what the table's class says of it, from `table_marks()`
+#   tied       FALSE if there are no covariates, and no column has a value twice
 #   asked      its covariates and weights, or NULL (covariates-stage.R)
 #   arg, rules, findings
 #
@@ -30,12 +31,15 @@
 #   own_scale    whether the user gave a `D`
 #   search       whether chains will run, which limits the size and needs distinct names
 #   latent       whether gaps and ranks are taken, by the `model`
-# A search adds its number of `chains`. A comparison adds the number of `groups`, and for its permutations `checks = FALSE`.
+#   checks       whether to make any: tables that the package draws or permutes need none
+#   printout     whether the result has one, in which remarks are shown
+# A search adds its number of `chains`, and a comparison its number of `groups`.
 reading_rules <- function(centre = TRUE, standardize = FALSE, unasked = FALSE, own_scale = FALSE,
-                          search = FALSE, latent = search, model = "gaussian") {
+                          search = FALSE, latent = search, model = "gaussian", checks = TRUE,
+                          printout = TRUE) {
   list(
     centre = centre, standardize = standardize, unasked = unasked, own_scale = own_scale,
-    search = search, latent = latent, model = model
+    search = search, latent = latent, model = model, checks = checks, printout = printout
   )
 }
 
@@ -62,7 +66,9 @@ last_read <- new.env(parent = emptyenv())
 
 # The `sample`, which is evaluated only if the `table` or the `settings` are new.
 remembered <- function(table, settings, sample) {
-  if (length(dim(table)) != 2L || prod(dim(table)) > MAX_REMEMBERED) {
+  # Other tables may keep their cells behind a pointer, where no change would be seen.
+  plain <- is.data.frame(table) || is.matrix(table) && !is.object(table)
+  if (!plain || prod(dim(table)) > MAX_REMEMBERED) {
     return(sample)
   }
   # A copy, as data.table and compiled code change tables in place.
@@ -90,7 +96,7 @@ read_study <- function(data, rules, aside = integer(), by_row = list(), covariat
                        weights = NULL) {
   table <- as_table(data, "data")
   adjustment <- read_adjustment(table, covariates, weights, rules)
-  aside <- union(aside, adjustment$aside)
+  aside <- unique(c(aside, adjustment$aside))
   by_row <- c(by_row, adjustment$by_row)
   if (rules$search) {
     check_search_size(ncol(table) - length(aside), "data", rules$groups)
@@ -103,6 +109,7 @@ read_study <- function(data, rules, aside = integer(), by_row = list(), covariat
     check_distinct_names(names(study$columns), "data")
   }
   check_latent_size(study$columns, rules)
+  study$tied <- !is.null(by_row$covariates) || may_have_ties(study$columns)
   study$findings <- run_checks(study, "table")
   study
 }

@@ -7,16 +7,15 @@ LEAST_COUNTED <- 8L
 
 find_row_numbers <- function(columns) {
   names <- names(columns)
-  headed <- logical(length(columns))
+  named <- seq_along(columns) %in% headed(ID_HEADER, names)
   if (!is.null(names)) {
-    headed <- grepl(ID_HEADER, names, ignore.case = TRUE, useBytes = TRUE)
     # V1 before V2, and X before Y, are variables like the rest.
-    headed[1L] <- headed[1L] || is_blank_header(names[1L]) &&
+    named[1L] <- named[1L] || is_blank_header(names[1L]) &&
       !paste(names[1L], names[2L]) %in% c("V1 V2", "X1 X2", "X Y", "...1 ...2")
   }
   found <- Filter(function(j) {
     x <- columns[[j]]
-    if (headed[j]) identifies_rows(x[!is.na(x)], names[j]) else counts_rows(x)
+    if (named[j]) identifies_rows(x[!is.na(x)], names[j]) else counts_rows(x)
   }, numeric_places(columns))
   in_columns(found, places = attr(columns, "source")[found])
 }

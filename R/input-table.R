@@ -14,7 +14,7 @@ MAX_VARIABLES <- 10000
 
 read_columns <- function(data, arg = "data", aside = integer()) {
   table <- as_table(data, arg)
-  places <- setdiff(seq_len(ncol(table)), aside)
+  places <- which(!seq_len(ncol(table)) %in% aside)
   check_variables(length(places), arg)
   columns <- table_columns(table, arg, places)
   if (nrow(table) == 0L) {
@@ -41,11 +41,12 @@ without_blank_levels <- function(x) {
 # columns. The `row_names` are the first few, also if they were read as a column.
 table_marks <- function(table) {
   spec <- attr(table, "spec", exact = TRUE)
-  first <- if (is.data.frame(table) && is_text(table[[1L]])) as.character(utils::head(table[[1L]]))
+  first <- if (is.data.frame(table)) .subset2(table, 1L)
+  first <- if (is_text(first)) as.character(first_of(first, 6L))
   list(
     parsers = if (is.list(spec)) spec[["cols"]],
     groups = if (inherits(table, "grouped_df")) names(attr(table, "groups", exact = TRUE)),
-    row_names = if (has_row_names(table)) utils::head(rownames(table), 100L) else first
+    row_names = if (has_row_names(table)) first_of(rownames(table), 100L) else first
   )
 }
 
@@ -148,7 +149,7 @@ BLANK_HEADER <- paste0(
 )
 
 is_blank_header <- function(names) {
-  is.na(names) | grepl(BLANK_HEADER, names, useBytes = TRUE)
+  is.na(names) | grepl(BLANK_HEADER, names, perl = TRUE, useBytes = TRUE)
 }
 
 is_text <- function(x) {
@@ -167,6 +168,9 @@ empty_rows <- function(columns) {
 is_padding <- function(columns) {
   names <- names(columns)
   padding <- logical(length(columns))
+  if (!any(vapply(columns, is.logical, NA))) {
+    return(padding)
+  }
   blank <- is_blank_header(names)
   for (j in which(blank & !(all(blank) & matches("^V", names)))) {
     padding[j] <- is.logical(columns[[j]]) && all(is.na(columns[[j]]))

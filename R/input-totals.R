@@ -11,22 +11,24 @@ TOTAL_HEADER <- "total|overall|composite|global|(^|[._ ])(tot|sum|all|full)([._ 
 MOST_INVERTED <- 500L
 
 find_near_total <- function(sample) {
-  if (!sample$p %in% 3:MOST_INVERTED) {
+  if (sample$p < 3L || sample$p > MOST_INVERTED) {
     return(NULL)
   }
   whole <- complete_scatter(sample)
   p <- length(whole$places)
   spare <- whole$df - p + 1
-  spread <- sqrt(diag(whole$S))
+  spread <- sqrt(whole$S[diagonal_cells(p)])
   K <- if (p >= 3L && spare >= 4L * SPARE_ROWS) inverse_or_null(whole$S / tcrossprod(spread))
-  if (is.null(K)) {
-    return(NULL)
-  }
-  share <- whole$df / spare / diag(K)
-  named <- seq_len(p) %in% grep(TOTAL_HEADER, sample$names[whole$places], TRUE, useBytes = TRUE)
+  share <- whole$df / spare / K[diagonal_cells(p)]
+  if (any(share < max(TOTAL_SHARE))) likeliest_total(whole, K, share, spare, sample$names)
+}
+
+# `share` is what each variable of the `whole` has to itself, on `spare` degrees of freedom.
+likeliest_total <- function(whole, K, share, spare, names) {
+  named <- seq_along(share) %in% headed(TOTAL_HEADER, names[whole$places])
   suspects <- which(share < TOTAL_SHARE[ifelse(named, "named", "plain")])
-  for (j in utils::head(suspects[order(share[suspects])], 10L)) {
-    found <- as_total(j, K, spare, spread * whole$units)
+  for (j in first_of(suspects[order(share[suspects])], 10L)) {
+    found <- as_total(j, K, spare, sqrt(diag(whole$S)) * whole$units)
     if (any(found$plain, found$positive & (named[j] | share[j] < TOTAL_SHARE[["any"]]))) {
       return(in_columns(
         whole$places[j],

@@ -169,9 +169,9 @@ study_controls <- function(given) {
 # Draws one study, searches it, and holds what that finds against the `truth`.
 judge_study <- function(truth, n, settings, cut, bf) {
   study <- with_stream(settings$seed, draw_study(truth, max(n * truth$share, 2)))
-  # What the reader doubts in a table that is drawn from the model is chance.
-  setup <- suppressWarnings(search_setup(c(study, truth$arguments)), classes = "gwish_warning")
-  found <- pair_verdicts(search_from(setup, settings), bf)
+  setup <- search_setup(c(study, truth$arguments), checks = FALSE)
+  # Not `search_from()`, which would go on to set free the pinned pairs that are not counted here.
+  found <- pair_verdicts(new_search(run_search(setup$problem, settings, NULL), setup, settings), bf)
   free <- EVIDENCE[found$code] != "fixed"
   real <- truth$precision[all_pairs(nrow(truth$precision))][free] != 0
   selected <- found$prob[free] > cut

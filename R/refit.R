@@ -173,11 +173,7 @@ setup_from_rows <- function(fit, given) {
     given$data <- held_rows(fit, intersect(names(given), c(READING, SOURCES))[1L])
   }
   arguments <- c(unclass(fit)[c(PRIORS, READING)], adjustment_arguments(fit))
-  for (name in setdiff(c("covariates", "weights"), names(given))) {
-    if (!is.null(fit[[name]]) && is.null(arguments[[name]])) {
-      abort("The result does not hold its `%1$s`. Give them again, or `%1$s = NULL`.", name)
-    }
-  }
+  check_adjustment_held(fit, given, ", or `%1$s = NULL`")
   changed <- intersect(names(given), c(PRIORS, READING, SOURCES))
   arguments[changed] <- given[changed]
   search_setup(arguments)

@@ -57,7 +57,7 @@ search_settings <- function(chains, tol, effort, iter, seed, threads) {
 }
 
 # `given` is a list of the arguments that make the model.
-search_setup <- function(given, chains = 1) {
+search_setup <- function(given, chains = 1, checks = TRUE) {
   delta <- as_delta(if ("delta" %in% names(given)) given[["delta"]] else 3, single = TRUE)
   mean <- as_mean(if ("mean" %in% names(given)) given[["mean"]] else MEANS)
   unasked <- !"standardize" %in% names(given)
@@ -66,7 +66,8 @@ search_setup <- function(given, chains = 1) {
   D <- given[["D"]]
   rules <- reading_rules(
     centre = mean == "unknown", standardize = standardize, unasked = unasked,
-    own_scale = !is.null(D), search = TRUE, model = as_search_model(given[["model"]])
+    own_scale = !is.null(D), search = TRUE, model = as_search_model(given[["model"]]),
+    checks = checks
   )
   rules$chains <- chains
   sample <- read_sample(
@@ -177,6 +178,7 @@ resumed_setup <- function(result, given) {
   earlier <- c(earlier, adjustment_arguments(result))
   differs <- function(a, b) !isTRUE(all.equal(a, b, tolerance = 1e-10, check.attributes = FALSE))
   changed <- if (any(c("data", "S", "n") %in% names(given))) {
+    check_adjustment_held(result, given)
     again <- search_setup(c(given, earlier[setdiff(names(earlier), names(given))]))
     parts <- function(x) list(x$problem, x$fields$columns, x$fields$centre, log(abs(x$units)))
     differs(parts(again), parts(setup)) || again$named && differs(again$names, setup$names)

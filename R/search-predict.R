@@ -68,8 +68,9 @@ prediction_means <- function(object, new, covariates, rows) {
     centre <- if (object$model == "copula") numeric(object$p) else object$centre
     if (is.null(centre)) {
       abort(paste(
-        "This search was given `S`, so it does not know the means. Give it `data`; or pass",
-        "`mean = \"zero\"`, and centre `newdata`."
+        "This search was given `S`, so it does not know the means. Give it `data`. Or centre",
+        "`newdata`, and search with `mean = \"zero\"` and `n - 1` for `n`, as centring used up",
+        "one row. If `S` is a correlation matrix, standardise `newdata` too."
       ))
     }
     return(outer(rep(1, sum(rows)), unname(centre)))

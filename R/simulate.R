@@ -75,6 +75,9 @@ simulated_design <- function(fit, data, n) {
   if (is.null(record)) {
     abort("The search had no `covariates`, so `simulate()` has no use for `data`.")
   }
+  if (inherits(data, "mids")) {
+    data <- as_table(data, "data")
+  }
   if (!is.null(n) && !isTRUE(n == NROW(data))) {
     abort("`data` gives the number of rows, so leave `n` out.")
   }

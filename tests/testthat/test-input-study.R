@@ -101,3 +101,27 @@ test_that("a table that is changed in place is read afresh", {
   expect_equal(gwish_evidence(ring(6), x), gwish_evidence(ring(6), as.matrix(x)))
   expect_false(gwish_evidence(ring(6), x) == before)
 })
+
+test_that("a table whose cells are behind a pointer is not remembered", {
+  registerS3method("dim", "gwish_test_store", function(x) c(47L, 6L))
+  registerS3method("as.matrix", "gwish_test_store", function(x, ...) cells)
+  store <- structure(list(), class = "gwish_test_store")
+  cells <- scale(swiss)
+  before <- gwish_evidence(ring(6), store)
+  cells[1, 1] <- 3
+  after <- gwish_evidence(ring(6), store)
+  expect_equal(after, gwish_evidence(ring(6), cells))
+  expect_false(after == before)
+})
+
+test_that("the checks that need ties find nothing without them", {
+  for (table in list(longley[1:6], EuStockMarkets[1:120, ] + stats::ppoints(480) / 1e3)) {
+    study <- read_study(table, reading_rules(search = TRUE, model = "auto"))
+    expect_false(study$tied)
+    sample <- study_sample(study)
+    for (check in CHECKS[CHECK_TRAITS$ties]) {
+      expect_null(check$find(sample))
+    }
+  }
+  expect_true(read_study(swiss, reading_rules())$tied)
+})

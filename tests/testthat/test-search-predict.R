@@ -70,3 +70,13 @@ test_that("labelled columns keep their labels, and their codes for missing are f
     expect_lt(abs(unclass(filled)[1] - 6), 1)
   }
 })
+
+test_that("the advice for a search from S keeps its degrees of freedom", {
+  S <- 46 * cov(swiss)
+  search <- function(...) gwish_search(S = S, ..., tol = 0.01)
+  unknown <- search(n = 47)
+  expect_refusal(predict(unknown, swiss), "`n - 1` for `n`")
+  zero <- search(n = 46, mean = "zero")
+  expect_equal(zero$state$setup$problem$data$df, unknown$state$setup$problem$data$df)
+  expect_lt(max(abs(zero$edge_probs - unknown$edge_probs)), 0.05)
+})

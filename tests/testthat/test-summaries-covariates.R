@@ -72,3 +72,17 @@ test_that("weights undo the skew of a sample that they describe", {
   expect_refusal(gwish_check(trusted_search(x[1:3], weights = x$w), x), "Give them again")
   expect_refusal(gwish_check(trusted_search(x[1:3]), x, weights = "w"), "no use for them")
 })
+
+test_that("covariates that came in a table of their own are asked for again", {
+  fit <- gwish_search(swiss[1:4], covariates = swiss[5:6])
+  expect_refusal(gwish_check(fit, swiss[1:4]), "Give the table of covariates again")
+  expect_refusal(gwish_search(swiss[1:4], start = fit), "does not hold its `covariates`")
+  more <- gwish_search(swiss[1:4], covariates = swiss[5:6], start = fit)
+  expect_gt(nrow(more$size), nrow(fit$size))
+})
+
+test_that("simulate() takes the covariates from a mids object", {
+  fit <- gwish_search(swiss, covariates = ~Catholic)
+  imputed <- structure(list(data = swiss), class = "mids")
+  expect_identical(simulate(fit, seed = 1, data = imputed), simulate(fit, seed = 1, data = swiss))
+})
