@@ -142,9 +142,15 @@ find_runs <- function(sample) {
 IMPUTATION_HEADER <- "^(X?[._]+imp|X?_mi_m|X?_mj|X?_?imputation([._]?(number|no|nr))?_?)$"
 IMPUTED_ROW_HEADER <- "^(X?[._]+id|X?_mi_id)$"
 
+# What people call it. These may also be measurements, so each number must have as many rows.
+LOOSE_IMPUTATION_HEADER <- "^(imp|impute|mi)([._]?(id|no|nr|num|number|set))?$"
+
 imputation_columns <- function(columns) {
-  for (j in headed(IMPUTATION_HEADER, names(columns))) {
-    if (length(unique(columns[[j]])) > 1L) {
+  sure <- headed(IMPUTATION_HEADER, names(columns))
+  for (j in c(sure, headed(LOOSE_IMPUTATION_HEADER, names(columns)))) {
+    sizes <- tabulate(match(columns[[j]], unique(columns[[j]])))
+    even <- length(sizes) > 2L && all(sizes == sizes[1L], sizes >= 10L)
+    if (even || j %in% sure && length(sizes) > 1L) {
       return(c(j, headed(IMPUTED_ROW_HEADER, names(columns))))
     }
   }
@@ -215,8 +221,15 @@ refine <- function(pattern, codes) {
   match(both, both)
 }
 
+# Rows do not agree by chance in this many `columns`, in each of which two rows have at most this
+# `chance` of agreeing.
+FINE <- list(columns = 4L, chance = 0.02)
+
 agree_beyond_chance <- function(codes) {
   chance <- vapply(codes, function(x) sum((tabulate(x) / length(x))^2), 0)
+  if (sum(chance < FINE$chance) >= FINE$columns) {
+    return(TRUE)
+  }
   settled <- function(j) {
     rest <- Reduce(refine, codes[-j], 0)
     classes <- sum(tabulate(rest) > 1L)

@@ -185,8 +185,8 @@ held_rows <- function(fit, changed) {
   values <- setup$problem$data$values
   if (is.null(values) || changed %in% SOURCES || !is.null(fit[["covariates"]])) {
     abort(
-      "To change `%s`, give `data` too (or `S` and `n`): the result does not hold the rows.",
-      changed
+      "To change `%s`, give `data` too%s: the result does not hold the rows.",
+      changed, if (changed %in% c("mean", "standardize", "n")) " (or `S` and `n`)" else ""
     )
   }
   columns <- lapply(seq_len(fit$p), function(v) {

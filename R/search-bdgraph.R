@@ -9,8 +9,9 @@
 #'
 #' Its `predict()` draws `iter` new rows, as BDgraph's does, but on the data's own scales: it is
 #' [simulate()][simulate.gwish_search] with K held at its mean, and gives a matrix, with a factor's
-#' levels as their numbers. BDgraph's `posterior.predict()` would draw around zero under its own
-#' prior, so it stops with an error. Use `simulate()` on `x` itself.
+#' levels as their numbers. Any covariates are held at their average. BDgraph's
+#' `posterior.predict()` would draw around zero under its own prior, so it stops with an error. Use
+#' `simulate()` on `x` itself.
 #'
 #' With `save = TRUE` it works with `pgraph()` and `traceplot()` too. As in BDgraph, it then holds
 #' graphs in place of edge probabilities, and that has three consequences:

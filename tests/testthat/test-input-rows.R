@@ -123,3 +123,18 @@ test_that("an identifier raises no alarm once it is adjusted for as a factor, an
     expect_warning(brief_search(x, covariates = ~id, model = model), "the covariate `id` puts")
   }
 })
+
+test_that("stacked imputations of measurements are found in any order", {
+  withr::local_seed(1)
+  x <- matrix(stats::rnorm(720), 120)
+  gaps <- stats::runif(720) < 0.2
+  stacked <- do.call(rbind, lapply(1:5, function(i) replace(x, gaps, stats::rnorm(sum(gaps)))))
+  kinds <- function(data) {
+    finding_kinds(read_sample(data, NULL, NULL, reading_rules(standardize = TRUE))$findings)
+  }
+  shuffled <- sample(600)
+  expect_true("copied_rows" %in% kinds(stacked[shuffled, ]))
+  numbered <- data.frame(imp = rep(1:5, each = 120), stacked)
+  expect_true("imputations" %in% kinds(numbered[shuffled, ]))
+  expect_false("imputations" %in% kinds(data.frame(imp = sample(5, 120, TRUE), x)))
+})
