@@ -167,13 +167,6 @@ bind_groups <- function(tables) {
   with_attributes_of(NextMethod(), x, c("format", "draws"))
 }
 
-with_attributes_of <- function(part, whole, names) {
-  if (is.data.frame(part)) {
-    attributes(part)[names] <- attributes(whole)[names]
-  }
-  part
-}
-
 # The draws behind those rows that `x` still has: by group, and then by measure.
 centrality_draws <- function(x) {
   drawn <- attr(x, "draws")
@@ -235,14 +228,6 @@ print.gwish_centrality <- function(x, digits = 2, ...) {
     print_wrapped(sprintf("%s: %s", titles, vapply(measured, describe_highest, "")))
   }
   invisible(x)
-}
-
-# A data frame of any class, as a plain one.
-print_rounded <- function(table, digits) {
-  table <- as.data.frame(table)
-  doubles <- vapply(table, is.double, NA)
-  table[doubles] <- lapply(table[doubles], round, digits)
-  print(table, row.names = FALSE)
 }
 
 measure_title <- function(measure) {

@@ -66,9 +66,11 @@ share_profile <- function(columns) {
   if (!all(is.finite(x))) {
     x <- x[rowSums(!is.finite(x)) <= ncol(x) / 2 & rowSums(is.infinite(x)) == 0, , drop = FALSE]
   }
-  if (nrow(x) < 5L || length(x) < 80L) {
-    return(FALSE)
-  }
+  nrow(x) >= 5L && length(x) >= 80L && rows_have_levels(x)
+}
+
+# Whether each row of `x` lies near a level of its own, if need be in logarithms.
+rows_have_levels <- function(x) {
   level <- rowMeans(x, na.rm = TRUE)
   if (min(x, na.rm = TRUE) >= 0 && isTRUE(skewness(level) > 1)) {
     x <- log(x + min(x[which(x > 0)]))

@@ -19,6 +19,9 @@ find_near_total <- function(sample) {
   spare <- whole$df - p + 1
   spread <- sqrt(whole$S[diagonal_cells(p)])
   K <- if (p >= 3L && spare >= 4L * SPARE_ROWS) inverse_or_null(whole$S / tcrossprod(spread))
+  if (is.null(K)) {
+    return(NULL)
+  }
   share <- whole$df / spare / K[diagonal_cells(p)]
   if (any(share < max(TOTAL_SHARE))) likeliest_total(whole, K, share, spare, sample$names)
 }

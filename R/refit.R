@@ -102,26 +102,20 @@ held_controls <- function(fit) {
   )
 }
 
-# What the readers of priors need of a sample.
-setup_variables <- function(setup) {
-  list(p = length(setup$names), names = if (setup$named) setup$names, arg = "fit")
-}
-
 # The `setup` with those of the `PRIORS` that are `given`.
 with_priors <- function(setup, given) {
   sample <- setup_variables(setup)
-  named <- function(x) if (is.matrix(x)) `dimnames<-`(x, list(setup$names, setup$names)) else x
   if ("delta" %in% names(given)) {
     setup$fields$delta <- setup$problem$delta <- as_delta(given[["delta"]], single = TRUE)
   }
   if ("edge_prior" %in% names(given)) {
     setup$problem$edge_prior <- search_edge_prior(given[["edge_prior"]], sample)
-    setup$fields$edge_prior <- named(setup$problem$edge_prior)
+    setup$fields$edge_prior <- named_square(setup$problem$edge_prior, setup$names)
   }
   if ("D" %in% names(given)) {
     prior <- search_scale(match_square(given[["D"]], sample, "D"))
     setup <- with_scale(setup, prior)
-    setup$fields["D"] <- list(named(prior$given))
+    setup$fields["D"] <- list(named_square(prior$given, setup$names))
   }
   setup
 }

@@ -77,12 +77,11 @@ search_setup <- function(given, chains = 1, checks = TRUE) {
   edge_prior <- search_edge_prior(given[["edge_prior"]], sample)
   data <- core_data(sample, prior)
   names <- search_names(sample)
-  named <- function(x) if (is.matrix(x)) `dimnames<-`(x, list(names, names)) else x
   list(
     fields = c(
       list(
-        n = sample$n, p = sample$p, delta = delta, D = named(prior$given),
-        edge_prior = named(edge_prior), mean = mean, standardize = standardize
+        n = sample$n, p = sample$p, delta = delta, D = named_square(prior$given, names),
+        edge_prior = named_square(edge_prior, names), mean = mean, standardize = standardize
       ),
       data_fields(sample, names, report_findings(sample$findings))
     ),
@@ -91,6 +90,16 @@ search_setup <- function(given, chains = 1, checks = TRUE) {
     lift = sample$adjustment$lift,
     problem = list(data = data, delta = delta, scale = prior$scale, edge_prior = edge_prior)
   )
+}
+
+# A prior may be a matrix over the variables, or a number, a list or NULL.
+named_square <- function(x, names) {
+  if (is.matrix(x)) `dimnames<-`(x, list(names, names)) else x
+}
+
+# What the readers of priors need of a sample.
+setup_variables <- function(setup, arg = "fit") {
+  list(p = length(setup$names), names = if (setup$named) setup$names, arg = arg)
 }
 
 as_search_model <- function(model) {
@@ -198,7 +207,7 @@ resumed_setup <- function(result, given) {
 
 # The arguments `given` for the variables of a `setup`, in a form that is equal if their meaning is.
 model_arguments <- function(given, setup) {
-  sample <- list(p = length(setup$names), names = if (setup$named) setup$names, arg = "start")
+  sample <- setup_variables(setup, "start")
   Map(names(given), given, f = function(name, x) {
     switch(name,
       edge_prior = {

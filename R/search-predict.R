@@ -153,7 +153,7 @@ predict_ranked <- function(object, columns, labels, rows, means, threads) {
   scores <- side("lower")
   correlation <- stats::cov2cor(chol2inv(chol(object$precision)))
   scores[] <- native(rs_expected_scores(correlation, scores, side("upper"), threads))
-  level <- function(score, column) column$values[findInterval(score, column$thresholds) + 1L]
+  level <- function(score, column) column$values[level_at(score, column)]
   Map(level, predict_gaps(object, scores, means, threads), object$columns)
 }
 

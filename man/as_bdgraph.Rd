@@ -37,8 +37,9 @@ The object works with BDgraph's \code{plinks()}, \code{select()}, \code{precisio
 
 Its \code{predict()} draws \code{iter} new rows, as BDgraph's does, but on the data's own scales: it is
 \link[=simulate.gwish_search]{simulate()} with K held at its mean, and gives a matrix, with a factor's
-levels as their numbers. BDgraph's \code{posterior.predict()} would draw around zero under its own
-prior, so it stops with an error. Use \code{simulate()} on \code{x} itself.
+levels as their numbers. Any covariates are held at their average. BDgraph's
+\code{posterior.predict()} would draw around zero under its own prior, so it stops with an error. Use
+\code{simulate()} on \code{x} itself.
 
 With \code{save = TRUE} it works with \code{pgraph()} and \code{traceplot()} too. As in BDgraph, it then holds
 graphs in place of edge probabilities, and that has three consequences:
