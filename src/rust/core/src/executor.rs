@@ -69,9 +69,10 @@ impl<'a> Executor<'a> {
                 *last = Instant::now();
             }
         }
-        match self.stopped.load(Relaxed) {
-            true => Err(Interrupted),
-            false => Ok(()),
+        if self.stopped.load(Relaxed) {
+            Err(Interrupted)
+        } else {
+            Ok(())
         }
     }
 

@@ -83,9 +83,10 @@ impl Noise for Relaxed {
         let proposal = freedom * new_t.powi(3);
         let ln_ratio = (1.5 * freedom - 1.0) * (new_t / t).ln() - 0.5 * (proposal - present)
             + 0.5 * (new_z * new_z - z * z);
-        match ln_ratio > -self.random.sample::<f64, _>(Exp1) {
-            true => proposal,
-            false => present,
+        if ln_ratio > -self.random.sample::<f64, _>(Exp1) {
+            proposal
+        } else {
+            present
         }
     }
 

@@ -38,9 +38,10 @@ fn variances(chains: &[&[f64]]) -> (f64, f64) {
 /// √(whole variance / variance within a chain). It is finite: 1 if nothing varies, and a thousand
 /// at most.
 pub fn scale_reduction(within: f64, whole: f64) -> f64 {
-    match whole > 0.0 {
-        true => (whole / within.max(1e-6 * whole)).sqrt(),
-        false => 1.0,
+    if whole > 0.0 {
+        (whole / within.max(1e-6 * whole)).sqrt()
+    } else {
+        1.0
     }
 }
 

@@ -57,17 +57,19 @@ impl LogMoments {
 
     /// The standard error of [`Self::log_mean`]; infinite without two values and one above zero.
     pub fn error(&self) -> f64 {
-        match self.count > 1.0 && self.mean > 0.0 {
-            true => (self.squares / (self.count * (self.count - 1.0))).sqrt() / self.mean,
-            false => f64::INFINITY,
+        if self.count > 1.0 && self.mean > 0.0 {
+            (self.squares / (self.count * (self.count - 1.0))).sqrt() / self.mean
+        } else {
+            f64::INFINITY
         }
     }
 
     /// The effective sample size (Σw)² / Σw².
     pub fn effective_size(&self) -> f64 {
-        match self.mean > 0.0 {
-            true => self.count / (1.0 + self.squares / (self.count * self.mean * self.mean)),
-            false => 0.0,
+        if self.mean > 0.0 {
+            self.count / (1.0 + self.squares / (self.count * self.mean * self.mean))
+        } else {
+            0.0
         }
     }
 }
@@ -138,9 +140,10 @@ impl Weights {
         let parts = [(self.moments, self.cubes), (other.moments, other.cubes)];
         self.moments.merge(&other.moments);
         let about_the_new_mean = |(part, cubes): &(LogMoments, f64)| {
-            let unit = match part.mean > 0.0 {
-                true => (part.shift - self.moments.shift).exp(),
-                false => 0.0,
+            let unit = if part.mean > 0.0 {
+                (part.shift - self.moments.shift).exp()
+            } else {
+                0.0
             };
             let gap = part.mean * unit - self.moments.mean;
             unit * unit * (unit * cubes + 3.0 * gap * part.squares) + part.count * gap.powi(3)

@@ -132,8 +132,9 @@ fn chain(
             blocks,
         )
     });
-    match window.is_ok() && by_window < by_vertex {
-        true => windowed(window).or_else(|_| vertex(&mode)),
-        false => vertex(&mode).or_else(|_| windowed(window)),
+    if window.is_ok() && by_window < by_vertex {
+        windowed(window).or_else(|_| vertex(&mode))
+    } else {
+        vertex(&mode).or_else(|_| windowed(window))
     }
 }

@@ -103,9 +103,10 @@ pub fn draw(
         Ok(finite) => finite,
         Err(failure) => return Err(refusal(failure, (0..p).collect())),
     };
-    match finite.contains(&false) {
-        true => Err(Error::invalid("D", "is so small that the draws overflow")),
-        false => Ok(chained),
+    if finite.contains(&false) {
+        Err(Error::invalid("D", "is so small that the draws overflow"))
+    } else {
+        Ok(chained)
     }
 }
 
@@ -155,9 +156,10 @@ fn rescale(k: &mut [f64], graph: &Graph, roots: &[f64]) -> bool {
     for v in 0..p {
         let mut earlier = graph.neighbours(v).iter().peekable();
         for u in 0..=v {
-            let value = match u == v || earlier.next_if_eq(&&u).is_some() {
-                true => k[v * p + u] / roots[u] / roots[v],
-                false => 0.0,
+            let value = if u == v || earlier.next_if_eq(&&u).is_some() {
+                k[v * p + u] / roots[u] / roots[v]
+            } else {
+                0.0
             };
             finite &= value.is_finite();
             (k[v * p + u], k[u * p + v]) = (value, value);

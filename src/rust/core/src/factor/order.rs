@@ -31,14 +31,15 @@ impl Orders<'_> {
         let (graph, p) = (self.graph, self.graph.order());
         let mut is_last = vec![false; p];
         self.last.iter().for_each(|&v| is_last[v] = true);
-        let order = match p <= limits::DENSE_PIECE {
-            true => least_fill(
+        let order = if p <= limits::DENSE_PIECE {
+            least_fill(
                 graph,
                 |u, v| is_last[v] && !is_last[u],
                 &mut self.work,
                 executor,
-            )?,
-            false => Some(min_degree_order(graph, 60, executor)),
+            )?
+        } else {
+            Some(min_degree_order(graph, 60, executor))
         };
         let cover = order.and_then(|order| self.cover(order));
         cover.map_or_else(|| refuse("its Cholesky factor has too much fill"), Ok)

@@ -259,9 +259,12 @@ enum Edge {
 
 impl<'a> Slots<'a> {
     fn new(graph: &Graph, cover: &'a Cover) -> Self {
-        let state = |(u, v)| match graph.has_edge(u, v) {
-            true => Edge::Joined,
-            false => Edge::Unopened,
+        let state = |(u, v)| {
+            if graph.has_edge(u, v) {
+                Edge::Joined
+            } else {
+                Edge::Unopened
+            }
         };
         Self {
             cover,
@@ -345,15 +348,21 @@ pub fn upper_root(r: &DMatrix<f64>, vertices: &[usize]) -> Option<DMatrix<f64>> 
 fn row_map(u: &DMatrix<f64>, bound: usize, kept: usize) -> Panels {
     // φ_F U_FF = ψ_F - (φ_vv, φ_M) U_·F.
     let free = 1 + bound..kept;
-    let mut solved = DMatrix::from_fn(free.len(), kept, |i, j| match j <= bound {
-        true => -u[(j, free.start + i)],
-        false => f64::from(j == free.start + i),
+    let mut solved = DMatrix::from_fn(free.len(), kept, |i, j| {
+        if j <= bound {
+            -u[(j, free.start + i)]
+        } else {
+            f64::from(j == free.start + i)
+        }
     });
     let u_ff = u.view_range(free.clone(), free);
     u_ff.tr_solve_upper_triangular_unchecked_mut(&mut solved);
-    let entry = |i: usize, j: usize| match i < bound {
-        true => u[(j, i + 1)],
-        false => solved[(i - bound, j)],
+    let entry = |i: usize, j: usize| {
+        if i < bound {
+            u[(j, i + 1)]
+        } else {
+            solved[(i - bound, j)]
+        }
     };
     Panels::new((kept - 1, kept), |j| j, entry)
 }

@@ -38,9 +38,10 @@ impl<'a> Search<'a> {
     pub fn least_work(graph: &Graph, identity: bool) -> f64 {
         let p = graph.order() as f64;
         let block = |v: usize| (graph.degree(v) + 1) as f64 * 2.0 * block_work(graph.degree(v) / 2);
-        match identity {
-            true => p * (200.0 + 6.0 * p),
-            false => p * p * (18.0 + 0.4 * p) + (0..graph.order()).map(block).sum::<f64>(),
+        if identity {
+            p * (200.0 + 6.0 * p)
+        } else {
+            p * p * (18.0 + 0.4 * p) + (0..graph.order()).map(block).sum::<f64>()
         }
     }
 
@@ -157,9 +158,10 @@ impl<'a> Search<'a> {
             self.work += 6.0;
             if self.r.is_some() {
                 let line = &self.factors[2 * p * k..];
-                variance = match k < from {
-                    true => variance + line[v] * line[v],
-                    false => variance / (1.0 + variance * line[p + v] * line[p + v]),
+                variance = if k < from {
+                    variance + line[v] * line[v]
+                } else {
+                    variance / (1.0 + variance * line[p + v] * line[p + v])
                 };
                 ln_variance = variance.ln();
                 self.work += 12.0;
@@ -231,9 +233,10 @@ impl<'a> Search<'a> {
             for j in 0..=i {
                 let (a, b) = (&self.block[i * n..][..j], &self.block[j * n..][..j]);
                 let rest = r[(free[j], free[i])] - a.iter().zip(b).map(|(x, y)| x * y).sum::<f64>();
-                self.block[i * n + j] = match j < i {
-                    true => rest * self.block[j * n + j],
-                    false => rest.sqrt().recip(),
+                self.block[i * n + j] = if j < i {
+                    rest * self.block[j * n + j]
+                } else {
+                    rest.sqrt().recip()
                 };
             }
             root *= self.block[i * n + i];

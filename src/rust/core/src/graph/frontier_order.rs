@@ -102,9 +102,10 @@ impl Rule {
                 }
                 to_come[u] -= 1;
                 points[u] += 1.0;
-                match added[u] {
-                    true => width -= usize::from(to_come[u] == 0),
-                    false => heap.push(score(u, &points, &to_come)),
+                if added[u] {
+                    width -= usize::from(to_come[u] == 0)
+                } else {
+                    heap.push(score(u, &points, &to_come))
                 }
             }
             for &u in graph.neighbours(v).iter().chain([&v]) {

@@ -48,9 +48,10 @@ pub fn decompose(graph: &Graph, executor: &Executor) -> Result<Decomposition, In
             *counts.entry(relabel(separator)).or_default() -= 1;
         }
         for set in parts.into_iter().map(relabel) {
-            match last {
-                true => *counts.entry(set).or_default() += 1,
-                false => pending.push((set, !fresh)),
+            if last {
+                *counts.entry(set).or_default() += 1
+            } else {
+                pending.push((set, !fresh))
             }
         }
     }
@@ -87,9 +88,10 @@ fn junction_tree(
         }
     }
     let affordable = p <= limits::DENSE_PIECE && p * graph.size() <= MCS_M_WORK;
-    let bags = match affordable {
-        true => Cover::new(graph, minimal_order(graph, executor)?).cliques(),
-        false => vec![root_bag((0..p).collect())],
+    let bags = if affordable {
+        Cover::new(graph, minimal_order(graph, executor)?).cliques()
+    } else {
+        vec![root_bag((0..p).collect())]
     };
     Ok((bags, true))
 }

@@ -8,11 +8,12 @@ pub fn check_delta(delta: f64) -> Result<(), Error> {
     if (LEAST_DELTA..=DELTA).contains(&delta) {
         return Ok(());
     }
-    let cause = match delta > 0.0 {
-        true => Reason::past_limit(format!(
+    let cause = if delta > 0.0 {
+        Reason::past_limit(format!(
             "must be between the limits of {LEAST_DELTA:e} and {DELTA:e}, not {delta:e}"
-        )),
-        false => format!("must be above 0, not {delta}").into(),
+        ))
+    } else {
+        format!("must be above 0, not {delta}").into()
     };
     Err(Error::invalid("delta", cause))
 }

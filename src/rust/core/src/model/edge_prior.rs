@@ -35,9 +35,10 @@ impl EdgePrior {
         let cause =
             "is too extreme: a probability or a shape must be at least 1e-50. To forbid an \
             edge, give it 0 in a matrix";
-        match tiny {
-            true => Err(Error::invalid("edge_prior", cause)),
-            false => Ok(()),
+        if tiny {
+            Err(Error::invalid("edge_prior", cause))
+        } else {
+            Ok(())
         }
     }
 

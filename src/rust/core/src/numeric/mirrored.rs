@@ -38,9 +38,10 @@ impl Mirrored {
                 break [first, second];
             }
         };
-        let boost = match boosted {
-            true => (-2.0 / freedom * self.0.sample::<f64, _>(Exp1)).exp(),
-            false => 1.0,
+        let boost = if boosted {
+            (-2.0 / freedom * self.0.sample::<f64, _>(Exp1)).exp()
+        } else {
+            1.0
         };
         cubes.map(|cube| 2.0 * d * cube * boost)
     }

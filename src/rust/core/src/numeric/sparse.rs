@@ -34,9 +34,10 @@ fn for_later_pairs(pattern: &Cover, v: usize, mut visit: impl FnMut(usize, usize
 }
 
 fn check_sometimes(step: usize, row: usize, executor: &Executor) -> Result<(), Interrupted> {
-    match (step + 1) % CHECK_EVERY == 0 || row >= CHECK_EVERY {
-        true => executor.check(),
-        false => Ok(()),
+    if (step + 1) % CHECK_EVERY == 0 || row >= CHECK_EVERY {
+        executor.check()
+    } else {
+        Ok(())
     }
 }
 

@@ -44,9 +44,10 @@ fn tokens(text: &str) -> Vec<String> {
     let mut spaced = String::new();
     for line in code.lines() {
         for c in line.split("//").next().unwrap().chars().chain([' ']) {
-            match c.is_alphanumeric() || c == '_' || c == ':' {
-                true => spaced.push(c),
-                false => spaced.extend([' ', c, ' ']),
+            if c.is_alphanumeric() || c == '_' || c == ':' {
+                spaced.push(c)
+            } else {
+                spaced.extend([' ', c, ' '])
             }
         }
     }

@@ -26,9 +26,12 @@ struct Pattern {
 impl Pattern {
     fn new(missing: Vec<usize>, rows: Vec<usize>, values: &[f64], order: usize) -> Self {
         let (by_coefficients, count) = (rows.len() > order, rows.len().min(order));
-        let mut inputs = Rows::from_fn(count, order, |j, v| match by_coefficients {
-            true => f64::from(j == v),
-            false => values[v * (values.len() / order) + rows[j]],
+        let mut inputs = Rows::from_fn(count, order, |j, v| {
+            if by_coefficients {
+                f64::from(j == v)
+            } else {
+                values[v * (values.len() / order) + rows[j]]
+            }
         });
         for j in 0..count {
             missing.iter().for_each(|&v| inputs[(j, v)] = 0.0);
@@ -55,9 +58,10 @@ impl Pattern {
                 .for_each(|v| values[v * height + i] = 0.0);
             for (m, v) in self.missing.iter().enumerate() {
                 let term = |u: usize| outputs[u * width + m] * values[u * height + i];
-                values[v * height + i] = match self.by_coefficients {
-                    true => (0..order).map(term).sum(),
-                    false => outputs[j * width + m],
+                values[v * height + i] = if self.by_coefficients {
+                    (0..order).map(term).sum()
+                } else {
+                    outputs[j * width + m]
                 };
             }
         }

@@ -19,9 +19,12 @@ fn gaps_get_the_mean_of_the_regressions() {
         }
     }
     // Common patterns go by their coefficients, and rare ones row by row.
-    let mut given = DMatrix::from_fn(height, order, |_, _| match random.random_bool(0.3) {
-        true => f64::NAN,
-        false => random.sample(StandardNormal),
+    let mut given = DMatrix::from_fn(height, order, |_, _| {
+        if random.random_bool(0.3) {
+            f64::NAN
+        } else {
+            random.sample(StandardNormal)
+        }
     });
     given.row_mut(0).fill(f64::NAN);
     let mut filled = given.clone();

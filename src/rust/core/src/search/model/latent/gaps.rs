@@ -52,9 +52,12 @@ impl Gaps {
         };
         let origins: Vec<f64> = columns.iter().map(origin).collect();
         let is_gap = |v: usize, i: usize| columns[v][i].is_nan();
-        let filled = Rows::from_fn(order, rows, |v, i| match is_gap(v, i) {
-            true => 0.0,
-            false => columns[v][i] - origins[v],
+        let filled = Rows::from_fn(order, rows, |v, i| {
+            if is_gap(v, i) {
+                0.0
+            } else {
+                columns[v][i] - origins[v]
+            }
         });
         let mut products = Rows::zeros(order, order);
         add_products(&filled, order, &mut products, executor)?;
@@ -173,9 +176,10 @@ impl Gaps {
         }
         let (sd, others) = (variance.sqrt(), (self.rows - rows.len()) as f64);
         let mut normal = || sd * random.sample::<f64, _>(StandardNormal);
-        let intercept = match self.unknown_mean {
-            true => outside / others + normal() / others.sqrt(),
-            false => 0.0,
+        let intercept = if self.unknown_mean {
+            outside / others + normal() / others.sqrt()
+        } else {
+            0.0
         };
         for (value, &i) in values.iter_mut().zip(rows) {
             *value += intercept + normal();

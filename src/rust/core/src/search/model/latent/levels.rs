@@ -86,9 +86,10 @@ impl Levels {
         let (mut low, mut high) = (0, self.count());
         while high - low > 1 {
             let middle = (low + high) / 2;
-            match self.below(middle) <= rank {
-                true => low = middle,
-                false => high = middle,
+            if self.below(middle) <= rank {
+                low = middle
+            } else {
+                high = middle
             }
         }
         low

@@ -15,9 +15,10 @@ pub fn draw(freedom: f64, a: f64, b: f64, random: &mut Scalar) -> Option<f64> {
     if !(freedom > 0.0 && root.is_finite() && c.is_finite()) {
         return None;
     }
-    let x = match freedom >= 1.0 && c < 0.0 {
-        true => from_normal(freedom - 1.0, c, random),
-        false => from_gamma(freedom, c, random),
+    let x = if freedom >= 1.0 && c < 0.0 {
+        from_normal(freedom - 1.0, c, random)
+    } else {
+        from_gamma(freedom, c, random)
     };
     x.map(|x| x / root)
 }
@@ -32,9 +33,10 @@ pub fn draw_signed(freedom: f64, a: f64, b: f64, random: &mut Scalar) -> Option<
 /// The positive root of x² + c x = k.
 fn balance(k: f64, c: f64) -> f64 {
     let root = (c * c + 4.0 * k).sqrt();
-    match c > 0.0 {
-        true => 2.0 * k / (root + c),
-        false => 0.5 * (root - c),
+    if c > 0.0 {
+        2.0 * k / (root + c)
+    } else {
+        0.5 * (root - c)
     }
 }
 
