@@ -60,7 +60,7 @@
 #'   data. Left out, it gives a `gwish_scale` warning, unless the data are standardised already.
 #' @param chains The number of chains, up to 64. They start apart, and are compared.
 #' @param tol The search stops when every edge probability has this standard error. `NULL` aims at
-#'   0.02, but settles for 0.045 once about half the cap on work is spent.
+#'   0.02, but settles for 0.045 once over a third of the cap on work is spent.
 #' @param effort Multiplies the cap on the work. At 1, that is about 3 seconds of one core for 25
 #'   variables, 16 for 100, and 160 for 1,000. Missing and ordinal data add up to 35 seconds.
 #' @param iter Instead of `tol` and `effort`: the number of sweeps that each chain keeps, after its
@@ -68,8 +68,9 @@
 #' @param start A graph to start from: `"empty"`, `"full"`, or any of the forms in [gwish_inputs],
 #'   such as a fit of BDgraph. Or an earlier result, whose chains then go on, and whose sweeps are
 #'   pooled with the new ones. The data, the priors and `chains` are then those of that result, and
-#'   may be left out. If a tighter `tol` needs a better stand-in, it is fitted again, and the earlier
-#'   sweeps become burn-in. For data that change inside your own sampler, use [gwish_step()].
+#'   may be left out. If a tighter `tol` needs a better stand-in, it is fitted again, and the
+#'   earlier sweeps become burn-in. For data that change inside your own sampler, use
+#'   [gwish_step()].
 #' @param seed A whole number that picks the random streams, together with the data. `NULL`
 #'   takes it from R's stream.
 #' @param threads The number of threads, or `"all"`. `NULL` is `getOption("gwishart.threads", 2)`.

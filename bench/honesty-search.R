@@ -42,7 +42,9 @@ hard_case <- function(seed) {
   sigma <- KINDS[[kind]](p, sqrt(-expm1((2 * stats::qlogis(prior) - log(n)) / n)))
   diag(sigma) <- 1
   S <- (n - 1) * stats::cov2cor(stats::rWishart(1, n - 1, sigma)[, , 1])
-  exact <- suppressWarnings(gwishart::gwish_posterior(S = S, n = n, edge_prior = prior, threads = 1))
+  exact <- suppressWarnings(
+    gwishart::gwish_posterior(S = S, n = n, edge_prior = prior, threads = 1)
+  )
   list(kind = kind, p = p, n = n, prior = prior, S = S, probs = exact$edge_probs, seed = seed)
 }
 

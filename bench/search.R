@@ -1,5 +1,6 @@
 # `make search`: gwish_search() beside BDgraph::bdgraph(), and then on 452 and 1,000 variables.
-# FILTER picks among the cases, "stocks452" and "simulated1000". Each case runs with SEEDS seeds.
+# FILTER picks among the cases, "stocks452", "scores452" and "simulated1000".
+# Each case runs with SEEDS seeds.
 # CASES is an RDS of a named list: each has a standardised `x`, the `prior` probability of an edge,
 # and perhaps the reference `probs` with their `error`.
 
@@ -72,6 +73,15 @@ simulated <- function() {
   list(x = x, prior = 0.003, adj = adj)
 }
 
+# Daily returns of 452 stocks, each column put through `transform`.
+stocks <- function(transform, prior) {
+  list(x = scale(apply(diff(log(stock_prices())), 2, transform)), prior = prior)
+}
+
+normal_scores <- function(x) {
+  stats::qnorm(rank(x) / (length(x) + 1))
+}
+
 at_scale <- function(make, u) {
   case <- make()
   measured <- with_memory(function() timed(function() search(case, threads = 2)))
@@ -96,7 +106,10 @@ if (length(cases) > 0) {
   cat(sprintf("Geometric mean of the efficiencies: %.0f\n", exp(mean(log(table$efficiency)))))
 }
 large <- list(
-  stocks452 = function() list(x = scale(diff(log(stock_prices()))), prior = 0.2),
+  stocks452 = function() stocks(identity, 0.2),
+  stocks452_sparse = function() stocks(identity, 0.01),
+  scores452 = function() stocks(normal_scores, 0.2),
+  scores452_sparse = function() stocks(normal_scores, 0.01),
   simulated1000 = simulated
 )
 large <- large[grepl(setting("FILTER", ""), names(large))]

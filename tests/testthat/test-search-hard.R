@@ -19,7 +19,8 @@ test_that("a tiny prior does not hold the chains in the empty graph", {
   withr::local_seed(1)
   for (prior in c(1e-15, 1e-20, 1e-8)) {
     x <- scale(chained(30, 4, 0.99))
-    expect_right(gwish_search(x, edge_prior = prior), gwish_posterior(x, edge_prior = prior)$edge_probs)
+    exact <- gwish_posterior(x, edge_prior = prior)$edge_probs
+    expect_right(gwish_search(x, edge_prior = prior), exact)
   }
 })
 
@@ -41,7 +42,7 @@ test_that("with the stand-in on, twelve free pairs among eleven variables match 
   expect_gt(fit$diagnostics$stand_in, 0)
   expect_gt(sum(probs > 0.1 & probs < 0.9), 3)
   expect_lt(max(abs(fit$edge_probs[free] - probs)), 0.02)
-  expect_match(fit$notes, "43 pairs that `edge_prior` forbids or forces are not reliable", all = FALSE)
+  expect_match(fit$notes, "43 pairs that `edge_prior` forbids or forces are not", all = FALSE)
 })
 
 test_that("the Bayes factors of a few forbidden and forced pairs are right", {
@@ -62,7 +63,7 @@ test_that("a tighter `tol` tabulates the constants of a search that goes on", {
   longer <- gwish_search(start = fit, tol = 0.003)
   expect_identical(longer$diagnostics$stand_in, 0)
   expect_gt(longer$diagnostics$burn_in, nrow(fit$size))
-  expect_identical(max(longer$draws$sweep) <= nrow(longer$size), TRUE)
+  expect_lte(max(longer$draws$sweep), nrow(longer$size))
   expect_lt(max(abs(longer$edge_probs - gwish_posterior(x, edge_prior = 0.5)$edge_probs)), 0.01)
 })
 

@@ -76,8 +76,16 @@ impl<'a> Odds<'a> {
     }
 
     pub fn flip(&mut self, u: usize, v: usize) {
+        self.flip_inline(u, v);
+    }
+
+    /// The same, for the one loop that makes most flips.
+    #[inline(always)]
+    pub fn flip_inline(&mut self, u: usize, v: usize) {
         self.ratios.flip(u, v);
-        self.count_edges();
+        if self.prior.couples_edges() {
+            self.count_edges();
+        }
     }
 
     /// Finite, and quickest with `v` the vertex that stays the same from call to call. Add

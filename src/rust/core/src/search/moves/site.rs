@@ -2,7 +2,7 @@
 
 use super::odds::Odds;
 use crate::chain::{Chain, Law, Noise};
-use crate::numeric::vector::{Vector, LANES};
+use crate::numeric::vector::{Pack, Vector, LANES};
 
 /// A chain, with the law and the odds that it is to keep. Vertices are numbered as the chain has
 /// them.
@@ -53,6 +53,19 @@ impl Site<'_, '_> {
     #[inline(always)]
     pub fn pin(&self, u: usize, v: usize) -> f64 {
         self.odds.pin(self.whole(u), self.whole(v))
+    }
+
+    /// The same for `v` and the vertices of vector number `pack`.
+    #[inline(always)]
+    pub fn pins(&self, v: usize, pack: usize) -> Pack {
+        if self.block.is_none() {
+            return self.odds.pins(v, pack);
+        }
+        let mut pins = Pack::default();
+        for lane in lanes_of(self.others(v, pack)) {
+            pins.0[lane] = self.pin(pack * LANES + lane, v);
+        }
+        pins
     }
 
     /// Flips the pair for the odds alone.

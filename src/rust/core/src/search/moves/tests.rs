@@ -19,7 +19,8 @@ use crate::testing::{coded_graph, evaluate_one, random_correlation, random_graph
 use crate::{Executor, Options};
 use nalgebra::DMatrix;
 
-const ORDER: usize = 13;
+/// Enough for the odds to be had a vector at a time.
+const ORDER: usize = 43;
 
 fn dense(rows: &Rows) -> DMatrix<f64> {
     DMatrix::from_fn(ORDER, ORDER, |u, v| rows[(u, v)])
@@ -27,14 +28,14 @@ fn dense(rows: &Rows) -> DMatrix<f64> {
 
 /// Runs `test` on a chain with strong correlations, under a stand-in with all its terms.
 fn on_a_chain(seed: u64, test: impl FnOnce(&mut Site, &Plain)) {
-    let edges = EdgePrior::Beta { a: 30.0, b: 1.0 };
+    let edges = EdgePrior::Beta { a: 3000.0, b: 1.0 };
     let prior = Prior::new(3.0, &Scale::identity(ORDER), edges).unwrap();
     let mut stand_in = StandIn::initial(&prior);
     (stand_in.near, stand_in.by_size) = ([0.8, 0.0, 0.02], [0.1, -0.2, 0.05]);
-    stand_in.sizes.spread = 30.0;
+    stand_in.sizes.spread = 300.0;
     let ratio = PriorRatio::StandIn(stand_in);
-    let law = Law::new(60.0, &random_correlation(ORDER, 30, 0.9, seed));
-    let (graph, executor) = (random_graph(ORDER, 0.35, seed), Executor::unmonitored(1));
+    let law = Law::new(60.0, &random_correlation(ORDER, 80, 0.9, seed));
+    let (graph, executor) = (random_graph(ORDER, 0.25, seed), Executor::unmonitored(1));
     let mut noise = Fresh(Stream::new(seed).scalar());
     let mut chain = fitted_chain(FlipGraph::from(&graph), &law, &mut noise, &executor).unwrap();
     let plain = Plain {
@@ -131,7 +132,7 @@ impl Kernel for Compare<'_, '_, '_, '_> {
 #[test]
 fn swaps_and_flips_have_their_plain_odds() {
     let mut rivals = 0;
-    for seed in 0..20 {
+    for seed in 0..8 {
         on_a_chain(seed, |site, plain| {
             rivals += dispatch(Compare(site, plain, seed as usize % ORDER));
         });
@@ -179,7 +180,7 @@ fn clique_flips_have_their_plain_odds_from_either_side() {
         on_a_chain(seed, |site, start| {
             let (mut mover, mut noise) =
                 (CliqueMover::default(), Fresh(Stream::new(seed).scalar()));
-            for (u, v) in pairs::all(ORDER).step_by(3) {
+            for (u, v) in pairs::all(ORDER).step_by(23) {
                 let Some(log_odds) = mover.log_odds(site, u, v) else {
                     continue;
                 };

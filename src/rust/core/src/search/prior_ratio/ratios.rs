@@ -91,6 +91,7 @@ impl<'a> Ratios<'a> {
         &self.graph
     }
 
+    #[inline(always)]
     pub fn flip(&mut self, u: usize, v: usize) {
         self.graph.flip(u, v);
         match &mut self.source {

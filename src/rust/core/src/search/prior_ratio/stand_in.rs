@@ -40,6 +40,7 @@ pub struct SizeScale {
 }
 
 impl SizeScale {
+    #[inline(always)]
     pub fn powers(&self, size: usize) -> [f64; POWERS] {
         let z = ((size as f64 - self.centre) / self.spread).clamp(-self.reach, self.reach);
         [z, z * z, z * z * z]
@@ -89,6 +90,7 @@ impl StandIn {
     }
 
     /// The part of the difference that comes from there being `others` other edges.
+    #[inline(always)]
     fn of_size(&self, others: usize) -> f64 {
         let rest = self.curve.as_ref().map_or(0.0, |curve| curve.at(others));
         weigh(&self.by_size, &self.sizes.powers(others)) + rest

@@ -30,15 +30,23 @@ pub struct Triangles<'a> {
     order: usize,
     /// By both (u, v) and (v, u). Only those of edges mean anything.
     counts: Vec<u16>,
-    /// 1 + H(d + 1) - H(d) for an edge with d of them, and 0 for other pairs.
-    rises: Rows,
-    neighbours: Vec<Vec<usize>>,
+    table: Option<Table>,
     /// H(d) - H(0), and H(d) - H(d - 1).
     heights: Vec<f64>,
     steps: Vec<f64>,
     /// The prior, if its D has correlations.
     correlated: Option<&'a Law>,
 }
+
+/// What gives the terms of many pairs at once.
+struct Table {
+    /// 1 + H(d + 1) - H(d) for an edge whose ends have d common neighbours, and 0 for other pairs.
+    rises: Rows,
+    neighbours: Vec<Vec<usize>>,
+}
+
+/// On fewer vertices, keeping a [`Table`] costs more than it saves.
+const LEAST_TABULATED: usize = 40;
 
 /// h(j).
 pub fn chordal_log_ratio(delta: f64, common: usize) -> f64 {
@@ -59,8 +67,10 @@ impl<'a> Triangles<'a> {
         let mut triangles = Self {
             order,
             counts: vec![0; order * order],
-            rises: Rows::zeros(order, order),
-            neighbours: (0..order).map(|v| graph.neighbours(v).collect()).collect(),
+            table: (order >= LEAST_TABULATED && !prior.correlated).then(|| Table {
+                rises: Rows::zeros(order, order),
+                neighbours: (0..order).map(|v| graph.neighbours(v).collect()).collect(),
+            }),
             steps: (0..=order)
                 .map(|d| heights[d] - heights[d.saturating_sub(1)])
                 .collect(),
@@ -77,8 +87,10 @@ impl<'a> Triangles<'a> {
     fn set(&mut self, u: usize, v: usize, count: u16) {
         self.counts[u * self.order + v] = count;
         self.counts[v * self.order + u] = count;
-        let rise = 1.0 + self.steps[usize::from(count) + 1];
-        (self.rises[(u, v)], self.rises[(v, u)]) = (rise, rise);
+        if let Some(Table { rises, .. }) = &mut self.table {
+            let rise = 1.0 + self.steps[usize::from(count) + 1];
+            (rises[(u, v)], rises[(v, u)]) = (rise, rise);
+        }
     }
 
     /// The sums with the edge (u, v), less those without. `present` says which `graph` is.
@@ -106,16 +118,14 @@ impl<'a> Triangles<'a> {
     }
 
     /// [`Local::shape`] for `v` and the vertices of vector number `pack` that are not its
-    /// neighbours; `None` if D has correlations.
+    /// neighbours; `None` if D has correlations, or there are few vertices.
     #[inline(always)]
     pub fn shape_of_absent<V: Vector>(&self, v: usize, pack: usize) -> Option<V> {
-        if self.correlated.is_some() {
-            return None;
-        }
-        let (zero, at_v) = (V::splat(0.0), self.rises.values(v));
+        let table = self.table.as_ref()?;
+        let (zero, at_v) = (V::splat(0.0), table.rises.values(v));
         let (mut common, mut far, mut near) = (zero, zero, zero);
-        for &w in &self.neighbours[v] {
-            let rises = self.rises.row(w)[pack].load::<V>();
+        for &w in &table.neighbours[v] {
+            let rises = table.rises.row(w)[pack].load::<V>();
             let joined = rises.min(V::splat(1.0));
             (common, far) = (common + joined, far + rises);
             near = joined.mul_add(V::splat(at_v[w] - 2.0), near);
@@ -150,13 +160,16 @@ impl<'a> Triangles<'a> {
         if step > 0 {
             self.set(u, v, common);
         }
+        let Some(table) = &mut self.table else {
+            return;
+        };
         for (a, b) in [(u, v), (v, u)] {
-            let around = &mut self.neighbours[a];
+            let around = &mut table.neighbours[a];
             if step > 0 {
                 around.push(b);
             } else if let Some(place) = around.iter().position(|&w| w == b) {
                 around.swap_remove(place);
-                self.rises[(a, b)] = 0.0;
+                table.rises[(a, b)] = 0.0;
             }
         }
     }

@@ -319,7 +319,12 @@ impl Schedule {
         // have kept becomes burn-in.
         let spare = self.affordable(self.cap(problem) - self.spent) >= 8 * kept;
         self.discard = estimates.rhat > MOST_RHAT && spare && !self.resumed;
-        let growth = (1.1 * shortfall - 1.0).clamp(if unmixed { 1.0 } else { 0.25 }, 3.0);
+        let is_long = kept as f64 * self.sweep_work > OPTIONS.long_run;
+        let (least, most) = (
+            if unmixed { 1.0 } else { 0.25 },
+            if is_long { 1.0 } else { 3.0 },
+        );
+        let growth = (1.1 * shortfall - 1.0).clamp(least, most);
         let sweeps = if self.discard {
             3 * kept
         } else {

@@ -48,6 +48,9 @@ pub struct Options {
     pub least_kept: usize,
     /// No round that counts takes more than this share of the cap.
     pub round_share: f64,
+    /// Once the kept sweeps have taken this much work, a round at most doubles them: an error from a
+    /// few chains is too noisy to plan further ahead on.
+    pub long_run: f64,
     /// A search goes on until R-hat is below this, and the size has this effective size.
     pub good_rhat: f64,
     pub good_ess: f64,
@@ -61,7 +64,7 @@ pub const OPTIONS: Options = Options {
     most_cap_per_variable: 1.3e8,
     least_cap: 1.5e9,
     cap: 1.2,
-    cap_if_converged: 0.55,
+    cap_if_converged: 0.45,
     margin: 0.9,
     slow_margin: 0.7,
     latent_passes: 4e4,
@@ -81,6 +84,7 @@ pub const OPTIONS: Options = Options {
     first_kept: 192,
     least_kept: 16,
     round_share: 0.15,
+    long_run: 3e8,
     good_rhat: 1.05,
     good_ess: 100.0,
     hopeless: 10.0,
