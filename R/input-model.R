@@ -1,8 +1,10 @@
 # The Gaussian model of an evidence or a posterior: the data, the prior, and the graphs to score.
 
-# A sample (input-study.R), with the prior, the options, and the `notes` for a `printout`.
+# A sample (input-study.R), with the prior, the options, and the `notes` for a `printout`. If all
+# graphs are to be `enumerated`, too many variables are refused before anything is said of them.
 as_model <- function(data, delta = 3, D = NULL, ..., mean = MEANS, S = NULL, n = NULL,
-                     standardize = FALSE, covariates = NULL, weights = NULL, printout = FALSE) {
+                     standardize = FALSE, covariates = NULL, weights = NULL, printout = FALSE,
+                     enumerated = FALSE) {
   options <- as_options(...)
   delta <- as_delta(delta)
   mean <- as_mean(mean)
@@ -17,6 +19,9 @@ as_model <- function(data, delta = 3, D = NULL, ..., mean = MEANS, S = NULL, n =
       "`delta` plus the number of observations is above the limit of %s. See `?gwish_limits`.",
       format(rs_delta_limits()$most, scientific = FALSE, big.mark = ",")
     )
+  }
+  if (enumerated) {
+    check_enumerable(sample$p, sample$arg)
   }
   notes <- report_findings(sample$findings, printout)
   c(sample, list(mean = mean, delta = delta, D = D, options = options, notes = notes))

@@ -7,7 +7,7 @@ MAX_ENUMERATED <- 6
 #   edges               their `edge_table()`
 with_candidates <- function(model, graphs) {
   if (is.null(graphs)) {
-    all <- all_graphs(model$p, model$arg)
+    all <- all_graphs(model$p)
     edges <- edge_table(all, model$p)
     model <- match_model(model, all, function(i) edges$text[i])
     return(c(model, list(index = seq_along(all), edges = edges)))
@@ -37,7 +37,7 @@ with_candidates <- function(model, graphs) {
   ))
 }
 
-all_graphs <- function(p, arg) {
+check_enumerable <- function(p, arg) {
   if (p > MAX_ENUMERATED) {
     abort(
       paste(
@@ -48,6 +48,9 @@ all_graphs <- function(p, arg) {
       arg, p, choose(p, 2), MAX_ENUMERATED
     )
   }
+}
+
+all_graphs <- function(p) {
   pairs <- unname(which(lower.tri(diag(p)), arr.ind = TRUE))[, 2:1, drop = FALSE]
   subsets <- list(integer())
   for (pair in seq_len(nrow(pairs))) {

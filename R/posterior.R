@@ -71,7 +71,8 @@ gwish_posterior <- function(data, graphs = NULL, ..., edge_prior = 0.5, standard
                             covariates = NULL, weights = NULL) {
   model <- as_model(
     data, ...,
-    standardize = standardize, covariates = covariates, weights = weights, printout = TRUE
+    standardize = standardize, covariates = covariates, weights = weights, printout = TRUE,
+    enumerated = is.null(graphs)
   )
   as_delta(model$delta, single = TRUE)
   model <- with_candidates(model, graphs)

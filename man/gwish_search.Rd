@@ -44,10 +44,10 @@ data. Left out, it gives a \code{gwish_scale} warning, unless the data are stand
 \item{chains}{The number of chains, up to 64. They start apart, and are compared.}
 
 \item{tol}{The search stops when every edge probability has this standard error. \code{NULL} aims at
-0.02.}
+0.02, but settles for 0.045 once over a third of the cap on work is spent.}
 
-\item{effort}{Multiplies the cap on the work. At 1, that is about 2.5 seconds of one core for 25
-variables, 13 for 100, and 130 for 1,000. Missing and ordinal data add up to 35 seconds.}
+\item{effort}{Multiplies the cap on the work. At 1, that is about 3 seconds of one core for 25
+variables, 16 for 100, and 160 for 1,000. Missing and ordinal data add up to 35 seconds.}
 
 \item{iter}{Instead of \code{tol} and \code{effort}: the number of sweeps that each chain keeps, after its
 burn-in. One sweep tries every pair of variables twice.}
@@ -55,9 +55,12 @@ burn-in. One sweep tries every pair of variables twice.}
 \item{start}{A graph to start from: \code{"empty"}, \code{"full"}, or any of the forms in \link{gwish_inputs},
 such as a fit of BDgraph. Or an earlier result, whose chains then go on, and whose sweeps are
 pooled with the new ones. The data, the priors and \code{chains} are then those of that result, and
-may be left out. For data that change inside your own sampler, use \code{gwish_step()}.}
+may be left out. If a tighter \code{tol} needs a better stand-in, it is fitted again, and the
+earlier sweeps become burn-in. For data that change inside your own sampler, use
+\code{\link[=gwish_step]{gwish_step()}}.}
 
-\item{seed}{A whole number that picks the random streams. \code{NULL} takes it from R's stream.}
+\item{seed}{A whole number that picks the random streams, together with the data. \code{NULL}
+takes it from R's stream.}
 
 \item{threads}{The number of threads, or \code{"all"}. \code{NULL} is \code{getOption("gwishart.threads", 2)}.}
 
@@ -74,6 +77,8 @@ and a column for each variable.
 \item \code{edge_probs}, \code{edge_error}: the posterior probability of each edge, and its standard error.
 \item \code{edge_log_bf}: the log Bayes factor for including each edge, which is its posterior log odds
 less its prior log odds. It is finite, even for an edge that is forbidden or forced.
+\item \code{edge_evidence}: the same, but under a beta prior given the other edges, so that it does not
+merely measure how sparse the graph is. Summaries and plots use it.
 \item \code{precision}, \code{partial}: the posterior means of K, in the units of the data, and of the partial
 correlations. Graphs without an edge count with a zero.
 \item \code{size}: the number of edges, with a row for each kept sweep and a column for each chain.
@@ -81,6 +86,8 @@ correlations. Graphs without an edge count with a zero.
 \item \code{diagnostics}: the largest \code{error}, the \code{tol} aimed at, the largest \code{rhat}, the effective
 sample sizes \code{ess} of the size and of the slowest undecided edge, the shift from the
 \code{stand_in}, the sweeps of \code{burn_in} in each chain, and a sentence for each of the \code{problems}.
+The rows of \code{unsettled} are those pairs, the worst first. If the prior forbids or forces any,
+the rows of \code{rough_bf} are the pairs whose Bayes factors are not reliable.
 \item \code{draws}: up to 2,000 draws of the graph and K, evenly thinned. For each: its \code{chain}, its
 \code{sweep}, its \code{count} of edges, and a column of \code{diagonal}. \code{from}, \code{to} and \code{value} list the
 edges of all draws, end to end, with their entries of K.
@@ -116,15 +123,21 @@ compares the spread of all chains with the spread within each, and is 1 when the
 \item The stand-in can shift an edge probability by more than 2.5 times \code{tol}, or 0.01 if that is
 more; and in any case if by more than 0.05. The chains need the normalizing constant of the
 prior millions of times, so they use a formula that is fitted to it during burn-in: the
-stand-in. Every run checks it against true values on fresh graphs. Its shift is not part of
+stand-in. Every run checks it against measured values on fresh graphs. Its shift is not part of
 \code{edge_error}. It is small for \code{D = NULL}, and grows with \code{delta} and the correlations in \code{D}.
 }
 
 Nor is it \code{converged} if several columns are determined by others, as total scores are.
 
-A log Bayes factor is as precise as its edge probability. Beyond about 8 either way it is rough:
-read it as "decisive", and not by its digits. That of a forbidden or forced edge has no stated
-error. \code{\link[=gwish_bf]{gwish_bf()}} compares two given graphs precisely.
+The verdict counts the \emph{unsettled} edges, whose error or R-hat is too large, and names the worst;
+\code{as.data.frame()} marks them all. The other edges of such a run may still be read, unless it says
+that it is of no use.
+
+A log Bayes factor is as precise as its edge probability. Beyond about 8 either way it is rough,
+and can be twice the truth or half of it: read it as "decisive", and not by its digits.
+\code{\link[=gwish_bf]{gwish_bf()}} compares two given graphs precisely. The Bayes factors of up to 20 forbidden or
+forced pairs come from further searches that set them free. Any others are not reliable, and a
+note says so.
 
 The same arguments give the same result, to the bit, on any number of threads or workers. R's
 random numbers are left alone. With a \code{future::plan()}, the chains are spread over its workers,

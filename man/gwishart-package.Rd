@@ -6,7 +6,7 @@
 \alias{gwishart-package}
 \title{gwishart: Normalizing Constants of the G-Wishart Distribution for Any Graph}
 \description{
-Computes the normalizing constant of the G-Wishart distribution, the conjugate prior of Gaussian graphical models, for any graph and scale matrix. Graphs are split into prime pieces, and each piece is computed in closed form, by quadrature or by sampling, with an estimate of the error. Builds on Uhler, Lenkoski and Richards (2018) \doi{10.1214/17-AOS1543}. Also gives marginal likelihoods, Bayes factors and random draws, and searches for the posterior over graphs from a table of continuous, ordinal or incomplete data.
+Computes the normalizing constant of the G-Wishart distribution, the conjugate prior of Gaussian graphical models, for any graph and scale matrix. Graphs are split into prime pieces, and each piece is computed in closed form, by quadrature or by sampling, with an estimate of the error. Builds on Uhler, Lenkoski and Richards (2018) \doi{10.1214/17-AOS1543}. Also gives marginal likelihoods, Bayes factors and random draws, and searches for the posterior over graphs from a table of continuous, ordinal or incomplete data, with covariates, comparisons of groups, and single updates for use inside other samplers.
 }
 \author{
 \strong{Maintainer}: The gwishart authors \email{gwishart@example.org} [copyright holder]

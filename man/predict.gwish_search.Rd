@@ -15,7 +15,7 @@ levels of factors are matched by their labels.}
 
 \item{...}{Not used.}
 
-\item{threads}{The number of threads. \code{NULL} is \code{getOption("gwishart.threads", 2)}.}
+\item{threads}{The number of threads, or \code{"all"}. \code{NULL} is \code{getOption("gwishart.threads", 2)}.}
 
 \item{covariates}{A table with the covariates of the rows of \code{newdata}, if they are not among its
 columns.}

@@ -1,7 +1,7 @@
 rescore <- function(...) suppressWarnings(gwish_posterior(...), classes = "gwish_coverage")
 
 test_that("all graphs are listed once, in the form that the readers give", {
-  graphs <- all_graphs(4L, "data")
+  graphs <- all_graphs(4L)
   expect_length(unique(graphs), 64)
   expect_identical(graphs, lapply(graphs, function(g) as_graph(adjacency_of(4, t(g$edges)))))
 })

@@ -87,3 +87,12 @@ test_that("a flipped bit in today's state, or a change to its data, is refused",
   fit$state$setup$problem$data$S[c(2, 7)] <- 0
   expect_refusal(gwish_search(start = fit), "`start` is damaged")
 })
+
+# Made with 0.3.0, from 30 sweeps of two chains. Never make it again.
+test_that("searches of format 3 go on", {
+  for (fit in readRDS(test_path("fixtures", "format-3.rds"))) {
+    longer <- short_search(start = fit, iter = 2)
+    expect_identical(longer$size[1:30, ], fit$size)
+    expect_lte(max(abs(longer$edge_probs - fit$edge_probs)), 2 / 32)
+  }
+})

@@ -16,6 +16,10 @@ use serde::{Deserialize, Serialize};
 
 pub const FIRM: f64 = 1.0;
 
+/// Flips free a place within some twenty sweeps unless its log odds are above this. So only the swaps
+/// of such places count towards the rate.
+const STUCK: f64 = 3.0;
+
 /// The rate at a vertex is this many times the share of its tries that changed hands,
 const RATE_PER_CHANGE: f32 = 4.0;
 /// within these bounds. The least is what finds a rival that burn-in has missed.
@@ -135,7 +139,7 @@ pub fn draw_holder(holders: &[Holder], random: &mut Scalar) -> (usize, f64) {
 }
 
 /// One try at the open vertex `v`, which must have a neighbour. Returns the chance that it had of a
-/// change, or `None` if the place was not firmly held.
+/// useful change, or `None` if the place was not firmly held.
 #[inline(always)]
 pub fn try_swap<V: Vector>(
     site: &mut Site,
@@ -155,5 +159,9 @@ pub fn try_swap<V: Vector>(
         site.flip_odds(u, v);
         site.flip_odds(w, v);
     }
-    Some(chance)
+    Some(if holders[0].log_odds > STUCK {
+        chance
+    } else {
+        0.0
+    })
 }

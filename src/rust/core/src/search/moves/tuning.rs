@@ -27,7 +27,7 @@ const IN_BURN_IN: Allowance = Allowance {
 };
 const AFTER_BURN_IN: Allowance = Allowance {
     share: 0.03,
-    least: 1_000.0,
+    least: 600.0,
     flips: 0.5,
 };
 /// Pairs that are quicker than this are not worth aiming at.
