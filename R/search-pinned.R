@@ -1,8 +1,8 @@
 # The Bayes factors of pairs that the prior forbids or forces.
 #
 # The chains never see such a pair from its other side, so their own figure can be far off. A pair's
-# Bayes factor does not depend on its own prior. So a few pairs are each set free in turn, in further
-# searches, under the prior that leaves them undecided.
+# Bayes factor does not depend on its own prior. So a few pairs are each set free in turn, in
+# further searches, under the prior that leaves them undecided.
 
 # No more pairs than this are set free, and only until this much work is spent, times `effort`.
 MOST_FREED <- 20L
@@ -34,8 +34,8 @@ with_pinned_evidence <- function(fit, settings, work) {
   fit
 }
 
-# The `log_bf` of the pair in these two `cells`, from a first guess; whether it is `settled`; and the
-# `work` that it took.
+# The `log_bf` of the pair in these two `cells`, from a first guess; whether it is `settled`; and
+# the `work` that it took.
 freed_evidence <- function(problem, cells, log_bf, settings) {
   settings[c("tol", "iter")] <- list(NULL)
   pair <- choose(max(cells) - 1, 2) + min(cells)
@@ -60,9 +60,10 @@ freed_evidence <- function(problem, cells, log_bf, settings) {
 rough_bf_note <- function(count) {
   sprintf(
     paste(
-      "The Bayes %s of %s that `edge_prior` forbids or forces %s not reliable, as no chain sees the",
-      "other side. For the Bayes factor of such a pair, give it a prior between 0 and 1."
+      "The Bayes %s of %s that `edge_prior` forbids or forces %s not reliable, as no chain sees",
+      "the other side. For the Bayes factor of such a pair, give it a prior between 0 and 1."
     ),
-    if (count > 1L) "factors" else "factor", count_of(count, "pair"), if (count > 1L) "are" else "is"
+    if (count > 1L) "factors" else "factor", count_of(count, "pair"),
+    if (count > 1L) "are" else "is"
   )
 }

@@ -7,8 +7,8 @@ normal_table <- function(n, p) {
 expect_truth <- function(fit, truth) {
   pairs <- upper.tri(fit$edge_probs)
   allowed <- 0.02 + 3 * sqrt(fit$edge_error[pairs]^2 + truth$error^2)
-  expect_true(fit$converged)
-  expect_lt(max(abs(fit$edge_probs[pairs] - truth$probs) - allowed), 0)
+  testthat::expect_true(fit$converged)
+  testthat::expect_lt(max(abs(fit$edge_probs[pairs] - truth$probs) - allowed), 0)
 }
 
 test_that("the truths agree with enumeration where nothing is missing", {
