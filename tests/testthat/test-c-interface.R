@@ -3,7 +3,7 @@ skip_if_not_installed("Rcpp")
 skip_if_not(file.exists(file.path(find.package("gwishart"), "Meta")), "gwishart is not installed")
 
 linker_library <- install_linker()
-loadNamespace("linker", linker_library)
+loadNamespace(list.files(linker_library), linker_library)
 
 c_draw <- function(adj, delta = 3, D = NULL) {
   linked("c_draw", `storage.mode<-`(adj, "integer"), delta, D)

@@ -61,13 +61,14 @@ test_that("copula predictions are nearly as good as those from the true model", 
 test_that("labelled columns keep their labels, and their codes for missing are filled", {
   skip_if_not_installed("haven")
   data <- mtcars[c("mpg", "wt")]
-  codes <- replace(as.integer(mtcars$cyl), 1, 99L)
+  # This car is in the middle of those with six cylinders.
+  codes <- replace(as.integer(mtcars$cyl), 30, 99L)
   data$cyl <- haven::labelled_spss(codes, c(four = 4L, refused = 99L), na_values = 99L)
   for (model in c("gaussian", "copula")) {
     filled <- predict(brief_search(data, model = model), data)$cyl
     expect_s3_class(filled, "haven_labelled_spss")
     expect_equal(attr(filled, "labels"), c(four = 4, refused = 99))
-    expect_lt(abs(unclass(filled)[1] - 6), 1)
+    expect_lt(abs(unclass(filled)[30] - 6), 1)
   }
 })
 
