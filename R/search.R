@@ -60,7 +60,7 @@
 #'   data. Left out, it gives a `gwish_scale` warning, unless the data are standardised already.
 #' @param chains The number of chains, up to 64. They start apart, and are compared.
 #' @param tol The search stops when every edge probability has this standard error. `NULL` aims at
-#'   0.02, but settles for 0.045 once over a third of the cap on work is spent.
+#'   0.02, but settles for 0.045 once a third of the cap on work is spent.
 #' @param effort Multiplies the cap on the work. At 1, that is about 3 seconds of one core for 25
 #'   variables, 16 for 100, and 160 for 1,000. Missing and ordinal data add up to 35 seconds.
 #' @param iter Instead of `tol` and `effort`: the number of sweeps that each chain keeps, after its

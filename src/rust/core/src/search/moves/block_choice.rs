@@ -29,8 +29,8 @@ const AMONG_MANY: Options = Options {
     size: 20,
     least_sweeps: 4.0,
     work: 2.0,
-    left_in_cluster: 0.5,
-    left_nearby: 0.8,
+    left_in_cluster: 0.75,
+    left_nearby: 0.9,
 };
 
 /// Here a block serves only for its excursions.

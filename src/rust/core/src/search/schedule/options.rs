@@ -64,7 +64,7 @@ pub const OPTIONS: Options = Options {
     most_cap_per_variable: 1.3e8,
     least_cap: 1.5e9,
     cap: 1.2,
-    cap_if_converged: 0.45,
+    cap_if_converged: 0.4,
     margin: 0.9,
     slow_margin: 0.7,
     latent_passes: 4e4,
