@@ -87,8 +87,10 @@ impl Schedule {
         self.keep(problem, sweeps, kept);
     }
 
-    /// Goes back to burn-in, as the prior's ratios are about to change.
+    /// Goes back to burn-in, as the prior's ratios are about to change. At least half the cap is left
+    /// for the sweeps that must replace those so far.
     pub fn start_over(&mut self, problem: &Problem, stands_in: bool) {
+        self.spent = self.spent.min(0.5 * self.cap(problem));
         (self.stands_in, self.discard, self.resumed) = (stands_in, true, false);
         self.burn_in(problem, OPTIONS.least_rounds - 1, OPTIONS.second_sweeps);
     }
