@@ -62,7 +62,7 @@
 #' @param tol The search stops when every edge probability has this standard error. `NULL` aims at
 #'   0.02, but settles for 0.045 once a third of the cap on work is spent.
 #' @param effort Multiplies the cap on the work. At 1, that is about 3 seconds of one core for 25
-#'   variables, 16 for 100, and 160 for 1,000. Missing and ordinal data add up to 35 seconds.
+#'   variables, 20 for 100, and 300 for 1,000. Missing and ordinal data add up to 35 seconds.
 #' @param iter Instead of `tol` and `effort`: the number of sweeps that each chain keeps, after its
 #'   burn-in. One sweep tries every pair of variables twice.
 #' @param start A graph to start from: `"empty"`, `"full"`, or any of the forms in [gwish_inputs],

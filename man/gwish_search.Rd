@@ -47,7 +47,7 @@ data. Left out, it gives a \code{gwish_scale} warning, unless the data are stand
 0.02, but settles for 0.045 once a third of the cap on work is spent.}
 
 \item{effort}{Multiplies the cap on the work. At 1, that is about 3 seconds of one core for 25
-variables, 16 for 100, and 160 for 1,000. Missing and ordinal data add up to 35 seconds.}
+variables, 20 for 100, and 300 for 1,000. Missing and ordinal data add up to 35 seconds.}
 
 \item{iter}{Instead of \code{tol} and \code{effort}: the number of sweeps that each chain keeps, after its
 burn-in. One sweep tries every pair of variables twice.}
