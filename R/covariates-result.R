@@ -12,15 +12,15 @@ covariates_record <- function(asked, plan, solver, df) {
 
 # The fields of a result, from its sample.
 adjustment_fields <- function(sample) {
-  without_nulls(sample$adjustment[c("covariates", "weights")])
+  without_nulls(c(sample$adjustment[c("covariates", "weights")], list(id = sample$id_given)))
 }
 
-# The arguments that give a result's covariates and weights again, if they were columns of `data`.
+# The arguments that give a result's covariates, weights and id again, if they were columns of `data`.
 adjustment_arguments <- function(result) {
   covariates <- result[["covariates"]]
   list(
     covariates = if (isFALSE(covariates$separate)) covariates$formula,
-    weights = result[["weights"]]$name
+    weights = result[["weights"]]$name, id = result[["id"]]$name
   )
 }
 

@@ -35,8 +35,8 @@ without_nulls <- function(x) {
   x[!vapply(x, is.null, NA)]
 }
 
-check_no_adjustment <- function(covariates, weights) {
-  given <- c("covariates", "weights")[!c(is.null(covariates), is.null(weights))]
+check_no_adjustment <- function(covariates, weights, id = NULL) {
+  given <- names(without_nulls(list(covariates = covariates, weights = weights, id = id)))
   if (length(given) > 0L) {
     abort("`%s` needs the rows, so it goes with `data`, not with `S`.", given[1L])
   }
@@ -59,6 +59,7 @@ with_adjustment <- function(sample) {
   solver <- factorise_design(design, kish_weights(w))
   sample$df <- remaining_df(solver, sample$rules$centre)
   sample$asked <- NULL
+  sample$design <- design
   sample$adjustment <- list(
     covariates = if (!is.null(columns)) covariates_record(asked, planned$plan, solver, sample$df),
     weights = weights_record(w, asked$weights), log_det = solver$log_det,

@@ -80,11 +80,12 @@
 #' # How far the Bayes factor depends on the prior
 #' gwish_bf(cycle, complete, x, delta = c(1, 3, 10))
 #' @export
-gwish_evidence <- function(g, data, delta = 3, D = NULL, ..., mean = c("unknown", "zero"),
+gwish_evidence <- function(g, data, delta = 3, D = "auto", ..., mean = c("unknown", "zero"),
                            S = NULL, n = NULL, log = TRUE, standardize = FALSE, details = FALSE,
                            covariates = NULL, weights = NULL) {
   check_flag(log, "log")
   check_flag(details, "details")
+  check_no_treatment(...names())
   model <- as_model(
     data, delta, D, ...,
     mean = mean, S = S, n = n, standardize = standardize, covariates = covariates, weights = weights
@@ -106,12 +107,13 @@ gwish_evidence <- function(g, data, delta = 3, D = NULL, ..., mean = c("unknown"
 #' @rdname gwish_evidence
 #' @export
 gwish_bf <- function(g1, g2, data, ..., log = TRUE, standardize = FALSE, details = FALSE,
-                     covariates = NULL, weights = NULL) {
+                     covariates = NULL, weights = NULL, model = c("auto", "gaussian"), id = NULL) {
   check_flag(log, "log")
   check_flag(details, "details")
   model <- as_model(
     data, ...,
-    standardize = standardize, covariates = covariates, weights = weights
+    standardize = standardize, covariates = covariates, weights = weights, id = id,
+    likelihood = as_exact_model(model)
   )
   model <- match_model(model, read_pair(g1, g2, model$names), pair_label)
   results <- evaluate_updates(
@@ -121,6 +123,19 @@ gwish_bf <- function(g1, g2, data, ..., log = TRUE, standardize = FALSE, details
   )
   quantity <- "Bayes factor of `g1` against `g2`"
   as_estimate(results, quantity, model$delta, log, details, model$options$tol)
+}
+
+check_no_treatment <- function(names) {
+  given <- intersect(c("model", "id"), names)
+  if (length(given) > 0L) {
+    abort(
+      paste(
+        "`%s` does not apply: an evidence is the Gaussian density of independent rows. To compare",
+        "graphs on other rows, use `gwish_bf()` or `gwish_posterior()`."
+      ),
+      given[1L]
+    )
+  }
 }
 
 # The results of `evaluate_sums()` for `count` evidences; graphs and `delta` are recycled.
@@ -142,12 +157,14 @@ log_evidences <- function(model, count, label, check = TRUE) {
 
 # As `evaluate_sums()`, with log C(delta + df, D + S) - log C(delta, D) for each term.
 evaluate_updates <- function(model, sum, sign, graph, delta, ...) {
-  posterior <- list(p = model$p, values = add_scale(model$S, model$prior))
+  updated <- function(prior) list(prior, list(p = model$p, values = add_scale(model$S, prior)))
+  scales <- do.call(c, lapply(model$priors, updated))
+  prior <- if (length(model$priors) == 1L) 1L else match(delta, unique(model$delta))
   withCallingHandlers(
     evaluate_sums(
-      model$graphs, list(model$prior, posterior), model$options, rbind(delta, delta + model$df),
+      model$graphs, scales, model$options, rbind(delta, delta + model$df),
       sum = rep(sum, each = 2L), sign = rbind(-sign, sign), graph = rep(graph, each = 2L),
-      scale = 1:2, graph_label = model$label, ...
+      scale = rbind(2L * prior - 1L, 2L * prior), graph_label = model$label, ...
     ),
     gwish_indefinite = function(error) blame_data(error, model)
   )
@@ -156,7 +173,7 @@ evaluate_updates <- function(model, sum, sign, graph, delta, ...) {
 # Where D is positive definite and D + S is not, D has been lost in the rounding of a singular S.
 blame_data <- function(error, model) {
   vertices <- error$vertices
-  D <- dense_scale(model$prior)[vertices, vertices, drop = FALSE]
+  D <- dense_scale(model$priors[[1L]])[vertices, vertices, drop = FALSE]
   if (has_cholesky(stats::cov2cor(D) - diag(1e-12, nrow(D)))) {
     abort(
       paste(

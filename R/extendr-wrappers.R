@@ -33,6 +33,10 @@ rs_fill_gaps <- function(draws, values, threads) .Call(wrap__rs_fill_gaps, draws
 
 rs_expected_scores <- function(correlation, lower, upper, threads) .Call(wrap__rs_expected_scores, correlation, lower, upper, threads)
 
+rs_residual_shares <- function(scatter, df) .Call(wrap__rs_residual_shares, scatter, df)
+
+rs_fit_rows <- function(values, weights, df, given, centre) .Call(wrap__rs_fit_rows, values, weights, df, given, centre)
+
 rs_search <- function(model, settings, start, threads) .Call(wrap__rs_search, model, settings, start, threads)
 
 rs_search_begin <- function(model, settings, start) .Call(wrap__rs_search_begin, model, settings, start)

@@ -13,7 +13,8 @@ GAPS_NOT_IMPUTED <- paste(
 
 # Every check on data, in the order in which they are made and told. None is certain, so none
 # refuses or changes the data. Each has
-#   on      "table": a study, once; "rows": each sample of a study; "scatter": a sample from `S`
+#   on      "table": a study, once; "rows": each sample of a study; "scatter": a sample from `S`;
+#           "treated": what `calibrated()` found
 #   level   "warning"; "note", for a weaker guess; or "remark", which only a printout shows
 #   find    gives NULL, or the finding (input-findings.R), which may name another `kind` as its own
 #   words, cure   sentences, in which a {term} is a field of the finding, one of the check's
@@ -165,7 +166,18 @@ CHECKS <- list( # nolint: cyclocomp_linter.
       "In {columns} of `data`, each row is like the next, as repeated measures of a person or a",
       "series in time are. They count as independent rows, which creates edges."
     ),
-    cure = "If a column `id` can say whose each row is, pass `covariates = ~ factor(id)`."
+    cure = "{cure}",
+    terms = function(f) list(cure = order_cure(f))
+  ),
+  serial = list(
+    on = "treated", level = "note",
+    find = function(x) if (!is.null(x$serial)) c(x[c("serial", "inflation")], order_context(x)),
+    words = c(
+      "Each row of `data` is like the next, with a correlation of {serial}, as in a series in time",
+      "or the repeated measures of a person. So the rows count as their number over {inflation}."
+    ),
+    cure = "{cure}",
+    terms = function(f) list(cure = order_cure(f))
   ),
   off_zero = list(
     on = "rows", level = "warning", class = "gwish_scale", find = function(x) find_off_zero(x),
@@ -259,24 +271,14 @@ CHECKS <- list( # nolint: cyclocomp_linter.
       "In `data`, {columns} {is} far from Gaussian, with a skewness of up to {skew}, so a few rows",
       "decide the edges."
     ),
-    cure = "Take logarithms, or use `gwish_search()` with `model = \"copula\"`.",
+    cure = "The default `model` of `gwish_search()` and `gwish_bf()` allows for that.",
     terms = function(f) verb_forms(f)
   ),
   correlation_as_sums = list(
     on = "scatter", level = "warning", class = "gwish_scale",
-    find = function(x) if (!x$rules$standardize && x$correlation) list(),
+    find = function(x) if (!x$rules$standardize && x$correlation && x$rules$scale != "auto") list(),
     words = "`S` looks like a correlation matrix, but is taken as sums of squares and products.",
     cure = c("For standardised data, pass `(n - 1) * S`.", PEARSON, RAW_TABLE)
-  ),
-  units = list(
-    on = c("rows", "scatter"), level = "warning", class = "gwish_scale",
-    unless = "correlation_as_sums", find = function(x) find_odd_units(x),
-    words = c(
-      "{source}, {column} has a {moment} of {variance}.{covariance} The default prior suits",
-      "variances near 1, so the units may decide the answer."
-    ),
-    cure = "Pass `standardize = TRUE`, or a `D` on the scale of the data.{zero}",
-    terms = function(f) units_terms(f)
   ),
   scale_unasked = list(
     on = c("rows", "scatter"), level = "warning", class = "gwish_scale",
@@ -372,19 +374,6 @@ verb_forms <- function(finding) {
 
 likewise <- function(count) {
   if (count > 0L) sprintf("; likewise %s", count_of(count, "other column"))
-}
-
-units_terms <- function(finding) {
-  summed <- finding$arg == "S"
-  list(
-    source = if (summed) "By `S`" else "In `data`",
-    moment = if (finding$about_zero) "mean square" else "variance",
-    variance = format(finding$variances[[finding$columns]], digits = 2),
-    covariance = if (summed && min(finding$variances) < 1) {
-      " If `S` is a covariance matrix, pass `(n - 1) * S`."
-    },
-    zero = if (finding$about_zero) " `mean = \"zero\"` also needs data whose mean is zero."
-  )
 }
 
 transposed_signs <- function(finding) {

@@ -2,18 +2,18 @@
 
 # A sample (input-study.R), with the prior, the options, and the `notes` for a `printout`. If all
 # graphs are to be `enumerated`, too many variables are refused before anything is said of them.
-as_model <- function(data, delta = 3, D = NULL, ..., mean = MEANS, S = NULL, n = NULL,
-                     standardize = FALSE, covariates = NULL, weights = NULL, printout = FALSE,
-                     enumerated = FALSE) {
+as_model <- function(data, delta = 3, D = "auto", ..., mean = MEANS, S = NULL, n = NULL,
+                     standardize = FALSE, covariates = NULL, weights = NULL, id = NULL,
+                     likelihood = "gaussian", printout = FALSE, enumerated = FALSE) {
   options <- as_options(...)
   delta <- as_delta(delta)
   mean <- as_mean(mean)
   check_flag(standardize, "standardize")
   rules <- reading_rules(
     mean == "unknown", standardize,
-    own_scale = !is.null(D), printout = printout
+    scale = scale_kind(D), model = likelihood, printout = printout
   )
-  sample <- read_sample(if (!missing(data)) data, S, n, rules, covariates, weights)
+  sample <- read_sample(if (!missing(data)) data, S, n, rules, covariates, weights, id)
   if (!is.null(rs_check_delta(delta + sample$df))) {
     abort(
       "`delta` plus the number of observations is above the limit of %s. See `?gwish_limits`.",
@@ -25,6 +25,15 @@ as_model <- function(data, delta = 3, D = NULL, ..., mean = MEANS, S = NULL, n =
   }
   notes <- report_findings(sample$findings, printout)
   c(sample, list(mean = mean, delta = delta, D = D, options = options, notes = notes))
+}
+
+# The `model` of a verb that has no chains, and so no copula.
+as_exact_model <- function(model) {
+  model <- as_search_model(if (identical(model, SEARCH_MODELS[1:2])) "auto" else model)
+  if (model == "copula") {
+    abort("The copula has no exact evidence. `gwish_search()` samples its posterior.")
+  }
+  model
 }
 
 MEANS <- c("unknown", "zero")
@@ -40,7 +49,8 @@ as_mean <- function(mean) {
   MEANS[choice]
 }
 
-# The model with its `graphs` and its `prior` scale, all in the order of the variables.
+# The model with its `graphs` and its `priors`, all in the order of the variables. Those are scales:
+# one, or with `D = "auto"` one for each distinct `delta`.
 match_model <- function(model, graphs, label) {
   for (i in seq_along(graphs)) {
     graph <- graphs[[i]]
@@ -63,8 +73,12 @@ match_model <- function(model, graphs, label) {
       warn_shuffled(names, owner, model$arg)
     }
   }
-  prior <- match_square(model$D, model, "D", owner)
-  c(model, list(graphs = graphs, label = label, prior = prior))
+  priors <- if (is_auto(model$D)) {
+    lapply(unique(model$delta), auto_scale, variances = sample_variances(model))
+  } else {
+    list(match_square(model$D, model, "D", owner))
+  }
+  c(model, list(graphs = graphs, label = label, priors = priors))
 }
 
 # A matrix with a row and column for each variable, as a scale in their order.

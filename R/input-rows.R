@@ -109,7 +109,7 @@ LEAST_ALIKE <- 3L
 # sorted table is not such, as its rows stay alike over long stretches.
 find_runs <- function(sample) {
   n <- sample$n
-  if (n < 60L) {
+  if (n < 60L || sample$rules$model == "auto" || !is.null(sample$id_given)) {
     return(NULL)
   }
   table <- probe(adjusted_columns(sample), columns = PROBED_COLUMNS)
@@ -134,8 +134,22 @@ find_runs <- function(sample) {
   sorted <- mean(rowSums(steps != 0, na.rm = TRUE) == 0) > 0.8
   alike <- which(alike & !drifts)
   if (!sorted && length(alike) >= max(LEAST_ALIKE, 0.6 * sum(!drifts))) {
-    in_columns(evenly(sample$p, PROBED_COLUMNS)[alike])
+    c(in_columns(evenly(sample$p, PROBED_COLUMNS)[alike]), order_context(sample))
   }
+}
+
+# What the call has done already about rows that are like the next, and what is left to do.
+order_context <- function(sample) {
+  list(counted = sample$rules$model == "auto", persons = !is.null(sample$id_name))
+}
+
+order_cure <- function(finding) {
+  c(
+    if (!finding$counted) "The default `model` of `gwish_search()` and `gwish_bf()` allows for it. ",
+    if (!finding$persons) {
+      "If a column `id` says whose each row is, `covariates = ~ factor(id)` gives the network within persons."
+    }
+  )
 }
 
 # What mice, SPSS, SAS, Stata and others call the number of an imputation, and of a row within it.

@@ -4,7 +4,7 @@
 GREAT_SKEW <- c(one = 5, half = 3)
 
 find_skew <- function(sample) {
-  if (sample$model != "gaussian" || sample$n < 20L) {
+  if (sample$rules$model != "gaussian" || sample$n < 20L) {
     return(NULL)
   }
   rows <- evenly(sample$n, 5000L)

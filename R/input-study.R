@@ -6,7 +6,10 @@
 # A study is a table before any model. It is a list with
 #   columns    the variables, from `read_columns()`
 #   n          the number of rows
-#   by_row     what else is known of each row, by name: each a vector or a data frame
+#   by_row     what else is known of each row, each a vector or a data frame: its `name`, and any of
+#              `id`, `group`, `covariates` and `weights`
+#   id_name    what to call the units in `by_row$id`
+#   id_given   unless they are from the covariates, a list: the `name` of their column, if any
 #   marks      what the table's class says of it, from `table_marks()`
 #   tied       FALSE if there are no covariates, and no column has a value twice
 #   asked      its covariates and weights, or NULL (covariates-stage.R)
@@ -24,39 +27,42 @@
 #   df         what the data add to delta
 #   spread     what each variable has been divided by
 #   centre     the mean of each variable, or NULL if that is not known
+# `calibrated()` in treatment.R then treats rows that are not Gaussian or not independent.
 
 # What a verb asks of the reader.
 #   centre       whether the mean is unknown
 #   standardize  whether to divide by the standard deviations; `unasked` if only by default
-#   own_scale    whether the user gave a `D`
+#   scale        what `D` is: "auto", "identity" or "given"
 #   search       whether chains will run, which limits the size and needs distinct names
-#   latent       whether gaps and ranks are taken, by the `model`
+#   latent       whether gaps and ranks are taken
+#   model        "auto", "gaussian" or "copula"
 #   checks       whether to make any: tables that the package draws or permutes need none
 #   printout     whether the result has one, in which remarks are shown
 # A search adds its number of `chains`, and a comparison its number of `groups`.
-reading_rules <- function(centre = TRUE, standardize = FALSE, unasked = FALSE, own_scale = FALSE,
+reading_rules <- function(centre = TRUE, standardize = FALSE, unasked = FALSE, scale = "auto",
                           search = FALSE, latent = search, model = "gaussian", checks = TRUE,
                           printout = TRUE) {
   list(
-    centre = centre, standardize = standardize, unasked = unasked, own_scale = own_scale,
+    centre = centre, standardize = standardize, unasked = unasked, scale = scale,
     search = search, latent = latent, model = model, checks = checks, printout = printout
   )
 }
 
-read_sample <- function(data, S, n, rules, covariates = NULL, weights = NULL) {
+read_sample <- function(data, S, n, rules, covariates = NULL, weights = NULL, id = NULL) {
   check_source(data, S, n)
   if (is.null(data)) {
-    check_no_adjustment(covariates, weights)
-    return(scatter_sample(S, n, rules))
+    check_no_adjustment(covariates, weights, id)
+    return(treated_sample(scatter_sample(S, n, rules)))
   }
   read <- function() {
-    study <- read_study(data, rules, covariates = covariates, weights = weights)
+    study <- read_study(data, rules, covariates = covariates, weights = weights, id = id)
     sample <- study_sample(study)
     sample$findings <- c(study$findings, sample$findings)
-    sample
+    discounted(calibrated(list(sample))[[1L]])
   }
   # A formula can mean something else at the next call.
-  if (is.null(covariates) && is.null(weights)) remembered(data, rules, read()) else read()
+  plain <- is.null(covariates) && is.null(weights) && is.null(id)
+  if (plain) remembered(data, rules, read()) else read()
 }
 
 check_source <- function(data, S, n) {
@@ -73,17 +79,28 @@ check_source <- function(data, S, n) {
 
 # The columns at the places `aside` are no variables, and may be of any type.
 read_study <- function(data, rules, aside = integer(), by_row = list(), covariates = NULL,
-                       weights = NULL) {
+                       weights = NULL, id = NULL) {
   table <- as_table(data, "data")
   adjustment <- read_adjustment(table, covariates, weights, rules)
-  aside <- unique(c(aside, adjustment$aside))
+  units <- read_id(id, table)
+  if (is.null(units)) {
+    units <- covariate_id(adjustment$asked$formula, adjustment$by_row$covariates)
+  }
+  aside <- unique(c(aside, adjustment$aside, units$aside))
+  if (!is.null(units$aside) && length(aside) == ncol(table)) {
+    abort("Once `id` is set aside, `data` has no variables.")
+  }
   by_row <- c(by_row, adjustment$by_row)
+  by_row$id <- units$values
+  by_row$name <- if (is.null(own_row_names(table))) seq_len(nrow(table)) else rownames(table)
   if (rules$search) {
     check_search_size(ncol(table) - length(aside), "data", rules$groups)
   }
   study <- list(
     columns = read_columns(table, "data", aside), n = nrow(table), by_row = by_row,
-    marks = table_marks(table), asked = adjustment$asked, arg = "data", rules = rules
+    marks = table_marks(table), asked = adjustment$asked, id_name = units$name,
+    id_given = if (!is.null(id)) list(name = if (!is.null(units$aside)) units$name),
+    arg = "data", rules = rules
   )
   if (rules$search) {
     check_distinct_names(names(study$columns), "data")
@@ -113,18 +130,20 @@ study_sample <- function(study, group = NULL) {
     # A row that is all missing has a likelihood of 1.
     empty = if (rules$latent && all(missing > 0L)) empty_rows(columns) else FALSE
   ))
-  sample <- if (!is.null(study$asked)) {
+  sample <- c(with_likelihood(sample), list(untreated = sample))
+  sample$findings <- run_checks(sample, "rows")
+  sample
+}
+
+with_likelihood <- function(sample) {
+  sample <- if (!is.null(sample$asked)) {
     with_adjustment(sample)
-  } else if (model == "copula") {
+  } else if (sample$model == "copula") {
     with_ranks(sample)
   } else {
     with_moments(sample)
   }
-  if (model == "gaussian") {
-    sample <- with_units(sample)
-  }
-  sample$findings <- run_checks(sample, "rows")
-  sample
+  if (sample$model == "gaussian") with_units(sample) else sample
 }
 
 # The study of some of its `rows`.

@@ -1,9 +1,4 @@
 # The units of the data, against those of the prior.
-#
-# With D = I, multiplying two variables by s and t lowers the log Bayes factor of their edge by
-# about log(s t). So each variance may be this factor from 1, and their geometric mean a smaller
-# one, before the default prior draws a warning.
-VARIANCE_FACTOR <- c(each = 20, typical = 8)
 
 # A Gaussian sample with its `spread`: if the rules say so, what scale() would divide by.
 with_units <- function(sample) {
@@ -24,25 +19,11 @@ with_units <- function(sample) {
   sample
 }
 
-find_odd_units <- function(sample) {
-  rules <- sample$rules
-  if (sample$model == "copula" || rules$standardize || rules$own_scale || sample$df == 0) {
-    return(NULL)
-  }
-  variances <- sample$S[diagonal_cells(sample$p)] / sample$df
-  distance <- log(variances)
-  if (max(abs(distance)) > log(VARIANCE_FACTOR[["each"]]) ||
-    abs(sum(distance)) > sample$p * log(VARIANCE_FACTOR[["typical"]])) {
-    names(variances) <- sample$names
-    in_columns(which.max(abs(distance)), variances = variances, about_zero = !rules$centre)
-  }
-}
-
 # Standard deviations within this factor of 1 are as good as standardised, so `D` has one meaning.
 STANDARD_FACTOR <- 1.05
 
 find_unasked_scaling <- function(sample) {
-  if (sample$model == "gaussian" && sample$rules$unasked && sample$rules$own_scale) {
+  if (sample$model == "gaussian" && sample$rules$unasked && sample$rules$scale == "given") {
     distance <- abs(log(sample$spread))
     worst <- which.max(distance)
     if (distance[worst] > log(STANDARD_FACTOR)) in_columns(worst, spread = sample$spread[worst])

@@ -112,12 +112,10 @@ print_model <- function(x) {
       count_of(x$n, "row"), count_of(nrow(x$edge_probs), "variable"),
       if (isTRUE(x$standardize)) ", standardised" else "", x$mean
     ),
-    sprintf("%s\n", strwrap(describe_adjustment(x), 81, exdent = 2)),
-    sprintf(
-      "Prior: delta = %s, D %s, edge %s\n\n",
-      format(x$delta), if (x$identity) "= identity" else "as given",
-      if (is.matrix(x$edge_prior)) "probabilities as given" else paste("probability", x$edge_prior)
-    ),
+    sprintf("%s\n", strwrap(exdent = 2, width = 81, c(
+      describe_adjustment(x), describe_treatment(x), describe_prior(x, x$identity)
+    ))),
+    "\n",
     sep = ""
   )
 }

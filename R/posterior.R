@@ -67,16 +67,20 @@
 #' # Only some graphs
 #' gwish_posterior(x, list(best = best, complete = matrix(1, 4, 4)))
 #' @export
-gwish_posterior <- function(data, graphs = NULL, ..., edge_prior = 0.5, standardize = FALSE,
-                            covariates = NULL, weights = NULL) {
+gwish_posterior <- function(data, graphs = NULL, ..., edge_prior = "auto", standardize = FALSE,
+                            covariates = NULL, weights = NULL, model = c("auto", "gaussian"),
+                            id = NULL) {
+  likelihood <- as_exact_model(model)
   model <- as_model(
     data, ...,
-    standardize = standardize, covariates = covariates, weights = weights, printout = TRUE,
-    enumerated = is.null(graphs)
+    standardize = standardize, covariates = covariates, weights = weights, id = id,
+    likelihood = likelihood, printout = TRUE, enumerated = is.null(graphs)
   )
+  automatic <- automatic_names(list(D = model$D, edge_prior = edge_prior, model = likelihood))
   as_delta(model$delta, single = TRUE)
   model <- with_candidates(model, graphs)
-  edge_prior <- as_edge_prior(edge_prior, model)
+  edge_prior <- if (is_auto(edge_prior) && !is.null(graphs)) 0.5 else edge_prior
+  edge_prior <- search_edge_prior(edge_prior, model)
   edges <- model$edges
   log_prior <- log_priors(edges, edge_prior, model$p)
   results <- log_evidences(model, length(model$graphs), model$label, check = FALSE)
@@ -95,18 +99,20 @@ gwish_posterior <- function(data, graphs = NULL, ..., edge_prior = 0.5, standard
   results$doubt[negligible] <- NA
   check_accuracy(results, model$options, model$label)
   coverage <- if (is_fit(graphs)) check_coverage(graphs, model, score, edge_prior) else NA_real_
+  probs <- edge_probabilities(edges, table$prob, model)
   result <- structure(
     list(
-      edge_probs = edge_probabilities(edges, table$prob, model),
+      edge_probs = probs,
       graphs = list2DF(lapply(table, `[`, order(score, decreasing = TRUE))),
       exhaustive = length(score) == 2^choose(model$p, 2),
       n = model$n, mean = model$mean, delta = model$delta, edge_prior = edge_prior,
       tol = model$options$tol, identity = is.null(model$D), standardize = standardize,
-      coverage = coverage, notes = model$notes
+      coverage = coverage, notes = model$notes, automatic = automatic,
+      D = if (!is.null(model$D)) `dimnames<-`(dense_scale(model$priors[[1L]]), dimnames(probs))
     ),
     class = "gwish_posterior"
   )
-  adjusted <- adjustment_fields(model)
+  adjusted <- c(adjustment_fields(model), treatment_fields(model))
   replace(result, names(adjusted), adjusted)
 }
 
@@ -125,7 +131,8 @@ is_negligible <- function(table) {
 as_edge_prior <- function(x, model) {
   if (is.null(dim(x))) {
     if (!is_number(x) || x <= 0 || x >= 1) {
-      abort_argument("edge_prior", "a number above 0 and below 1, or a matrix of probabilities", x)
+      wanted <- "\"auto\", a number above 0 and below 1, a matrix of probabilities, or a beta prior"
+      abort_argument("edge_prior", wanted, x)
     }
     return(as.double(x))
   }
@@ -158,8 +165,12 @@ mirror_upper <- function(x) {
   x
 }
 
-# log P(G) = sum of log(q) over the edges + sum of log(1 - q) over the other pairs.
+# log P(G) = sum of log(q) over the edges + sum of log(1 - q) over the other pairs; under a beta
+# prior, with q integrated out.
 log_priors <- function(edges, q, p) {
+  if (is.list(q)) {
+    return(lbeta(q$a + edges$size, q$b + choose(p, 2) - edges$size) - lbeta(q$a, q$b))
+  }
   if (!is.matrix(q)) {
     return(edges$size * log(q) + (choose(p, 2) - edges$size) * log1p(-q))
   }

@@ -9,8 +9,8 @@
 #' mean partial correlations. If no normal law has exactly those, it is the law with that graph and
 #' the fit's correlations on its edges. The studies are like the fit's own: the same model and
 #' priors, the copula's levels in the same proportions, and gaps in the same patterns, which fall on
-#' the rows by chance. Covariates and weights cost the same share of the rows as in the fit. Under
-#' the copula all rows have average covariates, which flatters an item that they nearly determine.
+#' the rows by chance. Covariates, weights and the design effect cost the same share of the rows as
+#' in the fit. Under the copula all rows have average covariates, which flatters an item that they nearly determine.
 #'
 #' A pilot study misses the weak edges, and overstates those that it finds. So its network is easier
 #' to recover than the real one, and the figures are on the hopeful side. To plan for edges of a
@@ -86,11 +86,13 @@ truth_of_fit <- function(fit, cut) {
     K <- precision_on_graph(chol2inv(chol(fit$precision)), graph)
   }
   dimnames(K) <- dimnames(graph)
-  arguments <- unclass(fit)[c(PRIORS, READING)]
+  # The studies are drawn as the treated rows are, so they need no treatment.
+  arguments <- replace(fit_arguments(fit), "model", fit$model)
+  scales <- replace(column_scales(fit), c("scores", "tails"), NULL)
   counted <- c(fit[["covariates"]]$df + 1, fit[["weights"]]$effective)
   list(
-    precision = K, arguments = arguments, scales = column_scales(fit),
-    share = if (length(counted) > 0L) counted[1L] / fit$n else 1,
+    precision = K, arguments = arguments, scales = scales,
+    share = (if (length(counted) > 0L) counted[1L] / fit$n else 1) / fit_inflation(fit),
     gaps = if (anyNA(data$values)) is.na(data$values)
   )
 }
@@ -124,7 +126,7 @@ truth_of_matrix <- function(x) {
       "them, or check that they are not plain correlations."
     ))
   }
-  list(precision = K, arguments = list(edge_prior = 0.2, model = "gaussian"), share = 1)
+  list(precision = K, arguments = list(model = "gaussian"), share = 1)
 }
 
 # The precision matrix with the zeros of `graph` whose inverse has the `covariance` on its edges and

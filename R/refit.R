@@ -8,11 +8,14 @@
 #' (`chains`, `tol`, `effort`, `iter`, `start`, `seed`, `threads`) can be changed without the data.
 #' Of complete Gaussian data it holds only the sums of products. So to change how such a table is
 #' read (`model`, `mean`, `standardize`), give `data` too. The same goes for a search with
-#' covariates, and for any change of `covariates` or `weights`. Those that were columns of the
-#' data are taken from the new `data` too.
+#' covariates or with [treated rows][gwish_defaults], and for any change of `covariates`, `weights`
+#' or `id`. Those that were columns of the data are taken from the new `data` too.
+#'
+#' What was left to `"auto"` stays so, and follows a new `delta` or new data. Every other prior stays
+#' as `object` has it, whichever version of the package fitted that.
 #'
 #' Giving one of `tol` and `effort` sets an earlier `iter` aside, and giving `iter` sets both aside.
-#' `NULL` restores the default of `D`, `tol` or `iter`.
+#' `NULL` restores the default of `tol` or `iter`; as `D`, it is the identity.
 #'
 #' @param object A result of [gwish_search()].
 #' @param ... Arguments of [gwish_search()], by name.
@@ -35,7 +38,8 @@ update.gwish_search <- function(object, ...) {
   } else {
     with_priors(held_setup(object), given)
   }
-  if (!is.null(given[["D"]]) && is.null(object[["D"]]) && !"standardize" %in% names(given)) {
+  first_scale <- scale_kind(given[["D"]]) == "given" && scale_kind(fit_arguments(object)$D) != "given"
+  if (first_scale && !"standardize" %in% names(given)) {
     setup <- doubt_scale(setup)
   }
   checked_search(search_from(setup, settings, start_graph(given[["start"]], setup)))
@@ -44,7 +48,7 @@ update.gwish_search <- function(object, ...) {
 # The arguments of a search, by what they decide.
 PRIORS <- c("edge_prior", "delta", "D")
 READING <- c("model", "mean", "standardize")
-SOURCES <- c("data", "S", "n", "covariates", "weights")
+SOURCES <- c("data", "S", "n", "covariates", "weights", "id")
 CONTROLS <- c("chains", "tol", "effort", "iter", "seed", "threads")
 
 named_arguments <- function(..., allowed) {
@@ -105,6 +109,11 @@ held_controls <- function(fit) {
 # The `setup` with those of the `PRIORS` that are `given`.
 with_priors <- function(setup, given) {
   sample <- setup_variables(setup)
+  if ("delta" %in% names(given) && "D" %in% setdiff(setup$fields$automatic, names(given))) {
+    given$D <- "auto"
+  }
+  automatic <- union(setdiff(setup$fields$automatic, names(given)), automatic_names(given))
+  setup$fields$automatic <- intersect(names(AUTOMATIC), automatic)
   if ("delta" %in% names(given)) {
     setup$fields$delta <- setup$problem$delta <- as_delta(given[["delta"]], single = TRUE)
   }
@@ -113,11 +122,28 @@ with_priors <- function(setup, given) {
     setup$fields$edge_prior <- named_square(setup$problem$edge_prior, setup$names)
   }
   if ("D" %in% names(given)) {
-    prior <- search_scale(match_square(given[["D"]], sample, "D"))
+    scale <- if (scale_kind(given[["D"]]) == "auto") {
+      auto_scale(held_variances(setup), setup$fields$delta, sample$p)
+    } else {
+      match_square(given[["D"]], sample, "D")
+    }
+    prior <- search_scale(scale)
     setup <- with_scale(setup, prior)
     setup$fields["D"] <- list(named_square(prior$given, setup$names))
   }
   setup
+}
+
+# The residual variances for `D = "auto"`, from a `setup` that may have had another `D`.
+held_variances <- function(setup) {
+  data <- setup$problem$data
+  if (!is.null(setup$variances) || data$kind == "ranks") {
+    return(setup$variances)
+  }
+  if (data$kind != "scatter") {
+    abort("To change `D` to \"auto\", give `data` too.")
+  }
+  residual_variances(data$S, data$df) * if (is.null(setup$fields[["D"]])) 1 else diag(setup$fields$D)
 }
 
 # The chains see the data in units that give D a unit diagonal, so a new D changes those. Ranks have
@@ -145,7 +171,7 @@ with_scale <- function(setup, prior) {
 doubt_scale <- function(setup) {
   fields <- setup$fields
   found <- find_unasked_scaling(list(
-    model = fields$model, rules = list(unasked = fields$standardize, own_scale = TRUE),
+    model = fields$model, rules = list(unasked = fields$standardize, scale = "given"),
     spread = setup$units / sqrt(unname(diag(fields[["D"]])))
   ))
   if (!is.null(found)) {
@@ -158,7 +184,7 @@ doubt_scale <- function(setup) {
 
 needs_rows <- function(fit, given) {
   meaning <- function(x) model_arguments(x, held_setup(fit))
-  differs <- function(name) !identical(meaning(given[name]), meaning(unclass(fit)[name]))
+  differs <- function(name) !identical(meaning(given[name]), meaning(fit_arguments(fit)[name]))
   any(SOURCES %in% names(given)) || any(vapply(intersect(names(given), READING), differs, NA))
 }
 
@@ -166,7 +192,7 @@ setup_from_rows <- function(fit, given) {
   if (is.null(given[["data"]]) && is.null(given[["S"]])) {
     given$data <- held_rows(fit, intersect(names(given), c(READING, SOURCES))[1L])
   }
-  arguments <- c(unclass(fit)[c(PRIORS, READING)], adjustment_arguments(fit))
+  arguments <- c(fit_arguments(fit), adjustment_arguments(fit))
   check_adjustment_held(fit, given, ", or `%1$s = NULL`")
   changed <- intersect(names(given), c(PRIORS, READING, SOURCES))
   arguments[changed] <- given[changed]
@@ -177,7 +203,8 @@ setup_from_rows <- function(fit, given) {
 held_rows <- function(fit, changed) {
   setup <- held_setup(fit)
   values <- setup$problem$data$values
-  if (is.null(values) || changed %in% SOURCES || !is.null(fit[["covariates"]])) {
+  altered <- !is.null(c(fit[["covariates"]], fit[["treatment"]]))
+  if (is.null(values) || changed %in% SOURCES || altered) {
     abort(
       "To change `%s`, give `data` too%s: the result does not hold the rows.",
       changed, if (changed %in% c("mean", "standardize", "n")) " (or `S` and `n`)" else ""

@@ -49,7 +49,7 @@ data_fields <- function(sample, names, notes) {
     columns = named(lapply(sample$levels, function(values) list(values = values))),
     notes = notes
   )
-  c(fields, adjustment_fields(sample))
+  c(fields, adjustment_fields(sample), treatment_fields(sample))
 }
 
 # The fields of the `setup`, with the `margins` that the chains found for latent data.

@@ -3,6 +3,7 @@
 #   names    of the variables
 #   units    what each variable was divided by, so that the prior's D has a unit diagonal
 #   findings  of the reader; by them, `determined` is the number of columns that others determine
+#   variances  with `D = "auto"`, the residual variances that it is a multiple of
 #   lift     with covariates, and gaps or ranks: see `chain_design()`
 #   problem  for Rust, in those units: `data`, `delta`, `scale` and `edge_prior`
 
@@ -63,17 +64,22 @@ search_setup <- function(given, chains = 1, checks = TRUE) {
   unasked <- !"standardize" %in% names(given)
   standardize <- if (unasked) TRUE else given[["standardize"]]
   check_flag(standardize, "standardize")
+  given <- c(given, AUTOMATIC[setdiff(names(AUTOMATIC), names(given))])
+  given$model <- as_search_model(given[["model"]])
   D <- given[["D"]]
   rules <- reading_rules(
     centre = mean == "unknown", standardize = standardize, unasked = unasked,
-    own_scale = !is.null(D), search = TRUE, model = as_search_model(given[["model"]]),
-    checks = checks
+    scale = scale_kind(D), search = TRUE, model = given$model, checks = checks
   )
   rules$chains <- chains
   sample <- read_sample(
-    given[["data"]], given[["S"]], given[["n"]], rules, given[["covariates"]], given[["weights"]]
+    given[["data"]], given[["S"]], given[["n"]], rules, given[["covariates"]], given[["weights"]],
+    given[["id"]]
   )
-  prior <- search_scale(match_square(D, sample, "D"))
+  variances <- if (is_auto(D) && sample$model == "gaussian") sample_variances(sample)
+  prior <- search_scale(
+    if (is_auto(D)) auto_scale(variances, delta, sample$p) else match_square(D, sample, "D")
+  )
   edge_prior <- search_edge_prior(given[["edge_prior"]], sample)
   data <- core_data(sample, prior)
   names <- search_names(sample)
@@ -81,13 +87,14 @@ search_setup <- function(given, chains = 1, checks = TRUE) {
     fields = c(
       list(
         n = sample$n, p = sample$p, delta = delta, D = named_square(prior$given, names),
-        edge_prior = named_square(edge_prior, names), mean = mean, standardize = standardize
+        edge_prior = named_square(edge_prior, names), mean = mean, standardize = standardize,
+        automatic = automatic_names(given)
       ),
       data_fields(sample, names, report_findings(sample$findings))
     ),
     names = names, named = !is.null(sample$names), units = data_units(sample, prior),
     findings = sample$findings, determined = determined_count(sample$findings),
-    lift = sample$adjustment$lift,
+    lift = sample$adjustment$lift, variances = variances,
     problem = list(data = data, delta = delta, scale = prior$scale, edge_prior = edge_prior)
   )
 }
@@ -135,6 +142,9 @@ is_well_conditioned <- function(x) {
 }
 
 search_edge_prior <- function(x, sample) {
+  if (is_auto(x)) {
+    return(auto_edge_prior(sample$p))
+  }
   if (!is.list(x) || is.data.frame(x)) {
     return(unname(as_edge_prior(x, sample)))
   }
@@ -183,8 +193,7 @@ check_resumable <- function(result, chains) {
 # The setup of an earlier `result`, unless what is `given` now says otherwise.
 resumed_setup <- function(result, given) {
   setup <- result$state$setup
-  earlier <- unclass(result)[c("delta", "D", "mean", "edge_prior", "model", "standardize")]
-  earlier <- c(earlier, adjustment_arguments(result))
+  earlier <- c(fit_arguments(result), adjustment_arguments(result))
   differs <- function(a, b) !isTRUE(all.equal(a, b, tolerance = 1e-10, check.attributes = FALSE))
   changed <- if (any(c("data", "S", "n") %in% names(given))) {
     check_adjustment_held(result, given)
@@ -208,16 +217,27 @@ resumed_setup <- function(result, given) {
 # The arguments `given` for the variables of a `setup`, in a form that is equal if their meaning is.
 model_arguments <- function(given, setup) {
   sample <- setup_variables(setup, "start")
+  fields <- setup$fields
   Map(names(given), given, f = function(name, x) {
     switch(name,
       edge_prior = {
         prior <- search_edge_prior(x, sample)
         if (is.matrix(prior)) prior[upper.tri(prior)] else prior
       },
-      D = search_scale(match_square(x, sample, "D"))$given,
-      model = sub("auto", setup$fields$model, as_search_model(x), fixed = TRUE),
+      D = if (!is_auto(x)) {
+        search_scale(match_square(x, sample, "D"))$given
+      } else if ("D" %in% fields$automatic) {
+        unname(fields[["D"]])
+      } else {
+        x
+      },
+      model = {
+        model <- as_search_model(x)
+        if (is_auto(model) && "model" %in% fields$automatic && !is_treated(fields)) fields$model else model
+      },
       mean = as_mean(x),
       covariates = ,
+      id = ,
       weights = adjustment_text(x),
       x
     )

@@ -6,7 +6,9 @@
 #'
 #' @details
 #' For the Gaussian model the prediction is the posterior expectation, in the column's units. It is
-#' not rounded, so a column of integers becomes one of doubles.
+#' not rounded, so a column of integers becomes one of doubles. A column that the search replaced by
+#' its [normal scores][gwish_defaults] is predicted on its own scale too, within the range that it
+#' had.
 #'
 #' For the copula it is one of the values that the column had in the search: the one at the expected
 #' latent score, which is very nearly the median of the prediction. For two levels that is the more
@@ -144,7 +146,33 @@ predict_gaussian <- function(object, columns, labels, rows, means, threads) {
     at <- which(is.infinite(values), arr.ind = TRUE)[1L, ]
     abort("`newdata` has an infinite value in row %d of %s.", at[1L], labels[at[2L]])
   }
-  predict_gaps(object, values[rows, , drop = FALSE] - means, means, threads)
+  scores <- object[["treatment"]]$scores
+  values <- convert_columns(values[rows, , drop = FALSE], scores, to_scores)
+  predictions <- predict_gaps(object, values - means, means, threads)
+  scored <- which(lengths(scores) > 0L & lengths(predictions) > 0L)
+  spreads <- if (length(scored) > 0L) gap_spreads(object$precision, is.na(values))
+  for (v in scored) {
+    predictions[[v]] <- expected_values(predictions[[v]], spreads[is.na(values[, v]), v], scores[[v]])
+  }
+  predictions
+}
+
+# The standard deviation of each of the `gaps` given the rest of its row, under the precision `K`.
+gap_spreads <- function(K, gaps) {
+  spreads <- 0 * gaps
+  for (rows in split(seq_len(nrow(gaps)), Reduce(refine, asplit(gaps, 2L), 0))) {
+    at <- which(gaps[rows[1L], ])
+    variances <- diag(chol2inv(chol(K[at, at, drop = FALSE])))
+    spreads[rows, at] <- rep(sqrt(variances), each = length(rows))
+  }
+  spreads
+}
+
+# The mean of a column's values, where its scores are normal with these `means` and `spreads`.
+expected_values <- function(means, spreads, table) {
+  nodes <- seq(-4, 4, by = 0.25)
+  values <- matrix(from_scores(means + outer(spreads, nodes), table), length(means))
+  c(values %*% proportions(stats::dnorm(nodes)))
 }
 
 predict_ranked <- function(object, columns, labels, rows, means, threads) {

@@ -119,11 +119,8 @@ print_search_model <- function(x) {
     paste("Data:", describe_search_data(x)),
     describe_adjustment(x),
     describe_missing(x$missing, x$n),
-    sprintf(
-      "Prior: delta = %s, D %s, edge %s",
-      format(x$delta), if (is.null(x$D)) "= identity" else "as given",
-      describe_edge_prior(x$edge_prior)
-    ),
+    describe_treatment(x),
+    describe_prior(x),
     describe_chains(x)
   ))
 }
@@ -158,16 +155,6 @@ describe_missing <- function(missing, n) {
     if (sum(missing > 0) == 1) "all" else "worst", names(missing)[worst],
     percent(missing[[worst]] / n)
   )
-}
-
-describe_edge_prior <- function(prior) {
-  if (is.matrix(prior)) {
-    "probabilities as given"
-  } else if (is.list(prior)) {
-    sprintf("probability from Beta(%s, %s)", format(prior$a), format(prior$b))
-  } else {
-    paste("probability", format(prior, digits = 3))
-  }
 }
 
 describe_selection <- function(cut, fdr = NULL) {

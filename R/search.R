@@ -112,10 +112,10 @@
 #' fit <- gwish_search(start = fit, tol = 0.005)
 #' max(fit$edge_error)
 #' @export
-gwish_search <- function(data, ..., edge_prior = 0.2, model = c("auto", "gaussian", "copula"),
+gwish_search <- function(data, ..., edge_prior = "auto", model = c("auto", "gaussian", "copula"),
                          standardize = TRUE, chains = 4, tol = NULL, effort = 1, iter = NULL,
                          start = NULL, seed = 1L, threads = NULL, covariates = NULL,
-                         weights = NULL) {
+                         weights = NULL, id = NULL) {
   given <- search_arguments(...)
   if (!missing(data)) given["data"] <- list(data)
   if (!missing(edge_prior)) given["edge_prior"] <- list(edge_prior)
@@ -123,6 +123,7 @@ gwish_search <- function(data, ..., edge_prior = 0.2, model = c("auto", "gaussia
   if (!missing(standardize)) given["standardize"] <- list(standardize)
   if (!missing(covariates)) given["covariates"] <- list(covariates)
   if (!missing(weights)) given["weights"] <- list(weights)
+  if (!missing(id)) given["id"] <- list(id)
   resumed <- inherits(start, "gwish_search")
   if (resumed) {
     check_resumable(start, if (!missing(chains)) chains)
@@ -133,8 +134,6 @@ gwish_search <- function(data, ..., edge_prior = 0.2, model = c("auto", "gaussia
   if (resumed) {
     setup <- resumed_setup(start, given)
   } else {
-    defaults <- list(edge_prior = edge_prior, model = model)
-    given <- c(given, defaults[setdiff(names(defaults), names(given))])
     setup <- search_setup(given, settings$chains)
     start <- start_graph(start, setup)
   }

@@ -7,6 +7,9 @@
 #' @details
 #' For the Gaussian model the columns are in the data's units, about their estimated means. They are
 #' not rounded. A search that was given `S` does not know the means, and its rows have mean zero.
+#' [Treated rows][gwish_defaults] come back on the data's own scales: a column that was replaced by
+#' its normal scores has the margin that it had, and rows that were weighted have the fitted t law's
+#' heavy tails. The rows are always independent.
 #'
 #' For the copula each column takes the values that it had in the data, in about the same
 #' proportions, and keeps its class and levels.
@@ -102,14 +105,16 @@ check_simulated_size <- function(n, p, tables = 1) {
 }
 
 # What it takes to put normal rows on the scales of a `fit`: the `names` of its variables; their
-# `centre`, with the number of `rows` behind it; and for the copula their `columns`.
+# `centre`, with the number of `rows` behind it; for the copula their `columns`; and the `scores` and
+# `tails` of treated rows.
 column_scales <- function(fit) {
   centre <- if (fit$model == "copula") fit[["covariates"]]$average else fit$centre
   known <- fit$model == "copula" || fit$mean == "zero" || is.null(centre)
   list(
     names = colnames(fit$edge_probs), columns = fit[["columns"]],
     centre = if (is.null(centre)) numeric(fit$p) else unname(centre),
-    rows = if (known) Inf else c(fit[["weights"]]$effective, fit$n)[1L]
+    rows = if (known) Inf else c(fit[["weights"]]$effective, fit$n)[1L] / fit_inflation(fit),
+    scores = fit[["treatment"]]$scores, tails = fit[["treatment"]]$tails
   )
 }
 
@@ -118,8 +123,13 @@ column_scales <- function(fit) {
 simulated_table <- function(scales, K, n, means = NULL) {
   ranked <- !is.null(scales$columns)
   shift <- normal_rows(K, 1L) / sqrt(scales$rows)
-  values <- normal_rows(K, n, unit = ranked) + rep(shift, each = n) +
+  values <- normal_rows(K, n, unit = ranked)
+  if (!is.null(scales$tails)) {
+    values <- values / sqrt(stats::rchisq(n, scales$tails) / scales$tails)
+  }
+  values <- values + rep(shift, each = n) +
     if (is.null(means)) rep(scales$centre, each = n) else means
+  values <- convert_columns(values, scales$scores, from_scores)
   columns <- lapply(seq_len(ncol(K)), function(v) {
     column <- scales$columns[[v]]
     if (ranked) column$values[level_at(values[, v], column)] else values[, v]

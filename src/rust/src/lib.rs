@@ -17,6 +17,7 @@ mod formula;
 mod moments;
 mod plain;
 mod predict;
+mod regressions;
 mod rows;
 mod search;
 mod search_data;
@@ -37,6 +38,7 @@ extendr_module! {
     use moments;
     use plain;
     use predict;
+    use regressions;
     use search;
     use search_data;
     use session;

@@ -15,6 +15,7 @@ mod moves;
 mod pairs;
 mod predict;
 mod prior_ratio;
+mod regressions;
 mod round;
 mod run;
 mod saved;
@@ -38,6 +39,7 @@ pub use model::{
     Table, Unexplored,
 };
 pub use predict::{expected_scores, fill_gaps};
+pub use regressions::{fit_rows, residual_variances, RowFit, WeightedRows};
 pub use round::Round;
 pub use run::Run;
 pub use saved::{from_bytes, to_bytes};

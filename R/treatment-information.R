@@ -1,0 +1,118 @@
+# The design effect: the variance of a partial correlation, over its value for independent Gaussian
+# rows. With residuals e at a variance of 1, and their correlation r, a row moves that of u and v in
+# proportion to its influence
+#
+#   (e_u e_v - r (e_u^2 + e_v^2) / 2) / (1 - r^2),
+#
+# whose variance is 1 for Gaussian rows. Rows that are not independent add their influences up.
+
+# The design effect is a mean over at most this many pairs, or as many as make so many `values`.
+MOST_INFLUENCES <- list(pairs = 2000L, least = 20L, values = 3e6)
+
+# It is used if it is this many of its standard errors above 1, and 1 / sqrt(rows) too.
+INFLATION_ERRORS <- 2.5
+
+# The `inflation`; the `serial` correlation, if it counts; and for groups the `contrast`. `in_order`
+# says whether to look at the order of the rows.
+row_information <- function(tables, fit, in_order) {
+  units <- unique(unlist(lapply(tables, `[[`, "units"), use.names = FALSE))
+  serial <- if (in_order && length(units) < LEAST_UNITS) serial_correlation(tables, fit)
+  if (!is.null(serial)) {
+    tables <- Map(in_stretches, tables, seq_along(tables))
+  }
+  effects <- design_effects(tables, fit, by_units = length(units) > 1L || !is.null(serial))
+  largest <- function(name) {
+    beyond_chance <- function(x) if (isTRUE(x[[name]] > x[["chance"]])) x[[name]] else 1
+    # That of independent autoregressions (Bartlett).
+    autoregressive <- if (is.null(serial)) 1 else (1 + serial^2) / (1 - serial^2)
+    max(beyond_chance(effects$rows) * autoregressive, beyond_chance(effects$units))
+  }
+  list(
+    inflation = largest("inflation"), serial = serial,
+    contrast = if (length(tables) > 1L) largest("contrast")
+  )
+}
+
+# The design effects of a `fit` to the `tables`: for independent `rows`, and `by_units` also for
+# `units`. Each has the `inflation` within the groups, that of their `contrast`, and the size that
+# either may have by `chance`.
+design_effects <- function(tables, fit, by_units = FALSE) {
+  pairs <- judged_pairs(tables)
+  df <- vapply(tables, `[[`, 0, "df")
+  share <- df / sum(df)
+  groups <- Map(row_influences, tables, fit$groups, list(pairs))
+  # The weights depend on the fit, which the influences do not allow for (Tyler, Biometrika 70, 1983).
+  dimensions <- sum(!tables[[1L]]$tied)
+  factor <- if (is.null(fit$tails)) 1 else (1 + 2 / (fit$tails + dimensions))^2
+  own <- vapply(groups, `[[`, 0, "variance")
+  # Under the copula the scores of a lopsided item vary more than its latent values do.
+  spread <- !tables[[1L]]$ranked | tables[[1L]]$modal < 0.5
+  plain <- spread[pairs[, 1L]] & spread[pairs[, 2L]]
+  by_rows <- vapply(groups, function(x) mean_over_pairs(x$squares, x$seen * plain), 0)
+  summary <- function(within, pooled, noise) {
+    c(
+      inflation = factor * sum(share * within),
+      contrast = factor * (sum(within) - pooled) / (length(tables) - 1),
+      chance = 1 + max(1 / sqrt(sum(df)), INFLATION_ERRORS * sqrt((8 / sum(df) + noise) / nrow(pairs)))
+    )
+  }
+  effects <- list(rows = summary(by_rows, sum(share * by_rows), 0))
+  if (by_units) {
+    sums <- Map(unit_influences, tables, groups, sqrt(by_rows / own))
+    seen <- Reduce(`+`, lapply(groups, `[[`, "seen"))
+    within <- vapply(sums, function(x) mean_over_pairs(colSums(x^2), seen), 0)
+    stacked <- do.call(rbind, Map(`*`, sums, sqrt(share)))
+    pooled <- rowsum(stacked, rownames(stacked), reorder = FALSE)
+    effects$units <- summary(within, mean_over_pairs(colSums(pooled^2), seen), 2 / (nrow(pooled) - 1))
+  }
+  effects
+}
+
+judged_pairs <- function(tables) {
+  p <- ncol(tables[[1L]]$values)
+  most <- MOST_INFLUENCES$values %/% sum(vapply(tables, function(rows) nrow(rows$values), 0))
+  most <- min(MOST_INFLUENCES$pairs, max(MOST_INFLUENCES$least, most))
+  all_pairs(p)[evenly(choose(p, 2), most), , drop = FALSE]
+}
+
+# Each pair counts by the rows that it was `seen` in. With none, the rows pass as Gaussian.
+mean_over_pairs <- function(x, seen) {
+  if (any(seen > 0)) stats::weighted.mean(x[seen > 0], seen[seen > 0]) else 1
+}
+
+# The weighted `influences` of the `rows` on each of the `pairs`, a column for each. Also for each
+# pair, the weight of the rows that it was `seen` in, and the mean of their `squares`; and the mean
+# of those, `variance`. A pair that one variable determines counts as never seen.
+row_influences <- function(rows, fit, pairs) {
+  e <- shrunk(fit$residuals, fit)
+  a <- e[, pairs[, 1L], drop = FALSE]
+  b <- e[, pairs[, 2L], drop = FALSE]
+  w <- rows$weights * (rows$spare > 0)
+  total <- function(x, by) c(crossprod(x, by))
+  both <- if (anyNA(e)) !is.na(a + b)
+  of_rows <- function(by) if (is.null(both)) rep(sum(by), nrow(pairs)) else total(both, by)
+  if (!is.null(both)) {
+    a[!both] <- b[!both] <- 0
+  }
+  seen <- of_rows(w * rows$spare)
+  products <- list(aa = a * a, bb = b * b, ab = a * b)
+  moments <- lapply(products, function(x) total(x, w) / seen)
+  r <- moments$ab / sqrt(moments$aa * moments$bb)
+  usable <- is.finite(r) & 1 - r^2 > 1e-8 & seen > 2
+  each <- function(x) rep(ifelse(usable, x / (1 - r^2), 0), each = nrow(e))
+  influences <- w * (products$ab * each(1 / sqrt(moments$aa * moments$bb)) -
+    products$aa * each(r / 2 / moments$aa) - products$bb * each(r / 2 / moments$bb))
+  squares <- total(influences * influences, ifelse(w > 0, 1 / rows$spare^2, 0)) / of_rows(w^2)
+  seen <- seen * usable
+  list(influences = influences, seen = seen, squares = squares, variance = mean_over_pairs(squares, seen))
+}
+
+# The sums of the `influences` in each unit, times `factor`, on a scale where their squares add up
+# to the design effect. The degrees of freedom have paid for the means of the covariates' levels.
+unit_influences <- function(rows, influences, factor) {
+  sums <- rowsum(influences$influences, rows$units, reorder = FALSE)
+  df <- rows$df * influences$seen / sum(rows$weights * rows$spare)
+  scale <- ifelse(influences$seen > 0, sqrt(df) / influences$seen, 0)
+  # The influences add up to zero, which takes one unit.
+  sums * rep(scale, each = nrow(sums)) * factor * sqrt(nrow(sums) / max(nrow(sums) - 1, 1))
+}
