@@ -28,11 +28,14 @@
 #' or infinite value is an error that names it. [gwish_search()] takes missing values, and ordinal
 #' and binary columns. [gwish_inputs] says how tables from files are read.
 #'
-#' The prior depends on the units of the data, and so does the answer: `D = NULL` suits variables
-#' whose variances are near 1. With `D = NULL`, a warning of class `gwish_scale` says that a
-#' variance is outside 1/20 to 20, or their geometric mean outside 1/8 to 8. Pass
-#' `standardize = TRUE`, or a `D` on the scale of the data. Any `D`, the identity too, is taken as
-#' meant.
+#' With `D = "auto"` the prior takes its scale from the data, so their units change no Bayes factor
+#' or posterior probability. Any other `D` is taken as meant: `NULL`, the identity, suits variables
+#' whose variances are near 1, or `standardize = TRUE`.
+#'
+#' An evidence is the Gaussian density of the rows as they are. [gwish_bf()] and [gwish_posterior()]
+#' first allow for skewed columns, wild rows and rows that are not independent, as a search does:
+#' see [gwish_defaults]. With `model = "gaussian"` they do not, and a log Bayes factor is then
+#' always the difference of two log evidences.
 #'
 #' If the columns have names, each graph and `D` that has names is matched to them, and must have
 #' the same ones. A graph or `D` without names is taken in the order of the columns.
@@ -46,7 +49,8 @@
 #'   `sim` of BDgraph or huge. Leave it out if `S` is given.
 #' @param delta The degrees of freedom of the prior, BDgraph's `df.prior`: any number above 0. May
 #'   be a vector; with a list of graphs, one value or one for each graph.
-#' @param D The scale matrix of the prior. `NULL` is the identity.
+#' @param D The scale matrix of the prior. `"auto"` is a diagonal one that suits the data (see
+#'   [gwish_defaults]), and `NULL` is the identity.
 #' @param ... Any of `tol`, `method`, `effort`, `seed` and `threads`, as in [gwish_const()]; `tol`
 #'   applies to each whole result. For `gwish_bf()`, also `delta`, `D`, `mean`, `S` and `n`.
 #' @param mean Whether the mean of the rows is `"unknown"` or `"zero"`. See below.
@@ -56,9 +60,14 @@
 #'   For weighted rows `n` may be fractional, and for none it is 0. With an unknown mean it is 0 or
 #'   at least 1. See [gwish_data].
 #' @param log Whether to return the logarithm.
-#' @param standardize Whether to divide each column by its standard deviation, so that units do not
-#'   matter. The result is that of `scale(data)`; with `mean = "zero"`, nothing is centred, and it
-#'   is that of `scale(data, center = FALSE)`. `D` then refers to the standardised columns.
+#' @param standardize Whether to divide each column by its standard deviation. The result is that of
+#'   `scale(data)`; with `mean = "zero"`, nothing is centred, and it is that of
+#'   `scale(data, center = FALSE)`. `D` then refers to the standardised columns.
+#' @param model `"auto"` [treats the rows][gwish_defaults] as they call for, and `"gaussian"` takes
+#'   them as they are.
+#' @param id The independent units, such as persons, if each has several rows: the name of a column
+#'   of `data`, which then leaves the network, or a value for each row. Left out, it is the first
+#'   factor among the `covariates` that has ten levels or more. See [gwish_defaults].
 #' @param details Whether to return the error too.
 #' @param covariates What to adjust for: a one-sided formula on columns of `data`, which then leave
 #'   the network; or a table with the same rows. See [gwish_covariates].

@@ -8,7 +8,8 @@
 #' With `graphs`, the probabilities are relative to those graphs: they sum to 1 over them, whatever
 #' mass lies elsewhere. A graph that is given more than once counts once. A fit only proposes its
 #' graphs: its weights, its prior and its model are not used. To match the defaults of
-#' `BDgraph::bdgraph()` in version 2.72, pass `mean = "zero"` and `edge_prior = 0.2`.
+#' `BDgraph::bdgraph()` in version 2.72, pass `mean = "zero"`, `D = NULL`, `edge_prior = 0.2` and
+#' `model = "gaussian"`.
 #'
 #' Beyond about six variables the graphs that a chain has visited hold little of the posterior, and
 #' probabilities relative to them are far too near 0 and 1: use [gwish_search()]. So for a fit, up
@@ -31,7 +32,9 @@
 #' @param edge_prior The prior probability of each edge, independently of the others: a number
 #'   between 0 and 1, or a matrix with one for each pair of variables. The matrix is symmetric, or
 #'   is read from its upper triangle if the lower has one value throughout, such as 0 or `NA`. A 0
-#'   rules an edge out, and 1 forces it in.
+#'   rules an edge out, and 1 forces it in. Or `list(a = , b = )`, a beta prior on the probability
+#'   that the edges share. `"auto"` is `list(a = 1, b = p)` for `p` variables, as in a search; but
+#'   `graphs` that are given are equally likely.
 #'
 #' @return A list of class `gwish_posterior`, which holds plain R data only:
 #'
@@ -46,7 +49,10 @@
 #'     has names.
 #' * `exhaustive`: whether every graph was scored.
 #' * `coverage`: for a fit, an estimate of the most of the posterior that its graphs can hold.
-#' * `n`, `mean`, `delta`, `edge_prior`, `tol`, `standardize`: as used.
+#' * `n`, `mean`, `delta`, `D`, `edge_prior`, `tol`, `standardize`: as used, with `"auto"` worked
+#'   out. `automatic` names the arguments that were `"auto"`.
+#' * `row_weights`, `inflation`, and `treatment` if there was any: see [gwish_defaults]. For treated
+#'   rows, `log_evidence` serves only to compare the graphs.
 #' * `covariates`, `weights`, if there were any: see [gwish_covariates].
 #' * `identity`: whether `D` was `NULL`.
 #' * `notes`: what was doubtful in the data, as the printout says it.
@@ -57,7 +63,7 @@
 #' @seealso [gwish_search()] for more variables; [summary.gwish_posterior()],
 #'   [plot.gwish_posterior()]
 #' @examples
-#' x <- scale(iris[101:150, 1:4])
+#' x <- iris[101:150, 1:4]
 #' posterior <- gwish_posterior(x)
 #' posterior
 #' round(posterior$edge_probs, 2)

@@ -22,18 +22,17 @@ auto_edge_prior <- function(p) {
   list(a = 1, b = as.double(p))
 }
 
-# D is this multiple of the residual variances. For a large `delta`, the prior then centres K_vv on
-# the inverse of that variance.
+# D is this multiple of the residual variances. The prior mean of K_vv is (delta + degree) / D_vv,
+# so for a variable with one edge it is the inverse of its residual variance.
 prior_multiple <- function(delta) {
-  delta + 1.5
+  delta + 1
 }
 
 # The variance of each variable given the others, from the scatter matrix `S` of `df` degrees of
 # freedom. A variable of which the data say nothing gets 1.
 residual_variances <- function(S, df) {
   squares <- S[diagonal_cells(nrow(S))]
-  found <- matrix(native(rs_residual_shares(as.double(S), as.double(df))), 3)
-  shares <- getOption("share", function(f, df) exp(f[3, ]))(found, df)
+  shares <- native(rs_residual_shares(as.double(S), as.double(df)))
   ifelse(squares > 0 & df > 0, shares * squares / df, 1)
 }
 

@@ -8,7 +8,9 @@
 #'
 #' The model is that of [gwish_evidence()] and `BDgraph::bdgraph()`: Gaussian rows, a G-Wishart
 #' prior on their precision matrix K given the graph, and a prior on the graph. Values may be
-#' missing, and columns may be ordinal or binary: see [gwish_latent].
+#' missing, and columns may be ordinal or binary: see [gwish_latent]. By default the priors take
+#' their scale from the data, and skewed columns, wild rows and rows that are not independent are
+#' allowed for. The printout says what was done, and [gwish_defaults] says how.
 #'
 #' To compare groups, use [gwish_compare()], and do not subtract two searches. The smaller group
 #' loses more edges, so its network looks different, and weaker, even if both are from one law.
@@ -26,7 +28,7 @@
 #'   more; and in any case if by more than 0.05. The chains need the normalizing constant of the
 #'   prior millions of times, so they use a formula that is fitted to it during burn-in: the
 #'   stand-in. Every run checks it against measured values on fresh graphs. Its shift is not part of
-#'   `edge_error`. It is small for `D = NULL`, and grows with `delta` and the correlations in `D`.
+#'   `edge_error`. It is small for a diagonal `D`, and grows with `delta` and the correlations in `D`.
 #'
 #' Nor is it `converged` if several columns are determined by others, as total scores are.
 #'
@@ -51,13 +53,15 @@
 #'   number. A zero `S` with `n = 0` samples the prior.
 #' @param edge_prior The prior on the graph: one probability for every edge; a matrix of
 #'   probabilities, symmetric or upper triangular, where 0 forbids an edge and 1 forces it; or
-#'   `list(a = , b = )`, a beta prior on the probability that the edges share. With hundreds of
-#'   variables, 0.2 expects dozens of edges at each: a probability of a few over the number of
-#'   variables is more plausible, and quicker.
-#' @param model `"gaussian"`, `"copula"`, or `"auto"` to choose by the types of the columns.
-#' @param standardize Whether the prior applies to the columns divided by their standard deviations,
-#'   so that their units do not matter. With a `D`, give it: `FALSE` if `D` is in the units of the
-#'   data. Left out, it gives a `gwish_scale` warning, unless the data are standardised already.
+#'   `list(a = , b = )`, a beta prior on the probability that the edges share. `"auto"` is
+#'   `list(a = 1, b = p)` for `p` variables, which lets the data say how sparse the graph is.
+#' @param model `"auto"` takes the copula if a column is ordinal or logical, and otherwise the
+#'   Gaussian model; and it [treats the rows][gwish_defaults] as they call for. `"gaussian"` and
+#'   `"copula"` take the rows as they are.
+#' @param standardize Whether `D` refers to the columns divided by their standard deviations. With
+#'   `D = "auto"` it changes nothing but the units of the result's `D`. With a matrix as `D`, give
+#'   it: `FALSE` if `D` is in the units of the data. Left out, it then gives a `gwish_scale` warning,
+#'   unless the data are standardised already.
 #' @param chains The number of chains, up to 64. They start apart, and are compared.
 #' @param tol The search stops when every edge probability has this standard error. `NULL` aims at
 #'   0.02, but settles for 0.045 once a third of the cap on work is spent.
@@ -95,10 +99,12 @@
 #' * `draws`: up to 2,000 draws of the graph and K, evenly thinned. For each: its `chain`, its
 #'   `sweep`, its `count` of edges, and a column of `diagonal`. `from`, `to` and `value` list the
 #'   edges of all draws, end to end, with their entries of K.
-#' * `model`, `n`, `p`, `delta`, `D`, `edge_prior`, `mean`, `standardize`, `seed`: as used.
+#' * `model`, `n`, `p`, `delta`, `D`, `edge_prior`, `mean`, `standardize`, `seed`: as used, with
+#'   `"auto"` worked out. `automatic` names the arguments that were `"auto"`.
+#' * `row_weights`, `inflation`, and `treatment` if there was any: see [gwish_defaults].
 #' * `centre`, `missing`: the estimated mean of each column, and its number of missing values.
 #' * `covariates`, `weights`, if there were any: see [gwish_covariates].
-#' * `format`, `columns`, `notes`, `state`: for the package's own functions.
+#' * `format`, `columns`, `id`, `notes`, `state`: for the package's own functions.
 #' @seealso For a result: [summary()][summary.gwish_search], [plot()][plot.gwish_search],
 #'   [as.data.frame() and as.matrix()][as.data.frame.gwish_search],
 #'   [predict()][predict.gwish_search], [as_draws()][as_draws.gwish_search] and [as_bdgraph()].

@@ -1,7 +1,7 @@
 //! The regressions behind the default prior and the treatment of rows.
 
 use extendr_api::prelude::*;
-use gwishart_core::search::{fit_rows, residual_variances, WeightedRows};
+use gwishart_core::search::{fit_rows, residual_shares, WeightedRows};
 
 use crate::session::{guard, with_executor};
 
@@ -10,9 +10,7 @@ use crate::session::{guard, with_executor};
 fn rs_residual_shares(scatter: Robj, df: f64) -> Robj {
     guard(|| {
         let scatter = <&[f64]>::try_from(&scatter)?;
-        with_executor(1, |executor| {
-            Ok(residual_variances(scatter, df, executor)?.concat())
-        })
+        with_executor(1, |executor| Ok(residual_shares(scatter, df, executor)?))
     })
 }
 

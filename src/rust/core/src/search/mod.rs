@@ -39,7 +39,7 @@ pub use model::{
     Table, Unexplored,
 };
 pub use predict::{expected_scores, fill_gaps};
-pub use regressions::{fit_rows, residual_variances, RowFit, WeightedRows};
+pub use regressions::{fit_rows, residual_shares, RowFit, WeightedRows};
 pub use round::Round;
 pub use run::Run;
 pub use saved::{from_bytes, to_bytes};

@@ -8,4 +8,4 @@ mod selection;
 mod tests;
 
 pub use rows::{fit_rows, RowFit, WeightedRows};
-pub use selection::residual_variances;
+pub use selection::residual_shares;

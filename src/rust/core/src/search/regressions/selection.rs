@@ -112,17 +112,17 @@ pub fn selection_work(order: usize) -> f64 {
 }
 
 /// For the `scatter` matrix of `df` degrees of freedom, by columns: the share of each variable's
-/// variance that the others leave.
-pub fn residual_variances(
+/// variance that the others leave. It includes the penalty, which takes back what the selection
+/// gained by chance. So it is cautious with few rows, and does not jump when a predictor comes in.
+pub fn residual_shares(
     scatter: &[f64],
     df: f64,
     executor: &Executor,
-) -> Result<Vec<[f64; 3]>, Interrupted> {
+) -> Result<Vec<f64>, Interrupted> {
     let order = scatter.len().isqrt();
     let (correlation, _) = standardised(&DMatrix::from_column_slice(order, order, scatter));
     executor.map(order, selection_work(order), |v| {
         let others: Vec<usize> = (0..order).filter(|&u| u != v).collect();
-        let found = select(&correlation, df, v, &others);
-        [found.share, found.predictors.len() as f64, found.criterion]
+        select(&correlation, df, v, &others).criterion.exp()
     })
 }
