@@ -9,7 +9,7 @@ gwish_evidence(
   g,
   data,
   delta = 3,
-  D = NULL,
+  D = "auto",
   ...,
   mean = c("unknown", "zero"),
   S = NULL,
@@ -30,7 +30,9 @@ gwish_bf(
   standardize = FALSE,
   details = FALSE,
   covariates = NULL,
-  weights = NULL
+  weights = NULL,
+  model = c("auto", "gaussian"),
+  id = NULL
 )
 }
 \arguments{
@@ -42,7 +44,8 @@ gwish_bf(
 \item{delta}{The degrees of freedom of the prior, BDgraph's \code{df.prior}: any number above 0. May
 be a vector; with a list of graphs, one value or one for each graph.}
 
-\item{D}{The scale matrix of the prior. \code{NULL} is the identity.}
+\item{D}{The scale matrix of the prior. \code{"auto"} is a diagonal one that suits the data (see
+\link{gwish_defaults}), and \code{NULL} is the identity.}
 
 \item{...}{Any of \code{tol}, \code{method}, \code{effort}, \code{seed} and \code{threads}, as in \code{\link[=gwish_const]{gwish_const()}}; \code{tol}
 applies to each whole result. For \code{gwish_bf()}, also \code{delta}, \code{D}, \code{mean}, \code{S} and \code{n}.}
@@ -57,9 +60,9 @@ at least 1. See \link{gwish_data}.}
 
 \item{log}{Whether to return the logarithm.}
 
-\item{standardize}{Whether to divide each column by its standard deviation, so that units do not
-matter. The result is that of \code{scale(data)}; with \code{mean = "zero"}, nothing is centred, and it
-is that of \code{scale(data, center = FALSE)}. \code{D} then refers to the standardised columns.}
+\item{standardize}{Whether to divide each column by its standard deviation. The result is that of
+\code{scale(data)}; with \code{mean = "zero"}, nothing is centred, and it is that of
+\code{scale(data, center = FALSE)}. \code{D} then refers to the standardised columns.}
 
 \item{details}{Whether to return the error too.}
 
@@ -70,6 +73,13 @@ the network; or a table with the same rows. See \link{gwish_covariates}.}
 a column of \code{data}. They give a pseudo-posterior: see \link{gwish_covariates}.}
 
 \item{g1, g2}{Two graphs on the same variables.}
+
+\item{model}{\code{"auto"} \link[=gwish_defaults]{treats the rows} as they call for, and \code{"gaussian"} takes
+them as they are.}
+
+\item{id}{The independent units, such as persons, if each has several rows: the name of a column
+of \code{data}, which then leaves the network, or a value for each row. Left out, it is the first
+factor among the \code{covariates} that has ten levels or more. See \link{gwish_defaults}.}
 }
 \value{
 A number, or a vector with one for each \code{delta} or graph; with \code{details = TRUE}, a
@@ -106,11 +116,14 @@ There may be more columns than rows. A column that is not numeric, is constant, 
 or infinite value is an error that names it. \code{\link[=gwish_search]{gwish_search()}} takes missing values, and ordinal
 and binary columns. \link{gwish_inputs} says how tables from files are read.
 
-The prior depends on the units of the data, and so does the answer: \code{D = NULL} suits variables
-whose variances are near 1. With \code{D = NULL}, a warning of class \code{gwish_scale} says that a
-variance is outside 1/20 to 20, or their geometric mean outside 1/8 to 8. Pass
-\code{standardize = TRUE}, or a \code{D} on the scale of the data. Any \code{D}, the identity too, is taken as
-meant.
+With \code{D = "auto"} the prior takes its scale from the data, so their units change no Bayes factor
+or posterior probability. Any other \code{D} is taken as meant: \code{NULL}, the identity, suits variables
+whose variances are near 1, or \code{standardize = TRUE}.
+
+An evidence is the Gaussian density of the rows as they are. \code{\link[=gwish_bf]{gwish_bf()}} and \code{\link[=gwish_posterior]{gwish_posterior()}}
+first allow for skewed columns, wild rows and rows that are not independent, as a search does:
+see \link{gwish_defaults}. With \code{model = "gaussian"} they do not, and a log Bayes factor is then
+always the difference of two log evidences.
 
 If the columns have names, each graph and \code{D} that has names is matched to them, and must have
 the same ones. A graph or \code{D} without names is taken in the order of the columns.

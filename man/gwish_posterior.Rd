@@ -10,10 +10,12 @@ gwish_posterior(
   data,
   graphs = NULL,
   ...,
-  edge_prior = 0.5,
+  edge_prior = "auto",
   standardize = FALSE,
   covariates = NULL,
-  weights = NULL
+  weights = NULL,
+  model = c("auto", "gaussian"),
+  id = NULL
 )
 
 \method{as.matrix}{gwish_posterior}(x, row = 1, ...)
@@ -35,17 +37,26 @@ gwish_posterior(
 \item{edge_prior}{The prior probability of each edge, independently of the others: a number
 between 0 and 1, or a matrix with one for each pair of variables. The matrix is symmetric, or
 is read from its upper triangle if the lower has one value throughout, such as 0 or \code{NA}. A 0
-rules an edge out, and 1 forces it in.}
+rules an edge out, and 1 forces it in. Or \code{list(a = , b = )}, a beta prior on the probability
+that the edges share. \code{"auto"} is \code{list(a = 1, b = p)} for \code{p} variables, as in a search; but
+\code{graphs} that are given are equally likely.}
 
-\item{standardize}{Whether to divide each column by its standard deviation, so that units do not
-matter. The result is that of \code{scale(data)}; with \code{mean = "zero"}, nothing is centred, and it
-is that of \code{scale(data, center = FALSE)}. \code{D} then refers to the standardised columns.}
+\item{standardize}{Whether to divide each column by its standard deviation. The result is that of
+\code{scale(data)}; with \code{mean = "zero"}, nothing is centred, and it is that of
+\code{scale(data, center = FALSE)}. \code{D} then refers to the standardised columns.}
 
 \item{covariates}{What to adjust for: a one-sided formula on columns of \code{data}, which then leave
 the network; or a table with the same rows. See \link{gwish_covariates}.}
 
 \item{weights}{Sampling weights for complete Gaussian data: a number for each row, or the name of
 a column of \code{data}. They give a pseudo-posterior: see \link{gwish_covariates}.}
+
+\item{model}{\code{"auto"} \link[=gwish_defaults]{treats the rows} as they call for, and \code{"gaussian"} takes
+them as they are.}
+
+\item{id}{The independent units, such as persons, if each has several rows: the name of a column
+of \code{data}, which then leaves the network, or a value for each row. Left out, it is the first
+factor among the \code{covariates} that has ten levels or more. See \link{gwish_defaults}.}
 
 \item{x}{A result of \code{gwish_posterior()}.}
 
@@ -69,7 +80,10 @@ has names.
 }
 \item \code{exhaustive}: whether every graph was scored.
 \item \code{coverage}: for a fit, an estimate of the most of the posterior that its graphs can hold.
-\item \code{n}, \code{mean}, \code{delta}, \code{edge_prior}, \code{tol}, \code{standardize}: as used.
+\item \code{n}, \code{mean}, \code{delta}, \code{D}, \code{edge_prior}, \code{tol}, \code{standardize}: as used, with \code{"auto"} worked
+out. \code{automatic} names the arguments that were \code{"auto"}.
+\item \code{row_weights}, \code{inflation}, and \code{treatment} if there was any: see \link{gwish_defaults}. For treated
+rows, \code{log_evidence} serves only to compare the graphs.
 \item \code{covariates}, \code{weights}, if there were any: see \link{gwish_covariates}.
 \item \code{identity}: whether \code{D} was \code{NULL}.
 \item \code{notes}: what was doubtful in the data, as the printout says it.
@@ -87,7 +101,8 @@ six variables is scored, so there is no Markov chain and no Monte Carlo error.
 With \code{graphs}, the probabilities are relative to those graphs: they sum to 1 over them, whatever
 mass lies elsewhere. A graph that is given more than once counts once. A fit only proposes its
 graphs: its weights, its prior and its model are not used. To match the defaults of
-\code{BDgraph::bdgraph()} in version 2.72, pass \code{mean = "zero"} and \code{edge_prior = 0.2}.
+\code{BDgraph::bdgraph()} in version 2.72, pass \code{mean = "zero"}, \code{D = NULL}, \code{edge_prior = 0.2} and
+\code{model = "gaussian"}.
 
 Beyond about six variables the graphs that a chain has visited hold little of the posterior, and
 probabilities relative to them are far too near 0 and 1: use \code{\link[=gwish_search]{gwish_search()}}. So for a fit, up
@@ -104,11 +119,14 @@ There may be more columns than rows. A column that is not numeric, is constant, 
 or infinite value is an error that names it. \code{\link[=gwish_search]{gwish_search()}} takes missing values, and ordinal
 and binary columns. \link{gwish_inputs} says how tables from files are read.
 
-The prior depends on the units of the data, and so does the answer: \code{D = NULL} suits variables
-whose variances are near 1. With \code{D = NULL}, a warning of class \code{gwish_scale} says that a
-variance is outside 1/20 to 20, or their geometric mean outside 1/8 to 8. Pass
-\code{standardize = TRUE}, or a \code{D} on the scale of the data. Any \code{D}, the identity too, is taken as
-meant.
+With \code{D = "auto"} the prior takes its scale from the data, so their units change no Bayes factor
+or posterior probability. Any other \code{D} is taken as meant: \code{NULL}, the identity, suits variables
+whose variances are near 1, or \code{standardize = TRUE}.
+
+An evidence is the Gaussian density of the rows as they are. \code{\link[=gwish_bf]{gwish_bf()}} and \code{\link[=gwish_posterior]{gwish_posterior()}}
+first allow for skewed columns, wild rows and rows that are not independent, as a search does:
+see \link{gwish_defaults}. With \code{model = "gaussian"} they do not, and a log Bayes factor is then
+always the difference of two log evidences.
 
 If the columns have names, each graph and \code{D} that has names is matched to them, and must have
 the same ones. A graph or \code{D} without names is taken in the order of the columns.
@@ -135,7 +153,7 @@ temporary directory are stopped only by a version of future that has \code{cance
 }
 
 \examples{
-x <- scale(iris[101:150, 1:4])
+x <- iris[101:150, 1:4]
 posterior <- gwish_posterior(x)
 posterior
 round(posterior$edge_probs, 2)

@@ -7,7 +7,7 @@
 gwish_search(
   data,
   ...,
-  edge_prior = 0.2,
+  edge_prior = "auto",
   model = c("auto", "gaussian", "copula"),
   standardize = TRUE,
   chains = 4,
@@ -18,7 +18,8 @@ gwish_search(
   seed = 1L,
   threads = NULL,
   covariates = NULL,
-  weights = NULL
+  weights = NULL,
+  id = NULL
 )
 }
 \arguments{
@@ -31,15 +32,17 @@ number. A zero \code{S} with \code{n = 0} samples the prior.}
 
 \item{edge_prior}{The prior on the graph: one probability for every edge; a matrix of
 probabilities, symmetric or upper triangular, where 0 forbids an edge and 1 forces it; or
-\code{list(a = , b = )}, a beta prior on the probability that the edges share. With hundreds of
-variables, 0.2 expects dozens of edges at each: a probability of a few over the number of
-variables is more plausible, and quicker.}
+\code{list(a = , b = )}, a beta prior on the probability that the edges share. \code{"auto"} is
+\code{list(a = 1, b = p)} for \code{p} variables, which lets the data say how sparse the graph is.}
 
-\item{model}{\code{"gaussian"}, \code{"copula"}, or \code{"auto"} to choose by the types of the columns.}
+\item{model}{\code{"auto"} takes the copula if a column is ordinal or logical, and otherwise the
+Gaussian model; and it \link[=gwish_defaults]{treats the rows} as they call for. \code{"gaussian"} and
+\code{"copula"} take the rows as they are.}
 
-\item{standardize}{Whether the prior applies to the columns divided by their standard deviations,
-so that their units do not matter. With a \code{D}, give it: \code{FALSE} if \code{D} is in the units of the
-data. Left out, it gives a \code{gwish_scale} warning, unless the data are standardised already.}
+\item{standardize}{Whether \code{D} refers to the columns divided by their standard deviations. With
+\code{D = "auto"} it changes nothing but the units of the result's \code{D}. With a matrix as \code{D}, give
+it: \code{FALSE} if \code{D} is in the units of the data. Left out, it then gives a \code{gwish_scale} warning,
+unless the data are standardised already.}
 
 \item{chains}{The number of chains, up to 64. They start apart, and are compared.}
 
@@ -69,6 +72,10 @@ the network; or a table with the same rows. See \link{gwish_covariates}.}
 
 \item{weights}{Sampling weights for complete Gaussian data: a number for each row, or the name of
 a column of \code{data}. They give a pseudo-posterior: see \link{gwish_covariates}.}
+
+\item{id}{The independent units, such as persons, if each has several rows: the name of a column
+of \code{data}, which then leaves the network, or a value for each row. Left out, it is the first
+factor among the \code{covariates} that has ten levels or more. See \link{gwish_defaults}.}
 }
 \value{
 A list of class \code{gwish_search}, which \code{saveRDS()} keeps whole. The matrices have a row
@@ -91,10 +98,12 @@ the rows of \code{rough_bf} are the pairs whose Bayes factors are not reliable.
 \item \code{draws}: up to 2,000 draws of the graph and K, evenly thinned. For each: its \code{chain}, its
 \code{sweep}, its \code{count} of edges, and a column of \code{diagonal}. \code{from}, \code{to} and \code{value} list the
 edges of all draws, end to end, with their entries of K.
-\item \code{model}, \code{n}, \code{p}, \code{delta}, \code{D}, \code{edge_prior}, \code{mean}, \code{standardize}, \code{seed}: as used.
+\item \code{model}, \code{n}, \code{p}, \code{delta}, \code{D}, \code{edge_prior}, \code{mean}, \code{standardize}, \code{seed}: as used, with
+\code{"auto"} worked out. \code{automatic} names the arguments that were \code{"auto"}.
+\item \code{row_weights}, \code{inflation}, and \code{treatment} if there was any: see \link{gwish_defaults}.
 \item \code{centre}, \code{missing}: the estimated mean of each column, and its number of missing values.
 \item \code{covariates}, \code{weights}, if there were any: see \link{gwish_covariates}.
-\item \code{format}, \code{columns}, \code{notes}, \code{state}: for the package's own functions.
+\item \code{format}, \code{columns}, \code{id}, \code{notes}, \code{state}: for the package's own functions.
 }
 }
 \description{
@@ -105,7 +114,9 @@ and warns if they do not get there. It takes up to 3,000 variables, and more col
 
 The model is that of \code{\link[=gwish_evidence]{gwish_evidence()}} and \code{BDgraph::bdgraph()}: Gaussian rows, a G-Wishart
 prior on their precision matrix K given the graph, and a prior on the graph. Values may be
-missing, and columns may be ordinal or binary: see \link{gwish_latent}.
+missing, and columns may be ordinal or binary: see \link{gwish_latent}. By default the priors take
+their scale from the data, and skewed columns, wild rows and rows that are not independent are
+allowed for. The printout says what was done, and \link{gwish_defaults} says how.
 
 To compare groups, use \code{\link[=gwish_compare]{gwish_compare()}}, and do not subtract two searches. The smaller group
 loses more edges, so its network looks different, and weaker, even if both are from one law.
@@ -124,7 +135,7 @@ compares the spread of all chains with the spread within each, and is 1 when the
 more; and in any case if by more than 0.05. The chains need the normalizing constant of the
 prior millions of times, so they use a formula that is fitted to it during burn-in: the
 stand-in. Every run checks it against measured values on fresh graphs. Its shift is not part of
-\code{edge_error}. It is small for \code{D = NULL}, and grows with \code{delta} and the correlations in \code{D}.
+\code{edge_error}. It is small for a diagonal \code{D}, and grows with \code{delta} and the correlations in \code{D}.
 }
 
 Nor is it \code{converged} if several columns are determined by others, as total scores are.

@@ -30,7 +30,9 @@ the graphs and precision matrices that the search drew. To predict a whole colum
 }
 \details{
 For the Gaussian model the prediction is the posterior expectation, in the column's units. It is
-not rounded, so a column of integers becomes one of doubles.
+not rounded, so a column of integers becomes one of doubles. A column that the search replaced by
+its \link[=gwish_defaults]{normal scores} is predicted on its own scale too, within the range that it
+had.
 
 For the copula it is one of the values that the column had in the search: the one at the expected
 latent score, which is very nearly the median of the prediction. For two levels that is the more

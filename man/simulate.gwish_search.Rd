@@ -31,6 +31,9 @@ as the posterior leaves open.
 \details{
 For the Gaussian model the columns are in the data's units, about their estimated means. They are
 not rounded. A search that was given \code{S} does not know the means, and its rows have mean zero.
+\link[=gwish_defaults]{Treated rows} come back on the data's own scales: a column that was replaced by
+its normal scores has the margin that it had, and rows that were weighted have the fitted t law's
+heavy tails. The rows are always independent.
 
 For the copula each column takes the values that it had in the data, in about the same
 proportions, and keeps its class and levels.
