@@ -69,7 +69,7 @@ gwish_check <- function(fit, data, replications = NULL, seed = 1L, covariates = 
   replications <- as_replications(replications, fit, rows$n)
   warn_if_unconverged(fit)
   tables <- with_stream(as_seed(seed), table_correlations(fit, draws, rows, replications))
-  pairs <- judge_correlations(tables, colnames(fit$edge_probs))
+  pairs <- judge_correlations(tables, colnames(fit$edge_probs), rows$df)
   columns <- judge_columns(if (fit$model == "gaussian") rows, colnames(fit$edge_probs))
   missed <- function(table) `rownames<-`(table[table$p_value < CHECK_LEVEL, ], NULL)
   structure(
@@ -106,9 +106,14 @@ as_replications <- function(replications, fit, n) {
   replications
 }
 
+# The spread of a correlation vanishes as it nears 1, so for near twins any trace of the prior, or
+# of the coarseness of ranks, would be beyond chance. So every spread is widened by this share of
+# that of a correlation near 0.
+LEAST_SPREAD <- 0.05
+
 # `tables` has the correlations of all pairs, a column for each table, and the data first. Means and
 # spreads are taken over all of them, so that under the model the data are one table like any other.
-judge_correlations <- function(tables, names) {
+judge_correlations <- function(tables, names, df) {
   pairs <- all_pairs(length(names))
   centre <- rowMeans(tables)
   table <- data.frame(
@@ -120,9 +125,10 @@ judge_correlations <- function(tables, names) {
     return(list(p_value = NA_real_, table = table))
   }
   residuals <- residual_correlations(tables, centre, pairs)
-  spread <- pmax(sqrt(rowMeans(residuals^2)), 1e-12)
+  least <- LEAST_SPREAD^2 / df
+  spread <- sqrt(rowMeans(residuals^2) + least)
   scores <- function(k) abs(residuals[, k]) / spread
-  variance <- pmax(rowMeans((tables - centre)^2), 1e-24)
+  variance <- rowMeans((tables - centre)^2) + least
   squares <- function(k) sum(scores(k)^2, (tables[, k] - centre)^2 / variance)
   drawn <- vapply(seq_len(ncol(tables))[-1L], function(k) {
     c(largest = max(scores(k)), squares = squares(k))

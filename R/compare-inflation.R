@@ -57,8 +57,9 @@ scored_rows <- function(sample) {
   if (!is.null(design)) {
     used <- rep_len(!sample$empty, sample$n)
     z <- replace(x, is.na(x), 0)[used, , drop = FALSE]
-    means <- (rowsum(z, design$levels) / tabulate(design$levels))[design$levels, , drop = FALSE]
-    x[used, ] <- x[used, ] - means - design$basis %*% crossprod(design$basis, z)
+    w <- times(rep(1, nrow(z)), sample$adjustment$row_weights)
+    means <- (rowsum(w * z, design$levels) / c(rowsum(w, design$levels)))[design$levels, ]
+    x[used, ] <- x[used, ] - means - design$basis %*% crossprod(design$basis, w * z)
   }
   unname(scale(x)[, ])
 }

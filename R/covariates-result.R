@@ -72,7 +72,8 @@ with_latent_means <- function(fields, setup, margins) {
   means <- matrix(utils::tail(margins, count * fields$p), count) * rep(setup$units, each = count)
   dense <- matrix(0, lift$columns, fields$p)
   intercepts <- means[levels, , drop = FALSE]
-  average <- c(tabulate(design$levels) %*% intercepts) / length(design$levels)
+  w <- times(rep(1, length(design$levels)), setup$problem$data$weights)
+  average <- c(crossprod(group_sums(w, design$levels, length(levels)), intercepts)) / sum(w)
   fields$covariates$average <- average
   if (fields$model == "gaussian") {
     fields$centre <- stats::setNames(average, setup$names)
@@ -140,7 +141,7 @@ residual_maker <- function(fit, table, covariates = NULL, weights = NULL, arg = 
   }
   solver <- factorise_design(design, w)
   list(
-    weights = w, df = remaining_df(solver, fit$mean == "unknown"), levels = design$levels,
+    weights = w, df = checked_freedom(solver, is_centred(fit))$df, levels = design$levels,
     residuals = function(y) least_squares_seen(solver, y)$residuals
   )
 }

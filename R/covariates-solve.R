@@ -111,6 +111,13 @@ dense_step <- function(solver) {
   )
 }
 
+# What the earlier steps leave of the columns of a dense `step`, made orthonormal under the weights.
+# It is 0 in rows that weigh nothing.
+dense_basis <- function(solver, step) {
+  basis <- qr.Q(step$qr)[, seq_along(step$order), drop = FALSE]
+  times(basis, if (!is.null(solver$w)) ifelse(solver$w > 0, 1 / sqrt(solver$w), 0))
+}
+
 # The second pass removes the rounding of the first.
 reduce_twice <- function(solver, y) {
   steps <- seq_along(solver$steps)
@@ -183,12 +190,14 @@ least_squares <- function(solver, y) {
 }
 
 # Each column of `y` on the rows in which it is seen. Gives the `residuals`, with the gaps of `y`;
-# the `df` of each column; and in `kept`, which of the levels and of the other columns it can tell.
-least_squares_seen <- function(solver, y) {
+# the `df` of each column, which counts rows whatever their weights; and in `kept`, which of the
+# levels and of the other columns it can tell. Given the `size` that `residual_freedom()` finds for
+# all rows, it gives that of each column too.
+least_squares_seen <- function(solver, y, size = NULL) {
   gappy <- which(colSums(is.na(y)) > 0L)
   kept <- function(solver) unlist(lapply(solver$steps, `[[`, "kept"))
   found <- list(
-    df = rep(nrow(y) - solver$rank, ncol(y)),
+    df = rep(nrow(y) - solver$rank, ncol(y)), size = rep(size, ncol(y)),
     kept = matrix(kept(solver), length(kept(solver)), ncol(y))
   )
   complete <- setdiff(seq_len(ncol(y)), gappy)
@@ -200,6 +209,9 @@ least_squares_seen <- function(solver, y) {
     own <- factorise_design(solver$design, times(as.double(seen), solver$w))
     y[seen, j] <- least_squares(own, cbind(replace(y[, j], !seen, 0)))$residuals[seen]
     found$df[j] <- sum(seen) - own$rank
+    if (!is.null(size)) {
+      found$size[j] <- if (is.null(solver$w)) found$df[j] else residual_traces(own)[[1L]]
+    }
     found$kept[, j] <- kept(own)
   }
   c(found, list(residuals = y))

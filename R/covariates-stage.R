@@ -6,7 +6,10 @@
 #   covariates, weights   for the result: see `covariates_record()` and `weights_record()`
 #   log_det               log |X'WX| of the design X
 #   doubts                for the checks
-#   design, lift          with gaps or ranks: for the chains, and for `with_latent_means()`
+#   design, lift          with covariates, and gaps or ranks: for the chains, and for the function
+#                         `with_latent_means()` of covariates-result.R
+#   row_weights, scale    with weights, and gaps or ranks: Kish's weights of the rows that are not
+#                         `empty`, and the factor for them all from `residual_freedom()`
 
 # What `read_study()` needs: the places `aside`, `by_row` and `asked`.
 read_adjustment <- function(table, covariates, weights, rules) {
@@ -44,28 +47,32 @@ check_no_adjustment <- function(covariates, weights, id = NULL) {
 
 # In place of `with_moments()` or `with_ranks()`.
 with_adjustment <- function(sample) {
-  check_weights_apply(sample)
+  w <- sample$by_row$weights
+  if (any(w == 0) && any(w > 0) && is_latent(sample)) {
+    # A row that weighs nothing is as good as empty.
+    sample$empty <- sample$empty | w == 0
+  }
   used <- rep_len(!sample$empty, sample$n)
-  latent <- sample$model == "copula" || sample$rules$latent && any(sample$missing > sum(!used))
+  latent <- is_latent(sample)
   y <- adjusted_values(sample, used, latent)
   asked <- sample$asked
-  w <- sample$by_row$weights[used]
   columns <- sample$by_row$covariates
   if (!is.null(columns) && !all(used)) {
     columns <- columns[used, , drop = FALSE]
   }
   planned <- plan_design(if (is.null(columns)) ~1 else asked$formula, columns, sparse = !latent)
   design <- design_columns(planned$plan, planned$values, nrow(y))
-  solver <- factorise_design(design, kish_weights(w))
-  sample$df <- remaining_df(solver, sample$rules$centre)
+  solver <- factorise_design(design, kish_weights(w[used]))
+  freedom <- checked_freedom(solver, sample$rules$centre)
+  sample$df <- freedom$df
   sample$asked <- NULL
   sample$design <- design
   sample$adjustment <- list(
     covariates = if (!is.null(columns)) covariates_record(asked, planned$plan, solver, sample$df),
-    weights = weights_record(w, asked$weights), log_det = solver$log_det,
+    weights = weights_record(w, used, asked$weights), log_det = solver$log_det,
     doubts = design_doubts(planned$plan, solver, lenient = !is.null(sample$group))
   )
-  fitted <- if (latent) adjust_latent(sample, solver, y) else adjust_complete(sample, solver, y)
+  fitted <- (if (latent) adjust_latent else adjust_complete)(sample, solver, y, freedom)
   sample <- fitted$sample
   rm(y)
   if (!is.null(columns)) {
@@ -77,23 +84,36 @@ with_adjustment <- function(sample) {
   sample
 }
 
+is_latent <- function(sample) {
+  has_gap <- function(x) anyNA(x) && anyNA(x[!sample$empty])
+  sample$model == "copula" || sample$rules$latent && any(vapply(sample$columns, has_gap, NA))
+}
+
 # The matrix of the rows that are `used`, checked as it would be without covariates. For the copula,
 # the numbers of the levels.
 adjusted_values <- function(sample, used, latent) {
   if (sample$model == "copula") {
-    return(with_ranks(sample)$values[used, , drop = FALSE])
+    return(with_used_ranks(sample)$values[used, , drop = FALSE])
   }
   columns <- if (all(used)) sample$columns else lapply(sample$columns, `[`, used)
   if (latent) with_gaps(sample, columns)$values else complete_matrix(columns)
 }
 
-remaining_df <- function(solver, centre) {
+# Values that only the rows without weight have make no levels.
+with_used_ranks <- function(sample) {
+  columns <- sample$columns
+  sample$columns[] <- lapply(columns, replace, sample$empty, NA)
+  replace(with_ranks(sample), "columns", list(columns))
+}
+
+# That of `residual_freedom()`, which must leave a degree of freedom.
+checked_freedom <- function(solver, centre) {
+  freedom <- residual_freedom(solver, centre)
+  if (freedom$df >= 1 - 1e-9) {
+    return(freedom)
+  }
   weighted <- !is.null(solver$w)
   rows <- if (weighted) sum(solver$w) else length(solver$design$levels)
-  df <- rows - centre * weighted_rank(solver)
-  if (df >= 1) {
-    return(df)
-  }
   counted <- if (weighted) count_of(round(rows, 1), "effective row") else count_of(rows, "row")
   if (weighted && solver$rank == 1L) {
     abort("The `weights` count as %s, which is too few. Trim the largest.", counted)
@@ -107,9 +127,9 @@ remaining_df <- function(solver, centre) {
   )
 }
 
-adjust_complete <- function(sample, solver, y) {
+adjust_complete <- function(sample, solver, y, freedom) {
   centre <- sample$rules$centre
-  w <- times(rep(1, nrow(y)), solver$w)
+  w <- times(rep(freedom$scale, nrow(y)), solver$w)
   fit <- if (centre) least_squares(solver, y) else list(residuals = y)
   sample$S <- crossprod(times(fit$residuals, if (!is.null(solver$w)) sqrt(w)))
   sample$centre <- centre * c(crossprod(y, w / sum(w)))
@@ -126,8 +146,9 @@ adjust_complete <- function(sample, solver, y) {
 }
 
 # The chains fit the means themselves. Least squares on what is seen gives the units and the checks.
-adjust_latent <- function(sample, solver, y) {
-  fit <- least_squares_seen(solver, y)
+adjust_latent <- function(sample, solver, y, freedom) {
+  w <- solver$w
+  fit <- least_squares_seen(solver, y, freedom$size)
   short <- which(fit$df < 1)
   if (length(short) > 0L) {
     abort(
@@ -135,26 +156,33 @@ adjust_latent <- function(sample, solver, y) {
       count_of(sum(!is.na(y[, short[1L]])), "value"), column_label(short[1L], sample$names)
     )
   }
-  squares <- colSums(fit$residuals^2, na.rm = TRUE)
-  centre <- colMeans(y, na.rm = TRUE)
-  total <- colSums((y - rep(centre, each = nrow(y)))^2, na.rm = TRUE)
-  sample <- with_shares(sample, squares, total, centre^2 * nrow(y), fit$df)
+  sums <- function(x) colSums(times(x, w), na.rm = TRUE)
+  squares <- sums(fit$residuals^2)
+  centre <- sums(y) / sums(!is.na(y))
+  total <- sums((y - rep(centre, each = nrow(y)))^2)
+  sample <- with_shares(sample, squares, total, centre^2 * sums(!is.na(y)), fit$df)
   if (sample$model == "copula") {
     check_unsorted(y, solver$design$dense, sample$names)
-    sample <- with_ranks(sample)
+    sample <- with_used_ranks(sample)
   } else {
-    sample$S <- diag(squares / fit$df * sample$df, sample$p)
+    variances <- if (sample$rules$centre) squares / fit$size else sums(y^2) / sums(!is.na(y))
+    sample$S <- diag(variances * sample$df, sample$p)
     sample$values <- y
   }
-  sample$adjustment[c("design", "lift")] <- chain_design(solver, fit$kept)
-  sample$adjustment$doubts$unseen <- which(sample$adjustment$lift$short)
+  if (!is.null(sample$adjustment$covariates)) {
+    sample$adjustment[c("design", "lift")] <- chain_design(solver, fit$kept)
+    sample$adjustment$doubts$unseen <- which(sample$adjustment$lift$short)
+  }
+  if (!is.null(w)) {
+    sample$adjustment[c("row_weights", "scale")] <- list(w, freedom$scale)
+  }
   list(sample = sample, residuals = fit$residuals)
 }
 
 # The `design` as the chains take it: `levels`, and an orthonormal `basis` Q of the dense columns Z
-# less their level means M, Z - M = QR. `lift` leads back to Z. `kept` is from
-# `least_squares_seen()`: a variable may be `unseen` in some levels, or in rows enough that it is
-# `short` of some other coefficient.
+# less their level means M, Z - M = QR, all under any weights. `lift` leads back to Z. `kept` is
+# from `least_squares_seen()`: a variable may be `unseen` in some levels, or in rows enough that it
+# is `short` of some other coefficient.
 chain_design <- function(solver, kept) {
   design <- solver$design
   levels <- seq_len(design$count)
@@ -166,7 +194,7 @@ chain_design <- function(solver, kept) {
   if (solver$rank > design$count) {
     step <- solver$steps[[2L]]
     rank <- seq_along(step$order)
-    basis <- qr.Q(step$qr)[, rank, drop = FALSE]
+    basis <- dense_basis(solver, step)
     lift$order <- step$order
     lift$root <- qr.R(step$qr)[rank, rank, drop = FALSE]
     lift$means <- step_coefficients(solver, solver$steps[[1L]], design$dense)

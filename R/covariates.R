@@ -75,8 +75,14 @@
 #' its probabilities and intervals are approximate. It knows nothing of clusters or strata, and
 #' clustered samples hold less information than it counts.
 #'
-#' Weights are refused with gaps and under the copula. They are not counts: a row that stands for
-#' several identical observations should be repeated.
+#' With covariates, the degrees of freedom are those that the weighted regression leaves, by
+#' Satterthwaite's rule. So a person with one row adds nothing under `~ factor(id)`, whatever the
+#' weight.
+#'
+#' Weights work with gaps and under the copula too. Each row's likelihood then counts by its weight,
+#' also for the means, the coefficients and the thresholds between levels. A row of weight 0 is left
+#' out. Weights are not counts: a row that stands for several identical observations should be
+#' repeated.
 #'
 #' @section In the result:
 #' A search or a posterior has `covariates`, a list with the `formula`, the `rank` of the design and

@@ -347,7 +347,7 @@ CHECKS <- list( # nolint: cyclocomp_linter.
     cure = "Use `model = \"copula\"`, or rely on `permutations`."
   ),
   empty_rows = list(
-    on = "rows", level = "remark", find = function(x) if (any(x$empty)) list(rows = sum(x$empty)),
+    on = "rows", level = "remark", find = function(x) find_empty_rows(x),
     words = "No value at all was given in {rows}.",
     terms = function(f) list(rows = count_of(f$rows, "row"))
   )

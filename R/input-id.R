@@ -48,10 +48,16 @@ numbered_units <- function(x) {
 # As `read_id()`, for the first factor of `LEAST_UNITS` levels or more among the covariates.
 covariate_id <- function(formula, columns) {
   for (call in if (!is.null(columns)) as.list(attr(formula_terms(formula), "variables"))[-1L]) {
-    read <- read_variable(call, columns, environment(formula))
+    # Empty rows need no covariates. Other gaps are refused when the design is made.
+    whole <- which(stats::complete.cases(columns[all.vars(call)]))
+    if (length(whole) == 0L) {
+      next
+    }
+    read <- read_variable(call, columns[whole, all.vars(call), drop = FALSE], environment(formula))
     if (length(read$variable$levels) >= LEAST_UNITS) {
       name <- if (length(all.vars(call)) == 1L) all.vars(call) else read$variable$label
-      return(list(name = name, values = numbered_units(read$values)))
+      codes <- read$values[match(seq_len(nrow(columns)), whole)]
+      return(list(name = name, values = numbered_units(codes)))
     }
   }
 }

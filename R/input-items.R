@@ -36,9 +36,15 @@ find_alphabetical <- function(columns) {
   in_columns(found, names = names[found], levels = levels(columns[[found[1L]]]))
 }
 
+# Rows of weight 0 may be `empty` too.
+find_empty_rows <- function(sample) {
+  rows <- if (any(sample$empty)) sum(empty_rows(sample$columns)) else 0L
+  if (rows > 0L) list(rows = rows)
+}
+
 # Branching questionnaires leave pairs that no row has both of.
 find_apart <- function(sample) {
-  if (!any(sample$missing > sum(sample$empty))) {
+  if (!anyNA(sample$values)) {
     return(NULL)
   }
   values <- sample$values

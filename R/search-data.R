@@ -5,16 +5,21 @@ data_units <- function(sample, prior) {
   if (sample$model == "copula") copula_signs(sample, prior) else sample$spread * prior$units
 }
 
-# The data for Rust, in those units.
+# The data for Rust, in those units. With gaps or ranks, every row counts 1 / `sample$inflation`.
 core_data <- function(sample, prior) {
   latent <- function(kind, values, ...) {
     values <- values / rep(data_units(sample, prior), each = nrow(values))
     data <- list(kind = kind, values = values, ...)
-    data$design <- sample$adjustment$design
+    adjustment <- sample$adjustment
+    data$design <- adjustment$design
+    data$weights <- adjustment$row_weights
+    inflation <- prod(sample$inflation) / prod(adjustment$scale)
+    # The data name the random streams, so they have no element that says nothing.
+    data$inflation <- if (inflation != 1) inflation
     data
   }
   if (sample$model == "copula") {
-    # A design has no empty rows.
+    # Empty rows have neither covariates nor weights.
     used <- is.null(sample$adjustment) | !sample$empty
     return(latent("ranks", sample$values[used, , drop = FALSE]))
   }

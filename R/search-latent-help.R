@@ -42,6 +42,11 @@
 #' The chains redraw the missing values at every sweep, so their uncertainty is in the edge
 #' probabilities. Do not fill the gaps first. `standardize` uses the observed values of each column.
 #'
+#' @section Weights and repeated measures:
+#' Both models take `covariates` and sampling `weights`: see [gwish_covariates]. The weights may go
+#' with the values, and with the gaps. Where rows count for less than their number, as under a
+#' design effect, each chain holds its latent values twice over, and takes up to twice as long.
+#'
 #' @section Columns that are seldom seen together:
 #' Where most of a pair's values are redrawn ones, those hold the chains in place. For columns that
 #' were measured in a substudy, the search has moves that get round this. They do not help columns

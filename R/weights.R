@@ -48,42 +48,9 @@ kish_weights <- function(w) {
   w * (sum(w) / sum(w^2))
 }
 
-check_weights_apply <- function(sample) {
-  if (is.null(sample$by_row$weights)) {
-    return(invisible())
-  }
-  if (sample$model == "copula") {
-    abort(paste(
-      "`weights` do not apply to the copula, which uses ranks. Leave them out, and adjust with",
-      "`covariates` for what they depend on; or give numbers, with `model = \"gaussian\"`."
-    ))
-  }
-  if (sample$rules$latent && any(sample$missing > sum(sample$empty))) {
-    abort(
-      paste(
-        "`weights` need complete rows, but `data` has %s. Drop the rows with gaps; or leave the",
-        "weights out, and adjust with `covariates` for what they depend on."
-      ),
-      count_of(sum(sample$missing), "missing value")
-    )
-  }
-}
-
-# The degrees of freedom that a design takes from weighted rows: its rank. But the mean of a level
-# takes sum w^2 / sum w of the level's weight, which for the many small levels of a large factor is
-# well below 1 on average, and adds up.
-weighted_rank <- function(solver) {
-  design <- solver$design
-  if (is.null(solver$w) || design$count <= FEW_LEVELS) {
-    return(solver$rank)
-  }
-  sums <- group_sums(cbind(solver$w^2, solver$w), design$levels, design$count)
-  solver$rank * mean(sums[, 1L] / sums[, 2L], na.rm = TRUE)
-}
-
-# What a result says of the weights of the rows that were used.
-weights_record <- function(w, name) {
-  if (!is.null(w)) list(name = name, effective = sum(kish_weights(w)), zero = sum(w == 0))
+# What a result says of the weights `w`, given which rows were `used`.
+weights_record <- function(w, used, name) {
+  if (!is.null(w)) list(name = name, effective = sum(kish_weights(w[used])), zero = sum(w == 0))
 }
 
 describe_weights <- function(weights) {

@@ -21,6 +21,20 @@ test_that("correct models pass, and a forbidden edge is caught and named", {
   expect_refusal(plot(check, "columns"), "no columns to plot")
 })
 
+test_that("a near twin is no misfit, but losing it is", {
+  for (seed in 1:2) {
+    x <- chain_rows(500, 4, r = 0.5, seed = seed)
+    noise <- withr::with_seed(10 + seed, stats::rnorm(500))
+    for (case in list(list(0.06), list(0.06, D = NULL), list(0.005, model = "copula"))) {
+      twins <- cbind(x, twin = x$V1 + case[[1]] * noise)
+      fit <- suppressWarnings(do.call(gwish_search, c(list(twins, iter = 200), case[-1])))
+      p_value <- function(rows) suppressWarnings(gwish_check(fit, rows, 50))$p_value
+      expect_gt(p_value(twins), 0.05)
+      expect_lt(p_value(transform(twins, twin = V1 + 0.4 * noise)), 0.05)
+    }
+  }
+})
+
 test_that("new rows without the fit's correlations fail", {
   unrelated <- stats::setNames(chain_rows(47, 6, r = 0), names(swiss))
   expect_lt(gwish_check(trusted_search(swiss), unrelated)$p_value, 0.05)

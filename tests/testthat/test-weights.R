@@ -30,12 +30,45 @@ test_that("weighted persons keep the variance within them", {
   expect_equal(c(sample$S) / sample$df, 1, tolerance = 0.08)
 })
 
+test_that("the degrees of freedom and the scatter are Satterthwaite's, for any design", {
+  table <- study_table(300, persons = 45)
+  y <- as.matrix(table[1:4])
+  w <- exp(sin(1:300) + cos(table$id)) * (1:300 %% 29 > 0)
+  designs <- c(
+    ~age, ~ sex * site, ~ factor(id) + age, ~ factor(id) * day, ~ factor(id) + factor(day)
+  )
+  for (formula in designs) {
+    root <- qr.resid(qr(sqrt(w) * stats::model.matrix(formula, table)), diag(sqrt(w)))
+    A <- crossprod(root)
+    scale <- sum(diag(A)) / sum(A^2)
+    sample <- adjusted_sample(table, formula, w)
+    expect_equal(sample$df * sample$inflation, scale * sum(diag(A)))
+    expect_equal(sample$S * sample$inflation, scale * crossprod(root %*% y), ignore_attr = TRUE)
+  }
+  # Random sums stand for the columns of a large crossed factor.
+  solver <- factorise_design(sample$design, w)
+  traces <- residual_traces(solver, list(entries = 0, probes = 24L))
+  expect_equal(traces, c(sum(diag(A)), sum(A^2)), tolerance = 0.03)
+})
+
+test_that("weighted pairs of rows count as their differences do", {
+  withr::local_seed(3)
+  for (persons in c(12, 40, 41)) {
+    w <- exp(0.7 * stats::rnorm(persons))
+    # Those with one row tell nothing, whatever they weigh.
+    id <- c(rep(seq_len(persons), 2), persons + 1:200)
+    table <- data.frame(id, y1 = stats::rnorm(length(id)), y2 = stats::rnorm(length(id)))
+    for (lone in c(0.1, 10)) {
+      sample <- adjusted_sample(table, ~ factor(id), c(w, w, rep(lone, 200)))
+      expect_equal(sample$df, sum(w)^2 / sum(w^2))
+    }
+  }
+})
+
 test_that("weights are refused where they do not apply", {
   x <- study_table()[1:4]
   w <- exp(sin(1:120))
   refused <- function(text, data = x, ...) expect_refusal(gwish_search(data, ...), text)
-  refused("do not apply to the copula", weights = w, model = "copula")
-  refused("need complete rows", within(x, y1[1] <- NA), weights = w)
   refused("not with `S`", NULL, S = diag(2), n = 120, weights = w)
   refused("a number for each of 120 rows", weights = w[-1])
   refused("is -1 in row 3", weights = replace(w, 3, -1))

@@ -2,7 +2,7 @@
 
 use extendr_api::prelude::*;
 use gwishart_core::limits;
-use gwishart_core::search::{ask_for, Alignment, Data, Design, Direction, Table};
+use gwishart_core::search::{ask_for, Alignment, Data, Design, Direction, Reading, Table};
 
 use crate::convert::fields;
 use crate::failure::Outcome;
@@ -21,10 +21,15 @@ pub fn check_matrices(scale: &Robj) -> Outcome<()> {
     )?)
 }
 
+/// An element that `data` may lack.
+fn optional(data: &Robj, name: &'static str) -> Option<Robj> {
+    let [element] = fields(data, [name]).ok()?;
+    (!element.is_null()).then_some(element)
+}
+
 /// The covariates, if `data` has any: `levels`, counted from one, and the matrix `basis`.
 fn design(data: &Robj) -> Outcome<Option<Design>> {
-    let given = fields(data, ["design"]).ok();
-    let Some([design]) = given.filter(|[design]| !design.is_null()) else {
+    let Some(design) = optional(data, "design") else {
         return Ok(None);
     };
     let [levels, basis] = fields(&design, ["levels", "basis"])?;
@@ -46,16 +51,17 @@ pub fn data(data: &Robj, order: usize) -> Outcome<Data> {
     }
     let [values] = fields(data, ["values"])?;
     let values = <&[f64]>::try_from(&values)?;
-    let design = design(data)?;
-    let unknown_mean =
-        kind == "ranks" || design.is_some() || bool::try_from(&fields(data, ["unknown_mean"])?[0])?;
+    let [unknown_mean, weights, inflation] =
+        ["unknown_mean", "weights", "inflation"].map(|name| optional(data, name));
+    let reading = Reading {
+        ranks: kind == "ranks",
+        unknown_mean: unknown_mean.as_ref().map_or(Ok(true), bool::try_from)?,
+        design: design(data)?,
+        weights: weights.as_ref().map(<&[f64]>::try_from).transpose()?,
+        inflation: inflation.as_ref().map_or(Ok(1.0), f64::try_from)?,
+    };
     let table = with_executor(1, |executor| {
-        Ok(match (kind, design) {
-            ("ranks", Some(design)) => Table::adjusted_copula(values, order, design, executor),
-            ("ranks", None) => Table::copula(values, order, executor),
-            (_, Some(design)) => Table::adjusted_gaussian(values, order, design, executor),
-            (_, None) => Table::gaussian(values, order, unknown_mean, executor),
-        }?)
+        Ok(Table::new(values, order, reading, executor)?)
     });
     table.map(Data::Latent)
 }

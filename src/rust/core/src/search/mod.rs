@@ -36,7 +36,7 @@ pub use difference::{differences, LogEstimate};
 pub use memory::{check_memory, Placement};
 pub use model::{
     ask_for, Alignment, Comparison, Data, Design, DifferencePrior, Direction, Prior, Problem,
-    Table, Unexplored,
+    Reading, Table, Unexplored,
 };
 pub use predict::{expected_scores, fill_gaps};
 pub use regressions::{fit_rows, residual_shares, RowFit, WeightedRows};

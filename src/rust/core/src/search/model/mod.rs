@@ -16,7 +16,7 @@ pub use difference_prior::DifferencePrior;
 pub use groups::Comparison;
 pub(super) use groups::Posteriors;
 pub(super) use latent::EdgeOdds;
-pub use latent::{Design, Table, Unexplored};
+pub use latent::{Design, Reading, Table, Unexplored};
 pub use prior::Prior;
 pub use problem::Problem;
 pub(super) use problem::Shape;

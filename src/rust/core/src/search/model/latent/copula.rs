@@ -6,13 +6,14 @@
 //! is Z less their [`effects`](super::effects).
 
 use super::design::Design;
-use super::effects::{centre, Effects, Residuals};
+use super::effects::{Effects, Residuals};
 use super::levels::Levels;
 use super::power_normal;
-use super::product::add_products;
+use super::product::add_weighted_products;
 use super::state::State;
 use super::stretch::{Ranked, Stretch};
 use super::truncated::Bounded;
+use super::weights::Weights;
 use crate::chain::{Chain, Law};
 use crate::error::Interrupted;
 use crate::executor::Executor;
@@ -24,10 +25,11 @@ use rand::seq::SliceRandom;
 use rand::Rng;
 use rand_distr::StandardNormal;
 
-/// Nanoseconds for each column, level and entry, and for each entry and variable.
+/// Nanoseconds for each column, level and entry; for an entry's weight; and for each entry and variable.
 const COLUMN_WORK: f64 = 1000.0;
 const LEVEL_WORK: f64 = 10.0;
 const ENTRY_WORK: f64 = 6.0;
+const WEIGHT_WORK: f64 = 4.0;
 const ENTRY_VARIABLE_WORK: f64 = 0.08;
 
 /// K_vv stays above this, to keep ZᵀZ within double precision. It matters below δ = 0.2.
@@ -40,6 +42,9 @@ const ROUNDING: f64 = 1e-10;
 pub struct Ranks {
     rows: usize,
     columns: Vec<Levels>,
+    pub weights: Weights,
+    /// For each column, Kish's number of the rows that have it.
+    observed: Vec<f64>,
     pub effects: Option<Effects>,
 }
 
@@ -47,11 +52,18 @@ impl Ranks {
     pub fn new(
         columns: &[Vec<f64>],
         design: Option<Design>,
+        weights: &Weights,
         executor: &Executor,
     ) -> Result<Self, Interrupted> {
         let levels = |column: &Vec<f64>| executor.check().map(|()| Levels::new(column));
+        let observed = |x: &Vec<f64>| {
+            let [sum, squares] = weights.sums((0..x.len()).filter(|&i| !x[i].is_nan()));
+            sum * (sum / squares)
+        };
         Ok(Self {
             rows: columns[0].len(),
+            weights: weights.clone(),
+            observed: columns.iter().map(observed).collect(),
             columns: columns.iter().map(levels).collect::<Result<_, _>>()?,
             effects: design.map(|design| Effects::new(columns, design)),
         })
@@ -62,7 +74,8 @@ impl Ranks {
     }
 
     pub fn freedom(&self) -> f64 {
-        (self.rows - 1 + self.effects.as_ref().map_or(0, Effects::extra_rows)) as f64
+        let extra = self.effects.as_ref().map_or(0, Effects::extra_rows);
+        self.weights.freedom(0..self.rows) + extra as f64
     }
 
     /// The thresholds of all columns, and then their coefficients.
@@ -77,7 +90,8 @@ impl Ranks {
 
     pub fn pass_work(&self) -> f64 {
         let order = self.columns.len() as f64;
-        let column = COLUMN_WORK + self.rows as f64 * (ENTRY_WORK + ENTRY_VARIABLE_WORK * order);
+        let entry = ENTRY_WORK + f64::from(self.weights.are_given()) * WEIGHT_WORK;
+        let column = COLUMN_WORK + self.rows as f64 * (entry + ENTRY_VARIABLE_WORK * order);
         order * column
             + LEVEL_WORK * self.threshold_count() as f64
             + self.effects.as_ref().map_or(0.0, Effects::pass_work)
@@ -92,9 +106,9 @@ impl Ranks {
         self.order() * (self.rows + self.effects_width())
     }
 
-    /// The numbers in a [`Room`], and in the scores of a start, at most.
+    /// The numbers in a [`Room`], in the scores of a start and in a weighted copy of Z, at most.
     pub fn room_size(&self) -> usize {
-        10 * self.rows
+        (10 + usize::from(self.weights.are_given()) * self.order()) * self.rows
     }
 
     /// The numbers that the state of the effects holds for each column.
@@ -124,8 +138,11 @@ impl Ranks {
                 }
                 rest = later;
             }
+            let column = &mut z.values_mut(v)[..self.rows];
+            if self.weights.are_given() {
+                self.weights.centre(column);
+            }
             if let Some(effects) = &self.effects {
-                let column = &mut z.values_mut(v)[..self.rows];
                 effects.start(column, state.values_mut(v), &mut random);
             }
         }
@@ -172,7 +189,13 @@ impl Ranks {
         if let Some(effects) = &self.effects {
             effects.add_scatter(&state.effects, sum);
         }
-        add_products(&state.z, self.columns.len(), sum, executor)
+        add_weighted_products(
+            &state.z,
+            (self.order(), self.rows),
+            &self.weights,
+            sum,
+            executor,
+        )
     }
 
     /// Adds to `law` the rows that the prior on any effects stands for.
@@ -183,10 +206,11 @@ impl Ranks {
         }
     }
 
-    /// Redraws each column, and its scale. `note` is told the margins, in units of √Σ_vv.
+    /// Redraws each column of each of the `states`, and its scale. `note` is told the margins of the
+    /// first, in units of √Σ_vv.
     pub fn pass(
         &self,
-        state: &mut State,
+        states: &mut [State],
         (chain, prior): (&mut Chain, &Law),
         stream: Stream,
         note: &mut dyn FnMut(&[f64]),
@@ -194,31 +218,36 @@ impl Ranks {
     ) -> Result<(), Interrupted> {
         let mut random = stream.child(0).scalar();
         let factors = draw_scales(chain, prior, &mut random);
-        let mut room = Room::new(self, state.z.width());
-        let lambdas = (self.effects.as_ref())
-            .and_then(|e| e.draw_priors(&mut state.effects, chain.precision(), &mut random));
-        for (v, levels) in self.columns.iter().enumerate() {
-            executor.check()?;
-            dispatch(Update {
-                room: &mut room,
-                levels,
-                rows: self.rows,
-                state,
-                effects: self.effects.as_ref(),
-                lambdas: lambdas.as_deref(),
-                vertex: v,
-                chain,
-                factors: &factors,
-                random: &mut random,
-                stream: stream.child(1 + v as u64),
-            });
-            note(&room.thresholds);
+        let mut room = Room::new(self, states[0].z.width());
+        for (copy, state) in states.iter_mut().enumerate() {
+            let lambdas = (self.effects.as_ref())
+                .and_then(|e| e.draw_priors(&mut state.effects, chain.precision(), &mut random));
+            for (v, levels) in self.columns.iter().enumerate() {
+                executor.check()?;
+                dispatch(Update {
+                    room: &mut room,
+                    levels,
+                    ranks: self,
+                    state,
+                    lambdas: lambdas.as_deref(),
+                    vertex: v,
+                    chain,
+                    factors: &factors,
+                    random: &mut random,
+                    stream: stream.child((1 + copy * self.order() + v) as u64),
+                });
+                if copy == 0 {
+                    note(&room.thresholds);
+                }
+            }
         }
         chain.rescale(&factors);
         if let Some(effects) = &self.effects {
             for (v, factor) in factors.iter().enumerate() {
-                let (own, sd) = (state.effects.values_mut(v), chain.variances()[v].sqrt());
-                own.iter_mut().for_each(|x| *x /= factor);
+                for state in states.iter_mut() {
+                    (state.effects.values_mut(v).iter_mut()).for_each(|x| *x /= factor);
+                }
+                let (own, sd) = (states[0].effects.values(v), chain.variances()[v].sqrt());
                 let coefficients = own[..effects.design().terms()].iter();
                 note(&coefficients.map(|b| b / sd).collect::<Vec<f64>>());
             }
@@ -325,9 +354,8 @@ const BATCH: usize = 512;
 struct Update<'a> {
     room: &'a mut Room,
     levels: &'a Levels,
-    rows: usize,
+    ranks: &'a Ranks,
     state: &'a mut State,
-    effects: Option<&'a Effects>,
     /// The precision of each set of effects.
     lambdas: Option<&'a [DMatrix<f64>]>,
     vertex: usize,
@@ -352,11 +380,11 @@ impl Update<'_> {
         }
         room.means_by_row.fill(Pack::default());
         add_multiples::<V>(&mut room.means_by_row, z.packs(), &room.multiples);
-        if let Some(effects) = self.effects {
+        if let Some(effects) = &self.ranks.effects {
             let column = Residuals {
                 vertex: v,
-                values: &mut z.values_mut(v)[..self.rows],
-                means: &mut scalars_mut(&mut room.means_by_row)[..self.rows],
+                values: &mut z.values_mut(v)[..self.ranks.rows],
+                means: &mut scalars_mut(&mut room.means_by_row)[..self.ranks.rows],
                 precision: k[v],
                 missing: &self.levels.rows[self.levels.missing.clone()],
             };
@@ -385,14 +413,18 @@ impl Update<'_> {
         for chunk in values.chunks_exact(LANES) {
             total = total + V::load(chunk);
         }
-        let (mean, factor) = (total.sum() / self.rows as f64, self.factors[self.vertex]);
+        let (rows, weights) = (self.ranks.rows, &self.ranks.weights);
+        let (mean, factor) = (total.sum() / rows as f64, self.factors[self.vertex]);
         let (column, inverse) = (self.state.z.values_mut(self.vertex), factor.recip());
         for (value, &i) in values.iter().zip(&self.levels.rows) {
             column[i as usize] = (value - mean) * inverse;
         }
-        column[self.rows] = 0.0;
-        if self.effects.is_some() {
-            centre(&mut self.room.fitted);
+        column[rows] = 0.0;
+        if weights.are_given() {
+            weights.centre(&mut column[..rows]);
+        }
+        if self.ranks.effects.is_some() {
+            weights.centre(&mut self.room.fitted);
             (column.iter_mut().zip(&self.room.fitted)).for_each(|(z, x)| *z -= x * inverse);
         }
     }
@@ -408,14 +440,15 @@ impl Kernel for Update<'_> {
         let precision = self.chain.precision()[(self.vertex, self.vertex)];
         let column = Ranked {
             levels,
+            weights: &self.ranks.weights,
             values: &mut room.values,
             means: &room.means,
             extremes: &room.extremes[1..],
         };
         let residual = room.stretch.apply::<V>(column, precision, self.random);
-        let (sd, observed) = (precision.sqrt().recip(), self.rows - levels.missing.len());
+        let (sd, observed) = (precision.sqrt().recip(), self.ranks.observed[self.vertex]);
         let mut normal = || sd * self.random.sample::<f64, _>(StandardNormal);
-        let intercept = residual + normal() / (observed as f64).sqrt();
+        let intercept = residual + normal() / observed.sqrt();
         let mut lanes = self.stream.lanes::<V>();
         for parity in 0..2 {
             room.redraw(levels, parity, (intercept, sd * sd), &mut lanes);

@@ -6,6 +6,7 @@
 
 use super::design::Design;
 use super::substudy::Substudy;
+use super::weights::Weights;
 use crate::search::pairs;
 use crate::{Executor, Interrupted};
 use fixedbitset::FixedBitSet;
@@ -64,9 +65,12 @@ pub struct Unexplored {
     pub sweeps: f64,
 }
 
-/// Counts rows, less one for each level of the factor that they are in: its mean takes that.
+/// Counts rows, less one for each level of the factor that they are in: its mean takes that. Light
+/// rows count for less, as they hold less of ZᵀZ.
 struct Counter<'a> {
     design: Option<&'a Design>,
+    weights: &'a Weights,
+    mean_weight: f64,
     met: FixedBitSet,
 }
 
@@ -77,27 +81,39 @@ impl Counter<'_> {
 
     fn together(&mut self, a: &FixedBitSet, b: &FixedBitSet) -> f64 {
         let rows = a.intersection_count(b);
+        let heaviness = if self.weights.are_given() && rows > 0 {
+            self.weights.sums(a.intersection(b))[0] / (rows as f64 * self.mean_weight)
+        } else {
+            1.0
+        };
         let Some(design) = self.design.filter(|_| self.levels() > 1) else {
-            return rows.saturating_sub(1) as f64;
+            return heaviness * rows.saturating_sub(1) as f64;
         };
         self.met.clear();
         (self.met).extend(a.intersection(b).filter_map(|i| design.level(i)));
-        (rows - self.met.count_ones(..)) as f64
+        heaviness * (rows - self.met.count_ones(..)) as f64
     }
 }
 
 impl Coverage {
-    /// `None` if no pair is slow. A substudy's means follow the design that `means` gives.
+    /// `None` if no pair is slow. A substudy's means follow the design `means`.
     pub fn new(
         columns: &[Vec<f64>],
         design: Option<&Design>,
-        means: impl FnOnce() -> Design,
+        means: &Design,
         executor: &Executor,
     ) -> Result<Option<Self>, Interrupted> {
-        let met = FixedBitSet::new();
-        let (rows, mut counter) = (columns[0].len(), Counter { design, met });
+        let (rows, weights) = (columns[0].len(), means.weights());
+        let mean_weight = weights.sums(0..rows)[0] / rows as f64;
+        let mut counter = Counter {
+            design,
+            weights,
+            mean_weight,
+            met: FixedBitSet::new(),
+        };
         let free = (rows - counter.levels()) as f64;
-        let gaps = |column: &Vec<f64>| column.iter().filter(|x| x.is_nan()).count() as f64;
+        let gaps =
+            |x: &Vec<f64>| weights.sums((0..rows).filter(|&i| x[i].is_nan()))[0] / mean_weight;
         let gaps: Vec<f64> = columns.iter().map(gaps).collect();
         let is_slow = |together: f64| free > SLOW * (together.max(0.0) + PRIOR_ROWS);
         if !is_slow(free - 2.0 * gaps.iter().copied().fold(0.0, f64::max)) {
@@ -115,7 +131,7 @@ impl Coverage {
         if found.is_empty() {
             return Ok(None);
         }
-        let substudies = find_substudies(&seen, &means());
+        let substudies = find_substudies(&seen, means);
         let within = |study: &Substudy| counter.together(study.rows(), study.rows());
         let within: Vec<f64> = substudies.iter().map(within).collect();
         let describe = |((u, v), together): ((usize, usize), f64)| {

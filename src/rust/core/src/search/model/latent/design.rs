@@ -1,10 +1,12 @@
 //! The covariates X on which every column's mean depends, and regressions on some of their rows.
 //!
 //! X is the indicators of one factor, which are never written out, and a few dense columns. A vector
-//! with an entry for each *term* has the factor's levels first.
+//! with an entry for each *term* has the factor's levels first. Every sum over rows is weighted.
 
+use super::weights::Weights;
 use crate::numeric::random::Scalar;
 use crate::Error;
+use fixedbitset::FixedBitSet;
 use nalgebra::{DMatrix, DVectorView, DVectorViewMut};
 use rand::Rng;
 use rand_distr::StandardNormal;
@@ -20,13 +22,14 @@ pub struct Design {
     levels: Vec<u32>,
     /// The dense columns, by row.
     basis: Vec<f64>,
+    weights: Weights,
     whole: Gram,
 }
 
 /// XᵀX over some rows.
 #[derive(Debug, Clone)]
 pub struct Gram {
-    /// The rows in each level.
+    /// The weight of each level.
     pub counts: Vec<f64>,
     /// The sums of the dense columns, with a column for each level.
     pub sums: DMatrix<f64>,
@@ -35,6 +38,25 @@ pub struct Gram {
 }
 
 impl Gram {
+    fn zeros(count: usize, width: usize) -> Self {
+        Self {
+            counts: vec![0.0; count],
+            sums: DMatrix::zeros(width, count),
+            products: DMatrix::zeros(width, width),
+        }
+    }
+
+    /// Adds this matrix times the `coefficients` to `totals`.
+    fn add_product(&self, coefficients: &[f64], totals: &mut [f64]) {
+        let (count, width) = (self.counts.len(), self.products.nrows());
+        let levels = DVectorView::from_slice(&coefficients[..count], count);
+        let dense = DVectorView::from_slice(&coefficients[count..], width);
+        let mut of_levels = self.sums.tr_mul(&dense);
+        (0..count).for_each(|level| of_levels[level] += self.counts[level] * levels[level]);
+        let of_dense = &self.sums * levels + &self.products * dense;
+        (totals.iter_mut().zip(of_levels.iter().chain(&of_dense))).for_each(|(sum, x)| *sum += x);
+    }
+
     fn add(&mut self, level: usize, dense: &[f64], weight: f64) {
         self.counts[level] += weight;
         let dense = DVectorView::from_slice(dense, dense.len());
@@ -45,7 +67,7 @@ impl Gram {
 
 impl Design {
     /// `levels` has the level of each row, counted from zero. `basis` has columns of that length, end
-    /// to end, which should be orthonormal and have a mean of zero in each level.
+    /// to end, which should be orthonormal and have a mean of zero in each level, under any weights.
     pub fn new(levels: Vec<u32>, basis: &[f64]) -> Result<Self, Error> {
         let rows = levels.len();
         let count = levels.iter().max().map_or(0, |&last| last as usize + 1);
@@ -73,21 +95,26 @@ impl Design {
     }
 
     fn assemble(rows: usize, levels: Vec<u32>, basis: Vec<f64>, count: usize) -> Self {
-        let width = basis.len() / rows;
-        let mut whole = Gram {
-            counts: vec![0.0; count],
-            sums: DMatrix::zeros(width, count),
-            products: DMatrix::zeros(width, width),
-        };
-        for (i, &level) in levels.iter().enumerate() {
-            whole.add(level as usize, &basis[i * width..][..width], 1.0);
-        }
-        Self {
+        let mut design = Self {
             rows,
             levels,
+            whole: Gram::zeros(count, basis.len() / rows),
             basis,
-            whole,
-        }
+            weights: Weights::default(),
+        };
+        design.whole = design.gram(1, |_| true);
+        design
+    }
+
+    pub(super) fn weighted(mut self, weights: &Weights) -> Self {
+        self.weights = weights.clone();
+        self.whole = self.gram(1, |_| true);
+        self
+    }
+
+    #[inline(always)]
+    pub(super) fn weights(&self) -> &Weights {
+        &self.weights
     }
 
     pub(super) fn rows(&self) -> usize {
@@ -119,10 +146,11 @@ impl Design {
         &self.basis[row * self.width()..][..self.width()]
     }
 
-    /// Adds `value` times a row of X to `totals`.
+    /// Adds `value` times a row of X, and times its weight, to `totals`.
     #[inline(always)]
     pub(super) fn add(&self, row: usize, value: f64, totals: &mut [f64]) {
         if let Some(level) = self.level(row) {
+            let value = value * self.weights.of(row);
             totals[level] += value;
             for (total, x) in totals[self.level_count()..].iter_mut().zip(self.dense(row)) {
                 *total += value * x;
@@ -141,8 +169,23 @@ impl Design {
         })
     }
 
+    /// XᵀX over the rows that are `kept`, with this `power` of their weights.
+    pub(super) fn gram(&self, power: i32, kept: impl Fn(usize) -> bool) -> Gram {
+        let mut gram = Gram::zeros(self.level_count(), self.width());
+        for (i, &level) in self.levels.iter().enumerate().filter(|(i, _)| kept(*i)) {
+            let weight = self.weights.of(i).powi(power);
+            gram.add(level as usize, self.dense(i), weight);
+        }
+        gram
+    }
+
     /// XᵀX over all but these rows.
     pub(super) fn gram_without(&self, rows: impl IntoIterator<Item = usize>) -> Gram {
+        if self.weights.are_given() {
+            // Subtracting weights would leave rounding in a level that has lost all its rows.
+            let left_out: FixedBitSet = rows.into_iter().collect();
+            return self.gram(1, |i| !left_out.contains(i));
+        }
         let mut gram = self.whole.clone();
         for row in rows {
             if let Some(level) = self.level(row) {
@@ -150,6 +193,40 @@ impl Design {
             }
         }
         gram
+    }
+
+    /// Least squares on all but these rows.
+    pub(super) fn regression_without(&self, rows: impl IntoIterator<Item = usize>) -> Regression {
+        let left_out: FixedBitSet = rows.into_iter().collect();
+        let mut regression = Regression::new(self.gram_without(left_out.ones()));
+        if self.weights.are_given() {
+            let squares = self.gram(2, |i| !left_out.contains(i));
+            regression.squares = Some(Box::new((Regression::new(squares.clone()), squares)));
+        }
+        regression
+    }
+
+    /// The share of a row's own value in its fitted value.
+    pub(super) fn leverage(&self, regression: &Regression, row: usize) -> f64 {
+        self.level(row).map_or(0.0, |level| {
+            let dense = DVectorView::from_slice(self.dense(row), self.width());
+            let within = dense - regression.means.row(level).transpose();
+            let of_dense = regression.root.tr_mul(&within).norm_squared();
+            self.weights.of(row) * (regression.roots[level].powi(2) + of_dense)
+        })
+    }
+
+    /// The degrees of freedom that a `regression` on these `rows` leaves: Σw(1 - leverage).
+    pub(super) fn freedom(
+        &self,
+        regression: &Regression,
+        rows: impl Iterator<Item = usize>,
+    ) -> f64 {
+        if !self.weights.are_given() {
+            return (rows.count() - regression.rank()) as f64;
+        }
+        let left = |i| self.weights.of(i) * (1.0 - self.leverage(regression, i));
+        rows.map(left).sum()
     }
 }
 
@@ -162,12 +239,14 @@ pub struct Regression {
     means: DMatrix<f64>,
     /// R, with RRᵀ the pseudo-inverse of the products of the dense columns about those means.
     root: DMatrix<f64>,
+    /// With weights: XᵀW²X, which is the variance of XᵀWy, and the regression that it belongs to.
+    squares: Option<Box<(Regression, Gram)>>,
 }
 
 impl Regression {
-    pub fn new(gram: Gram) -> Self {
+    fn new(gram: Gram) -> Self {
         let root_of = |x: f64, least: f64| if x > least { x.sqrt().recip() } else { 0.0 };
-        let roots: Vec<f64> = gram.counts.iter().map(|&n| root_of(n, 0.5)).collect();
+        let roots: Vec<f64> = gram.counts.iter().map(|&n| root_of(n, 0.0)).collect();
         let mut means = gram.sums.clone();
         for (mut column, root) in means.column_iter_mut().zip(&roots) {
             column *= root * root;
@@ -182,6 +261,7 @@ impl Regression {
             roots,
             means: means.transpose(),
             root,
+            squares: None,
         }
     }
 
@@ -237,8 +317,15 @@ impl Regression {
         self.back(totals);
     }
 
-    /// Turns Xᵀy into a draw of the coefficients, under a flat prior and errors of this `sd`.
+    /// Turns Xᵀy into a draw of the coefficients, under a flat prior and errors of this `sd`. With
+    /// weights it varies as the estimate does, so that a light level's gaps get no more noise than others.
     pub fn draw(&self, totals: &mut [f64], sd: f64, random: &mut Scalar) {
+        if let Some((regression, gram)) = self.squares.as_deref() {
+            let mut noise = vec![0.0; self.roots.len() + self.root.nrows()];
+            regression.draw(&mut noise, sd, random);
+            gram.add_product(&noise, totals);
+            return self.solve(totals);
+        }
         self.project(totals);
         for x in &mut totals[..self.roots.len() + self.root.nrows()] {
             *x += sd * random.sample::<f64, _>(StandardNormal);

@@ -9,6 +9,9 @@
 //! Λ learns how the effects go together across columns, so that none of that passes into K. The row w
 //! gives the prior the units of E (as in Huang and Wand, Bayesian Analysis 8, 2013), and counts as one
 //! more row of it. The state has a row for each column of Z: its coefficients, and its w in each set.
+//!
+//! With sampling weights, a level's mean is drawn about its weighted mean, which is as precise as
+//! Kish's number of the level's rows makes it. So a person's mean does not depend on the person's weight.
 
 use super::design::{Design, Gram};
 use super::power_normal;
@@ -36,6 +39,8 @@ pub struct Effects {
     sets: Vec<Set>,
     /// For each column, over the rows that have it.
     grams: Vec<Gram>,
+    /// With weights: the sums of their squares in each level, likewise.
+    squares: Option<Vec<Vec<f64>>>,
 }
 
 /// Terms whose coefficients share a prior.
@@ -86,11 +91,13 @@ impl Effects {
             Set {
                 terms: levels..design.terms(),
                 centred: false,
-                breadth: breadth * design.rows() as f64,
+                breadth: breadth * design.weights().sums(0..design.rows())[0],
             },
         ];
         let gram = |x: &Vec<f64>| design.gram_without((0..x.len()).filter(|&i| x[i].is_nan()));
+        let squares = |x: &Vec<f64>| design.gram(2, |i| !x[i].is_nan()).counts;
         Self {
+            squares: (design.weights().are_given()).then(|| columns.iter().map(squares).collect()),
             sets: sets.into_iter().filter(|set| set.freedom() > 0.0).collect(),
             grams: columns.iter().map(gram).collect(),
             design,
@@ -128,7 +135,7 @@ impl Effects {
         (state.iter_mut().zip(&whole.counts)).for_each(|(total, count)| *total /= count);
         centre(&mut state[..design.level_count()]);
         (column.iter_mut().enumerate()).for_each(|(i, z)| *z -= design.fitted(i, state));
-        centre(column);
+        design.weights().centre(column);
         state[design.terms()..self.state_width()].fill(0.2);
     }
 
@@ -224,6 +231,7 @@ impl Effects {
         }
         let mut fit = Fit {
             gram: &self.grams[v],
+            squares: self.level_squares(v),
             totals,
             precision: column.precision,
         };
@@ -238,9 +246,15 @@ impl Effects {
         (column.means.iter_mut().zip(&*fitted)).for_each(|(mean, x)| *mean += x);
         // Z is placed so that the intercept is about zero, and the thresholds can be averaged.
         missing().for_each(|i| column.values[i] = column.means[i]);
-        let residuals = column.values.iter().zip(&*column.means).map(|(z, m)| z - m);
-        let shift = residuals.sum::<f64>() / (design.rows() - column.missing.len()) as f64;
+        let residuals = column.values.iter().zip(&*column.means).enumerate();
+        let residuals = residuals.map(|(i, (z, m))| design.weights().of(i) * (z - m));
+        let shift = residuals.sum::<f64>() / self.grams[v].counts.iter().sum::<f64>();
         column.values.iter_mut().for_each(|z| *z -= shift);
+    }
+
+    /// Σw² in each level, over the rows that have column `v`.
+    fn level_squares(&self, v: usize) -> &[f64] {
+        (self.squares.as_ref()).map_or(&self.grams[v].counts, |squares| &squares[v])
     }
 
     /// The factor for a column's observed residuals and its coefficients together, which keeps the
@@ -252,17 +266,23 @@ impl Effects {
         coefficients: &[f64],
         random: &mut Scalar,
     ) -> f64 {
-        let sums = |rows: &mut dyn Iterator<Item = (&f64, &f64)>| {
-            rows.fold([0.0; 4], |[a, b, c, d], (e, m)| {
-                [a + e, b + m, c + e * e, d + e * m]
-            })
+        let add = |[a, b, c, d]: [f64; 4], i: usize| {
+            let (e, m, w) = (
+                column.values[i],
+                column.means[i],
+                self.design.weights().of(i),
+            );
+            [a + w * e, b + w * m, c + w * e * e, d + w * e * m]
         };
-        let all = sums(&mut column.values.iter().zip(&*column.means));
-        let at = |&i: &u32| (&column.values[i as usize], &column.means[i as usize]);
-        let lacking = sums(&mut column.missing.iter().map(at));
+        let all = (0..column.values.len()).fold([0.0; 4], add);
+        let lacking = column
+            .missing
+            .iter()
+            .map(|&i| i as usize)
+            .fold([0.0; 4], add);
         let [values, means, squares, products] = std::array::from_fn(|k| all[k] - lacking[k]);
-        let seen = (column.values.len() - column.missing.len()) as f64;
-        let mut freedom = seen - 1.0;
+        let seen: f64 = self.grams[column.vertex].counts.iter().sum();
+        let mut freedom = seen - self.level_squares(column.vertex).iter().sum::<f64>() / seen;
         let mut square = column.precision * (squares - values * values / seen);
         let mut linear = -column.precision * (products - values * means / seen);
         for (set, prior) in self.sets.iter().zip(priors) {
@@ -279,6 +299,8 @@ impl Effects {
 /// Gibbs steps for one column's coefficients, which need only Xᵀr for its observed residuals r.
 struct Fit<'a> {
     gram: &'a Gram,
+    /// Σw² in each level.
+    squares: &'a [f64],
     totals: Vec<f64>,
     precision: f64,
 }
@@ -295,7 +317,8 @@ impl Fit<'_> {
     fn draw_intercept(&mut self, random: &mut Scalar) {
         let (count, seen) = (self.gram.counts.len(), self.gram.counts.iter().sum::<f64>());
         let mean = self.totals[..count].iter().sum::<f64>() / seen;
-        let intercept = mean + normal(random) / (self.precision * seen).sqrt();
+        let rows = seen * (seen / self.squares.iter().sum::<f64>());
+        let intercept = mean + normal(random) / (self.precision * rows).sqrt();
         (0..count).for_each(|level| self.raise_level(level, intercept));
     }
 
@@ -314,8 +337,12 @@ impl Fit<'_> {
             let dense = term.checked_sub(levels);
             let square =
                 dense.map_or_else(|| gram.counts[term], |j| gram.products[(j, j)].max(0.0));
-            let precision = self.precision * square + prior.precision;
-            let pull = self.precision * self.totals[term]
+            let of_rows = match self.squares.get(term) {
+                Some(&squares) if squares > 0.0 => self.precision * (square / squares),
+                _ => self.precision,
+            };
+            let precision = of_rows * square + prior.precision;
+            let pull = of_rows * self.totals[term]
                 + prior.precision * (average + mean - coefficients[term]);
             let step = pull / precision + normal(random) / precision.sqrt();
             coefficients[term] += step;
@@ -333,7 +360,7 @@ impl Fit<'_> {
     }
 }
 
-pub fn centre(values: &mut [f64]) {
+fn centre(values: &mut [f64]) {
     let mean = values.iter().sum::<f64>() / values.len() as f64;
     values.iter_mut().for_each(|x| *x -= mean);
 }

@@ -2,12 +2,12 @@
 //!
 //! The coefficients have a flat prior and are integrated out, so ZᵀZ is that of the least-squares
 //! residuals. Each column draws them from the rows where it is seen, for its own use. That takes a
-//! whole column at a time, so the state is the incomplete rows, filled in. Tables with rarely seen
-//! columns are held so too, for the moves that work on whole rows.
+//! whole column at a time, so the state is the incomplete rows, filled in. Weighted rows are held so
+//! too, and so are tables with rarely seen columns, for the moves that work on whole rows.
 
 use super::design::{Design, Regression};
 use super::gaps::first_noise;
-use super::product::add_products;
+use super::product::{add_products, add_weighted_products};
 use crate::error::Interrupted;
 use crate::executor::Executor;
 use crate::numeric::random::{Scalar, Stream};
@@ -31,6 +31,7 @@ pub struct Filled {
     design: Design,
     /// On all rows.
     regression: Regression,
+    freedom: f64,
     columns: Vec<Column>,
     /// The row of the table for each row of the state.
     held: Vec<u32>,
@@ -84,14 +85,22 @@ impl Filled {
             described.push(column);
         }
         let mut products = Rows::zeros(order, order);
-        add_products(&about, order, &mut products, executor)?;
+        add_weighted_products(
+            &about,
+            (order, rows),
+            design.weights(),
+            &mut products,
+            executor,
+        )?;
         let cells = (0..held.len() as u32)
             .flat_map(|row| (0..order as u32).map(move |column| Gap { row, column }));
         let is_gap =
             |gap: &Gap| columns[gap.column as usize][held[gap.row as usize] as usize].is_nan();
+        let regression = design.regression_without([]);
         Ok(Self {
             by_row: cells.filter(is_gap).collect(),
-            regression: Regression::new(design.gram_without([])),
+            freedom: design.freedom(&regression, 0..rows),
+            regression,
             design,
             columns: described,
             known: Rows::from_fn(held.len(), order, |j, v| about[(v, held[j] as usize)]),
@@ -106,7 +115,17 @@ impl Filled {
     }
 
     pub fn freedom(&self) -> f64 {
-        (self.design.rows() - self.design.terms()) as f64
+        self.freedom
+    }
+
+    /// For each row, its number of gaps, times the share of it that the means leave.
+    pub fn latent_amounts(&self) -> Vec<f64> {
+        let mut amounts = vec![0.0; self.design.rows()];
+        for gaps in self.by_row.chunk_by(|a, b| a.row == b.row) {
+            let i = self.held[gaps[0].row as usize] as usize;
+            amounts[i] = gaps.len() as f64 * (1.0 - self.design.leverage(&self.regression, i));
+        }
+        amounts
     }
 
     /// The numbers in a column's mean: one even if it is known to be zero.
@@ -139,9 +158,12 @@ impl Filled {
     /// Fills each column's gaps with noise.
     pub fn start(&self, stream: Stream) -> Rows {
         let (mut z, mut random) = (self.known.clone(), stream.scalar());
+        let weights = self.design.weights();
+        let [all, _] = weights.sums(0..self.design.rows());
         for (v, column) in self.columns.iter().enumerate() {
-            let seen = self.design.rows() - column.gaps.len();
-            let size = (self.products[(v, v)] / seen as f64).sqrt();
+            let [lacking, _] =
+                weights.sums(column.gaps.iter().map(|&j| self.held[j as usize] as usize));
+            let size = (self.products[(v, v)] / (all - lacking).max(f64::EPSILON * all)).sqrt();
             let mut noise = first_noise(size, &mut random);
             (column.gaps.iter()).for_each(|&j| z[(j as usize, v)] = noise());
         }
@@ -240,7 +262,7 @@ impl Column {
         let is_gap = |&j: &u32| values[held[j as usize] as usize].is_nan();
         let gaps: Vec<u32> = (0..held.len() as u32).filter(is_gap).collect();
         let lacking = gaps.iter().map(|&j| held[j as usize] as usize);
-        let regression = Regression::new(design.gram_without(lacking));
+        let regression = design.regression_without(lacking);
         let seen = || values.iter().enumerate().filter(|(_, x)| !x.is_nan());
         let mean = seen().map(|(_, x)| x).sum::<f64>() / seen().count() as f64;
         let mut origin = vec![0.0; design.terms()];
@@ -320,8 +342,9 @@ impl Kernel for Added<'_> {
             for (pack, (z, x)) in halfway.row_mut(0).iter_mut().zip(parts) {
                 *pack = ((z.load::<V>() + x.load()) * V::splat(0.5)).pack();
             }
+            let weight = table.design.weights().of(table.held[j] as usize);
             for v in gaps.iter().map(|gap| gap.column as usize) {
-                add_multiple::<V>(added.row_mut(v), halfway.row(0), z[(j, v)]);
+                add_multiple::<V>(added.row_mut(v), halfway.row(0), weight * z[(j, v)]);
             }
         }
         Ok(added)

@@ -1,5 +1,6 @@
 //! ZᵀZ for a tall Z that is stored by columns.
 
+use super::weights::Weights;
 use crate::error::Interrupted;
 use crate::executor::Executor;
 use crate::numeric::rows::Rows;
@@ -30,6 +31,25 @@ pub fn add_products(
         }
     }
     Ok(())
+}
+
+/// The same, with a weight for each of the first `rows` entries of a column. Any others must be zero.
+pub fn add_weighted_products(
+    columns: &Rows,
+    (order, rows): (usize, usize),
+    weights: &Weights,
+    sum: &mut Rows,
+    executor: &Executor,
+) -> Result<(), Interrupted> {
+    if !weights.are_given() {
+        return add_products(columns, order, sum, executor);
+    }
+    let roots: Vec<f64> = (0..rows).map(|i| weights.of(i).sqrt()).collect();
+    let mut scaled = columns.clone();
+    for v in 0..order {
+        (scaled.values_mut(v).iter_mut().zip(&roots)).for_each(|(x, root)| *x *= root);
+    }
+    add_products(&scaled, order, sum, executor)
 }
 
 /// Adds the lower triangle over a range of vectors.

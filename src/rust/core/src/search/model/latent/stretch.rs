@@ -7,10 +7,12 @@
 //! column, times the Jacobian, against ds/s, keeps the law (Liu and Sabatti, Biometrika 87, 2000).
 //!
 //! With g_b(z) the part of z that lies within block b, the map adds Σ_b (s_b - 1) g_b(z). The log
-//! density is quadratic in s, and a few sums over each block give its coefficients.
+//! density is quadratic in s, and a few sums over each block give its coefficients. With weights,
+//! each entry counts by its own in those sums and in the Jacobian.
 
 use super::levels::Levels;
 use super::power_normal;
+use super::weights::Weights;
 use crate::numeric::random::Scalar;
 use crate::numeric::vector::{Vector, LANES};
 use rand::Rng;
@@ -23,6 +25,8 @@ const MOST_BLOCKS: usize = 12;
 #[derive(Debug, Clone, Default)]
 struct Block {
     levels: Range<usize>,
+    /// The number of its entries, and their weight.
+    entries: f64,
     count: f64,
     /// Its least entry. The lowest block hangs from the knot of the next.
     knot: f64,
@@ -37,6 +41,16 @@ struct Block {
     slope: f64,
 }
 
+impl Block {
+    fn add_weighted(&mut self, values: &[f64], means: &[f64], weights: impl Iterator<Item = f64>) {
+        for ((z, mean), w) in values.iter().zip(means).zip(weights) {
+            let (d, r, [a, b, c, e]) = (z - self.knot, z - mean, self.sums);
+            self.sums = [a + w * d, b + w * d * d, c + w * d * r, e + w * r];
+            self.count += w;
+        }
+    }
+}
+
 /// Room to work in.
 #[derive(Debug, Default)]
 pub struct Stretch {
@@ -46,6 +60,7 @@ pub struct Stretch {
 /// One column in the layout of its levels.
 pub struct Ranked<'a> {
     pub levels: &'a Levels,
+    pub weights: &'a Weights,
     pub values: &'a mut [f64],
     pub means: &'a [f64],
     /// The least and greatest value of each level.
@@ -60,8 +75,17 @@ impl Stretch {
         self.cut(column.levels, column.extremes, random);
         for block in &mut self.blocks {
             for places in column.levels.places_of(block.levels.clone()) {
-                let (values, means) = (&column.values[places.clone()], &column.means[places]);
-                add_sums::<V>(&mut block.sums, values, means, block.knot);
+                let (values, means) = (
+                    &column.values[places.clone()],
+                    &column.means[places.clone()],
+                );
+                if column.weights.are_given() {
+                    let rows = column.levels.rows[places].iter();
+                    block.add_weighted(values, means, rows.map(|&i| column.weights.of(i as usize)));
+                } else {
+                    block.count += values.len() as f64;
+                    add_sums::<V>(&mut block.sums, values, means, block.knot);
+                }
             }
         }
         let residual = self.draw_slopes(precision, random);
@@ -101,7 +125,7 @@ impl Stretch {
                 };
                 self.blocks.push(Block {
                     levels: start..end,
-                    count: (levels.below(end) - levels.below(start)) as f64,
+                    entries: (levels.below(end) - levels.below(start)) as f64,
                     knot,
                     width: if end < count { next_knot - knot } else { 0.0 },
                     slope: 1.0,
@@ -130,10 +154,16 @@ impl Stretch {
         let (last, mut from_below) = (blocks.len() - 1, 0.0);
         for (b, block) in blocks.iter_mut().enumerate() {
             // A slope scales the block's entries but its knot, and the next knot.
-            let freedom = block.count - f64::from(b == last);
+            let freedom = block.count - f64::from(b == last) * block.count / block.entries;
+            // A block that weighs less than one row would be squeezed to a point now and then.
+            let boost = if freedom > 0.0 {
+                freedom.recip().max(1.0)
+            } else {
+                1.0
+            };
             let linear = block.pull + from_below * block.total - block.square;
-            let (a, b) = (precision * block.square, precision * linear);
-            block.slope = power_normal::draw(freedom, a, b, random).unwrap_or(1.0);
+            let (a, b) = (boost * precision * block.square, boost * precision * linear);
+            block.slope = power_normal::draw(boost * freedom, a, b, random).unwrap_or(1.0);
             from_below += (block.slope - 1.0) * (block.width - block.total / count);
             residual += (block.slope - 1.0) * block.total / count;
         }

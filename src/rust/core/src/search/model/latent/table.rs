@@ -6,12 +6,16 @@ use super::design::Design;
 use super::filled::Filled;
 use super::gaps::Gaps;
 use super::substudy::Substudy;
+use super::tempering::Tempering;
+use super::weights::Weights;
 use crate::numeric::vector::LANES;
 use crate::search::model::room::ask_for;
 use crate::{Error, Executor};
 
 /// The copies of the data that are held while a table is made.
 const BUILDING_COPIES: f64 = 5.0;
+/// The p × p matrices that a chain holds while it tempers a scatter.
+const TEMPERING_MATRICES: usize = 6;
 
 /// The numbers that one chain holds.
 #[derive(Debug, Clone, Copy, Default)]
@@ -27,6 +31,34 @@ pub struct Table {
     pub(super) model: Model,
     /// If some columns are seldom seen together. The state then has all rows.
     pub(super) coverage: Option<Coverage>,
+    pub(super) tempering: Tempering,
+}
+
+/// How the values of a table are to be read.
+#[derive(Debug, Clone)]
+pub struct Reading<'a> {
+    /// Whether only the order within each column is used. If not, the rows are Gaussian.
+    pub ranks: bool,
+    /// Whether Gaussian rows without a design have an unknown mean. If not, it is zero.
+    pub unknown_mean: bool,
+    /// The covariates on which each latent column's mean is a regression.
+    pub design: Option<Design>,
+    /// A positive weight for each row. They should add up to their squares.
+    pub weights: Option<&'a [f64]>,
+    /// The design effect, by which every row's weight is divided.
+    pub inflation: f64,
+}
+
+impl Default for Reading<'_> {
+    fn default() -> Self {
+        Self {
+            ranks: false,
+            unknown_mean: true,
+            design: None,
+            weights: None,
+            inflation: 1.0,
+        }
+    }
 }
 
 #[derive(Debug, Clone)]
@@ -36,12 +68,14 @@ pub(super) enum Model {
     Copula(Ranks),
 }
 
-/// The columns of `values`. Rows that are all missing tell nothing, and go unless a `design` has them.
+/// The columns of `values`. Rows that are all missing tell nothing, and go unless they have covariates
+/// or weights.
 fn informative_columns(
     values: &[f64],
     order: usize,
-    design: Option<&Design>,
+    reading: &Reading,
 ) -> Result<Vec<Vec<f64>>, Error> {
+    let design = reading.design.as_ref();
     let rows = values.len().checked_div(order).unwrap_or(0);
     if rows == 0 || rows * order != values.len() || u32::try_from(rows).is_err() {
         return Err(Error::invalid("data", "must be a table with some rows"));
@@ -54,7 +88,7 @@ fn informative_columns(
         BUILDING_COPIES * 8.0 * (rows * padded + order * order) as f64,
         "Use fewer rows or columns",
     )?;
-    let mut seen = vec![design.is_some(); rows];
+    let mut seen = vec![design.is_some() || reading.weights.is_some(); rows];
     for column in values.chunks(rows) {
         if column.iter().all(|x| x.is_nan()) || column.iter().any(|x| x.is_infinite()) {
             let cause = "must have a value in each column, and none that is infinite";
@@ -74,64 +108,46 @@ fn informative_columns(
 }
 
 impl Table {
-    /// Gaussian rows. `values` has `order` columns, end to end, with NaN for a missing value.
-    pub fn gaussian(
+    /// `values` has `order` columns, end to end, with NaN for a missing value.
+    pub fn new(
         values: &[f64],
         order: usize,
-        unknown_mean: bool,
+        reading: Reading,
         executor: &Executor,
     ) -> Result<Self, Error> {
-        let columns = informative_columns(values, order, None)?;
-        let means = || Design::plain(columns[0].len(), unknown_mean);
-        let coverage = Coverage::new(&columns, None, means, executor)?;
-        let model = if coverage.is_some() {
-            Model::Filled(Filled::new(&columns, means(), true, executor)?)
+        if !(reading.inflation > 0.0 && reading.inflation.is_finite()) {
+            return Err(Error::invalid("inflation", "must be a positive number"));
+        }
+        let columns = informative_columns(values, order, &reading)?;
+        let rows = columns[0].len();
+        let weights =
+            (reading.weights).map_or(Ok(Weights::default()), |w| Weights::new(w, rows))?;
+        let design = reading.design.map(|design| design.weighted(&weights));
+        // The copula's state holds Z less the effects of any covariates, which leaves an intercept.
+        let means = design
+            .clone()
+            .filter(|_| !reading.ranks)
+            .unwrap_or_else(|| {
+                Design::plain(rows, reading.ranks || reading.unknown_mean).weighted(&weights)
+            });
+        let coverage = Coverage::new(&columns, design.as_ref(), &means, executor)?;
+        let model = if reading.ranks {
+            Model::Copula(Ranks::new(&columns, design, &weights, executor)?)
+        } else if design.is_some() || weights.are_given() || coverage.is_some() {
+            Model::Filled(Filled::new(&columns, means, coverage.is_some(), executor)?)
         } else {
-            Model::Gaussian(Gaps::new(&columns, unknown_mean, executor)?)
+            Model::Gaussian(Gaps::new(&columns, reading.unknown_mean, executor)?)
         };
-        Ok(Self { model, coverage })
-    }
-
-    /// The same layout, of which only the order within each column is used.
-    pub fn copula(values: &[f64], order: usize, executor: &Executor) -> Result<Self, Error> {
-        Self::of_ranks(values, order, None, executor)
-    }
-
-    /// As [`Self::gaussian`], with each column's mean a regression on the `design`.
-    pub fn adjusted_gaussian(
-        values: &[f64],
-        order: usize,
-        design: Design,
-        executor: &Executor,
-    ) -> Result<Self, Error> {
-        let columns = informative_columns(values, order, Some(&design))?;
-        let coverage = Coverage::new(&columns, Some(&design), || design.clone(), executor)?;
-        let model = Model::Filled(Filled::new(&columns, design, coverage.is_some(), executor)?);
-        Ok(Self { model, coverage })
-    }
-
-    /// As [`Self::copula`], with each latent column's mean a regression on the `design`.
-    pub fn adjusted_copula(
-        values: &[f64],
-        order: usize,
-        design: Design,
-        executor: &Executor,
-    ) -> Result<Self, Error> {
-        Self::of_ranks(values, order, Some(design), executor)
-    }
-
-    fn of_ranks(
-        values: &[f64],
-        order: usize,
-        design: Option<Design>,
-        executor: &Executor,
-    ) -> Result<Self, Error> {
-        let columns = informative_columns(values, order, design.as_ref())?;
-        // The state holds Z less the effects of any covariates, which leaves an intercept.
-        let means = || Design::plain(columns[0].len(), true);
-        let coverage = Coverage::new(&columns, design.as_ref(), means, executor)?;
-        let model = Model::Copula(Ranks::new(&columns, design, executor)?);
-        Ok(Self { model, coverage })
+        let latent = match &model {
+            Model::Filled(filled) if weights.are_given() => filled.latent_amounts(),
+            _ => vec![1.0; rows],
+        };
+        let tempering = Tempering::new(reading.inflation, &weights, latent.into_iter());
+        Ok(Self {
+            model,
+            coverage,
+            tempering,
+        })
     }
 
     /// The pairs of columns, seldom seen together, for which the `run` is too short. A pair
@@ -154,11 +170,12 @@ impl Table {
 
     /// What the data add to δ.
     pub(in crate::search::model) fn freedom(&self) -> f64 {
-        match &self.model {
+        let freedom = match &self.model {
             Model::Gaussian(gaps) => gaps.freedom(),
             Model::Filled(filled) => filled.freedom(),
             Model::Copula(ranks) => ranks.freedom(),
-        }
+        };
+        self.tempering.share * freedom
     }
 
     pub(in crate::search::model) fn latent_size(&self) -> LatentSize {
@@ -168,10 +185,16 @@ impl Table {
             Model::Copula(ranks) => (ranks.state_size(), ranks.state_size() + ranks.room_size()),
         };
         // A guess at K copies the state.
-        let copies = 1 + usize::from(self.coverage.is_some());
+        let copies = self.tempering.copies() + usize::from(self.coverage.is_some());
+        let matrices = if self.tempering.is_plain() {
+            0
+        } else {
+            TEMPERING_MATRICES
+        };
         LatentSize {
-            saved: saved as f64,
-            working: (copies * working + 4 * self.margin_count()) as f64,
+            saved: (self.tempering.copies() * saved) as f64,
+            working: (copies * working + 4 * self.margin_count() + matrices * self.order().pow(2))
+                as f64,
         }
     }
 
@@ -182,11 +205,12 @@ impl Table {
 
     /// The cost of a pass and of its ZᵀZ, in about nanoseconds.
     pub(in crate::search::model) fn pass_work(&self) -> f64 {
-        match &self.model {
+        let each = match &self.model {
             Model::Gaussian(gaps) => gaps.pass_work(),
             Model::Filled(filled) => filled.pass_work(),
             Model::Copula(ranks) => ranks.pass_work(),
-        }
+        };
+        self.tempering.copies() as f64 * each + self.tempering.work(self.order())
     }
 
     /// About that of the moves for a substudy, in one sweep.

@@ -61,7 +61,7 @@ impl Substudy {
         (order <= MOST_VARIABLES && !common.is_empty() && round < saved).then(|| Self {
             rare,
             common,
-            regression: Regression::new(means.gram_without(rows.zeroes())),
+            regression: means.regression_without(rows.zeroes()),
             rows,
             means: means.clone(),
             rounds: (pass / round).clamp(1.0, MOST_ROUNDS) as usize,
@@ -129,10 +129,11 @@ impl Substudy {
             (rows.iter()).for_each(|&i| self.means.add(i, z[(i, v)], &mut fit));
             self.regression.solve(&mut fit);
             for (residual, &i) in residuals.values_mut(v).iter_mut().zip(&rows) {
-                *residual = z[(i, v)] - self.means.fitted(i, &fit);
+                *residual =
+                    (z[(i, v)] - self.means.fitted(i, &fit)) * self.means.weights().of(i).sqrt();
             }
         }
-        law.delta += (rows.len() - self.regression.rank()) as f64;
+        law.delta += self.means.freedom(&self.regression, self.rows.ones());
         add_products(&residuals, order, &mut law.scale, executor)
     }
 

@@ -34,7 +34,13 @@ pub fn hide_gaussian(
     let (order, executor) = (data.ncols(), Executor::unmonitored(1));
     let means = &x * DMatrix::from_fn(5, order, |j, v| 100.0 * (j + 2 * v) as f64);
     let (z, data) = (residuals + &means, data + means);
-    let table = Table::adjusted_gaussian(data.as_slice(), order, design, &executor).unwrap();
+    let table = Table::new(
+        data.as_slice(),
+        order,
+        reading(Kind::UnknownMean, Some(design)),
+        &executor,
+    )
+    .unwrap();
     let mut saved = vec![0.0; 1 + table.margin_count()];
     for (z, data) in z.column_iter().zip(data.column_iter()) {
         let about = z - &x * origin(&x, data.as_slice());
@@ -71,13 +77,19 @@ pub fn hide_copula(
     }
     let residuals = normal_rows(rows, truth, random);
     let data = see(&(&x * &b + &residuals), random);
-    let mut table = Table::adjusted_copula(data.as_slice(), order, design, &executor).unwrap();
+    let mut table = Table::new(
+        data.as_slice(),
+        order,
+        reading(Kind::Copula, Some(design)),
+        &executor,
+    )
+    .unwrap();
     if let Model::Copula(ranks) = &mut table.model {
         Effects::narrow(ranks.effects.as_mut().unwrap(), breadth);
     }
     let mut saved = vec![0.0; 1 + table.margin_count()];
     for (v, column) in residuals.column_iter().enumerate() {
-        centre(&mut b.column_mut(v).as_mut_slice()[..3]);
+        weights::Weights::default().centre(&mut b.column_mut(v).as_mut_slice()[..3]);
         saved.extend(column.add_scalar(-column.mean()).iter());
         saved.extend(b.column(v).iter().chain(w.column(v).iter()));
     }

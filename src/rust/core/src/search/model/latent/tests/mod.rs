@@ -100,6 +100,15 @@ enum Kind {
     Copula,
 }
 
+fn reading(kind: Kind, design: Option<Design>) -> Reading<'static> {
+    Reading {
+        ranks: kind == Kind::Copula,
+        unknown_mean: kind != Kind::ZeroMean,
+        design,
+        ..Reading::default()
+    }
+}
+
 const KINDS: [Kind; 3] = [Kind::ZeroMean, Kind::UnknownMean, Kind::Copula];
 
 /// What is seen of a true Z. The first row has no gaps, and the first column none. The copula sees
@@ -128,11 +137,7 @@ fn hide(z: &DMatrix<f64>, kind: Kind, random: &mut Scalar) -> (Table, Latent) {
 
 fn hide_behind(z: &DMatrix<f64>, data: &DMatrix<f64>, kind: Kind) -> (Table, Latent) {
     let (rows, order, executor) = (z.nrows(), z.ncols(), Executor::unmonitored(1));
-    let table = match kind {
-        Kind::Copula => Table::copula(data.as_slice(), order, &executor),
-        _ => Table::gaussian(data.as_slice(), order, kind == Kind::UnknownMean, &executor),
-    };
-    let table = table.unwrap();
+    let table = Table::new(data.as_slice(), order, reading(kind, None), &executor).unwrap();
     let mut saved = vec![0.0; 1 + table.margin_count()];
     for (z, data) in z.column_iter().zip(data.column_iter()) {
         let seen = || data.iter().filter(|x| !x.is_nan());
@@ -215,7 +220,7 @@ fn statistics(latent: &Latent, table: &Table, chain: &Chain, prior: &Law) -> Vec
         values.extend([k[(v, v)].ln(), (s[(v, v)] / chain.variances()[v]).ln()]);
         if table.is_scale_free() {
             let standard = |x: &f64| x / chain.variances()[v].sqrt();
-            let column = || latent.state.z.values(v).iter().map(standard);
+            let column = || latent.states[0].z.values(v).iter().map(standard);
             values.extend([column().fold(0.0, f64::max), column().fold(0.0, f64::min)]);
             values.push(column().map(|x| x.tanh()).sum());
         }
@@ -224,7 +229,7 @@ fn statistics(latent: &Latent, table: &Table, chain: &Chain, prior: &Law) -> Vec
             ..
         }) = &table.model
         {
-            let own = latent.state.effects.values(v)[..effects.state_width()].iter();
+            let own = latent.states[0].effects.values(v)[..effects.state_width()].iter();
             values.extend(own.map(|x| (x * x / chain.variances()[v]).ln_1p()));
         }
     }
@@ -328,9 +333,20 @@ fn a_saved_state_goes_on_bit_for_bit_and_only_with_its_data() {
 #[test]
 fn empty_rows_add_nothing_and_empty_columns_are_refused() {
     let (executor, gap) = (Executor::unmonitored(1), f64::NAN);
-    let table = Table::copula(&[1.0, gap, 2.0, gap, gap, 5.0], 2, &executor);
+    let table = Table::new(
+        &[1.0, gap, 2.0, gap, gap, 5.0],
+        2,
+        reading(Kind::Copula, None),
+        &executor,
+    );
     assert_eq!(table.unwrap().freedom(), 1.0);
-    assert!(Table::copula(&[1.0, 2.0, gap, gap], 2, &executor).is_err());
-    assert!(Table::gaussian(&[1.0, f64::INFINITY], 1, true, &executor).is_err());
-    assert!(Table::gaussian(&[], 2, true, &executor).is_err());
+    assert!(Table::new(
+        &[1.0, 2.0, gap, gap],
+        2,
+        reading(Kind::Copula, None),
+        &executor
+    )
+    .is_err());
+    assert!(Table::new(&[1.0, f64::INFINITY], 1, Reading::default(), &executor).is_err());
+    assert!(Table::new(&[], 2, Reading::default(), &executor).is_err());
 }

@@ -149,7 +149,13 @@ fn table_with(rows: usize, order: usize, mut lacks: impl FnMut(usize, usize) -> 
         }
     };
     let data = DMatrix::from_fn(rows, order, entry);
-    Table::gaussian(data.as_slice(), order, true, &Executor::unmonitored(1)).unwrap()
+    Table::new(
+        data.as_slice(),
+        order,
+        Reading::default(),
+        &Executor::unmonitored(1),
+    )
+    .unwrap()
 }
 
 #[test]
