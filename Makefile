@@ -17,8 +17,10 @@
 #   make install-time   cold installs of this tree and of the git revision BASE, by default 0.2.0
 #   make bench     time and error beside BDgraph::gnorm
 #   make honesty   how often estimates miss by more than their errors say. SEEDS=40
-#                  It runs these two first, for hard searches against independent truths:
+#                  It runs these first, for searches against independent truths:
 #   make honesty-search, make honesty-gaps   complete data, COUNT=400; and heavy gaps, SEEDS=20
+#   make honesty-defaults   false edges at the defaults, by size and law of the rows. SEEDS=5
+#   make defaults  the default priors: held-out rows, small real tables, a published comparison
 #   make posterior all graphs on six variables, beside BDgraph::gnorm
 #   make loops     loose calls of gnorm on random graphs, beside BDgraph::gnorm. SEEDS=1 picks them.
 #                  First, make loops-steps: gwish_step beside bdgraph(iter = 1), and constants from C
@@ -52,8 +54,8 @@ export LC_ALL := C.UTF-8
 endif
 
 .NOTPARALLEL:
-BENCHMARKS := alarms bench compare covariates honesty honesty-gaps honesty-search large latent loops \
-	loops-steps moments paper posterior scaling search steps empirical-bayes
+BENCHMARKS := alarms bench compare covariates defaults honesty honesty-defaults honesty-gaps honesty-search \
+	large latent loops loops-steps moments paper posterior scaling search steps empirical-bayes
 .PHONY: demo test test-current test-arm lint-workflow release install document test-r lint-r lint-rust \
 	test-rust generated check install-time bench-install setup-test clean $(BENCHMARKS)
 
@@ -126,7 +128,7 @@ bench-install:
 $(BENCHMARKS): bench-install
 	$(call with_library,$(BENCH_LIB)) Rscript bench/$@.R
 
-honesty: honesty-search honesty-gaps
+honesty: honesty-search honesty-gaps honesty-defaults
 loops: loops-steps
 steps: empirical-bayes
 

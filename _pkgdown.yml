@@ -5,6 +5,7 @@ reference:
   - title: From data to a network
     contents:
       - gwish_search
+      - gwish_defaults
       - gwish_latent
       - gwish_covariates
       - summary.gwish_search

@@ -77,8 +77,9 @@ NULL
 #'
 #' The model takes each row as an independent observation, and each column as something that was
 #' measured. A table that is otherwise gives a confident network that is wrong. So every function
-#' that takes data looks for the usual faults, and says which columns have them and what to do. It
-#' never changes the data.
+#' that takes data looks for the usual faults, and says which columns have them and what to do. These
+#' checks never change the data. [gwish_defaults] says what is done about skewed columns, wild rows
+#' and rows that are not independent.
 #'
 #' Plain signs give a warning of class `gwish_warning`, and weaker ones a note. A search or a
 #' posterior shows both in its printout. [gwish_evidence()] and [gwish_bf()] have no printout, so
@@ -123,8 +124,8 @@ NULL
 #' `mids` object. Rows that a join or resampling has copied count too often in the same way.
 #'
 #' Several rows for a person, a family or a site are not independent either, and dropping the
-#' identifier does not make them so. `covariates = ~ factor(id)` gives the network within persons.
-#' For that between persons, pass their means, one row each. Neither allows for a day's values
+#' identifier does not make them so. `id` counts the persons, and `covariates = ~ factor(id)` gives
+#' the network within them. For that between persons, pass their means, one row each. Neither allows for a day's values
 #' following from those of the day before. The groups of `dplyr::group_by()` adjust for nothing.
 #'
 #' @section Other checks:
@@ -137,12 +138,11 @@ NULL
 #' | column names that look like a row of data | read the file with `header = FALSE` |
 #' | numbers from which readr dropped a comma | set its `decimal_mark` |
 #' | genes or other variables in the rows | pass `t(data)` |
-#' | a skewness above 5, or above 3 in half the columns | take logarithms, or use the copula |
+#' | a great skewness, under `model = "gaussian"` | leave `model` out |
 #' | `mean = "zero"`, and a mean that plainly is not | leave `mean` out |
-#' | variances far from 1 under the default prior | pass `standardize = TRUE`, or a `D` |
 #' | a `D` in a search that standardises by default | give `standardize` |
 #'
-#' The last three are warnings of class `gwish_scale`.
+#' The last two are warnings of class `gwish_scale`.
 #'
 #' @seealso [gwish_inputs], [gwish_latent]
 #' @examples

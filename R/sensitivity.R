@@ -18,15 +18,14 @@
 #' In the copula a multiple of `D` has no effect. There the prior standard deviation of a weight is
 #' about `1 / sqrt(delta + d)`, for variables with `d` neighbours, so `delta` sets the width. It is
 #' taken no lower than 1, which allows a prior only a little wider than the default. The name of
-#' each setting has the width that was reached. The Gaussian model's default is wider still: see
-#' [gwish_latent].
+#' each setting has the width that was reached.
 #'
 #' Each search has its own Monte Carlo error, so a pair that lies right at a threshold can change
 #' sides by that alone. With a `future::plan()`, the searches are spread over its workers.
 #'
 #' @inheritParams gwish_check
 #' @param edge_prior Other edge priors: a vector of probabilities, or a list of any that
-#'   [gwish_search()] takes. By default, two with a quarter of the fit's odds and four times them.
+#'   [gwish_search()] takes. By default, two with a quarter of the fit's prior odds and four times them.
 #'   Edges that the fit forbids or forces stay so, unless a matrix or a beta prior is given.
 #' @param width Other widths, as multiples of the fit's. For none of either, give `numeric()`.
 #' @inheritParams summary.gwish_search

@@ -58,7 +58,6 @@ examine <- function(case) {
 show_machine()
 seeds <- as.integer(setting("SEEDS", 5))
 cases <- merge(SIZES, data.frame(law = grep(setting("FILTER", ""), names(LAWS), value = TRUE)))
-cases <- cases[cases$p <= as.numeric(setting("MOST", Inf)), ]
 repeats <- seeds * ifelse(cases$p <= 20, 4, 1)
 cases <- cbind(cases[rep(seq_len(nrow(cases)), repeats), ], seed = sequence(repeats))
 runs <- do.call(rbind, over_cores(split(cases, seq_len(nrow(cases))), examine))

@@ -70,8 +70,8 @@ run_case <- function(kind, seed) {
   case <- KINDS[[kind]]()
   run <- timed(function() {
     suppressWarnings(gwishart::gwish_search(
-      case$x, edge_prior = case$edge_prior, model = case$model, standardize = FALSE, seed = seed,
-      threads = 1
+      case$x, edge_prior = case$edge_prior, D = NULL, model = case$model, standardize = FALSE,
+      seed = seed, threads = 1
     ))
   })
   fit <- run$value

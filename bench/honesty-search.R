@@ -43,7 +43,7 @@ hard_case <- function(seed) {
   diag(sigma) <- 1
   S <- (n - 1) * stats::cov2cor(stats::rWishart(1, n - 1, sigma)[, , 1])
   exact <- suppressWarnings(
-    gwishart::gwish_posterior(S = S, n = n, edge_prior = prior, threads = 1)
+    gwishart::gwish_posterior(S = S, n = n, D = NULL, edge_prior = prior, threads = 1)
   )
   list(kind = kind, p = p, n = n, prior = prior, S = S, probs = exact$edge_probs, seed = seed)
 }
@@ -61,7 +61,7 @@ examine_search <- function(case) {
   prior <- if (is.null(case$edge_prior)) case$prior else case$edge_prior
   run <- timed(function() {
     suppressWarnings(gwishart::gwish_search(
-      S = case$S, n = case$n, edge_prior = prior, seed = case$seed, threads = 1
+      S = case$S, n = case$n, D = NULL, edge_prior = prior, seed = case$seed, threads = 1
     ))
   })
   miss <- abs(run$value$edge_probs - case$probs)

@@ -26,9 +26,9 @@ bayes_factors <- function(case, u) {
     fewer <- case$adj
     fewer[rbind(edges[row, ], rev(edges[row, ]))] <- 0
     run <- timed(function() {
-      suppressWarnings(classes = c("gwish_accuracy", "gwish_scale"), gwishart::gwish_bf(
+      suppressWarnings(classes = "gwish_accuracy", gwishart::gwish_bf(
         case$adj, fewer,
-        S = case$D - diag(nrow(fewer)), n = case$delta - 3, mean = "zero",
+        S = case$D - diag(nrow(fewer)), n = case$delta - 3, D = NULL, mean = "zero",
         threads = 2, details = TRUE
       ))
     })

@@ -21,7 +21,9 @@ if (wanted("questionnaire")) {
       outside = sum(miss > 0.08 + 3 * reference$error[upper])
     )
   }
-  seconds <- cpu_seconds(fit <- gwishart::gwish_search(items, model = "copula", threads = 1))
+  seconds <- cpu_seconds(
+    fit <- gwishart::gwish_search(items, edge_prior = 0.2, model = "copula", threads = 1)
+  )
   peer <- function(iter) {
     set.seed(1)
     BDgraph::bdgraph(

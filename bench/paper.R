@@ -33,8 +33,8 @@ covered_shares <- function(seed, case) {
   K <- prior_precision(10, 0.4)
   fit <- quietly(gwish_search(
     case$observe(normal_rows(K, 100)),
-    model = case$model, edge_prior = 0.4, mean = "zero", standardize = FALSE, iter = 250,
-    seed = seed, threads = 1
+    model = case$model, D = NULL, edge_prior = 0.4, mean = "zero", standardize = FALSE,
+    iter = 250, seed = seed, threads = 1
   ))
   found <- quietly(gwish_centrality(fit, community))
   truth <- true_centrality(K, community)

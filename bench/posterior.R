@@ -15,7 +15,9 @@ DATA <- list(
 )
 
 measure_data <- function(x) {
-  ours <- function(threads) gwishart::gwish_posterior(x, threads = threads)
+  ours <- function(threads) {
+    gwishart::gwish_posterior(x, D = NULL, model = "gaussian", threads = threads)
+  }
   memory <- with_memory(function() ours(2))
   posterior <- memory$value
   table <- posterior$graphs

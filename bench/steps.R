@@ -33,7 +33,10 @@ measure_geweke <- function(case) {
 
 measure_fixed_data <- function(case) {
   if (is.null(case$probs)) {
-    fit <- gwish_search(case$x, edge_prior = case$prior, mean = "zero", tol = 0.005)
+    fit <- gwish_search(
+      case$x,
+      D = NULL, edge_prior = case$prior, model = "gaussian", mean = "zero", tol = 0.005
+    )
     case$probs <- fit$edge_probs
   }
   state <- gwish_state(ncol(case$x), edge_prior = case$prior)
