@@ -276,7 +276,10 @@ CHECKS <- list( # nolint: cyclocomp_linter.
   ),
   correlation_as_sums = list(
     on = "scatter", level = "warning", class = "gwish_scale",
-    find = function(x) if (!x$rules$standardize && x$correlation && x$rules$scale != "auto") list(),
+    find = function(x) {
+      units_matter <- x$rules$scale != "auto" || isTRUE(x$rules$density)
+      if (!x$rules$standardize && x$correlation && units_matter) list()
+    },
     words = "`S` looks like a correlation matrix, but is taken as sums of squares and products.",
     cure = c("For standardised data, pass `(n - 1) * S`.", PEARSON, RAW_TABLE)
   ),

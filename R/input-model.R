@@ -2,17 +2,19 @@
 
 # A sample (input-study.R), with the prior, the options, and the `notes` for a `printout`. If all
 # graphs are to be `enumerated`, too many variables are refused before anything is said of them.
+# `likelihood` is the verb's `model`, or NULL if it gives the density of the rows.
 as_model <- function(data, delta = 3, D = "auto", ..., mean = MEANS, S = NULL, n = NULL,
                      standardize = FALSE, covariates = NULL, weights = NULL, id = NULL,
-                     likelihood = "gaussian", printout = FALSE, enumerated = FALSE) {
+                     likelihood = NULL, printout = FALSE, enumerated = FALSE) {
   options <- as_options(...)
   delta <- as_delta(delta)
   mean <- as_mean(mean)
   check_flag(standardize, "standardize")
   rules <- reading_rules(
     mean == "unknown", standardize,
-    scale = scale_kind(D), model = likelihood, printout = printout
+    scale = scale_kind(D), model = c(likelihood, "gaussian")[1L], printout = printout
   )
+  rules$density <- is.null(likelihood)
   sample <- read_sample(if (!missing(data)) data, S, n, rules, covariates, weights, id)
   if (!is.null(rs_check_delta(delta + sample$df))) {
     abort(

@@ -38,7 +38,8 @@
 #   model        "auto", "gaussian" or "copula"
 #   checks       whether to make any: tables that the package draws or permutes need none
 #   printout     whether the result has one, in which remarks are shown
-# A search adds its number of `chains`, and a comparison its number of `groups`.
+# A search adds its number of `chains`, a comparison its number of `groups`, and an evidence that it
+# is a `density`.
 reading_rules <- function(centre = TRUE, standardize = FALSE, unasked = FALSE, scale = "auto",
                           search = FALSE, latent = search, model = "gaussian", checks = TRUE,
                           printout = TRUE) {

@@ -67,7 +67,7 @@ describe_prior <- function(x, identity = is.null(x[["D"]])) {
   scale <- if (identity) {
     "= identity"
   } else if ("D" %in% x[["automatic"]]) {
-    "from the residual variances"
+    "from the data"
   } else {
     "as given"
   }

@@ -8,8 +8,8 @@
 #' (`chains`, `tol`, `effort`, `iter`, `start`, `seed`, `threads`) can be changed without the data.
 #' Of complete Gaussian data it holds only the sums of products. So to change how such a table is
 #' read (`model`, `mean`, `standardize`), give `data` too. The same goes for a search with
-#' covariates or with [treated rows][gwish_defaults], and for any change of `covariates`, `weights`
-#' or `id`. Those that were columns of the data are taken from the new `data` too.
+#' `covariates`, `weights` or `id`, and for any change of those. Those that were columns of the data
+#' are taken from the new `data` too.
 #'
 #' What was left to `"auto"` stays so, and follows a new `delta` or new data. Every other prior stays
 #' as `object` has it, whichever version of the package fitted that.
@@ -203,15 +203,15 @@ setup_from_rows <- function(fit, given) {
 held_rows <- function(fit, changed) {
   setup <- held_setup(fit)
   values <- setup$problem$data$values
-  altered <- !is.null(c(fit[["covariates"]], fit[["treatment"]]))
-  if (is.null(values) || changed %in% SOURCES || altered) {
+  adjusted <- any(c("covariates", "weights", "id") %in% names(fit))
+  if (is.null(values) || changed %in% SOURCES || adjusted) {
     abort(
       "To change `%s`, give `data` too%s: the result does not hold the rows.",
       changed, if (changed %in% c("mean", "standardize", "n")) " (or `S` and `n`)" else ""
     )
   }
   columns <- lapply(seq_len(fit$p), function(v) {
-    column <- values[, v] * setup$units[v]
+    column <- if (is.null(setup$as_given)) values[, v] * setup$units[v] else setup$as_given[, v]
     if (fit$model == "copula") fit$columns[[v]]$values[column] else column
   })
   list2DF(stats::setNames(columns, setup$names))

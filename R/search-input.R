@@ -4,6 +4,7 @@
 #   units    what each variable was divided by, so that the prior's D has a unit diagonal
 #   findings  of the reader; by them, `determined` is the number of columns that others determine
 #   variances  with `D = "auto"`, the residual variances that it is a multiple of
+#   as_given   the values of a table with gaps, if the chains get treated ones
 #   lift     with covariates, and gaps or ranks: see `chain_design()`
 #   problem  for Rust, in those units: `data`, `delta`, `scale` and `edge_prior`
 
@@ -94,7 +95,7 @@ search_setup <- function(given, chains = 1, checks = TRUE) {
     ),
     names = names, named = !is.null(sample$names), units = data_units(sample, prior),
     findings = sample$findings, determined = determined_count(sample$findings),
-    lift = sample$adjustment$lift, variances = variances,
+    lift = sample$adjustment$lift, variances = variances, as_given = sample$as_given,
     problem = list(data = data, delta = delta, scale = prior$scale, edge_prior = edge_prior)
   )
 }

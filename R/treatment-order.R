@@ -23,15 +23,28 @@ serial_correlation <- function(tables, fit) {
     return(NULL)
   }
   if (serial > SERIAL$usual && stats::weighted.mean(of("returns"), of("steps")) < LEAST_RETURNS) {
-    abort(paste(
-      "The rows of `data` follow one another, and drift as random walks or trends do. Such series",
-      "look related even if they are not, however long they are. Pass their changes,",
-      "`diff(as.matrix(data))`, or those of their logarithms; or the trend, in `covariates`. If the",
-      "rows lie by person or site, pass `covariates = ~ factor(id)`. If they are independent, and",
-      "only sorted, pass `model = \"gaussian\"`, or `\"copula\"` for items."
-    ))
+    abort_drift(persons = !is.null(tables[[1L]]$units), tables[[1L]]$ranked)
   }
   min(serial, 1 - 1 / steps)
+}
+
+abort_drift <- function(persons, ranked) {
+  abort(
+    paste(
+      "The rows of `data` follow one another, and drift as random walks or trends do. Such series",
+      "look related even if they are not, however long they are. %s If the rows are independent,",
+      "and only sorted, pass `model = \"%s\"`."
+    ),
+    if (persons) {
+      "Pass their differences from one row to the next, within each unit of the id."
+    } else {
+      paste(
+        "Pass their differences, `diff(as.matrix(data))`, or those of their logarithms. If the rows",
+        "lie by person or site, and a column `id` says which, pass `covariates = ~ factor(id)`."
+      )
+    },
+    if (ranked) "copula" else "gaussian"
+  )
 }
 
 # For some `columns` of the `rows`, and their number of `steps` from a row to the next: their

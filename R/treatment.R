@@ -157,13 +157,14 @@ treated_sample <- function(sample, rows = NULL, fit = NULL, tails = NULL, inform
   sample
 }
 
-# The `sample` as it would be read if its `used` rows had these `values`.
+# The `sample` as it would be read if its `used` rows had these `values`. With gaps, it keeps the
+# earlier ones `as_given`.
 with_values <- function(sample, values, used) {
   bare <- sample$untreated
   bare$columns[] <- lapply(seq_len(sample$p), function(j) {
     replace(rep(NA_real_, sample$n), used, values[, j])
   })
-  replace(with_likelihood(bare), "findings", list(sample$findings))
+  replace(with_likelihood(bare), c("findings", "as_given"), list(sample$findings, sample$values))
 }
 
 # Complete rows count for less at once. The chains see to that for gaps and ranks.

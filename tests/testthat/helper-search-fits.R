@@ -26,7 +26,7 @@ constrained_search <- function() {
 }
 
 edgeless_search <- function(p = 4) {
-  short_search(stats::poly(1:200, p)[, , drop = FALSE], edge_prior = 0.01)
+  short_search(stats::poly(1:200, p)[, , drop = FALSE], edge_prior = 0.01, model = "gaussian")
 }
 
 # The stored draws of K, spelt out one by one.

@@ -21,7 +21,7 @@ test_that("an unknown mean is integrated out under a density of 1", {
   x <- c(0.3, 1.9, -0.4, 1.1)
   given_mean <- function(mu) gwish_evidence(matrix(0), x - mu, 3, 1, mean = "zero", log = FALSE)
   integral <- integrate(Vectorize(given_mean), -Inf, Inf, rel.tol = 1e-10)$value
-  expect_equal(gwish_evidence(matrix(0), x), log(integral), tolerance = 1e-9)
+  expect_equal(gwish_evidence(matrix(0), x, 3, 1), log(integral), tolerance = 1e-9)
 })
 
 test_that("a change of units changes the evidence by its Jacobian", {
@@ -29,7 +29,7 @@ test_that("a change of units changes the evidence by its Jacobian", {
   units <- 10^c(-90, 100, 0, 3, -7, 50)
   expect_equal(
     gwish_evidence(house(), x %*% diag(units), D = diag(units^2)),
-    gwish_evidence(house(), x) - 31 * sum(log(units)),
+    gwish_evidence(house(), x, D = NULL) - 31 * sum(log(units)),
     tolerance = 1e-12
   )
 })

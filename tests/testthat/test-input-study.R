@@ -49,15 +49,15 @@ test_that("n may be fractional", {
   complete <- 1 - diag(4)
   for (n in c(19.2, 0.3)) {
     expect_equal(
-      gwish_evidence(complete, S = S * n / 19.2, n = n, mean = "zero"),
+      gwish_evidence(complete, S = S * n / 19.2, n = n, D = NULL, mean = "zero"),
       update(n, S * n / 19.2) - 2 * n * log(2 * pi)
     )
   }
   expect_equal(
-    gwish_evidence(complete, S = S, n = 20.2),
+    gwish_evidence(complete, S = S, n = 20.2, D = NULL),
     update(19.2, S) - 2 * 19.2 * log(2 * pi) - 2 * log(20.2)
   )
-  exact <- gwish_posterior(S = S, n = 20.2, edge_prior = 0.2)
+  exact <- gwish_posterior(S = S, n = 20.2)
   fit <- gwish_search(S = S, n = 20.2, tol = 0.005)
   expect_lt(max(abs(fit$edge_probs - exact$edge_probs)), 0.02)
   expect_output(print(exact), "20.2 rows")

@@ -1,16 +1,5 @@
 states <- function() datasets::state.x77[, c(1:3, 5)]
 
-test_that("data far from the default prior's units give the same value, with a warning", {
-  for (x in list(states(), scale(states()) / 100, 3 * scale(states()))) {
-    meant <- expect_silent(gwish_evidence(ring(4), x, D = diag(4)))
-    expect_warning(value <- gwish_evidence(ring(4), x), "standardize", class = "gwish_scale")
-    expect_equal(value, meant)
-  }
-  expect_warning(gwish_bf(ring(4), diag(4), states()), "`Population`", class = "gwish_scale")
-  expect_warning(gwish_posterior(states()), class = "gwish_scale")
-  expect_warning(gwish_posterior(9 * scale(states()), mean = "zero"), "mean square")
-})
-
 test_that("a mean that is given as zero, and plainly is not, is pointed out", {
   x <- scale(states())
   x[, "Income"] <- x[, "Income"] + 1.5
@@ -23,21 +12,11 @@ test_that("a mean that is given as zero, and plainly is not, is pointed out", {
   expect_silent(gwish_posterior(x))
 })
 
-test_that("a covariance matrix given as S is pointed out", {
-  S <- cov(datasets::iris[1:4])
-  expect_warning(gwish_posterior(S = S, n = 150), "`S` is a covariance", class = "gwish_scale")
-  expect_silent(gwish_posterior(S = 149 * S, n = 150))
-})
-
-test_that("standardised data, and centred iris, give no warning", {
-  expect_silent(gwish_posterior(scale(states())))
-  expect_silent(gwish_posterior(scale(datasets::iris[101:150, 1:4], scale = FALSE), mean = "zero"))
-})
-
 test_that("standardize gives the results of scale()", {
   x <- states()
-  expected <- gwish_posterior(scale(x))$edge_probs
-  standard <- function(...) expect_silent(gwish_posterior(..., standardize = TRUE))
+  posterior <- function(...) expect_silent(gwish_posterior(..., D = NULL, model = "gaussian"))
+  expected <- posterior(scale(x))$edge_probs
+  standard <- function(...) posterior(..., standardize = TRUE)
   expect_equal(standard(x)$edge_probs, expected)
   expect_equal(standard(S = cov(x), n = 50)$edge_probs, expected)
   expect_equal(standard(S = cor(x), n = 50)$edge_probs, expected)

@@ -7,7 +7,7 @@ fit_of <- function(posterior, rows, ...) {
 
 test_that("the bound on the coverage is the share of a fit among itself and its neighbours", {
   x <- cars_data(5)
-  all <- gwish_posterior(x)
+  all <- gwish_posterior(x, edge_prior = 0.5)
   prob <- all$graphs$prob
   vectors <- t(vapply(1:1024, function(row) as.matrix(all, row)[upper.tri(diag(5))], numeric(10)))
   distance <- as.matrix(stats::dist(vectors, "manhattan"))

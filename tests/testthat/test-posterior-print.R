@@ -1,6 +1,6 @@
 test_that("a posterior prints its model, its best graphs and a verdict", {
   x <- scale(iris[101:150, 1:4], scale = FALSE)
-  posterior <- gwish_posterior(x, mean = "zero", tol = 1e-10)
+  posterior <- gwish_posterior(x, D = NULL, edge_prior = 0.5, mean = "zero", tol = 1e-10)
   expect_snapshot(posterior)
   expect_snapshot(summary(posterior))
   graphs <- list(cycle = ring(4), empty = diag(4))

@@ -1,5 +1,6 @@
 test_that("the iris posterior has the values of an independent NumPy prototype", {
-  posterior <- gwish_posterior(scale(iris[101:150, 1:4], scale = FALSE), mean = "zero")
+  x <- scale(iris[101:150, 1:4], scale = FALSE)
+  posterior <- gwish_posterior(x, D = NULL, edge_prior = 0.5, mean = "zero")
   probs <- posterior$edge_probs
   expected <- c(0.8214037414, 1, 0.4059321687, 0.5009368520, 0.9873611189, 0.5318797616)
   expect_lt(max(abs(probs[lower.tri(probs)] - expected)), 1e-8)
@@ -37,7 +38,7 @@ test_that("one and two variables work", {
   expect_identical(gwish_posterior(scale(mtcars$mpg))$edge_probs, matrix(0))
   x <- cars_data(2)
   odds <- gwish_bf(matrix(1, 2, 2), diag(2), x)
-  expect_equal(gwish_posterior(x)$edge_probs[1, 2], plogis(odds))
+  expect_equal(gwish_posterior(x)$edge_probs[1, 2], plogis(odds + log(1 / 2)))
 })
 
 test_that("a matrix gives each edge its own prior", {
@@ -58,7 +59,7 @@ test_that("a matrix gives each edge its own prior", {
 test_that("a bad prior is refused", {
   x <- cars_data(3)
   for (prior in list(0, 1, NA, "0.5", c(0.1, 0.2), NULL)) {
-    expect_refusal(gwish_posterior(x, edge_prior = prior), "`edge_prior` must be a number")
+    expect_refusal(gwish_posterior(x, edge_prior = prior), "`edge_prior` must be \"auto\", a number")
   }
   expect_refusal(gwish_posterior(x, edge_prior = matrix(2, 3, 3)), "`edge_prior[2, 1]` is not")
   expect_refusal(gwish_posterior(x, edge_prior = matrix(1:9 / 10, 3)), "must be symmetric")

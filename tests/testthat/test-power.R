@@ -4,10 +4,10 @@ test_that("the power for one edge is that of its exact Bayes factor", {
   beyond <- function(bf) atanh(stats::uniroot(function(r) log_bf(r) - log(bf), c(0, 0.9))$root)
   found <- gwish_power(matrix(c(1, 0.3, 0.3, 1), 2), n, 100, tol = 0.2)
   expect_named(found, c("n", "sensitivity", "false_discovery", "ruled_out"))
-  expect_lt(abs(found$sensitivity - stats::pnorm((atanh(0.3) - beyond(4)) * sqrt(n - 3))), 0.12)
+  expect_lt(abs(found$sensitivity - stats::pnorm((atanh(0.3) - beyond(2)) * sqrt(n - 3))), 0.12)
   expect_identical(c(found$false_discovery, found$ruled_out), c(0, NA))
-  none <- gwish_power(diag(2), n, 100, bf = 5, tol = 0.2)
-  expect_lt(abs(none$ruled_out - (2 * stats::pnorm(beyond(1 / 5) * sqrt(n - 3)) - 1)), 0.12)
+  none <- gwish_power(diag(2), n, 100, bf = 3, tol = 0.2)
+  expect_lt(abs(none$ruled_out - (2 * stats::pnorm(beyond(1 / 3) * sqrt(n - 3)) - 1)), 0.12)
   expect_identical(none$sensitivity, NA_real_)
 })
 

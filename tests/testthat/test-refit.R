@@ -30,7 +30,7 @@ test_that("another reading of the data uses the rows that are held, or asks for 
   fit <- short_search(gappy, edge_prior = 0.4, iter = 20)
   copula <- updated(fit, model = "copula")
   expect_same_search(copula, short_search(gappy, model = "copula", edge_prior = 0.4, iter = 20))
-  expect_same_search(updated(copula, model = "gaussian"), fit)
+  expect_same_search(updated(copula, model = "auto"), fit)
   expect_same_search(updated(fit, data = swiss), short_search(swiss, edge_prior = 0.4, iter = 20))
   expect_refusal(update(swiss_search(), model = "copula"), "give `data` too")
   expect_identical(updated(swiss_search(), model = "gaussian", iter = 5)$model, "gaussian")

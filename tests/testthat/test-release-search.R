@@ -27,7 +27,15 @@ release <- readRDS(test_path("fixtures", "release-0.2.0-calls.rds"))
 searches <- Filter(function(x) inherits(x, "gwish_search"), release$saved)
 
 test_that("the calls of 0.2.0 give their values", {
-  run <- function(call) suppressWarnings(eval(call, release$inputs), classes = "gwish_accuracy")
+  inputs <- with_upgrade(release$inputs)
+  run <- function(call) suppressWarnings(eval(call, inputs), classes = "gwish_accuracy")
+  # Under a beta prior, `edge_log_bf` was the posterior log odds less log(a / b).
+  upgraded <- function(call) {
+    if (!"edge_log_bf" %in% all.names(call)) {
+      return(call)
+    }
+    bquote(plogis((qlogis(.(call[[2]][[2]])$edge_probs + diag(0.25, 7)) - log(1 / 3))))
+  }
   for (i in seq_along(release$calls)) {
     call <- release$calls[[i]]
     needed <- intersect(all.names(call), c("BDgraph", "igraph", "posterior"))
@@ -36,7 +44,7 @@ test_that("the calls of 0.2.0 give their values", {
     }
   }
   for (i in seq_along(release$sampled)) {
-    miss <- run(release$sampled[[i]]) - release$probabilities[[i]]
+    miss <- run(upgraded(release$sampled[[i]])) - release$probabilities[[i]]
     expect_lt(max(abs(miss)), 0.05, label = deparse1(release$sampled[[i]]))
   }
 })

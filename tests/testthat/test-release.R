@@ -2,7 +2,7 @@
 # The fixture was made with that version, on five columns of `swiss`. Never make it again.
 
 release <- readRDS(test_path("fixtures", "release-0.1.0.rds"))
-inputs <- release$inputs
+inputs <- with_upgrade(release$inputs)
 saved <- release$saved
 
 test_that("the calls of 0.1.0 give their values, and say nothing", {
@@ -34,8 +34,8 @@ test_that("results have the fields of 0.1.0, with the same meaning", {
   expect_fields(gwish_formula(ring(4)), saved$formula, names(saved$formula))
 
   posteriors <- list(
-    posterior = gwish_posterior(inputs$x[, 1:4]),
-    listed = gwish_posterior(inputs$x, list(ring = inputs$ring, full = 1 - diag(5)))
+    posterior = inputs$gwish_posterior(inputs$x[, 1:4]),
+    listed = inputs$gwish_posterior(inputs$x, list(ring = inputs$ring, full = 1 - diag(5)))
   )
   for (name in names(posteriors)) {
     old <- saved[[name]]
@@ -87,7 +87,7 @@ test_that("saved results convert, and their graphs can be used again", {
     expect_identical(as.data.frame(posterior), posterior$graphs)
     columns <- inputs$x[, colnames(posterior$edge_probs)]
     second <- as.matrix(posterior, row = 2)
-    expect_equal(gwish_evidence(second, columns), posterior$graphs$log_evidence[2])
+    expect_equal(gwish_evidence(second, columns, D = NULL), posterior$graphs$log_evidence[2])
   }
   expect_equal(summary(saved$posterior)$edges[names(saved$summary$edges)], saved$summary$edges)
 })

@@ -40,7 +40,7 @@ test_that("a warning about the data stays in the printout", {
 
 test_that("levels that were left in alphabetical order get a note", {
   notes <- function(values, ...) {
-    brief_search(data.frame(swiss[1:2], q = ordered(rep_len(values, 47), ...)))$notes
+    brief_search(data.frame(chain_rows(47, 2), q = ordered(rep_len(values, 47), ...)))$notes
   }
   answers <- c("disagree", "neutral", "agree")
   expect_match(notes(answers), "levels of q are in alphabetical order (\"agree\"", fixed = TRUE)

@@ -1,6 +1,6 @@
 # A real result with set figures, since a chain's last bits differ between machines.
 set_figures <- function() {
-  fit <- short_search(swiss[c(1, 4, 5)])
+  fit <- short_search(swiss[c(1, 4, 5)], model = "gaussian")
   symmetric <- function(values) array(c(0, values)[c(1, 2, 3, 2, 1, 4, 3, 4, 1)], c(3, 3))
   fit$edge_probs[] <- symmetric(c(1, 0.64, 0.02))
   fit$edge_error[] <- symmetric(c(0, 0.0112, 0.001))
@@ -66,7 +66,7 @@ test_that("results without edges print, and bad arguments are refused", {
 })
 
 test_that("the printout counts the false edges, and doubts a prior that is far too dense", {
-  fit <- short_search(chain_rows(60, 40, r = 0))
+  fit <- short_search(chain_rows(60, 40, r = 0), D = NULL, edge_prior = 0.2)
   false <- sum(1 - fit$edge_probs[as.matrix(fit) == 1]) / 2
   expect_equal(summary(fit)$expected_false, false)
   expect_match(printed(fit), sprintf("Expected false edges among the .* selected: %.1f", false))

@@ -29,12 +29,13 @@ test_that("a beta prior gives the mixture of the common probabilities", {
   log_weight <- gwish_evidence(graphs, x) + lbeta(1 + size, 3 + 6 - size)
   weight <- proportions(exp(log_weight - max(log_weight)))
   probs <- replace(matrix(0, 4, 4), pairs, weight %*% present)
-  expect_enumerated(gwish_search(x, edge_prior = list(a = 1, b = 3), tol = 0.002), probs + t(probs))
+  fit <- gwish_search(x, edge_prior = list(a = 1, b = 3), model = "gaussian", tol = 0.002)
+  expect_enumerated(fit, probs + t(probs))
 })
 
 test_that("a forced complete graph gives the Wishart mean, in the units of the data", {
   x <- as.matrix(swiss[1:4])
-  fit <- gwish_search(x, edge_prior = matrix(1, 4, 4), iter = 4000)
+  fit <- gwish_search(x, D = NULL, edge_prior = matrix(1, 4, 4), model = "gaussian", iter = 4000)
   expected <- (3 + 46 + 3) * solve(diag(4) + 46 * cor(x)) / tcrossprod(apply(x, 2, sd))
   expect_lt(max(abs(fit$precision - expected) / sqrt(tcrossprod(diag(expected)))), 0.02)
   expect_true(all(fit$size == 6) && all(is.finite(fit$edge_log_bf)))

@@ -1,13 +1,14 @@
 test_that("each setting is the posterior under its prior, and the changes are listed", {
   x <- scale(swiss[1:4])
-  found <- gwish_sensitivity(gwish_search(x))
+  fit <- gwish_search(x)
+  found <- gwish_sensitivity(fit)
   table <- as.data.frame(found)
   expect_named(table, c("setting", "from", "to", "prob", "log_bf"))
   priors <- list(
-    "as fitted" = list(edge_prior = 0.2), "edge probability 0.059" = list(edge_prior = 0.059),
-    "edge probability 0.5" = list(edge_prior = 0.5),
-    "width x 0.5" = list(edge_prior = 0.2, D = 2 * diag(4)),
-    "width x 2" = list(edge_prior = 0.2, D = diag(4) / 2)
+    "as fitted" = list(),
+    "edge probability from Beta(1, 16)" = list(edge_prior = list(a = 1, b = 16)),
+    "edge probability from Beta(4, 4)" = list(edge_prior = list(a = 4, b = 4)),
+    "width x 0.5" = list(D = 2 * fit$D), "width x 2" = list(D = fit$D / 2)
   )
   expect_identical(found$settings$setting, names(priors))
   for (name in names(priors)) {

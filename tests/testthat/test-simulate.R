@@ -1,6 +1,6 @@
 test_that("Gaussian rows have the moments of the posterior predictive law", {
   x <- swiss[c("Fertility", "Education", "Catholic")]
-  fit <- short_search(x, edge_prior = matrix(1, 3, 3), iter = 500)
+  fit <- short_search(x, D = NULL, edge_prior = matrix(1, 3, 3), model = "gaussian", iter = 500)
   rows <- do.call(rbind, lapply(simulate(fit, nsim = 2000, seed = 1, n = 5), as.matrix))
   # The mean of an inverse Wishart with delta = 3 + 46, and a little more for the unknown mean.
   spread <- sapply(x, stats::sd)

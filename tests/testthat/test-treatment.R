@@ -129,7 +129,7 @@ test_that("a series counts for less, a sorted table does not, and random walks a
   expect_identical(treated(x[order(x[[1]]), ])$inflation, 1)
   for (n in c(40, 250, 2000)) {
     walks <- apply(noise_table(n, 8), 2, cumsum)
-    expect_refusal(gwish_search(walks), "random walks.*`diff[(]as.matrix[(]data[)][)]`")
+    expect_refusal(gwish_search(walks), "Pass their differences, `diff(as.matrix(data))`")
     expect_refusal(gwish_search(with_holes(exp(walks / 20), 0.05)), "random walks")
     expect_identical(treated(diff(walks))$inflation, 1)
     expect_identical(treated(walks, model = "gaussian")$inflation, 1)
