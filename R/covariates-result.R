@@ -15,7 +15,8 @@ adjustment_fields <- function(sample) {
   without_nulls(c(sample$adjustment[c("covariates", "weights")], list(id = sample$id_given)))
 }
 
-# The arguments that give a result's covariates, weights and id again, if they were columns of `data`.
+# The arguments that give a result's covariates, weights and id again, if they were columns of
+# `data`.
 adjustment_arguments <- function(result) {
   covariates <- result[["covariates"]]
   list(

@@ -1,8 +1,8 @@
 #' The default priors, and the treatment of rows
 #'
 #' @description
-#' [gwish_search()], [gwish_posterior()] and [gwish_bf()] share their defaults, so they give the same
-#' answers. The priors take their scale from the data. Rows that are not Gaussian, or not
+#' [gwish_search()], [gwish_posterior()] and [gwish_bf()] share their defaults, so they give the
+#' same answers. The priors take their scale from the data. Rows that are not Gaussian, or not
 #' independent, are treated so that they do not pass for edges. The printout says what was done.
 #'
 #' @section The priors:
@@ -17,15 +17,16 @@
 #' probability cannot do both: 0.2 finds about ten edges in pure noise on 50 variables.
 #'
 #' @section The treatment of rows:
-#' `model = "auto"` takes up to three steps. Each is taken only if the data call for it, so Gaussian,
-#' independent rows get the Gaussian posterior.
+#' `model = "auto"` takes up to three steps. Each is taken only if the data call for it, so
+#' Gaussian, independent rows get the Gaussian posterior.
 #'
 #' 1. **Normal scores** replace a column that is far from normal, even given the others. A skewed
 #'    cause whose effects are linear in it stays as it is.
-#' 2. **Row weights** count a row for less the further it lies from the rest, as a multivariate t law
-#'    does. The printout names the rows whose weight is under 0.2: look at those.
-#' 3. **The design effect** is how many times more a partial correlation varies from sample to sample
-#'    than it would for independent Gaussian rows. The rows count as their number divided by it.
+#' 2. **Row weights** count a row for less the further it lies from the rest, as a multivariate t
+#'    law does. The printout names the rows whose weight is under 0.2: look at those.
+#' 3. **The design effect** is how many times more a partial correlation varies from sample to
+#'    sample than it would for independent Gaussian rows. The rows count as their number divided by
+#'    it.
 #'
 #' Columns with ten values or fewer, or a quarter of their rows at one value, get no scores and make
 #' no row look wild. The copula takes the third step only. From `S` no step can be taken.
@@ -44,8 +45,8 @@
 #' with fewer than ten.
 #'
 #' `id` leaves the means alone, so the network mixes what differs between persons with what changes
-#' within them. For the network within persons, pass `covariates = ~ factor(id)`. With ten persons or
-#' more, that implies the `id`.
+#' within them. For the network within persons, pass `covariates = ~ factor(id)`. With ten persons
+#' or more, that implies the `id`.
 #'
 #' @section Rows in order:
 #' Without persons, a table in which each row is like the next gets the design effect of a series in

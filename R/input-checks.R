@@ -170,8 +170,10 @@ CHECKS <- list( # nolint: cyclocomp_linter.
     terms = function(f) list(cure = order_cure(f))
   ),
   serial = list(
-    on = "treated", level = "note",
-    find = function(x) if (!is.null(x$serial)) c(x[c("serial", "inflation")], order_context(x)),
+    on = "treated", level = "remark",
+    find = function(x) {
+      if (isTRUE(x$serial > SERIAL$usual)) c(x[c("serial", "inflation")], order_context(x))
+    },
     words = c(
       "Each row of `data` is like the next, with a correlation of {serial}, as in a series in time",
       "or the repeated measures of a person. So the rows count as their number over {inflation}."

@@ -77,9 +77,9 @@ NULL
 #'
 #' The model takes each row as an independent observation, and each column as something that was
 #' measured. A table that is otherwise gives a confident network that is wrong. So every function
-#' that takes data looks for the usual faults, and says which columns have them and what to do. These
-#' checks never change the data. [gwish_defaults] says what is done about skewed columns, wild rows
-#' and rows that are not independent.
+#' that takes data looks for the usual faults, and says which columns have them and what to do.
+#' These checks never change the data. [gwish_defaults] says what is done about skewed columns, wild
+#' rows and rows that are not independent.
 #'
 #' Plain signs give a warning of class `gwish_warning`, and weaker ones a note. A search or a
 #' posterior shows both in its printout. [gwish_evidence()] and [gwish_bf()] have no printout, so
@@ -125,8 +125,9 @@ NULL
 #'
 #' Several rows for a person, a family or a site are not independent either, and dropping the
 #' identifier does not make them so. `id` counts the persons, and `covariates = ~ factor(id)` gives
-#' the network within them. For that between persons, pass their means, one row each. Neither allows for a day's values
-#' following from those of the day before. The groups of `dplyr::group_by()` adjust for nothing.
+#' the network within them. For that between persons, pass their means, one row each. Neither allows
+#' for a day's values following from those of the day before. The groups of `dplyr::group_by()`
+#' adjust for nothing.
 #'
 #' @section Other checks:
 #' | sign | cure |

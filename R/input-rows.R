@@ -144,12 +144,12 @@ order_context <- function(sample) {
 }
 
 order_cure <- function(finding) {
-  c(
-    if (!finding$counted) "The default `model` of `gwish_search()` and `gwish_bf()` allows for it. ",
-    if (!finding$persons) {
-      "If a column `id` says whose each row is, `covariates = ~ factor(id)` gives the network within persons."
-    }
+  allowed <- "The default `model` of `gwish_search()` and `gwish_bf()` allows for that. "
+  persons <- paste(
+    "If a column `id` says whose each row is, pass `covariates = ~ factor(id)` for the network",
+    "within persons."
   )
+  c(if (!finding$counted) allowed, if (!finding$persons) persons)
 }
 
 # What mice, SPSS, SAS, Stata and others call the number of an imputation, and of a row within it.

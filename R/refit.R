@@ -11,8 +11,8 @@
 #' `covariates`, `weights` or `id`, and for any change of those. Those that were columns of the data
 #' are taken from the new `data` too.
 #'
-#' What was left to `"auto"` stays so, and follows a new `delta` or new data. Every other prior stays
-#' as `object` has it, whichever version of the package fitted that.
+#' What was left to `"auto"` stays so, and follows a new `delta` or new data. Every other prior
+#' stays as `object` has it, whichever version of the package fitted that.
 #'
 #' Giving one of `tol` and `effort` sets an earlier `iter` aside, and giving `iter` sets both aside.
 #' `NULL` restores the default of `tol` or `iter`; as `D`, it is the identity.
@@ -38,8 +38,8 @@ update.gwish_search <- function(object, ...) {
   } else {
     with_priors(held_setup(object), given)
   }
-  first_scale <- scale_kind(given[["D"]]) == "given" && scale_kind(fit_arguments(object)$D) != "given"
-  if (first_scale && !"standardize" %in% names(given)) {
+  is_given <- function(arguments) scale_kind(arguments[["D"]]) == "given"
+  if (is_given(given) && !is_given(fit_arguments(object)) && !"standardize" %in% names(given)) {
     setup <- doubt_scale(setup)
   }
   checked_search(search_from(setup, settings, start_graph(given[["start"]], setup)))
@@ -143,7 +143,12 @@ held_variances <- function(setup) {
   if (data$kind != "scatter") {
     abort("To change `D` to \"auto\", give `data` too.")
   }
-  residual_variances(data$S, data$df) * if (is.null(setup$fields[["D"]])) 1 else diag(setup$fields$D)
+  residual_variances(data$S, data$df) * held_units(setup)^2
+}
+
+# What the chains' variables were divided by, to give `D` a unit diagonal.
+held_units <- function(setup) {
+  if (is.null(setup$fields[["D"]])) 1 else sqrt(unname(diag(setup$fields[["D"]])))
 }
 
 # The chains see the data in units that give D a unit diagonal, so a new D changes those. Ranks have
@@ -154,7 +159,7 @@ with_scale <- function(setup, prior) {
   factor <- if (data$kind == "ranks") {
     if (sum(prior$scale$values != 0) > p) setup$units else rep(1, p)
   } else {
-    prior$units / if (is.null(setup$fields[["D"]])) 1 else sqrt(unname(diag(setup$fields[["D"]])))
+    prior$units / held_units(setup)
   }
   if (data$kind == "scatter") {
     data$S <- data$S / factor / rep(factor, each = p)
@@ -172,7 +177,7 @@ doubt_scale <- function(setup) {
   fields <- setup$fields
   found <- find_unasked_scaling(list(
     model = fields$model, rules = list(unasked = fields$standardize, scale = "given"),
-    spread = setup$units / sqrt(unname(diag(fields[["D"]])))
+    spread = setup$units / held_units(setup)
   ))
   if (!is.null(found)) {
     label <- column_label(found$columns, setup$names)

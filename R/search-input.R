@@ -234,7 +234,8 @@ model_arguments <- function(given, setup) {
       },
       model = {
         model <- as_search_model(x)
-        if (is_auto(model) && "model" %in% fields$automatic && !is_treated(fields)) fields$model else model
+        as_it_is <- "model" %in% fields$automatic && !is_treated(fields)
+        if (is_auto(model) && as_it_is) fields$model else model
       },
       mean = as_mean(x),
       covariates = ,

@@ -22,12 +22,12 @@
 #'   Items with few levels can then still be dependent given the other items.
 #'
 #' @section Why the two models' Bayes factors differ a little:
-#' The Bayes factor of a weak edge grows with the diagonal entries of K at its ends, in units of `D`.
-#' Ranks do not fix those, so in the copula they keep their prior, whose mean is `delta` plus the
-#' number of neighbours, and a multiple of `D` makes no difference. Gaussian data do fix them: under
-#' `D = "auto"`, at about `delta + 1`. So the two models have much the same prior, but the copula's
-#' Bayes factors are a little smaller for variables with no neighbours, and larger for hubs. With
-#' `D = NULL`, the Gaussian model's are about four times smaller.
+#' The Bayes factor of a weak edge grows with the diagonal entries of K at its ends, in units of
+#' `D`. Ranks do not fix those, so in the copula they keep their prior, whose mean is `delta` plus
+#' the number of neighbours, and a multiple of `D` makes no difference. Gaussian data do fix them:
+#' under `D = "auto"`, at about `delta + 1`. So the two models have much the same prior, but the
+#' copula's Bayes factors are a little smaller for variables with no neighbours, and larger for
+#' hubs. With `D = NULL`, the Gaussian model's are about four times smaller.
 #'
 #' @section Missing values:
 #' Both models take `NA` anywhere. They assume that values are *missing at random*: whether a value

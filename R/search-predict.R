@@ -152,7 +152,8 @@ predict_gaussian <- function(object, columns, labels, rows, means, threads) {
   scored <- which(lengths(scores) > 0L & lengths(predictions) > 0L)
   spreads <- if (length(scored) > 0L) gap_spreads(object$precision, is.na(values))
   for (v in scored) {
-    predictions[[v]] <- expected_values(predictions[[v]], spreads[is.na(values[, v]), v], scores[[v]])
+    gaps <- is.na(values[, v])
+    predictions[[v]] <- expected_values(predictions[[v]], spreads[gaps, v], scores[[v]])
   }
   predictions
 }

@@ -28,7 +28,8 @@
 #'   more; and in any case if by more than 0.05. The chains need the normalizing constant of the
 #'   prior millions of times, so they use a formula that is fitted to it during burn-in: the
 #'   stand-in. Every run checks it against measured values on fresh graphs. Its shift is not part of
-#'   `edge_error`. It is small for a diagonal `D`, and grows with `delta` and the correlations in `D`.
+#'   `edge_error`. It is small for a diagonal `D`, and grows with `delta` and the correlations in
+#'   `D`.
 #'
 #' Nor is it `converged` if several columns are determined by others, as total scores are.
 #'
@@ -60,8 +61,8 @@
 #'   `"copula"` take the rows as they are.
 #' @param standardize Whether `D` refers to the columns divided by their standard deviations. With
 #'   `D = "auto"` it changes nothing but the units of the result's `D`. With a matrix as `D`, give
-#'   it: `FALSE` if `D` is in the units of the data. Left out, it then gives a `gwish_scale` warning,
-#'   unless the data are standardised already.
+#'   it: `FALSE` if `D` is in the units of the data. Left out, it then gives a `gwish_scale`
+#'   warning, unless the data are standardised already.
 #' @param chains The number of chains, up to 64. They start apart, and are compared.
 #' @param tol The search stops when every edge probability has this standard error. `NULL` aims at
 #'   0.02, but settles for 0.045 once a third of the cap on work is spent.

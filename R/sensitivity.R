@@ -25,8 +25,8 @@
 #'
 #' @inheritParams gwish_check
 #' @param edge_prior Other edge priors: a vector of probabilities, or a list of any that
-#'   [gwish_search()] takes. By default, two with a quarter of the fit's prior odds and four times them.
-#'   Edges that the fit forbids or forces stay so, unless a matrix or a beta prior is given.
+#'   [gwish_search()] takes. By default, two with a quarter of the fit's prior odds and four times
+#'   them. Edges that the fit forbids or forces stay so, unless a matrix or a beta prior is given.
 #' @param width Other widths, as multiples of the fit's. For none of either, give `numeric()`.
 #' @inheritParams summary.gwish_search
 #' @param ... Controls for the searches: `chains`, `tol`, `effort`, `iter`, `seed` and `threads`. By

@@ -105,8 +105,8 @@ check_simulated_size <- function(n, p, tables = 1) {
 }
 
 # What it takes to put normal rows on the scales of a `fit`: the `names` of its variables; their
-# `centre`, with the number of `rows` behind it; for the copula their `columns`; and the `scores` and
-# `tails` of treated rows.
+# `centre`, with the number of `rows` behind it; for the copula their `columns`; and the `scores`
+# and `tails` of treated rows.
 column_scales <- function(fit) {
   centre <- if (fit$model == "copula") fit[["covariates"]]$average else fit$centre
   known <- fit$model == "copula" || fit$mean == "zero" || is.null(centre)

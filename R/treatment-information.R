@@ -41,19 +41,21 @@ design_effects <- function(tables, fit, by_units = FALSE) {
   df <- vapply(tables, `[[`, 0, "df")
   share <- df / sum(df)
   groups <- Map(row_influences, tables, fit$groups, list(pairs))
-  # The weights depend on the fit, which the influences do not allow for (Tyler, Biometrika 70, 1983).
+  # The weights depend on the fit, which the influences do not allow for.
   dimensions <- sum(!tables[[1L]]$tied)
   factor <- if (is.null(fit$tails)) 1 else (1 + 2 / (fit$tails + dimensions))^2
-  own <- vapply(groups, `[[`, 0, "variance")
+  own <- vapply(groups, function(x) mean_over_pairs(x$squares, x$seen), 0)
   # Under the copula the scores of a lopsided item vary more than its latent values do.
   spread <- !tables[[1L]]$ranked | tables[[1L]]$modal < 0.5
   plain <- spread[pairs[, 1L]] & spread[pairs[, 2L]]
   by_rows <- vapply(groups, function(x) mean_over_pairs(x$squares, x$seen * plain), 0)
+  # Few units add their own `noise` to that of the rows.
   summary <- function(within, pooled, noise) {
+    error <- sqrt((8 / sum(df) + noise) / nrow(pairs))
     c(
       inflation = factor * sum(share * within),
       contrast = factor * (sum(within) - pooled) / (length(tables) - 1),
-      chance = 1 + max(1 / sqrt(sum(df)), INFLATION_ERRORS * sqrt((8 / sum(df) + noise) / nrow(pairs)))
+      chance = 1 + max(1 / sqrt(sum(df)), INFLATION_ERRORS * error)
     )
   }
   effects <- list(rows = summary(by_rows, sum(share * by_rows), 0))
@@ -63,7 +65,8 @@ design_effects <- function(tables, fit, by_units = FALSE) {
     within <- vapply(sums, function(x) mean_over_pairs(colSums(x^2), seen), 0)
     stacked <- do.call(rbind, Map(`*`, sums, sqrt(share)))
     pooled <- rowsum(stacked, rownames(stacked), reorder = FALSE)
-    effects$units <- summary(within, mean_over_pairs(colSums(pooled^2), seen), 2 / (nrow(pooled) - 1))
+    noise <- 2 / (nrow(pooled) - 1)
+    effects$units <- summary(within, mean_over_pairs(colSums(pooled^2), seen), noise)
   }
   effects
 }
@@ -81,8 +84,8 @@ mean_over_pairs <- function(x, seen) {
 }
 
 # The weighted `influences` of the `rows` on each of the `pairs`, a column for each. Also for each
-# pair, the weight of the rows that it was `seen` in, and the mean of their `squares`; and the mean
-# of those, `variance`. A pair that one variable determines counts as never seen.
+# pair, the weight of the rows that it was `seen` in, and the mean of their `squares`.
+# A pair that one variable determines counts as never seen.
 row_influences <- function(rows, fit, pairs) {
   e <- shrunk(fit$residuals, fit)
   a <- e[, pairs[, 1L], drop = FALSE]
@@ -103,8 +106,7 @@ row_influences <- function(rows, fit, pairs) {
   influences <- w * (products$ab * each(1 / sqrt(moments$aa * moments$bb)) -
     products$aa * each(r / 2 / moments$aa) - products$bb * each(r / 2 / moments$bb))
   squares <- total(influences * influences, ifelse(w > 0, 1 / rows$spare^2, 0)) / of_rows(w^2)
-  seen <- seen * usable
-  list(influences = influences, seen = seen, squares = squares, variance = mean_over_pairs(squares, seen))
+  list(influences = influences, seen = seen * usable, squares = squares)
 }
 
 # The sums of the `influences` in each unit, times `factor`, on a scale where their squares add up

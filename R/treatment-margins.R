@@ -65,7 +65,7 @@ residual_shapes <- function(tables, fit) {
 # kurtosis, and the `p_value` of the worse of them (check-columns.R).
 pooled_shapes <- function(tables, matrices) {
   sums <- Reduce(`+`, Map(tables, matrices, f = function(rows, x) {
-    shape <- column_moments(x / sqrt(pmax(rows$spare, 1e-8)), rows$weights * (rows$spare > 0), rows$spare)
+    shape <- column_moments(x, rows$weights, rows$spare)
     judged <- shape$n >= LEAST_JUDGED_VALUES & is.finite(shape$kurtosis)
     n <- ifelse(judged, shape$n, LEAST_JUDGED_VALUES)
     # The kurtosis of two equal spikes is beyond the reach of its transformation.
@@ -86,6 +86,8 @@ pooled_shapes <- function(tables, matrices) {
 # The `skewness` and excess `kurtosis` of each column of `x`, and the number `n` of values that it
 # is worth, if its rows have these `weights` and each is worth its `spare` share of one.
 column_moments <- function(x, weights, spare) {
+  weights <- weights * (spare > 0)
+  x <- x / sqrt(pmax(spare, 1e-8))
   seen <- !is.na(x)
   total <- c(crossprod(seen, weights))
   mean_of <- function(y) c(crossprod(y, weights)) / total
@@ -111,7 +113,8 @@ linear_evidence <- function(rows, raw, scored, tried) {
     if (!isTRUE(sum(predicted^2) > 1e-8 * sums[2L, 2L])) {
       return(0)
     }
-    left <- pmax(1 - c(crossprod(x[, 1:2], predicted))^2 / diag(sums)[1:2] / sum(predicted^2), 1e-12)
+    explained <- c(crossprod(x[, 1:2], predicted))^2 / diag(sums)[1:2] / sum(predicted^2)
+    left <- pmax(1 - explained, 1e-12)
     rows$df * nrow(x) / nrow(rows$values) * log(left[2L] / left[1L])
   }, 0)
 }

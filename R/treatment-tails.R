@@ -29,27 +29,34 @@ fit_tails <- function(tables) {
 }
 
 # One row can be so wild that the regressions fit it, which hides it. So a row starts at the size of
-# the median row if its mean square, on a logarithmic scale, is this many deviations above that one's.
+# the median row if its mean square, on a logarithmic scale, is this many deviations above that
+# one's.
 GROSS_DEVIATIONS <- 3.5
 
 starting_weights <- function(rows) {
-  x <- rows$values[, !rows$tied, drop = FALSE]
-  weights <- rep(1, nrow(x))
-  if (!is.null(rows$design)) {
-    x <- least_squares_seen(factorise_design(rows$design, rows$weights), x)$residuals
-  }
-  # Wild rows move the means and the variances too, so those are taken again without them.
-  for (pass in seq_len(3L * (ncol(x) > 0L))) {
-    means <- function(y) rep(colMeans(weights * y, na.rm = TRUE) / mean(weights), each = nrow(x))
-    squares <- (x - rows$centre * means(x))^2
-    size <- log(rowMeans(squares / means(squares), na.rm = TRUE) / rows$spare)
+  free <- rows$values[, !rows$tied, drop = FALSE]
+  probe <- evenly(nrow(free), 1000L)
+  weights <- rep(1, nrow(free))
+  # Wild rows move the regression on the covariates too, so that is fitted again without them.
+  for (pass in seq_len(TAILS_EM$rounds * (ncol(free) > 0L))) {
+    x <- less_covariates(rows, free, weights)
+    medians <- function(y) rep(column_medians(y[probe, , drop = FALSE]), each = nrow(y))
+    x <- abs(x - rows$centre * medians(x))
+    size <- log(rowMeans((x / medians(x))^2, na.rm = TRUE) / rows$spare)
     seen <- is.finite(size)
     size <- size - stats::median(size[seen])
     gross <- which(seen & size > max(GROSS_DEVIATIONS * stats::mad(size[seen]), log(2)))
-    if (length(gross) == 0L) break
-    weights <- replace(rep(1, nrow(x)), gross, exp(-size[gross]))
+    before <- weights
+    weights <- replace(rep(1, nrow(x)), gross, pmax(exp(-size[gross]), 1e-300))
+    if (is.null(rows$design) || all(weights > before / 2)) break
   }
   weights
+}
+
+# The lower medians of what is seen, from one sort of the whole matrix.
+column_medians <- function(x) {
+  middle <- pmax((colSums(!is.na(x)) + 1L) %/% 2L, 1L)
+  x[order(col(x), x)[nrow(x) * (seq_len(ncol(x)) - 1L) + middle]]
 }
 
 # The distances of a group, on a scale that its own wild rows do not move, so that groups can share
@@ -111,6 +118,10 @@ LEAST_GAIN <- 1.1
 # would, and more with them. A skewed cause has far rows too, but they are the ones that tell most.
 weighted_if_better <- function(tables, fit) {
   if (is.null(fit$tails)) {
+    return(fit)
+  }
+  # A row that outweighs all the others leaves no design effect to measure.
+  if (any(vapply(fit$groups, function(x) min(x$weights) * length(x$weights) < 0.01, NA))) {
     return(fit)
   }
   plain <- list(groups = lapply(fit$groups, replace, "weights", NULL))

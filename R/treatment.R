@@ -39,8 +39,8 @@ calibrated <- function(samples) {
   }
   information <- row_information(tables, fit, in_order = rules$model == "auto")
   samples <- Map(treated_sample, samples, tables, fit$groups, list(fit$tails), list(information))
-  findings <- run_checks(c(samples[[1L]][c("names", "arg", "rules", "id_name")], information), "treated")
-  samples[[1L]]$findings <- c(samples[[1L]]$findings, findings)
+  found <- c(samples[[1L]][c("names", "arg", "rules", "id_name")], information)
+  samples[[1L]]$findings <- c(samples[[1L]]$findings, run_checks(found, "treated"))
   samples
 }
 
@@ -70,7 +70,8 @@ sample_rows <- function(sample) {
 new_rows <- function(values, weights, design, centre, df = NULL) {
   storage.mode(values) <- "double"
   weights <- if (is.null(weights)) rep(1, nrow(values)) else weights
-  if (!centre || !is.null(design) && design$count + design$crossed_count + ncol(design$dense) == 1) {
+  # The fit takes out a plain mean by itself.
+  if (!centre || sum(design$count, design$crossed_count, length(design$dense)) <= 1) {
     design <- NULL
   }
   spare <- rep(1, nrow(values))
@@ -79,7 +80,8 @@ new_rows <- function(values, weights, design, centre, df = NULL) {
   }
   ties <- apply(values[evenly(nrow(values), 2000L), , drop = FALSE], 2L, function(x) {
     counts <- tabulate(match(x, x, incomparables = NA))
-    c(modal = max(counts) / max(sum(counts), 1), few = max(counts) > 1 && sum(counts > 0) <= FEW_VALUES)
+    few <- max(counts) > 1 && sum(counts > 0) <= FEW_VALUES
+    c(modal = max(counts) / max(sum(counts), 1), few = few)
   })
   list(
     values = values, weights = weights, design = design, centre = centre,
@@ -103,21 +105,25 @@ with_common_ties <- function(tables) {
 # others in its row, standardised; and each row's squared distance from its mean, `distances`, in
 # as many `dimensions` as it has values that are not tied.
 fit_rows <- function(rows, by = 1) {
-  values <- rows$values
-  if (!is.null(rows$design)) {
-    # With more than its usual weight, one row of a small level would draw the mean onto itself.
-    solver <- factorise_design(rows$design, rows$weights * pmin(by, 1))
-    values <- least_squares_seen(solver, values)$residuals
-  }
+  values <- less_covariates(rows, rows$values, by)
   fit <- native(rs_fit_rows(values, rows$weights * by, rows$df, rows$tied, rows$centre))
   dim(fit$residuals) <- dim(values)
   dim(fit$covariance) <- rep(ncol(values), 2L)
   fit$covariance <- fit$covariance * sum(rows$weights) / rows$df
   fit$centred <- values - rep(fit$mean, each = nrow(values))
   fit$distances <- ifelse(rows$spare > 0, fit$distances / rows$spare, 0)
-  free <- if (anyNA(values)) rowSums(!is.na(values[, !rows$tied, drop = FALSE])) else sum(!rows$tied)
-  fit$dimensions <- free * (fit$distances > 0)
+  gaps <- if (anyNA(values)) rowSums(is.na(values[, !rows$tied, drop = FALSE])) else 0
+  fit$dimensions <- (sum(!rows$tied) - gaps) * (fit$distances > 0)
   fit
+}
+
+# Columns `x` of the `rows`, less their regression on any covariates.
+less_covariates <- function(rows, x, by) {
+  if (is.null(rows$design)) {
+    return(x)
+  }
+  # With more than its usual weight, one row of a small level would draw the mean onto itself.
+  least_squares_seen(factorise_design(rows$design, rows$weights * pmin(by, 1)), x)$residuals
 }
 
 # A fit of all the `tables` has a result of `fit_rows()` for each of its `groups`. After step 2, it
@@ -187,7 +193,7 @@ fit_inflation <- function(fit) {
 
 # Whether a result with those fields differs from that of its rows as they were.
 is_treated <- function(x) {
-  !is.null(x[["treatment"]]$scores) || !is.null(x[["treatment"]]$tails) || isTRUE(x[["inflation"]] > 1)
+  any(c("scores", "tails") %in% names(x[["treatment"]])) || fit_inflation(x) > 1
 }
 
 # The line of a printout that says what was done, or NULL if nothing was. `x` has those fields.
@@ -201,7 +207,7 @@ describe_treatment <- function(x) {
       paste("normal scores of", if (all) "all variables" else enumerate(printable(scored), 6L))
     },
     if (!is.null(treatment$tails)) {
-      sprintf("rows weighted for heavy tails (t on %s degrees of freedom)", signif(treatment$tails, 2))
+      sprintf("rows weighted, as t on %s degrees of freedom", signif(treatment$tails, 2))
     },
     if (length(left_out) > 0L) {
       sprintf(
@@ -210,7 +216,7 @@ describe_treatment <- function(x) {
       )
     },
     if (!is.null(treatment$id)) {
-      sprintf("%s by %s", count_of(treatment$id$count, "independent unit"), printable(treatment$id$name))
+      paste(count_of(treatment$id$count, "independent unit"), "by", printable(treatment$id$name))
     },
     if (isTRUE(x[["inflation"]] > 1)) {
       sprintf("information divided by a design effect of %.2f", x$inflation)

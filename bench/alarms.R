@@ -3,7 +3,7 @@
 
 source("bench/common.R")
 reader <- asNamespace("gwishart")
-rules <- reader$reading_rules(standardize = TRUE, search = TRUE, model = "gaussian")
+rules <- reader$reading_rules(standardize = TRUE, search = TRUE, model = "auto")
 
 # The numeric columns of a data set, if it is a table of observations.
 numeric_table <- function(x) {
@@ -32,7 +32,9 @@ alarms <- function(table, name) {
   if (inherits(sample, "gwish_error")) {
     return(data.frame(table = name, level = "error", kind = "", text = conditionMessage(sample)))
   }
-  do.call(rbind, lapply(sample$findings, function(finding) {
+  # A remark only describes the table, in the printout.
+  findings <- Filter(function(x) reader$finding_level(x) != "remark", sample$findings)
+  do.call(rbind, lapply(findings, function(finding) {
     data.frame(
       table = name, level = reader$finding_level(finding), kind = finding$kind,
       text = reader$word_finding(finding)
@@ -46,7 +48,7 @@ tables <- do.call(c, lapply(installed, package_tables))
 found <- do.call(rbind, unname(Map(alarms, tables, names(tables))))
 found <- found[order(found$kind), ]
 writeLines(with(found, sprintf("%-26s %-7s %-13s %.130s", table, level, kind, text)))
-levels <- c("error", "warning", "note", "remark")
+levels <- c("error", "warning", "note")
 cat(sprintf("\n%d tables; %d have a finding.\n", length(tables), length(unique(found$table))))
 print(table(kind = found$kind, level = factor(found$level, levels)))
 

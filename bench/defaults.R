@@ -30,7 +30,8 @@ held_out <- function(x, n, splits = 6) {
     }
     score(search) - score(identity_search)
   }, 0)
-  data.frame(rows = n, variables = ncol(x), gain = mean(gains), error = stats::sd(gains) / sqrt(splits))
+  error <- stats::sd(gains) / sqrt(splits)
+  data.frame(rows = n, variables = ncol(x), gain = mean(gains), error)
 }
 
 show_machine()
@@ -66,7 +67,9 @@ HORSESHOE <- c(random = 0.821, bdgraph_scale_free = 0.689, huge_scale_free = 0.4
 published_tables <- function(i) {
   set.seed(20241202 + i + 100)
   of_bdgraph <- function(...) BDgraph::bdgraph.sim(p = 100, n = 120, ...)[c("data", "G")]
-  of_huge <- function(graph) huge::huge.generator(120, 100, graph, verbose = FALSE)[c("data", "theta")]
+  of_huge <- function(graph) {
+    huge::huge.generator(120, 100, graph, verbose = FALSE)[c("data", "theta")]
+  }
   list(
     of_bdgraph(graph = "random", size = 50), of_bdgraph(graph = "scale-free"),
     of_huge("scale-free"), of_huge("hub")

@@ -7,7 +7,8 @@
 source("bench/common.R")
 
 SIZES <- data.frame(
-  p = c(8, 8, 20, 20, 50, 50, 100, 100), n = c(50, 2000, 100, 1000, 60, 500, 120, 2000)
+  p = c(8L, 8L, 20L, 20L, 50L, 50L, 100L, 100L),
+  n = c(50L, 2000L, 100L, 1000L, 60L, 500L, 120L, 2000L)
 )
 
 t_rows <- function(df) function(x) x / sqrt(stats::rchisq(nrow(x), df) / df)
@@ -45,12 +46,13 @@ examine <- function(case) {
   real <- K[pairs] != 0
   found <- function(fit) mean(fit$edge_probs[pairs][real] > 0.5)
   treated <- !is.null(c(fit$treatment$scores, fit$treatment$tails)) || fit$inflation > 1
+  plain <- if (treated && case$law == "gaussian") search(model = "gaussian") else fit
   data.frame(
     case[c("law", "p", "n")],
     found = found(fit), false = sum(fit$edge_probs[pairs][!real] > 0.5),
     expected = summary(fit)$expected_false,
     denied = mean(fit$edge_log_bf[pairs][real] < log(0.1), na.rm = TRUE), treated = treated,
-    lost = if (treated && case$law == "gaussian") found(search(model = "gaussian")) - found(fit) else 0,
+    lost = found(plain) - found(fit),
     converged = fit$converged, seconds = run$cpu
   )
 }
@@ -62,7 +64,8 @@ repeats <- seeds * ifelse(cases$p <= 20, 4, 1)
 cases <- cbind(cases[rep(seq_len(nrow(cases)), repeats), ], seed = sequence(repeats))
 runs <- do.call(rbind, over_cores(split(cases, seq_len(nrow(cases))), examine))
 means <- stats::aggregate(. ~ n + p + law, runs, mean)[names(runs)]
-show_table("Means of the runs. `denied` is the share of true edges with a Bayes factor below 0.1.", means)
+means[names(SIZES)] <- lapply(means[names(SIZES)], as.integer)
+show_table("Means; `denied` is the share of true edges with a Bayes factor below 0.1", means)
 labels <- with(means, sprintf("%s %d x %d", law, n, p))
 near <- with(means, false <= 2 * expected + 1 & expected <= 2 * false + 1)
 show_target("False edges within a factor of two, and one edge, of those expected", near, labels)

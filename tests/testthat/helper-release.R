@@ -11,23 +11,22 @@ expect_arguments_kept <- function(arguments) {
 
 # The `inputs` of an earlier release's calls, with verbs that take the upgrade step of NEWS.md.
 with_upgrade <- function(inputs) {
-  upgraded <- function(verb, ...) {
-    released <- list(...)
+  upgraded <- function(verb, released) {
     function(...) {
       given <- list(...)
       if (inherits(given$start, "gwish_search")) {
         return(verb(...))
       }
-      if (is.data.frame(given[[1]]) && !all(vapply(given[[1]], is.numeric, NA))) {
-        released$model <- "copula"
-      }
-      do.call(verb, c(given, released[setdiff(names(released), names(given))]))
+      ranked <- is.data.frame(given[[1]]) && !all(vapply(given[[1]], is.numeric, NA))
+      added <- if (ranked) replace(released, "model", "copula") else released
+      do.call(verb, c(given, added[setdiff(names(added), names(given))]))
     }
   }
+  plain <- list(D = NULL, model = "gaussian")
   c(inputs, list(
-    gwish_evidence = upgraded(gwish_evidence, D = NULL),
-    gwish_bf = upgraded(gwish_bf, D = NULL, model = "gaussian"),
-    gwish_posterior = upgraded(gwish_posterior, D = NULL, edge_prior = 0.5, model = "gaussian"),
-    gwish_search = upgraded(gwish_search, D = NULL, edge_prior = 0.2, model = "gaussian")
+    gwish_evidence = upgraded(gwish_evidence, list(D = NULL)),
+    gwish_bf = upgraded(gwish_bf, plain),
+    gwish_posterior = upgraded(gwish_posterior, c(plain, edge_prior = 0.5)),
+    gwish_search = upgraded(gwish_search, c(plain, edge_prior = 0.2))
   ))
 }

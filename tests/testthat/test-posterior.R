@@ -59,7 +59,7 @@ test_that("a matrix gives each edge its own prior", {
 test_that("a bad prior is refused", {
   x <- cars_data(3)
   for (prior in list(0, 1, NA, "0.5", c(0.1, 0.2), NULL)) {
-    expect_refusal(gwish_posterior(x, edge_prior = prior), "`edge_prior` must be \"auto\", a number")
+    expect_refusal(gwish_posterior(x, edge_prior = prior), "`edge_prior` must be \"auto\"")
   }
   expect_refusal(gwish_posterior(x, edge_prior = matrix(2, 3, 3)), "`edge_prior[2, 1]` is not")
   expect_refusal(gwish_posterior(x, edge_prior = matrix(1:9 / 10, 3)), "must be symmetric")

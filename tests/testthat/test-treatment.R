@@ -39,7 +39,7 @@ test_that("wild rows are named and make no edges, also with gaps, covariates and
   expect_match(printed(fit), "left out: rows 37, 74, 111")
   expect_lte(count_edges(fit), 20)
   expect_gt(count_edges(short_search(wild(400, 20), model = "gaussian")), 30)
-  for (x in list(with_holes(wild(200, 12), 0.1), wild(40, 100), wild(60, 50, 1000))) {
+  for (x in list(with_holes(wild(200, 12), 0.1), wild(40, 100), wild(60, 50, 1e9))) {
     expect_identical(which(treated(x)$row_weights < 0.2), which(seq_len(nrow(x)) %% 37 == 0))
   }
   x <- data.frame(wild(300, 12) + 5 * rnorm(30), id = 1:30, row.names = paste0("r", 1:300))
@@ -54,7 +54,8 @@ test_that("t rows get the law that MASS fits, and the variance that theory gives
   expect_equal(sample$treatment$tails, 4, tolerance = 0.1)
   expect_identical(scored(sample), integer())
   expected <- MASS::cov.trob(x, nu = sample$treatment$tails)$cov
-  expect_equal(sample$S / sample$df * tcrossprod(sample$spread), expected, tolerance = 0.02, ignore_attr = TRUE)
+  found <- sample$S / sample$df * tcrossprod(sample$spread)
+  expect_equal(found, expected, tolerance = 0.02, ignore_attr = TRUE)
   expect_equal(sample$inflation, 1 + 2 / (4 + 6), tolerance = 0.03)
 })
 
@@ -104,7 +105,7 @@ test_that("every verb takes `id`, as a name or as values, and refuses a bad one"
   x <- withr::with_seed(5, persons(30, 10, p = 3))
   fit <- short_search(x, id = "id")
   expect_match(printed(fit), "30 independent units by id; information divided by a design effect")
-  expect_identical(short_search(x[-1], id = letters[1:30 %% 26 + 1][x$id] |> paste(x$id))$edge_probs, fit$edge_probs)
+  expect_identical(short_search(x[-1], id = paste("person", x$id))$edge_probs, fit$edge_probs)
   expect_identical(short_search(x, start = fit)$inflation, fit$inflation)
   exact <- gwish_posterior(x, id = ~id)
   expect_identical(exact$inflation, fit$inflation)
@@ -127,6 +128,8 @@ test_that("a series counts for less, a sorted table does not, and random walks a
   expect_match(word_finding(series$findings[[1]]), "like the next, with a correlation of 0[.][67]")
   x <- chain_rows(300, 3)
   expect_identical(treated(x[order(x[[1]]), ])$inflation, 1)
+  items <- item_table(1000, 5)
+  expect_null(treated(items[do.call(order, items), ])$treatment$serial)
   for (n in c(40, 250, 2000)) {
     walks <- apply(noise_table(n, 8), 2, cumsum)
     expect_refusal(gwish_search(walks), "Pass their differences, `diff(as.matrix(data))`")
@@ -134,6 +137,8 @@ test_that("a series counts for less, a sorted table does not, and random walks a
     expect_identical(treated(diff(walks))$inflation, 1)
     expect_identical(treated(walks, model = "gaussian")$inflation, 1)
   }
+  expect_refusal(gwish_search(walks + 2 * noise_table(2000, 8)), "random walks")
+  expect_refusal(gwish_search(data.frame(walks[, 1:3], chain_rows(2000, 5))), "random walks")
 })
 
 test_that("groups take the same steps, and a person's network cancels from their contrast", {
