@@ -6,8 +6,9 @@
 \description{
 The model takes each row as an independent observation, and each column as something that was
 measured. A table that is otherwise gives a confident network that is wrong. So every function
-that takes data looks for the usual faults, and says which columns have them and what to do. It
-never changes the data.
+that takes data looks for the usual faults, and says which columns have them and what to do.
+These checks never change the data. \link{gwish_defaults} says what is done about skewed columns, wild
+rows and rows that are not independent.
 }
 \details{
 Plain signs give a warning of class \code{gwish_warning}, and weaker ones a note. A search or a
@@ -60,9 +61,10 @@ gaps, passes a guess off as a measurement. Give \code{\link[=gwish_search]{gwish
 \code{mids} object. Rows that a join or resampling has copied count too often in the same way.
 
 Several rows for a person, a family or a site are not independent either, and dropping the
-identifier does not make them so. \code{covariates = ~ factor(id)} gives the network within persons.
-For that between persons, pass their means, one row each. Neither allows for a day's values
-following from those of the day before. The groups of \code{dplyr::group_by()} adjust for nothing.
+identifier does not make them so. \code{id} counts the persons, and \code{covariates = ~ factor(id)} gives
+the network within them. For that between persons, pass their means, one row each. Neither allows
+for a day's values following from those of the day before. The groups of \code{dplyr::group_by()}
+adjust for nothing.
 }
 
 \section{Other checks}{
@@ -75,14 +77,13 @@ following from those of the day before. The groups of \code{dplyr::group_by()} a
    column names that look like a row of data \tab read the file with \code{header = FALSE} \cr
    numbers from which readr dropped a comma \tab set its \code{decimal_mark} \cr
    genes or other variables in the rows \tab pass \code{t(data)} \cr
-   a skewness above 5, or above 3 in half the columns \tab take logarithms, or use the copula \cr
+   a great skewness, under \code{model = "gaussian"} \tab leave \code{model} out \cr
    \code{mean = "zero"}, and a mean that plainly is not \tab leave \code{mean} out \cr
-   variances far from 1 under the default prior \tab pass \code{standardize = TRUE}, or a \code{D} \cr
    a \code{D} in a search that standardises by default \tab give \code{standardize} \cr
 }
 
 
-The last three are warnings of class \code{gwish_scale}.
+The last two are warnings of class \code{gwish_scale}.
 }
 
 \examples{

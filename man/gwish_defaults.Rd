@@ -4,8 +4,8 @@
 \alias{gwish_defaults}
 \title{The default priors, and the treatment of rows}
 \description{
-\code{\link[=gwish_search]{gwish_search()}}, \code{\link[=gwish_posterior]{gwish_posterior()}} and \code{\link[=gwish_bf]{gwish_bf()}} share their defaults, so they give the same
-answers. The priors take their scale from the data. Rows that are not Gaussian, or not
+\code{\link[=gwish_search]{gwish_search()}}, \code{\link[=gwish_posterior]{gwish_posterior()}} and \code{\link[=gwish_bf]{gwish_bf()}} share their defaults, so they give the
+same answers. The priors take their scale from the data. Rows that are not Gaussian, or not
 independent, are treated so that they do not pass for edges. The printout says what was done.
 }
 \section{The priors}{
@@ -23,15 +23,16 @@ probability cannot do both: 0.2 finds about ten edges in pure noise on 50 variab
 
 \section{The treatment of rows}{
 
-\code{model = "auto"} takes up to three steps. Each is taken only if the data call for it, so Gaussian,
-independent rows get the Gaussian posterior.
+\code{model = "auto"} takes up to three steps. Each is taken only if the data call for it, so
+Gaussian, independent rows get the Gaussian posterior.
 \enumerate{
 \item \strong{Normal scores} replace a column that is far from normal, even given the others. A skewed
 cause whose effects are linear in it stays as it is.
-\item \strong{Row weights} count a row for less the further it lies from the rest, as a multivariate t law
-does. The printout names the rows whose weight is under 0.2: look at those.
-\item \strong{The design effect} is how many times more a partial correlation varies from sample to sample
-than it would for independent Gaussian rows. The rows count as their number divided by it.
+\item \strong{Row weights} count a row for less the further it lies from the rest, as a multivariate t
+law does. The printout names the rows whose weight is under 0.2: look at those.
+\item \strong{The design effect} is how many times more a partial correlation varies from sample to
+sample than it would for independent Gaussian rows. The rows count as their number divided by
+it.
 }
 
 Columns with ten values or fewer, or a quarter of their rows at one value, get no scores and make
@@ -53,8 +54,8 @@ each row is, and the design effect then counts persons. It is used with any \cod
 with fewer than ten.
 
 \code{id} leaves the means alone, so the network mixes what differs between persons with what changes
-within them. For the network within persons, pass \code{covariates = ~ factor(id)}. With ten persons or
-more, that implies the \code{id}.
+within them. For the network within persons, pass \code{covariates = ~ factor(id)}. With ten persons
+or more, that implies the \code{id}.
 }
 
 \section{Rows in order}{

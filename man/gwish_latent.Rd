@@ -28,19 +28,14 @@ Items with few levels can then still be dependent given the other items.
 }
 }
 
-\section{Why the two models' Bayes factors differ}{
+\section{Why the two models' Bayes factors differ a little}{
 
-The same \code{delta} and \code{D} do not make the same prior in both. The Bayes factor of a weak edge
-grows with the diagonal entries of K at its ends. Standardised Gaussian data fix those, at 1 or
-a little more unless correlations are strong. Ranks do not, so in the copula they keep their
-prior, whose mean is \code{delta} plus the number of neighbours. The copula's Bayes factors are
-therefore often three to five times as large, even on data that are exactly Gaussian: it finds
-more weak edges, and less evidence against the others.
-
-So a difference between the two fits need not come from the shape of the data. To see how much is
-the prior's, fit the Gaussian model again with \code{D = 4 * diag(p)} and \code{standardize = TRUE}, which
-multiplies the Bayes factors of weak edges by about 4. A multiple of \code{D} makes no difference to
-the copula.
+The Bayes factor of a weak edge grows with the diagonal entries of K at its ends, in units of
+\code{D}. Ranks do not fix those, so in the copula they keep their prior, whose mean is \code{delta} plus
+the number of neighbours, and a multiple of \code{D} makes no difference. Gaussian data do fix them:
+under \code{D = "auto"}, at about \code{delta + 1}. So the two models have much the same prior, but the
+copula's Bayes factors are a little smaller for variables with no neighbours, and larger for
+hubs. With \code{D = NULL}, the Gaussian model's are about four times smaller.
 }
 
 \section{Missing values}{

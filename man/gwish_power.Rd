@@ -51,7 +51,8 @@ mean partial correlations. If no normal law has exactly those, it is the law wit
 the fit's correlations on its edges. The studies are like the fit's own: the same model and
 priors, the copula's levels in the same proportions, and gaps in the same patterns, which fall on
 the rows by chance. Covariates, weights and the design effect cost the same share of the rows as
-in the fit. Under the copula all rows have average covariates, which flatters an item that they nearly determine.
+in the fit. Under the copula all rows have average covariates, which flatters an item that they
+nearly determine.
 
 A pilot study misses the weak edges, and overstates those that it finds. So its network is easier
 to recover than the real one, and the figures are on the hopeful side. To plan for edges of a

@@ -41,8 +41,8 @@ Gaussian model; and it \link[=gwish_defaults]{treats the rows} as they call for.
 
 \item{standardize}{Whether \code{D} refers to the columns divided by their standard deviations. With
 \code{D = "auto"} it changes nothing but the units of the result's \code{D}. With a matrix as \code{D}, give
-it: \code{FALSE} if \code{D} is in the units of the data. Left out, it then gives a \code{gwish_scale} warning,
-unless the data are standardised already.}
+it: \code{FALSE} if \code{D} is in the units of the data. Left out, it then gives a \code{gwish_scale}
+warning, unless the data are standardised already.}
 
 \item{chains}{The number of chains, up to 64. They start apart, and are compared.}
 
@@ -135,7 +135,8 @@ compares the spread of all chains with the spread within each, and is 1 when the
 more; and in any case if by more than 0.05. The chains need the normalizing constant of the
 prior millions of times, so they use a formula that is fitted to it during burn-in: the
 stand-in. Every run checks it against measured values on fresh graphs. Its shift is not part of
-\code{edge_error}. It is small for a diagonal \code{D}, and grows with \code{delta} and the correlations in \code{D}.
+\code{edge_error}. It is small for a diagonal \code{D}, and grows with \code{delta} and the correlations in
+\code{D}.
 }
 
 Nor is it \code{converged} if several columns are determined by others, as total scores are.

@@ -20,8 +20,8 @@ gwish_sensitivity(
 \item{fit}{A result of \code{\link[=gwish_search]{gwish_search()}}.}
 
 \item{edge_prior}{Other edge priors: a vector of probabilities, or a list of any that
-\code{\link[=gwish_search]{gwish_search()}} takes. By default, two with a quarter of the fit's odds and four times them.
-Edges that the fit forbids or forces stay so, unless a matrix or a beta prior is given.}
+\code{\link[=gwish_search]{gwish_search()}} takes. By default, two with a quarter of the fit's prior odds and four times
+them. Edges that the fit forbids or forces stay so, unless a matrix or a beta prior is given.}
 
 \item{width}{Other widths, as multiples of the fit's. For none of either, give \code{numeric()}.}
 
@@ -71,8 +71,7 @@ In the Gaussian model the data fix the scale of K, and a prior \code{w} times as
 In the copula a multiple of \code{D} has no effect. There the prior standard deviation of a weight is
 about \code{1 / sqrt(delta + d)}, for variables with \code{d} neighbours, so \code{delta} sets the width. It is
 taken no lower than 1, which allows a prior only a little wider than the default. The name of
-each setting has the width that was reached. The Gaussian model's default is wider still: see
-\link{gwish_latent}.
+each setting has the width that was reached.
 
 Each search has its own Monte Carlo error, so a pair that lies right at a threshold can change
 sides by that alone. With a \code{future::plan()}, the searches are spread over its workers.

@@ -23,11 +23,11 @@ A result holds what its chains need, so the priors (\code{edge_prior}, \code{del
 (\code{chains}, \code{tol}, \code{effort}, \code{iter}, \code{start}, \code{seed}, \code{threads}) can be changed without the data.
 Of complete Gaussian data it holds only the sums of products. So to change how such a table is
 read (\code{model}, \code{mean}, \code{standardize}), give \code{data} too. The same goes for a search with
-covariates or with \link[=gwish_defaults]{treated rows}, and for any change of \code{covariates}, \code{weights}
-or \code{id}. Those that were columns of the data are taken from the new \code{data} too.
+\code{covariates}, \code{weights} or \code{id}, and for any change of those. Those that were columns of the data
+are taken from the new \code{data} too.
 
-What was left to \code{"auto"} stays so, and follows a new \code{delta} or new data. Every other prior stays
-as \code{object} has it, whichever version of the package fitted that.
+What was left to \code{"auto"} stays so, and follows a new \code{delta} or new data. Every other prior
+stays as \code{object} has it, whichever version of the package fitted that.
 
 Giving one of \code{tol} and \code{effort} sets an earlier \code{iter} aside, and giving \code{iter} sets both aside.
 \code{NULL} restores the default of \code{tol} or \code{iter}; as \code{D}, it is the identity.
