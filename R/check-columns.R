@@ -4,13 +4,15 @@
 LEAST_JUDGED_VALUES <- 20
 
 # A row for each column of the `rows` that has enough values, the worst first. `rows` may be NULL.
-judge_columns <- function(rows, names) {
-  values <- if (is.null(rows$adjust)) rows$values else rows$adjust$residuals(rows$values)
-  shapes <- vapply(seq_len(if (is.null(rows)) 0L else ncol(values)), function(v) {
-    seen <- !is.na(values[, v])
-    column_shape(values[seen, v], rows$adjust$weights[seen], rows$adjust$levels[seen])
-  }, c(n = 0, skewness = 0, kurtosis = 0))
-  table <- data.frame(variable = names[seq_len(ncol(shapes))], t(shapes))
+judge_columns <- function(rows, names, inflation = 1) {
+  shapes <- list(n = numeric(), skewness = numeric(), kurtosis = numeric())
+  if (!is.null(rows)) {
+    values <- if (is.null(rows$shapes)) rows$values else rows$shapes
+    table <- new_rows(values, rows$adjust$weights, rows$adjust$design, centre = TRUE)
+    shapes <- column_moments(less_covariates(table, values, 1), table$weights, table$spare)
+    shapes$n <- round(shapes$n / inflation)
+  }
+  table <- data.frame(variable = names[seq_along(shapes$n)], shapes)
   table <- table[which(table$n >= LEAST_JUDGED_VALUES & is.finite(table$kurtosis)), ]
   skew <- skewness_law(table$n)$score(table$skewness)
   tails <- kurtosis_law(table$n)$score(table$kurtosis)
@@ -31,22 +33,21 @@ shape_level <- function(count) {
   CHECK_LEVEL / (4 * count)
 }
 
-# `x` may have weights `w`, and be residuals within `levels`. Those of a level of m values have
-# 1 - 1/m of the variance, and are worth m - 1 values.
-column_shape <- function(x, w = NULL, levels = NULL) {
-  w <- if (is.null(w)) rep(1, length(x)) else w
-  free <- 1
-  if (length(unique(levels)) > 1L) {
-    free <- pmax(1 - w / sum_by(w, levels, max(levels))[levels], 0, na.rm = TRUE)
-    x <- ifelse(free > 1e-8, x / sqrt(free), 0)
-    w <- w * (free > 1e-8)
-  }
-  share <- w / sum(w)
-  x <- x - sum(share * x)
-  x <- x / sqrt(sum(share * x^2))
-  c(
-    n = round(sum(share * free) / sum(share^2)), skewness = sum(share * x^2 * x),
-    kurtosis = sum(share * (x^2)^2) - 3
+# The `skewness` and excess `kurtosis` of each column of `x`, and the number `n` of values that it
+# is worth, if its rows have these `weights` and each is worth its `spare` share of one.
+column_moments <- function(x, weights, spare) {
+  weights <- weights * (spare > 0)
+  x <- x / sqrt(pmax(spare, 1e-8))
+  seen <- !is.na(x)
+  total <- c(crossprod(seen, weights))
+  mean_of <- function(y) c(crossprod(y, weights)) / total
+  x[!seen] <- 0
+  x <- (x - rep(mean_of(x), each = nrow(x))) * seen
+  x <- x / rep(sqrt(mean_of(x * x)), each = nrow(x))
+  squares <- x * x
+  list(
+    n = total * c(crossprod(seen, weights * spare)) / c(crossprod(seen, weights^2)),
+    skewness = mean_of(squares * x), kurtosis = mean_of(squares * squares) - 3
   )
 }
 

@@ -11,7 +11,7 @@
 #' @param legend Whether to draw the key.
 #' @return `x`, invisibly.
 #' @examples
-#' check <- gwish_check(gwish_search(airquality[1:4]), airquality)
+#' check <- gwish_check(gwish_search(airquality[1:4], model = "gaussian"), airquality)
 #' plot(check)
 #' plot(check, "columns")
 #' @export
@@ -118,7 +118,14 @@ print_checked_columns <- function(x, n) {
   }))
   print_missed(x$columns, n, "columns", c("variable", "problem"), c("skewness", "kurtosis"))
   if (missed > 0L) {
-    print_wrapped("Look for outliers, transform the columns, or use `model = \"copula\"`.")
+    print_wrapped(paste(
+      if (isTRUE(x$treated)) {
+        "The search has allowed for the shapes that it found would bend the network."
+      } else {
+        "A search with the default `model` allows for shapes that would bend the network."
+      },
+      "Items with few values suit `model = \"copula\"`."
+    ))
   }
 }
 

@@ -4,7 +4,8 @@ LEAST_CHECKED_ROWS <- 5L
 
 # The rows of `data` that have any value: a list of
 #   n        their number, and `df`, their degrees of freedom
-#   values   a matrix with NA in the gaps: Gaussian values less their means, or the copula's scores
+#   values   a matrix with NA in the gaps: Gaussian values, treated as the search's were and less
+#            their means; or the copula's scores
 #   adjust   from `residual_maker()`, if the fit has covariates or weights
 # For the copula, `lower` and `upper` bound the latent values less their `means`, and `scores()`
 # takes latent values to the scores of their levels.
@@ -24,7 +25,21 @@ checked_rows <- function(fit, data, covariates, weights) {
   means <- function() row_means(fit, new$table, covariates, used)
   reader <- if (fit$model == "copula") ranked_rows else gaussian_rows
   df <- if (is.null(adjust)) sum(used) - is_centred(fit) else adjust$df
-  c(reader(fit, new, used, means), list(n = sum(used), df = df, adjust = adjust))
+  rows <- c(reader(fit, new, used, means), list(n = sum(used), df = df, adjust = adjust))
+  if (is.null(fit[["treatment"]]$tails)) rows else with_row_weights(rows, is_centred(fit))
+}
+
+# A search that weighted its rows took them as t, so these are weighted too. Their `shapes` are
+# judged with the tails that whole rows share taken out.
+with_row_weights <- function(rows, centre) {
+  table <- new_rows(rows$values, rows$adjust$weights, rows$adjust$design, centre, rows$df)
+  fit <- fit_tails(list(table))
+  if (!is.null(fit$tails)) {
+    own <- fit$groups[[1L]]
+    rows$values <- shrunk(own$centred, own)
+    rows$shapes <- own$centred * radial_factors(own, fit$tails)
+  }
+  rows
 }
 
 is_centred <- function(fit) {
@@ -54,7 +69,7 @@ gaussian_rows <- function(fit, new, used, means) {
   if (any(is.infinite(values))) {
     abort("`data` has an infinite value in %s.", new$labels[col(values)[is.infinite(values)][1L]])
   }
-  values <- values[used, , drop = FALSE]
+  values <- convert_columns(values[used, , drop = FALSE], fit[["treatment"]]$scores, to_scores)
   if (is.null(fit$centre)) {
     # A search that was given `S` knows no means, and need not have had it in the data's units.
     spread <- sqrt(diag(chol2inv(chol(fit$precision))))

@@ -17,14 +17,17 @@ table_correlations <- function(fit, draws, rows, replications) {
     list(correlations(rows$values))
   }
   precision <- precision_reader(draws)
+  inflation <- fit_inflation(fit)
   at <- ceiling(seq_len(replications) * count_draws(draws) / replications)
   drawn <- map_steps(replications, function(k) {
     K <- precision(at[k])
-    if (fit$model == "copula") {
-      correlations(rows$scores(normal_rows(K, rows$n, unit = TRUE) + rows$means))
-    } else {
-      pair_correlations(normal_scatter(K, rows$df), pairs)
+    if (fit$model == "gaussian") {
+      return(pair_correlations(normal_scatter(K, max(rows$df / inflation, 2)), pairs))
     }
+    table <- function() correlations(rows$scores(normal_rows(K, rows$n, unit = TRUE) + rows$means))
+    # The shares a and 1 - a of two tables have a^2 + (1 - a)^2 times the variance of one.
+    share <- (1 + sqrt(2 * inflation - 1)) / 2
+    if (inflation == 1) table() else share * table() + (1 - share) * table()
   })
   do.call(cbind, c(list(Reduce(`+`, observed) / length(observed)), drawn))
 }

@@ -19,11 +19,13 @@
 #'
 #' **The columns.** The Gaussian model says that each column is normal. A column is *missed* if the
 #' skewness or the kurtosis of its observed values is beyond chance, allowing for the number of
-#' columns. Take logarithms, look for outliers, or use `model = "copula"`, which assumes nothing of
+#' columns. The copula assumes nothing of
 #' a column's shape, and so misses none. Columns with fewer than 20 values are not judged. Values
 #' that are missing for a reason can skew those that are left.
 #'
 #' With covariates, both checks are of what the covariates leave. With weights, both are weighted.
+#' Rows are [treated][gwish_defaults] as the search's were: they get its normal scores, are weighted
+#' if its rows were, and count by its design effect.
 #'
 #' The fit has already seen the data, so the check of the correlations is lenient: under a correct
 #' model `p_value` is below 0.05 in fewer than 5% of studies, and is often 1. A large value is no
@@ -47,11 +49,12 @@
 #'   `n`, its `skewness`, its excess `kurtosis`, a `p_value` that allows for the number of columns,
 #'   and the `problem` in words.
 #' * `all`: a list of the same two tables, with every pair and every column that was judged.
-#' * `model`, `n`, `replications`, `format`.
+#' * `model`, `n`, `replications`, `format`; and `treated`, whether the search's `model` was
+#'   `"auto"`.
 #' @seealso [plot.gwish_check()]; [simulate()][simulate.gwish_search] for checks of your own.
 #' @examples
 #' # Ozone is skewed
-#' fit <- gwish_search(airquality[1:4])
+#' fit <- gwish_search(airquality[1:4], model = "gaussian")
 #' gwish_check(fit, airquality)
 #'
 #' # A prior that forbids a strong edge
@@ -69,14 +72,16 @@ gwish_check <- function(fit, data, replications = NULL, seed = 1L, covariates = 
   replications <- as_replications(replications, fit, rows$n)
   warn_if_unconverged(fit)
   tables <- with_stream(as_seed(seed), table_correlations(fit, draws, rows, replications))
-  pairs <- judge_correlations(tables, colnames(fit$edge_probs), rows$df)
-  columns <- judge_columns(if (fit$model == "gaussian") rows, colnames(fit$edge_probs))
+  names <- colnames(fit$edge_probs)
+  pairs <- judge_correlations(tables, names, rows$df / fit_inflation(fit))
+  columns <- judge_columns(if (fit$model == "gaussian") rows, names, fit_inflation(fit))
   missed <- function(table) `rownames<-`(table[table$p_value < CHECK_LEVEL, ], NULL)
   structure(
     list(
       format = CHECK_FORMAT, p_value = pairs$p_value, pairs = missed(pairs$table),
       columns = missed(columns), all = list(pairs = pairs$table, columns = columns),
-      model = fit$model, n = rows$n, replications = replications
+      model = fit$model, n = rows$n, replications = replications,
+      treated = "model" %in% fit[["automatic"]]
     ),
     class = "gwish_check"
   )

@@ -123,7 +123,7 @@ fitted_means <- function(fit, table, covariates = NULL, arg = "data",
 }
 
 # For the `table` that a search was given: its `weights`, which add up to the effective number of
-# rows, or NULL; its `df`; the design's `levels`, one a row; and a function that gives the
+# rows, or NULL; its `df`; the `design`; and a function that gives the
 # `residuals` of any matrix with the table's rows, and keeps its gaps. `covariates` and `weights`
 # are needed only if they were no columns of the table.
 residual_maker <- function(fit, table, covariates = NULL, weights = NULL, arg = "data",
@@ -142,7 +142,7 @@ residual_maker <- function(fit, table, covariates = NULL, weights = NULL, arg = 
   }
   solver <- factorise_design(design, w)
   list(
-    weights = w, df = checked_freedom(solver, is_centred(fit))$df, levels = design$levels,
+    weights = w, df = checked_freedom(solver, is_centred(fit))$df, design = design,
     residuals = function(y) least_squares_seen(solver, y)$residuals
   )
 }

@@ -65,10 +65,17 @@ design_effects <- function(tables, fit, by_units = FALSE) {
     within <- vapply(sums, function(x) mean_over_pairs(colSums(x^2), seen), 0)
     stacked <- do.call(rbind, Map(`*`, sums, sqrt(share)))
     pooled <- rowsum(stacked, rownames(stacked), reorder = FALSE)
-    noise <- 2 / (nrow(pooled) - 1)
+    noise <- 2 / max(effective_units(tables) - 1, 1)
     effects$units <- summary(within, mean_over_pairs(colSums(pooled^2), seen), noise)
   }
   effects
+}
+
+# Kish's number of the units: a few large ones among many small ones count as a few.
+effective_units <- function(tables) {
+  of <- function(f) unlist(lapply(tables, f), use.names = FALSE)
+  sizes <- rowsum(of(function(rows) rows$weights^2 * rows$spare), of(function(rows) rows$units))
+  sum(sizes)^2 / sum(sizes^2)
 }
 
 judged_pairs <- function(tables) {
@@ -116,5 +123,5 @@ unit_influences <- function(rows, influences, factor) {
   df <- rows$df * influences$seen / sum(rows$weights * rows$spare)
   scale <- ifelse(influences$seen > 0, sqrt(df) / influences$seen, 0)
   # The influences add up to zero, which takes one unit.
-  sums * rep(scale, each = nrow(sums)) * factor * sqrt(nrow(sums) / max(nrow(sums) - 1, 1))
+  sums * rep(scale, each = nrow(sums)) * factor * sqrt(1 + 1 / max(effective_units(list(rows)) - 1, 1))
 }

@@ -83,24 +83,6 @@ pooled_shapes <- function(tables, matrices) {
   )
 }
 
-# The `skewness` and excess `kurtosis` of each column of `x`, and the number `n` of values that it
-# is worth, if its rows have these `weights` and each is worth its `spare` share of one.
-column_moments <- function(x, weights, spare) {
-  weights <- weights * (spare > 0)
-  x <- x / sqrt(pmax(spare, 1e-8))
-  seen <- !is.na(x)
-  total <- c(crossprod(seen, weights))
-  mean_of <- function(y) c(crossprod(y, weights)) / total
-  x[!seen] <- 0
-  x <- (x - rep(mean_of(x), each = nrow(x))) * seen
-  x <- x / rep(sqrt(mean_of(x * x)), each = nrow(x))
-  squares <- x * x
-  list(
-    n = total * c(crossprod(seen, weights * spare)) / c(crossprod(seen, weights^2)),
-    skewness = mean_of(squares * x), kurtosis = mean_of(squares * squares) - 3
-  )
-}
-
 # For the `tried` columns, twice the log likelihood ratio of the other variables' being linear in a
 # column as it is, against their being linear in its scores. `raw` and `scored` are the two fits.
 linear_evidence <- function(rows, raw, scored, tried) {

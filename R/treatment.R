@@ -109,7 +109,7 @@ fit_rows <- function(rows, by = 1) {
   fit <- native(rs_fit_rows(values, rows$weights * by, rows$df, rows$tied, rows$centre))
   dim(fit$residuals) <- dim(values)
   dim(fit$covariance) <- rep(ncol(values), 2L)
-  fit$covariance <- fit$covariance * sum(rows$weights) / rows$df
+  fit$covariance <- fit$covariance / stats::weighted.mean(rows$spare, rows$weights)
   fit$centred <- values - rep(fit$mean, each = nrow(values))
   fit$distances <- ifelse(rows$spare > 0, fit$distances / rows$spare, 0)
   gaps <- if (anyNA(values)) rowSums(is.na(values[, !rows$tied, drop = FALSE])) else 0

@@ -38,7 +38,8 @@ size, and a \code{p_value} that allows for the number of pairs.
 \code{n}, its \code{skewness}, its excess \code{kurtosis}, a \code{p_value} that allows for the number of columns,
 and the \code{problem} in words.
 \item \code{all}: a list of the same two tables, with every pair and every column that was judged.
-\item \code{model}, \code{n}, \code{replications}, \code{format}.
+\item \code{model}, \code{n}, \code{replications}, \code{format}; and \code{treated}, whether the search's \code{model} was
+\code{"auto"}.
 }
 }
 \description{
@@ -61,11 +62,13 @@ fit, several times over, so a table with many gaps is held to the model less str
 
 \strong{The columns.} The Gaussian model says that each column is normal. A column is \emph{missed} if the
 skewness or the kurtosis of its observed values is beyond chance, allowing for the number of
-columns. Take logarithms, look for outliers, or use \code{model = "copula"}, which assumes nothing of
+columns. The copula assumes nothing of
 a column's shape, and so misses none. Columns with fewer than 20 values are not judged. Values
 that are missing for a reason can skew those that are left.
 
 With covariates, both checks are of what the covariates leave. With weights, both are weighted.
+Rows are \link[=gwish_defaults]{treated} as the search's were: they get its normal scores, are weighted
+if its rows were, and count by its design effect.
 
 The fit has already seen the data, so the check of the correlations is lenient: under a correct
 model \code{p_value} is below 0.05 in fewer than 5\% of studies, and is often 1. A large value is no
@@ -74,7 +77,7 @@ matter, so look at the sizes too. New rows, which the search has not seen, are a
 }
 \examples{
 # Ozone is skewed
-fit <- gwish_search(airquality[1:4])
+fit <- gwish_search(airquality[1:4], model = "gaussian")
 gwish_check(fit, airquality)
 
 # A prior that forbids a strong edge

@@ -29,7 +29,7 @@
 range that the model allows, given how many were looked at. A cross beyond its line is a miss.
 }
 \examples{
-check <- gwish_check(gwish_search(airquality[1:4]), airquality)
+check <- gwish_check(gwish_search(airquality[1:4], model = "gaussian"), airquality)
 plot(check)
 plot(check, "columns")
 }

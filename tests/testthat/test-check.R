@@ -51,7 +51,7 @@ test_that("gaps that depend on another column are no misfit", {
 test_that("columns that are not normal are named, with what is wrong", {
   x <- chain_rows(500, 5, r = 0.3)
   x <- transform(x, V2 = exp(V2), V3 = stats::pnorm(V3), V5 = -exp(V5 / 4))
-  check <- gwish_check(trusted_search(x), rev(x))
+  check <- gwish_check(trusted_search(x, model = "gaussian"), rev(x))
   problems <- with(check$columns, stats::setNames(problem, variable))
   expect_setequal(names(problems), c("V2", "V3", "V5"))
   expect_identical(problems[c("V2", "V3")], c(V2 = "skewed right, heavy tails", V3 = "light tails"))
@@ -60,12 +60,13 @@ test_that("columns that are not normal are named, with what is wrong", {
 })
 
 test_that("the laws of skewness and kurtosis are those of normal samples", {
-  shapes <- apply(withr::with_seed(1, matrix(stats::rnorm(50 * 8000), 50)), 2, column_shape)
+  x <- withr::with_seed(1, matrix(stats::rnorm(50 * 8000), 50))
+  shapes <- column_moments(x, rep(1, 50), 1)
   z <- stats::qnorm(c(0.02, 0.5, 0.98))
   for (name in c("skewness", "kurtosis")) {
     law <- get(paste0(name, "_law"))(50)
     expect_equal(law$score(law$value(z)), z)
-    expect_lt(max(abs(stats::ecdf(shapes[name, ])(law$value(z)) - stats::pnorm(z))), 0.02)
+    expect_lt(max(abs(stats::ecdf(shapes[[name]])(law$value(z)) - stats::pnorm(z))), 0.02)
   }
 })
 

@@ -173,3 +173,21 @@ test_that("predictions and new rows are on the data's own scales", {
   heavy <- simulate(short_search(t_rows(z, 4)), seed = 1)[[1]]
   expect_equal(unname(quantile(abs(heavy$V1), 0.99)), qt(0.995, 4), tolerance = 0.15)
 })
+
+test_that("a check passes the rows that a search has treated, and still finds a forbidden edge", {
+  withr::local_seed(9)
+  z <- chain_rows(600, 5)
+  tables <- list(exp(z), t_rows(z, 3), with_holes(t_rows(z, 3), 0.1), z * rep(c(8, 1), c(6, 594)))
+  for (x in tables) {
+    check <- gwish_check(trusted_search(x), x)
+    expect_identical(c(nrow(check$pairs), nrow(check$columns)), c(0L, 0L))
+    expect_gt(nrow(gwish_check(trusted_search(x, model = "gaussian"), x)$columns), 0)
+    missed <- gwish_check(trusted_search(x, edge_prior = forbidding(5, 1, 2)), x)$pairs
+    expect_identical(c(missed$from[1], missed$to[1]), c("V1", "V2"))
+  }
+  x <- persons(30, 60)
+  for (model in c("gaussian", "copula")) {
+    fit <- trusted_search(x, covariates = ~ factor(id), id = "id", model = model)
+    expect_gt(gwish_check(fit, x, 50)$p_value, 0.05)
+  }
+})
