@@ -135,10 +135,10 @@ check_no_gaps <- function(columns, rows, arg) {
       abort(
         paste(
           "The covariate `%s` is missing in %s of `%s`, first in row %s. Covariates must be",
-          "complete: drop those rows, or fill the gaps%s."
+          "complete, and a guess would leave some of its effect in the network. Drop those rows%s."
         ),
         printable(name), count_of(sum(gaps), "row"), arg, rownames(columns)[which.max(gaps)],
-        if (arg == "data") "; for a factor, `addNA()` makes them a level" else ""
+        if (arg == "data") "; or make it a variable, which may have gaps" else ""
       )
     }
   }

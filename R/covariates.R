@@ -50,8 +50,8 @@
 #' @section What is refused:
 #' No row is ever dropped for its covariates. Each of these is an error that names the cause.
 #'
-#' * A covariate is missing or infinite. Drop those rows, or fill the gaps; `addNA(site)` makes them
-#'   a level of a factor.
+#' * A covariate is missing or infinite. Drop those rows, or make it a variable, which may have
+#'   gaps. A filled-in value, or a level for the gaps, leaves some of its effect in the network.
 #' * A term is constant, or other terms determine it. But a term that is constant within the levels
 #'   of a factor, as sex is within persons, is left out with a warning. So, with a note, are the
 #'   redundant columns of a term that has others, as when a cell of an interaction is empty.

@@ -11,17 +11,35 @@ GAPS_NOT_IMPUTED <- paste(
   "values itself."
 )
 
-# Every check on data, in the order in which they are made and told. None is certain, so none
-# refuses or changes the data. Each has
+# Every check on data, in the order in which they are made and told. None changes the data, and
+# only one is certain enough to refuse them. Each has
 #   on      "table": a study, once; "rows": each sample of a study; "scatter": a sample from `S`;
 #           "treated": what `calibrated()` found
-#   level   "warning"; "note", for a weaker guess; or "remark", which only a printout shows
+#   level   "error"; "warning"; "note", for a weaker guess; or "remark", shown only in a printout
 #   find    gives NULL, or the finding (input-findings.R), which may name another `kind` as its own
 #   words, cure   sentences, in which a {term} is a field of the finding, one of the check's
 #           `terms`, or {column}, {columns}, {others} or {from}
 # and may have the `class` of its warning, the earlier findings `unless` which it is made, and
 # `ties = TRUE` if it can find nothing in a table whose columns never repeat a value.
 CHECKS <- list( # nolint: cyclocomp_linter.
+  composition = list(
+    on = c("table", "scatter"), level = "error", find = function(x) find_composition(x),
+    words = c(
+      "In `{arg}`, {columns} are a composition, as shares of a whole, percentages and centred",
+      "log-ratios are: one part can rise only if others fall. That creates edges, whatever the",
+      "truth."
+    ),
+    cure = "In their place, pass the logarithms of the amounts behind them. {otherwise}",
+    terms = function(f) list(otherwise = composition_cure(f))
+  ),
+  indicators = list(
+    level = "warning",
+    words = c(
+      "In `data`, {columns} mark the levels of one factor, so they exclude each other. That",
+      "creates edges, and dropping one does not help."
+    ),
+    cure = "Make them one factor, and add that to `covariates`; or a variable, if it has an order."
+  ),
   imputations = list(
     on = "table", level = "warning", find = function(x) find_imputations(x$columns),
     words = c(
@@ -53,33 +71,32 @@ CHECKS <- list( # nolint: cyclocomp_linter.
     on = "table", level = "warning", unless = "imputations",
     find = function(x) find_row_numbers(x$columns),
     words = "In `data`, {columns} seem{s} to number the rows, and {is} used as a variable.",
-    cure = "If it is none, pass `data[, -{places}]`.",
+    cure = c(
+      "If it is none, pass `data[, -{places}]`. But if it is the time, and the variables drift,",
+      "add it to `covariates`."
+    ),
     terms = function(f) c(verb_forms(f), places = as_places(f$places))
   ),
   copied_rows = list(
     on = "table", level = "note", ties = TRUE, unless = c("imputations", "stacked"),
-    find = function(x) find_copied_rows(x),
+    find = function(x) {
+      found <- find_copied_rows(x)
+      if (!is.null(found)) c(found, weighted = !is.null(x$by_row$weights))
+    },
     words = c(
       "{copies} rows of `data` repeat another row, more than chance explains. Copies, as from a",
       "join, resampling or stacked imputations, count as new observations and create edges."
     ),
     cure = c(
-      "Unless they are separate observations, give each once, with NA for what was imputed, and",
-      "sampling weights as `weights`."
-    )
-  ),
-  non_answers = list(
-    on = "table", level = "warning", find = function(x) find_non_answers(x$columns),
-    words = c(
-      "`data` has the answer {answer} in {column}{others}. It is not declared missing, so it",
-      "counts as an end of the scale."
+      "Unless they are separate observations, give each once, with NA for what was",
+      "imputed.{weigh}"
     ),
-    cure = "If it is no point of the scale, set it to NA.",
-    terms = function(f) list(answer = quote_cell(f$answer))
+    terms = function(f) {
+      list(weigh = if (!f$weighted) " If they stand for sampling weights, pass those as `weights`.")
+    }
   ),
   missing_codes = list(
-    on = "table", level = "warning", unless = "non_answers",
-    find = function(x) find_missing_codes(x$columns),
+    on = "table", level = "warning", find = function(x) find_missing_codes(x$columns),
     words = c(
       "`data` has the value {code} in {column}{others}, apart from all the others{likewise}. It is",
       "used as a measurement."
@@ -97,7 +114,7 @@ CHECKS <- list( # nolint: cyclocomp_linter.
     cure = "That bends the correlations. Leave them NA: `gwish_search()` takes missing values."
   ),
   skipped = list(
-    on = "table", level = "note", ties = TRUE, unless = c("non_answers", "missing_codes"),
+    on = "table", level = "note", ties = TRUE, unless = c("indicators", "missing_codes"),
     find = function(x) find_skipped(x$columns),
     words = c(
       "In `data`, {columns} {is} always {value} where {from} {from_is} {answer}, as skipped",
@@ -105,6 +122,15 @@ CHECKS <- list( # nolint: cyclocomp_linter.
     ),
     cure = "If the questions were not asked, set those cells to NA, which `gwish_search()` takes.",
     terms = function(f) c(verb_forms(f), from_is = if (length(f$from) > 1L) "are" else "is")
+  ),
+  non_answers = list(
+    on = "table", level = "warning", ties = TRUE, unless = c("missing_codes", "skipped"),
+    find = function(x) find_non_answers(x$columns),
+    words = c(
+      "In {columns} of `data`, the level at one end ({answer}) does not go on with the scale, to",
+      "judge by the other items. If it stands for no answer, it creates edges and hides others."
+    ),
+    cure = "In that case set it to NA, wherever it occurs."
   ),
   transposed = list(
     on = "table", level = "note", find = function(x) find_transposed(x),
@@ -216,7 +242,7 @@ CHECKS <- list( # nolint: cyclocomp_linter.
   covariate_codes = list(
     on = "table", level = "warning", find = function(x) find_covariate_codes(x),
     words = "The covariate `{covariate}` has the value {code}, apart from all the others.",
-    cure = "If it is a code for missing, drop those rows or fill them."
+    cure = "If it is a code for missing, drop those rows."
   ),
   covariate_words = list(
     on = "table", level = "warning", find = function(x) find_covariate_words(x),
@@ -226,18 +252,34 @@ CHECKS <- list( # nolint: cyclocomp_linter.
   count_weights = list(
     on = "table", level = "note", find = function(x) find_count_weights(x),
     words = "`weights` are whole numbers, but are taken as sampling weights, which add no rows.",
-    cure = "If they count identical rows, pass `data[rep(seq_len(nrow(data)), weights), ]`."
+    cure = c(
+      "If they count identical rows, leave them out, and repeat the rows instead:",
+      "`data[rep(seq_len(nrow(data)), weights), ]`."
+    )
+  ),
+  covariate_total = list(
+    on = "rows", level = "note", find = function(x) find_covariate_total(x),
+    words = c(
+      "The covariate `{covariate}` behaves as a total or a mean of {columns} of `data`. Given it,",
+      "they oppose each other, which creates edges."
+    ),
+    cure = "If it is computed from them, leave it out of `covariates`, and of `data`."
   ),
   collinear = list(
-    on = c("rows", "scatter"), level = "warning", find = function(x) find_determined(x),
+    on = c("rows", "scatter"), level = "warning", unless = c("indicators", "covariate_total"),
+    find = function(x) find_determined(x),
     words = c(
       "In `{arg}`, {column} is determined by {from}, as a total score or a copy is{likewise}. That",
       "creates edges and hides others, whatever the truth."
     ),
-    cure = "Keep either it or what it comes from.{smoothed}",
+    cure = "Keep either it or what it comes from.{shares}{smoothed}",
     terms = function(f) {
       smoothed <- " If `S` was smoothed to be positive definite, give the raw table instead."
-      list(likewise = likewise(f$determined - 1L), smoothed = if (f$arg == "S") smoothed)
+      shares <- " But if they are a composition, pass the logarithms of the amounts behind them."
+      list(
+        likewise = likewise(f$determined - 1L), shares = if (isTRUE(f$opposed)) shares,
+        smoothed = if (f$arg == "S") smoothed
+      )
     }
   ),
   smoothed = list(
@@ -250,14 +292,22 @@ CHECKS <- list( # nolint: cyclocomp_linter.
   ),
   near_total = list(
     on = c("rows", "scatter"), level = "note",
-    unless = c("collinear", "smoothed", "off_zero", "transposed"),
+    unless = c("indicators", "covariate_total", "collinear", "smoothed", "off_zero", "transposed"),
     find = function(x) find_near_total(x),
     words = c(
       "In `{arg}`, {column} is nearly determined by {from} ({explained}% of its variance is",
-      "explained), as a total score is. Given it, they oppose each other, which creates edges."
+      "explained), as a total or a mean is. Given it, they oppose each other, which creates edges."
     ),
     cure = "If it is computed from them, keep either it or them.",
     terms = function(f) list(explained = format(f$explained))
+  ),
+  near_composition = list(
+    level = "note",
+    words = c(
+      "In `{arg}`, {column} and {from} all oppose each other, as the parts of a composition do,",
+      "even if some are left out. One share can rise only if others fall, which creates edges."
+    ),
+    cure = "If they are shares, pass the logarithms of the amounts behind them in their place."
   ),
   excess_rank = list(
     on = "scatter", level = "warning", find = function(x) find_excess_rank(x),

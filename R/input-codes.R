@@ -1,30 +1,5 @@
 # Values that stand for no answer: the searches behind input-checks.R.
 
-NON_ANSWERS <- paste0(
-  "don.{0,3}t know|do not know|refus(ed|al)|no (answer|response)|not (answered|applicable)|",
-  "inapplicable|prefer not|^ *(missing|unknown|skipped|n/?a|dk) *$"
-)
-
-# A label such as "don't know" on the lowest or highest value in use, where it would count as an
-# extreme answer.
-find_non_answers <- function(columns) {
-  labelled <- which(lengths(lapply(columns, attributes)) > 0L)
-  if (length(labelled) == 0L) {
-    return(NULL)
-  }
-  found <- lapply(columns[labelled], function(x) {
-    codes <- attr(x, "labels", exact = TRUE)
-    if (is.ordered(x)) {
-      codes <- stats::setNames(seq_len(nlevels(x)), levels(x))
-    }
-    x <- as.double(x)
-    ends <- names(codes)[codes %in% c(min(x, Inf, na.rm = TRUE), max(x, -Inf, na.rm = TRUE))]
-    ends[grepl(NON_ANSWERS, ends, ignore.case = TRUE, useBytes = TRUE)]
-  })
-  faulty <- which(lengths(found) > 0L)
-  in_columns(labelled[faulty], answer = found[[faulty[1L]]][1L])
-}
-
 LONG_CODES <- c(
   outer(c(-1, 1), c(outer(5:9, c(11, 111, 1111, 11111, 111111)), outer(10^(2:7), 1:5, "-"))),
   99.9, 999.9, -99.9, -99.99, -999.9, -999.99

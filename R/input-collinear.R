@@ -1,8 +1,8 @@
-# Columns that others determine: total scores, copies, shares of a whole. Given the total, its parts
-# depend on each other, so the graph has edges that say nothing of what was measured.
+# Columns that others determine: total scores and copies. Given the total, its parts depend on each
+# other, so the graph has edges that say nothing of what was measured.
 #
 # Each search gives the determined `column`, the columns that it comes `from`, and how many
-# `more` columns are determined.
+# `more` columns are determined. If all of those are `opposed`, they may be a composition.
 
 # A column is determined if others leave less than this share of its variance, as rounding does.
 COLLINEAR_SHARE <- 1e-4
@@ -28,7 +28,7 @@ find_determined <- function(sample) {
   if (sample$arg == "S" && isTRUE(found$diffuse)) {
     return(list(kind = "smoothed", determined = found$more + 1L))
   }
-  in_columns(found$column, from = found$from, determined = found$more + 1L)
+  in_columns(found$column, from = found$from, determined = found$more + 1L, opposed = found$opposed)
 }
 
 # A whole number of rows bounds the rank of `S`. A fraction is a sum of weights, which does not.
@@ -80,7 +80,10 @@ collinear_set <- function(correlation) {
   from <- setdiff(which(weights > sqrt(COLLINEAR_SHARE) * max(weights)), column)
   left <- sum(signed * correlation %*% signed) / max(weights)^2
   diffuse <- length(from) >= max(2, 0.7 * rank) && is_smoothing(signed[from], left)
-  list(column = column, from = from, more = nrow(root) - rank - 1L, diffuse = diffuse)
+  list(
+    column = column, from = from, more = nrow(root) - rank - 1L, diffuse = diffuse, signed = signed,
+    opposed = length(from) > 1L && all(signed[from] * signed[column] > 0)
+  )
 }
 
 # Smoothing lifts the negative eigenvalues of a matrix to zero, or just above. So it leaves a sum of
@@ -110,7 +113,7 @@ find_collinear_columns <- function(columns, df) {
     }), use.names = FALSE), ncol = length(chosen))
     found <- find_collinear(crossprod(x), min(sum(rows) - 1L, df))
     if (!is.null(found)) {
-      list(column = chosen[found$column], from = chosen[found$from], more = found$more)
+      replace(found, c("column", "from"), list(chosen[found$column], chosen[found$from]))
     }
   }
   enough <- fullest_columns(seen, SPARE_ROWS)

@@ -24,6 +24,9 @@ run_checks <- function(x, on) {
         arg = x$arg, group = x[["group"]], labels = labels(found[["columns"]]),
         from_labels = labels(found[["from"]])
       ))
+      if (finding_level(found) == "error") {
+        abort(word_finding(found), data = found)
+      }
       known <- c(known, found$kind)
       findings <- c(findings, list(found))
       x$findings <- c(x$findings, list(found))

@@ -78,8 +78,8 @@ NULL
 #' The model takes each row as an independent observation, and each column as something that was
 #' measured. A table that is otherwise gives a confident network that is wrong. So every function
 #' that takes data looks for the usual faults, and says which columns have them and what to do.
-#' These checks never change the data. [gwish_defaults] says what is done about skewed columns, wild
-#' rows and rows that are not independent.
+#' These checks never change the data, and refuse only compositions. [gwish_defaults] says what is
+#' done about skewed columns, wild rows and rows that are not independent.
 #'
 #' Plain signs give a warning of class `gwish_warning`, and weaker ones a note. A search or a
 #' posterior shows both in its printout. [gwish_evidence()] and [gwish_bf()] have no printout, so
@@ -107,11 +107,38 @@ NULL
 #' @section Totals:
 #' Given a total, its parts oppose each other: if one is high, the others must be low. So a total or
 #' a mean beside its items or subscales turns positive edges negative, even if gaps or rounding keep
-#' it from being exactly their sum. Copies and the shares of a whole do likewise. Keep either the
-#' total or its parts.
+#' it from being exactly their sum, and even if some of its parts are not in the table. Keep either
+#' the total or its parts. A total among the `covariates` does the same harm.
 #'
-#' Totals are looked for in the complete rows, and inexact ones among up to 500 variables. With more
-#' columns than rows, only copies count.
+#' Totals are found from the numbers, whatever their names: in the complete rows, and inexact ones
+#' among up to 500 variables. With more columns than rows, only copies count.
+#'
+#' @section Compositions:
+#' Shares of a whole, percentages, the hours of a day, ranks within a row and centred log-ratios add
+#' up to a constant. One part can rise only if others fall, so unrelated amounts get a full network
+#' of negative edges. Three or more such columns are an error, also if they are rounded, or stand
+#' beside other variables. Dropping one of them does not help.
+#'
+#' | you have | pass |
+#' |---|---|
+#' | the amounts, or the shares and the size of each whole | the logarithms of the amounts |
+#' | a part whose amount is the same in all rows | the log-ratios of the others to it |
+#' | more than \eqn{2 \sqrt{n}}{2 sqrt(n)} parts | at most half of their centred log-ratios |
+#' | fewer parts | one part, or the log-ratio of two, beside the other variables |
+#'
+#' If \eqn{k} parts are left out, centring takes about \eqn{1 / k} from every partial correlation
+#' of the others, which is why it needs many. Log-ratios to a part that varies will not do: that
+#' part becomes a common cause of them all.
+#'
+#' In a table of over 300 columns, or of more columns than rows, the parts are found only if they
+#' lie together, with at most ten other columns on either side.
+#'
+#' @section Non-answers:
+#' "Don't know" as the highest or lowest level of an item counts as its extreme, and joins all the
+#' items that the same people decline. Set it to `NA`. It is found from the numbers, in any
+#' language: either people choose that level together across items, while those one level short of
+#' it do not lean that way; or the related items rise with the levels, and fall back at that one.
+#' That takes 100 rows or more, and other items, of which up to 60 are looked at.
 #'
 #' @section Skipped questions:
 #' If those who say no to a screening question are not asked the follow-up questions, a 0 in those
@@ -134,7 +161,7 @@ NULL
 #' |---|---|
 #' | a column that numbers the rows, or a last row of totals | drop it |
 #' | codes such as 88, 99 or -9, apart from the other values | set them to `NA` |
-#' | a label such as "don't know" at an end of a scale | set it to `NA` |
+#' | the 0/1 indicators of all levels of a factor | make them one factor, among the `covariates` |
 #' | ordered levels that are in alphabetical order | set `levels` |
 #' | column names that look like a row of data | read the file with `header = FALSE` |
 #' | numbers from which readr dropped a comma | set its `decimal_mark` |

@@ -94,7 +94,7 @@ find_skipped <- function(columns) {
       gate <- gates[, set]
       followers <- which(follows[set, ] & !ends$column %in% ends$column[gate])
       followers <- followers[ends$value[followers] == ends$value[followers[1L]]]
-      if (is_skip(ends, gate, followers, off, unbroken[set, followers])) {
+      if (is_skip(ends, gate, followers, off, unbroken[set, followers], x)) {
         return(in_columns(
           places[ends$column[followers]],
           from = places[ends$column[gate]], value = shown_value(columns, places, ends, followers),
@@ -131,8 +131,8 @@ gate_sets <- function(ends) {
   Filter(ncol, sets)
 }
 
-is_skip <- function(ends, gate, followers, off, unbroken) {
-  if (sum(unbroken) < LEAST_UNBROKEN[["all"]]) {
+is_skip <- function(ends, gate, followers, off, unbroken, x) {
+  if (sum(unbroken) < LEAST_UNBROKEN[["all"]] || has_score(x, ends, gate, followers)) {
     FALSE
   } else if (length(followers) == 1L) {
     ends$value[followers] == 0 && all(ends$low[gate])
@@ -140,6 +140,17 @@ is_skip <- function(ends, gate, followers, off, unbroken) {
     # The dummies of one factor are never answered together.
     any(rowSums(off[, followers]) > 1)
   }
+}
+
+# Where a total score is at its lowest, so are its items. But it follows them in other rows too.
+has_score <- function(x, ends, gate, followers) {
+  sums <- rowSums(x[, ends$column[followers], drop = FALSE])
+  is_score <- function(end) {
+    score <- x[, ends$column[end]]
+    other <- which(score != ends$value[end] & !is.na(sums))
+    isTRUE(abs(suppressWarnings(stats::cor(score[other], sums[other]))) > 0.8)
+  }
+  length(followers) > 1L && any(vapply(gate, is_score, NA))
 }
 
 # The value of the first of the `chosen` ends, as its column has it.

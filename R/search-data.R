@@ -13,7 +13,8 @@ core_data <- function(sample, prior) {
     adjustment <- sample$adjustment
     data$design <- adjustment$design
     data$weights <- adjustment$row_weights
-    inflation <- prod(sample$inflation) / prod(adjustment$scale)
+    # Its last digits depend on units and signs, which must not change the chains' bits.
+    inflation <- signif(prod(sample$inflation) / prod(adjustment$scale), 6L)
     # The data name the random streams, so they have no element that says nothing.
     data$inflation <- if (inflation != 1) inflation
     data

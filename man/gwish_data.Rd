@@ -7,8 +7,8 @@
 The model takes each row as an independent observation, and each column as something that was
 measured. A table that is otherwise gives a confident network that is wrong. So every function
 that takes data looks for the usual faults, and says which columns have them and what to do.
-These checks never change the data. \link{gwish_defaults} says what is done about skewed columns, wild
-rows and rows that are not independent.
+These checks never change the data, and refuse only compositions. \link{gwish_defaults} says what is
+done about skewed columns, wild rows and rows that are not independent.
 }
 \details{
 Plain signs give a warning of class \code{gwish_warning}, and weaker ones a note. A search or a
@@ -40,11 +40,42 @@ which is worse. Give \code{\link[=gwish_search]{gwish_search()}} the raw table, 
 
 Given a total, its parts oppose each other: if one is high, the others must be low. So a total or
 a mean beside its items or subscales turns positive edges negative, even if gaps or rounding keep
-it from being exactly their sum. Copies and the shares of a whole do likewise. Keep either the
-total or its parts.
+it from being exactly their sum, and even if some of its parts are not in the table. Keep either
+the total or its parts. A total among the \code{covariates} does the same harm.
 
-Totals are looked for in the complete rows, and inexact ones among up to 500 variables. With more
-columns than rows, only copies count.
+Totals are found from the numbers, whatever their names: in the complete rows, and inexact ones
+among up to 500 variables. With more columns than rows, only copies count.
+}
+
+\section{Compositions}{
+
+Shares of a whole, percentages, the hours of a day, ranks within a row and centred log-ratios add
+up to a constant. One part can rise only if others fall, so unrelated amounts get a full network
+of negative edges. Three or more such columns are an error, also if they are rounded, or stand
+beside other variables. Dropping one of them does not help.\tabular{ll}{
+   you have \tab pass \cr
+   the amounts, or the shares and the size of each whole \tab the logarithms of the amounts \cr
+   a part whose amount is the same in all rows \tab the log-ratios of the others to it \cr
+   more than \eqn{2 \sqrt{n}}{2 sqrt(n)} parts \tab at most half of their centred log-ratios \cr
+   fewer parts \tab one part, or the log-ratio of two, beside the other variables \cr
+}
+
+
+If \eqn{k} parts are left out, centring takes about \eqn{1 / k} from every partial correlation
+of the others, which is why it needs many. Log-ratios to a part that varies will not do: that
+part becomes a common cause of them all.
+
+In a table of over 300 columns, or of more columns than rows, the parts are found only if they
+lie together, with at most ten other columns on either side.
+}
+
+\section{Non-answers}{
+
+"Don't know" as the highest or lowest level of an item counts as its extreme, and joins all the
+items that the same people decline. Set it to \code{NA}. It is found from the numbers, in any
+language: either people choose that level together across items, while those one level short of
+it do not lean that way; or the related items rise with the levels, and fall back at that one.
+That takes 100 rows or more, and other items, of which up to 60 are looked at.
 }
 
 \section{Skipped questions}{
@@ -72,7 +103,7 @@ adjust for nothing.
    sign \tab cure \cr
    a column that numbers the rows, or a last row of totals \tab drop it \cr
    codes such as 88, 99 or -9, apart from the other values \tab set them to \code{NA} \cr
-   a label such as "don't know" at an end of a scale \tab set it to \code{NA} \cr
+   the 0/1 indicators of all levels of a factor \tab make them one factor, among the \code{covariates} \cr
    ordered levels that are in alphabetical order \tab set \code{levels} \cr
    column names that look like a row of data \tab read the file with \code{header = FALSE} \cr
    numbers from which readr dropped a comma \tab set its \code{decimal_mark} \cr

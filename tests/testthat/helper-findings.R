@@ -49,3 +49,18 @@ expect_untold <- function(data, model = "gaussian") {
 count_edges <- function(fit) {
   sum(fit$edge_probs > 0.5) / 2
 }
+
+shares_of <- function(n, p, spread = 1) {
+  prop.table(exp(spread * as.matrix(noise_table(n, p)) + rep(stats::rnorm(p), each = n)), 1)
+}
+
+refused_parts <- function(...) {
+  error <- tryCatch(told(...), gwish_error = identity)
+  if (is.list(error) && grepl("are a composition", conditionMessage(error))) error$columns
+}
+
+# Items of four levels, to which a `share` of the persons give `code` with this `chance`.
+declined <- function(n, p, r, share, chance, code = 5) {
+  x <- item_table(n, p, stats::qnorm(1:3 / 4), r)
+  replace(x, stats::runif(n) < share & matrix(stats::runif(n * p) < chance, n), code)
+}

@@ -1,6 +1,6 @@
 test_that("every check has words whose terms are its own", {
   for (check in CHECKS) {
-    expect_true(check$level %in% c("warning", "note", "remark"))
+    expect_true(check$level %in% c("error", "warning", "note", "remark"))
     expect_true(all(check$unless %in% names(CHECKS)))
     expect_match(paste(c(check$words, check$cure), collapse = " "), "[.}]$")
   }
@@ -21,8 +21,48 @@ test_that("a total that is not quite that of its parts is named with them", {
   items <- item_table(400, 12)
   expect_told(cbind(items, m = round(rowMeans(items), 1)), "near_total", "`m`")
   expect_told(cbind(items[-1], total = rowSums(items)), "near_total", "`total`")
-  shares <- prop.table(matrix(rexp(1200), 300), 1)
-  expect_told(round(100 * shares), "near_total")
+})
+
+test_that("the mean of facets is found when some are not in the table, whatever its name", {
+  withr::local_seed(9)
+  for (design in list(c(430, 3, 4), c(100, 3, 4), c(300, 2, 4), c(300, 3, 6), c(2000, 12, 16))) {
+    facets <- noise_table(design[1], design[3]) + rnorm(design[1])
+    x <- cbind(facets[seq_len(design[2])], trait = rowMeans(facets))
+    expect_told(x, "near_total", "column `trait` is nearly determined by columns `V1`, `V2`")
+    expect_told(transform(x, V1 = -V1), "near_total", "`trait`")
+    expect_untold(cbind(facets, total = rnorm(design[1]) + rowMeans(facets) * 0.5))
+  }
+  items <- item_table(3000, 5, c(0, 0.5, 1, 1.5), r = 0.6)
+  expect_named(told(cbind(items[1:4], trait = rowMeans(items))), "near_total")
+  expect_untold(rock)
+})
+
+test_that("a covariate that is the total of the variables is the one that is blamed", {
+  withr::local_seed(10)
+  x <- noise_table(500, 8) + rnorm(500)
+  about <- data.frame(age = rnorm(500), level = rowMeans(x))
+  kinds <- function(x, about, model = "gaussian") {
+    read_sample(x, NULL, NULL, reading_rules(search = TRUE, model = model), about)$findings
+  }
+  for (data in list(x, x[1:6], with_holes(x, 0.05))) {
+    for (model in c("gaussian", "copula")) {
+      found <- kinds(data, about, model)
+      expect_identical(finding_kinds(found), "covariate_total")
+      expect_match(word_finding(found[[1]]), "covariate `level` .* columns `V1`, `V2`")
+    }
+  }
+  expect_warning(gwish_evidence(ring(8), x, covariates = about), "covariate `level`")
+  expect_length(kinds(noise_table(500, 20) + about$age, about[1]), 0)
+  found <- kinds(cbind(x, sum = x$V1 + x$V2 + about$age), about[1])
+  expect_match(word_finding(found[[1]]), "column `sum` is determined")
+})
+
+test_that("no cure asks for what the call has", {
+  copies <- noise_table(50, 5)[c(1:50, 1:20), ]
+  expect_match(brief_search(copies)$notes, "as `weights`", all = FALSE)
+  notes <- brief_search(copies, weights = 1 + 1:70 / 71)$notes
+  expect_match(notes, "repeat another row", all = FALSE)
+  expect_false(any(grepl("`weights`", notes)))
 })
 
 test_that("strong chains, common causes and trends are no totals", {

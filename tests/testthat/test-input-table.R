@@ -88,15 +88,6 @@ test_that("the codes and labels that go with items give a warning, and counts do
   expect_silent(with_values(item, 6:9))
   expect_silent(with_values(item - 1, -1))
   expect_silent(with_values(rep(0:5, c(30, 20, 10, 5, 2, 1)), 9))
-
-  answers <- c("no", "perhaps", "yes", "Don't know")
-  asked <- function(codes) data.frame(q = ordered(answers[codes], answers))
-  expect_warning(checked_columns(asked(1:4)), "answer \"Don't know\" in column `q`")
-  expect_silent(checked_columns(asked(c(1:3, 3))))
-  skip_if_not_installed("haven")
-  labels <- c(never = 1, always = 5, Refused = 6)
-  expect_warning(checked_columns(data.frame(q = haven::labelled(1:6, labels))), "\"Refused\"")
-  expect_silent(checked_columns(data.frame(q = haven::labelled_spss(1:6, labels, na_values = 6))))
 })
 
 test_that("a text column is given the cure that suits its values", {
