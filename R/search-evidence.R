@@ -2,18 +2,47 @@
 
 EVIDENCE <- c("against", "undecided", "for", "fixed")
 
-# The matrix of log Bayes factors that summaries and plots show. Version 0.2.0 stored only
-# `edge_log_bf`, which is the same but under a beta prior.
-edge_evidence <- function(x) {
-  if (!is.null(x[["edge_evidence"]])) {
-    return(x[["edge_evidence"]])
+# The matrices `log_bf` and `bound` of a search. Results before format 4 hold estimates that were
+# never judged, so they are judged here.
+edge_bayes_factors <- function(x) {
+  if (x$format >= 4L) {
+    return(list(log_bf = x$edge_log_bf, bound = x$edge_bound))
   }
-  if (is.list(x$edge_prior)) evidence_from_draws(x) else x$edge_log_bf
+  estimate <- x[["edge_evidence"]]
+  if (is.null(estimate)) {
+    estimate <- if (is.list(x$edge_prior)) evidence_from_draws(x) else x$edge_log_bf
+  }
+  found <- resolved_edge_bf(x, estimate, x$edge_error / (x$edge_probs * (1 - x$edge_probs)))
+
+  # Format 3 set some pinned pairs free, and listed the others. Its figures held up to 8.
+  rough <- x$diagnostics[["rough_bf"]]
+  if (!is.null(rough)) {
+    freed <- is_pinned(x)
+    freed[rbind(rough, rough[, 2:1, drop = FALSE])] <- FALSE
+    found$log_bf[freed] <- pmin(pmax(estimate[freed], -8), 8)
+    found$bound[freed] <- abs(estimate[freed]) > 8
+  }
+  found
+}
+
+# The search `x` with these Bayes factors, as `edge_bayes_factors()` gives them.
+with_bayes_factors <- function(x, found) {
+  x[c("edge_log_bf", "edge_evidence", "edge_bound")] <- found[c("log_bf", "log_bf", "bound")]
+  x
+}
+
+# The matrix of the pairs that the prior forbids or forces.
+is_pinned <- function(x) {
+  prior <- if (is.matrix(x$edge_prior)) x$edge_prior else matrix(0.5, x$p, x$p)
+  (prior == 0 | prior == 1) & row(prior) != col(prior)
 }
 
 # How many draws without an edge it takes to outweigh the guess from those with it.
 GUESS_WEIGHT <- 10
 
+# Format 2 stored only the posterior odds over the prior odds, which under a beta prior mostly
+# measure how sparse the graph is.
+#
 # Under Beta(a, b), an edge has the prior odds w(k) = (a + k) / (b + m - 1 - k) given k of the other
 # m - 1. Its evidence is its posterior odds over E[w | absent]. Where it is seldom absent, that mean
 # is taken as 1 / E[1 / w | present], which holds if its Bayes factor does not vary with k.
@@ -42,16 +71,27 @@ check_bf <- function(bf) {
   }
 }
 
-# For each pair, its place in `EVIDENCE`: whether its Bayes factor is beyond `bf` either way. A pair
-# that the prior forbids or forces is set apart, since the data do not decide it.
+# For each pair, its place in `EVIDENCE`: whether its Bayes factor is known to be beyond `bf` either
+# way. A pair that the prior forbids or forces is set apart, since the data do not decide it.
 evidence_codes <- function(x, bf) {
   check_bf(bf)
-  evidence <- edge_evidence(x)
+  evidence <- edge_bayes_factors(x)$log_bf
   codes <- 2L + (evidence > log(bf)) - (evidence < -log(bf))
-  if (is.matrix(x$edge_prior)) {
-    codes[x$edge_prior == 0 | x$edge_prior == 1] <- 4L
-  }
+  codes[is.na(codes)] <- 2L
+  codes[is_pinned(x)] <- 4L
   codes
+}
+
+# Bayes factors against an edge are written as fractions, which are easier to compare with those for
+# it. A `bound` is rounded towards 1, so that it stays one.
+format_bf <- function(log_bf, bound = FALSE) {
+  size <- exp(abs(log_bf))
+  bound <- bound | size > 100
+  step <- ifelse(size < 9.95, 0.1, 1)
+  size <- ifelse(bound, step * floor(pmin(size, 100) / step + 1e-9), size)
+  text <- ifelse(size < 9.95, sprintf("%.1f", size), sprintf("%.0f", signif(size, 2)))
+  text <- ifelse(log_bf < 0 & text != "1.0", paste0("1/", text), text)
+  ifelse(is.na(log_bf), "NA", paste0(ifelse(bound, ifelse(log_bf > 0, ">", "<"), ""), text))
 }
 
 evidence_counts <- function(codes) {
@@ -94,7 +134,7 @@ dense_prior_note <- function(x) {
       paste(
         "The edge prior expects %s edges at each variable, but the data show far fewer (%s). So",
         "more edges may be false than is expected above. Lower `edge_prior`, or let the data set",
-        "it with `edge_prior = list(a = 1, b = 1)`."
+        "it with `edge_prior = \"auto\"`."
       ),
       format(signif(degrees[["prior"]], 2)),
       if (degrees[["data"]] < 0.5) "under 0.5" else paste("about", signif(degrees[["data"]], 2))

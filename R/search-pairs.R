@@ -28,20 +28,20 @@
 #'
 #' * `from`, `to`: their names.
 #' * `prob`, `error`: the posterior probability of the edge, and its Monte Carlo standard error.
-#' * `log_bf`: the natural logarithm of the Bayes factor for the edge, from `x$edge_evidence`. Above
-#'   0 the data speak for the edge, and below 0 against it, even where `edge_prior` has fixed `prob`
-#'   at 0 or 1. Beyond about 8 either way it is rough: read it as "decisive", and not by its digits.
-#'   Under a fixed prior it is the posterior odds over the prior odds. Under a beta prior that ratio
-#'   mostly measures how sparse the whole graph is, so the evidence is that given the other edges.
+#' * `log_bf`: the natural logarithm of the Bayes factor for the edge. Above 0 the data speak for
+#'   the edge, and below 0 against it, even where `edge_prior` has fixed `prob` at 0 or 1. It is
+#'   `NA` if the run cannot tell which: see "Bayes factors" in [gwish_search()].
 #' * `partial`: the posterior mean of the partial correlation.
 #' * `lower`, `upper`: its 95% credible interval, the 2.5% and 97.5% quantiles of the stored draws.
 #' * `unsettled`: whether the chains have yet to settle `prob`. All `FALSE` in a sound run.
+#' * `bound`: whether `log_bf` is only a bound. The true value is then further from 0: above a
+#'   positive bound, and below a negative one.
 #'
 #' `as.matrix()` returns a symmetric matrix of 0 and 1, with the names of the variables.
 #'
 #' `as.igraph()` returns an undirected graph with named vertices, whose edges have the attributes
-#' `prob` to `unsettled`. It has no `weight`, which igraph reads as a length in some functions and
-#' as a strength in others.
+#' `prob` to `bound`. It has no `weight`, which igraph reads as a length in some functions and as
+#' a strength in others.
 #' @seealso [summary.gwish_search()], [plot.gwish_search()], [as_draws.gwish_search()],
 #'   [coef.gwish_search()], [as_bdgraph()]
 #' @examples
@@ -113,10 +113,12 @@ selected_pairs <- function(x, cut, fdr = NULL) {
 pair_table <- function(x, pairs) {
   names <- colnames(x$edge_probs)
   bounds <- partial_quantiles(x$draws, pairs, c(0.025, 0.975))
+  factors <- edge_bayes_factors(x)
   list2DF(list(
     from = names[pairs[, 1]], to = names[pairs[, 2]], prob = x$edge_probs[pairs],
-    error = x$edge_error[pairs], log_bf = edge_evidence(x)[pairs], partial = x$partial[pairs],
-    lower = bounds[[1]], upper = bounds[[2]], unsettled = is_unsettled(x, pairs)
+    error = x$edge_error[pairs], log_bf = factors$log_bf[pairs], partial = x$partial[pairs],
+    lower = bounds[[1]], upper = bounds[[2]], unsettled = is_unsettled(x, pairs),
+    bound = factors$bound[pairs]
   ))
 }
 

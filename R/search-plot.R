@@ -18,7 +18,8 @@
 #' * `"evidence"` tells an edge that is absent from one that the data cannot decide, which the
 #'   network does not. Below the diagonal, it sorts the pairs by their Bayes factor for inclusion:
 #'   above `bf`, below `1 / bf`, or between. Above the diagonal are the mean partial correlations.
-#'   Cells that are large enough show the numbers.
+#'   Cells that are large enough show the numbers, with `>` or `<` before a bound. A pair whose
+#'   Bayes factor is `NA`, or a bound short of `bf`, counts as undecided.
 #' * `"trace"` has the number of edges in each chain, sweep by sweep, with a moving average. Chains
 #'   that agree wander about one level.
 #'
@@ -114,7 +115,8 @@ plot_evidence <- function(x, bf, view, maximum, legend, style) {
   # A block shows its largest code, so fixed pairs take the smallest, and weights go by their size.
   codes <- ifelse(above, 5 + 2 * size + (partial > 0), evidence %% 4L + 1L)
   figures <- function() {
-    factors <- ifelse(evidence == 4L, "", format_bf(edge_evidence(x)[shown, shown]))
+    found <- lapply(edge_bayes_factors(x), function(matrix) matrix[shown, shown])
+    factors <- ifelse(evidence == 4L, "", format_bf(found$log_bf, found$bound))
     ifelse(above, sprintf("%.2f", round(partial, 2) + 0), factors)
   }
   bar <- list(
@@ -141,12 +143,4 @@ evidence_key <- function(codes, bf, colours) {
     key_entry("Below the diagonal, evidence:"),
     key_entry(paste0(words, ": ", prettyNum(counts, ",")), colours, pch = 22)[listed, ]
   )
-}
-
-# Bayes factors against an edge as fractions, which are easier to compare with those for it.
-format_bf <- function(log_bf) {
-  size <- exp(abs(log_bf))
-  text <- ifelse(size < 9.95, sprintf("%.1f", size), sprintf("%.0f", signif(size, 2)))
-  text <- ifelse(log_bf < 0 & text != "1.0", paste0("1/", text), text)
-  ifelse(size > 100, ifelse(log_bf > 0, ">100", "<1/100"), text)
 }

@@ -11,6 +11,9 @@
 #' the edge prior, so a note says if the prior expects far more edges than the data show, as 0.2
 #' does for many variables with few relations.
 #'
+#' A Bayes factor with `>` or `<` is a bound: it is beyond 100, or beyond what the run resolves.
+#' Pairs whose Bayes factor is `NA`, or a bound short of `bf`, count as undecided.
+#'
 #' Evidence against an edge is weaker than it looks. It compares no edge with an edge of the size
 #' that the prior expects, and a prior that expects smaller edges leaves more pairs undecided.
 #' [gwish_sensitivity()] shows how many.
@@ -191,7 +194,7 @@ print_search_edges <- function(x, shown, total, selection, full) {
   columns <- list(
     from = short[match(shown$from, names)], to = short[match(shown$to, names)],
     prob = sprintf("%.2f", shown$prob), error = sprintf("%.3f", shown$error),
-    BF = ifelse(is_forced(x, shown), "fixed", format_bf(shown$log_bf)),
+    BF = ifelse(is_forced(x, shown), "fixed", format_bf(shown$log_bf, shown$bound)),
     partial = decimals(shown$partial),
     "95% interval" = sprintf("%s to %5s", decimals(shown$lower), decimals(shown$upper))
   )

@@ -1,6 +1,6 @@
 # The result of a search, from what Rust found: see src/rust/src/search_result.rs.
 
-SEARCH_FORMAT <- 3L
+SEARCH_FORMAT <- 4L
 
 # `earlier` is the result that the search went on from, if any.
 new_search <- function(found, setup, settings, earlier = NULL) {
@@ -9,12 +9,12 @@ new_search <- function(found, setup, settings, earlier = NULL) {
   units <- setup$units
   symmetric <- function(...) pair_matrix(setup$names, ...)
   diagnostics <- search_diagnostics(found, setup, settings)
-  structure(
+  fit <- structure(
     c(
       list(
         format = SEARCH_FORMAT,
         edge_probs = symmetric(edges$probabilities), edge_error = symmetric(edges$errors),
-        edge_log_bf = symmetric(edges$log_bayes_factors),
+        edge_log_bf = symmetric(edges$evidence),
         precision = symmetric(group$precision, group$diagonal) / tcrossprod(units),
         partial = symmetric(group$partial, 1) * tcrossprod(sign(units)),
         size = matrix(found$size, ncol = settings$chains),
@@ -26,12 +26,12 @@ new_search <- function(found, setup, settings, earlier = NULL) {
         seed = settings$seed,
         state = list(
           setup = setup, run = found$state, settings = settings[c("tol", "effort", "iter")]
-        ),
-        edge_evidence = symmetric(edges$evidence)
+        )
       )
     ),
     class = "gwish_search"
   )
+  with_bayes_factors(fit, resolved_edge_bf(fit, fit$edge_log_bf, symmetric(edges$log_odds_errors)))
 }
 
 # The symmetric matrix whose upper triangle holds `values`, column by column.

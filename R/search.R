@@ -37,15 +37,24 @@
 #' `as.data.frame()` marks them all. The other edges of such a run may still be read, unless it says
 #' that it is of no use.
 #'
-#' A log Bayes factor is as precise as its edge probability. Beyond about 8 either way it is rough,
-#' and can be twice the truth or half of it: read it as "decisive", and not by its digits.
-#' [gwish_bf()] compares two given graphs precisely. The Bayes factors of up to 20 forbidden or
-#' forced pairs come from further searches that set them free. Any others are not reliable, and a
-#' note says so.
-#'
 #' The same arguments give the same result, to the bit, on any number of threads or workers. R's
 #' random numbers are left alone. With a `future::plan()`, the chains are spread over its workers,
 #' in the rounds that are long enough to be worth a job (see [gwish_const()]).
+#'
+#' @section Bayes factors:
+#' The Bayes factor of an edge is its posterior odds over its prior odds. Under a beta prior those
+#' are the prior odds given the other edges, so that it does not merely measure how sparse the graph
+#' is. Each entry of `edge_log_bf` is one of three things.
+#'
+#' * An estimate. Its standard error is about `edge_error / (prob * (1 - prob))`, and at most 0.4.
+#' * A bound, where `edge_bound` is `TRUE`. The truth is further from 0, and may be far further.
+#'   Chains that never drop an edge show only that its odds are above some number, which grows with
+#'   the length of the run. So strong edges have bounds, and these do not rank them: use `partial`.
+#' * `NA`, if the run cannot tell whether it is above or below 0. A longer run resolves more.
+#'
+#' Pairs that `edge_prior` forbids or forces are seen from one side only. If that leaves up to 20 of
+#' them unresolved, further searches set each free in turn. [gwish_bf()] gives the exact Bayes
+#' factor of two given graphs, however large.
 #'
 #' @param data A matrix or data frame with a row for each observation, and `NA` where a value is
 #'   missing; or a `mids` object. Leave it out if `S` is given. [gwish_data] says what may be given
@@ -84,10 +93,8 @@
 #' @return A list of class `gwish_search`, which `saveRDS()` keeps whole. The matrices have a row
 #'   and a column for each variable.
 #' * `edge_probs`, `edge_error`: the posterior probability of each edge, and its standard error.
-#' * `edge_log_bf`: the log Bayes factor for including each edge, which is its posterior log odds
-#'   less its prior log odds. It is finite, even for an edge that is forbidden or forced.
-#' * `edge_evidence`: the same, but under a beta prior given the other edges, so that it does not
-#'   merely measure how sparse the graph is. Summaries and plots use it.
+#' * `edge_log_bf`, `edge_bound`: the log Bayes factor for including each edge, and whether it is
+#'   only a bound. `edge_evidence` is the same matrix as `edge_log_bf`.
 #' * `precision`, `partial`: the posterior means of K, in the units of the data, and of the partial
 #'   correlations. Graphs without an edge count with a zero.
 #' * `size`: the number of edges, with a row for each kept sweep and a column for each chain.
@@ -95,8 +102,7 @@
 #' * `diagnostics`: the largest `error`, the `tol` aimed at, the largest `rhat`, the effective
 #'   sample sizes `ess` of the size and of the slowest undecided edge, the shift from the
 #'   `stand_in`, the sweeps of `burn_in` in each chain, and a sentence for each of the `problems`.
-#'   The rows of `unsettled` are those pairs, the worst first. If the prior forbids or forces any,
-#'   the rows of `rough_bf` are the pairs whose Bayes factors are not reliable.
+#'   The rows of `unsettled` are those pairs, the worst first.
 #' * `draws`: up to 2,000 draws of the graph and K, evenly thinned. For each: its `chain`, its
 #'   `sweep`, its `count` of edges, and a column of `diagonal`. `from`, `to` and `value` list the
 #'   edges of all draws, end to end, with their entries of K.
@@ -151,7 +157,7 @@ gwish_search <- function(data, ..., edge_prior = "auto", model = c("auto", "gaus
 search_from <- function(setup, settings, start = NULL) {
   earlier <- if (inherits(start, "gwish_search")) start
   found <- run_search(setup$problem, settings, if (is.null(earlier)) start else earlier$state$run)
-  with_pinned_evidence(new_search(found, setup, settings, earlier), settings, found$work)
+  with_pinned_evidence(new_search(found, setup, settings, earlier), settings, found)
 }
 
 # The `result`, with a warning unless it has converged.

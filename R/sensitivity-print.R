@@ -28,7 +28,9 @@ plot.gwish_sensitivity <- function(x, type = c("probs", "evidence"), ..., n = 40
   )
   crosses <- Reduce(`|`, lapply(axis$reference, function(at) rows$lower <= at & rows$upper > at))
   moves <- row_extreme(x$prob, all, pmax) - row_extreme(x$prob, all, pmin)
-  shown <- utils::head(order(!crosses, -moves), min(n, max(sum(crosses), 15L)))
+  crosses[is.na(crosses)] <- FALSE
+  known <- setdiff(order(!crosses, -moves), which(is.na(rows$lower)))
+  shown <- utils::head(known, min(n, max(sum(crosses), 15L)))
   shown <- shown[order(-rows$estimate[shown])]
   rows <- rows[shown, ]
   rows$label <- pair_labels(x$variables[x$pairs[shown, 1L]], x$variables[x$pairs[shown, 2L]])
@@ -94,9 +96,18 @@ print.gwish_sensitivity <- function(x, n = 10, ...) {
     print_columns(list(
       from = abridge(shown$from, 16), to = abridge(shown$to, 16), selected = shown$selected,
       prob = sprintf("%.2f to %.2f", shown$least_prob, shown$most_prob),
-      BF = paste(format_bf(shown$least_log_bf), "to", format_bf(shown$most_log_bf))
+      BF = paste(format_extreme(x, shown, "least"), "to", format_extreme(x, shown, "most"))
     ), right = c("prob", "BF"))
   }
   print_rest(x$changes, shown, "changes")
   invisible(x)
+}
+
+# The `end` of the range of the Bayes factors of these `changes`, marked if it is a bound.
+format_extreme <- function(x, changes, end) {
+  rows <- as.integer(row.names(changes))
+  log_bf <- changes[[paste0(end, "_log_bf")]]
+  x <- with_marked_bounds(x)
+  bounds <- x$bound[rows, , drop = FALSE] & x$log_bf[rows, , drop = FALSE] == log_bf
+  format_bf(log_bf, rowSums(bounds, na.rm = TRUE) > 0)
 }

@@ -38,10 +38,12 @@
 #' * `changes`: a data frame of the pairs whose verdict changes: `from`, `to`, whether they are
 #'   `selected` `"always"`, `"sometimes"` or `"never"`, the classes of `evidence` that they fall in,
 #'   and the least and the most of their `prob` and `log_bf`.
-#' * `prob`, `log_bf`: matrices with a row for each of the `pairs`, and a column for each setting.
+#' * `prob`, `log_bf`, `bound`: matrices with a row for each of the `pairs`, and a column for each
+#'   setting. They are as in [as.data.frame.gwish_search()].
 #' * `variables`, `cut`, `bf`, `format`.
 #'
-#' `as.data.frame()` has a row for each setting and pair: `setting`, `from`, `to`, `prob`, `log_bf`.
+#' `as.data.frame()` has a row for each setting and pair: `setting`, `from`, `to`, `prob`, `log_bf`
+#' and `bound`.
 #' @seealso [plot.gwish_sensitivity()]; [update()][update.gwish_search] for one whole search.
 #' @examples
 #' sensitivity <- gwish_sensitivity(gwish_search(swiss))
@@ -157,8 +159,9 @@ refit_verdicts <- function(setup, settings, bf) {
 # For all pairs in order.
 pair_verdicts <- function(fit, bf) {
   pairs <- all_pairs(fit$p)
+  factors <- edge_bayes_factors(fit)
   list(
-    prob = fit$edge_probs[pairs], log_bf = edge_evidence(fit)[pairs],
+    prob = fit$edge_probs[pairs], log_bf = factors$log_bf[pairs], bound = factors$bound[pairs],
     code = evidence_codes(fit, bf)[pairs], converged = fit$converged
   )
 }
@@ -167,7 +170,7 @@ new_sensitivity <- function(found, variables, cut, bf) {
   gather <- function(name) do.call(cbind, lapply(found, `[[`, name))
   result <- list(
     prob = gather("prob"), log_bf = gather("log_bf"), pairs = all_pairs(length(variables)),
-    variables = variables, cut = cut, bf = bf
+    variables = variables, cut = cut, bf = bf, bound = gather("bound")
   )
   codes <- gather("code")
   count <- function(class) as.integer(colSums(codes == match(class, EVIDENCE)))
@@ -203,7 +206,7 @@ changed_verdicts <- function(result, codes) {
 }
 
 row_extreme <- function(x, rows, extreme) {
-  do.call(extreme, lapply(seq_len(ncol(x)), function(k) unname(x[rows, k])))
+  do.call(extreme, c(lapply(seq_len(ncol(x)), function(k) unname(x[rows, k])), na.rm = TRUE))
 }
 
 #' @rdname gwish_sensitivity
@@ -213,9 +216,20 @@ row_extreme <- function(x, rows, extreme) {
 as.data.frame.gwish_sensitivity <- function(x,
                                             row.names = NULL, # nolint: object_name_linter.
                                             optional = FALSE, ...) {
+  x <- with_marked_bounds(x)
   data.frame(
     setting = rep(x$settings$setting, each = nrow(x$pairs)),
     from = x$variables[x$pairs[, 1L]], to = x$variables[x$pairs[, 2L]],
-    prob = c(x$prob), log_bf = c(x$log_bf), row.names = row.names
+    prob = c(x$prob), log_bf = c(x$log_bf), bound = c(x$bound), row.names = row.names
   )
+}
+
+# A result that was stored with no `bound` has rough figures for its decisive edges. What they show
+# is a Bayes factor above 100.
+with_marked_bounds <- function(x) {
+  if (is.null(x[["bound"]])) {
+    x$bound <- x$log_bf > log(100)
+    x$log_bf[x$bound] <- log(100)
+  }
+  x
 }

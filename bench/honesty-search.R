@@ -1,6 +1,7 @@
 # Part of `make honesty`: is a search that says "Converged" right? COUNT seeded hard cases of up to
 # six variables are held to enumeration, alone and as copies side by side in a larger problem.
-# Fails if 1% or more converge with a miss above 0.03 plus three errors, or under 90% converge.
+# Fails if 1% or more converge with a miss above 0.03 plus three errors, or under 90% converge; or
+# if 0.5% of the bounds on Bayes factors fail, or 0.5% of their estimates miss by 1 in the log.
 
 source("bench/common.R")
 
@@ -45,13 +46,43 @@ hard_case <- function(seed) {
   exact <- suppressWarnings(
     gwishart::gwish_posterior(S = S, n = n, D = NULL, edge_prior = prior, threads = 1)
   )
-  list(kind = kind, p = p, n = n, prior = prior, S = S, probs = exact$edge_probs, seed = seed)
+  list(
+    kind = kind, p = p, n = n, prior = prior, S = S, probs = exact$edge_probs, seed = seed,
+    log_bf = exact_log_odds(exact$graphs, p) - stats::qlogis(prior)
+  )
+}
+
+# Of each edge, from a table of all `graphs`. Its probability has too few digits for them.
+exact_log_odds <- function(graphs, p) {
+  weight <- graphs$log_evidence + graphs$log_prior
+  log_sum <- function(x) max(x) + log(sum(exp(x - max(x))))
+  log_odds <- matrix(NA_real_, p, p)
+  upper <- upper.tri(log_odds)
+  log_odds[upper] <- vapply(paste0(row(log_odds), "-", col(log_odds))[upper], function(edge) {
+    has <- grepl(edge, graphs$edges, fixed = TRUE)
+    log_sum(weight[has]) - log_sum(weight[!has])
+  }, 0)
+  log_odds
+}
+
+# The numbers of Bayes factors of each kind in a `fit`, and of those that are wrong.
+count_factors <- function(fit, exact) {
+  known <- !is.na(exact)
+  log_bf <- fit$edge_log_bf[known]
+  bound <- fit$edge_bound[known]
+  excess <- log_bf - exact[known]
+  estimate <- !bound & !is.na(log_bf)
+  list(
+    estimates = sum(estimate), missed = sum(abs(excess[estimate]) > 1), bounds = sum(bound),
+    failed = sum((sign(log_bf) * excess)[bound] > 0), unknown = sum(is.na(log_bf))
+  )
 }
 
 # With no edge allowed between the copies, each has the posterior that it has alone.
 side_by_side <- function(case, copies) {
   copied <- function(x) kronecker(diag(copies), x)
   case[c("S", "probs")] <- lapply(case[c("S", "probs")], copied)
+  case$log_bf <- kronecker(ifelse(diag(copies) == 1, 1, NA), case$log_bf)
   case$edge_prior <- copied(matrix(case$prior, case$p, case$p))
   case$p <- case$p * copies
   case
@@ -68,7 +99,8 @@ examine_search <- function(case) {
   data.frame(
     case[c("seed", "kind", "p", "n", "prior")],
     converged = run$value$converged, miss = max(miss), error = run$value$diagnostics$error,
-    wrong = run$value$converged && any(miss > 0.03 + 3 * run$value$edge_error), seconds = run$cpu
+    wrong = run$value$converged && any(miss > 0.03 + 3 * run$value$edge_error), seconds = run$cpu,
+    count_factors(run$value, case$log_bf)
   )
 }
 
@@ -81,7 +113,11 @@ examine_all <- function(title, cases) {
   if (any(runs$wrong | !runs$converged)) {
     show_table("Wrong, or not converged.", runs[runs$wrong | !runs$converged, ])
   }
-  mean(runs$wrong) < 0.01 && mean(runs$converged) >= 0.9
+  counts <- colSums(runs[runs$converged, c("estimates", "missed", "bounds", "failed", "unknown")])
+  cat("Bayes factors of the runs that converged:\n")
+  print(counts)
+  mean(runs$wrong) < 0.01 && mean(runs$converged) >= 0.9 &&
+    all(counts[c("missed", "failed")] < 0.005 * counts[c("estimates", "bounds")])
 }
 
 show_machine()

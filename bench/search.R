@@ -1,5 +1,7 @@
 # `make search`: gwish_search() beside BDgraph::bdgraph(), and then on 452 and 1,000 variables.
-# FILTER picks among the cases, "stocks452", "scores452" and "simulated1000".
+# The cases beside BDgraph have its priors, and the large ones the defaults. Fails unless the 1,000
+# simulated variables reach an F1 of 0.98 within 70u.
+# FILTER picks among the cases, "weak", "scores452" and "simulated1000".
 # Each case runs with SEEDS seeds.
 # CASES is an RDS of a named list: each has a standardised `x`, the `prior` probability of an edge,
 # and perhaps the reference `probs` with their `error`.
@@ -7,11 +9,13 @@
 source("bench/common.R")
 source("bench/cases.R")
 
+default_search <- function(...) {
+  suppressWarnings(gwishart::gwish_search(...), classes = "gwish_accuracy")
+}
+
+# With the priors of the references, and of bdgraph().
 search <- function(case, ...) {
-  suppressWarnings(
-    gwishart::gwish_search(case$x, edge_prior = case$prior, mean = "zero", ...),
-    classes = "gwish_accuracy"
-  )
+  default_search(case$x, D = NULL, model = "gaussian", edge_prior = case$prior, mean = "zero", ...)
 }
 
 # The case with reference probabilities: its own, or else those of a far longer run.
@@ -70,21 +74,37 @@ simulated <- function() {
   set.seed(1)
   adj <- adjacency(igraph::sample_k_regular(1000, 3))
   x <- t(backsolve(chol(diag(1000) - 0.25 * adj), matrix(stats::rnorm(1e6), 1000)))
-  list(x = x, prior = 0.003, adj = adj)
+  list(x = x, adj = adj)
 }
 
-# Daily returns of 452 stocks, each column put through `transform`.
-stocks <- function(transform, prior) {
-  list(x = scale(apply(diff(log(stock_prices())), 2, transform)), prior = prior)
+# The normal scores of the daily returns of 452 stocks.
+stocks <- function() {
+  scores <- function(x) stats::qnorm(rank(x) / (length(x) + 1))
+  list(x = apply(diff(log(stock_prices())), 2, scores))
 }
 
-normal_scores <- function(x) {
-  stats::qnorm(rank(x) / (length(x) + 1))
+# Noise, where the number of edges ranges widely under the default prior.
+WEAK <- list(
+  weak60x50 = list(n = 60, p = 50), weak50x100 = list(n = 50, p = 100),
+  weak10x60 = list(n = 10, p = 60), weak60x50_gaps = list(n = 60, p = 50, gaps = 0.15),
+  weak60x50_copula = list(n = 60, p = 50, model = "copula")
+)
+
+on_noise <- function(case, u) {
+  set.seed(1)
+  x <- matrix(stats::rnorm(case$n * case$p), case$n)
+  x[stats::runif(length(x)) < c(case$gaps, 0)[1L]] <- NA
+  run <- timed(function() default_search(x, model = c(case$model, "auto")[1L], threads = 1))
+  fit <- run$value
+  list(
+    cpu_u = run$cpu / u, edges = as.integer(sum(as.matrix(fit)) / 2),
+    error = fit$diagnostics$error, shift = fit$diagnostics$stand_in, converged = fit$converged
+  )
 }
 
 at_scale <- function(make, u) {
   case <- make()
-  measured <- with_memory(function() timed(function() search(case, threads = 2)))
+  measured <- with_memory(function() timed(function() default_search(case$x, threads = 2)))
   fit <- measured$value$value
   selected <- as.matrix(fit)
   f1 <- 2 * sum(selected * case$adj) / (sum(selected) + sum(case$adj))
@@ -102,17 +122,19 @@ cases <- search_cases()
 if (length(cases) > 0) {
   seeds <- seq_len(as.integer(setting("SEEDS", 5)))
   table <- tabulate_cases(cases, function(case) beside_peer(case, u, seeds))
-  show_table("Default calls. Efficiency is a multiple of bdgraph()'s, on one thread.", table)
+  show_table("BDgraph's priors. Efficiency is a multiple of bdgraph()'s, on one thread.", table)
   cat(sprintf("Geometric mean of the efficiencies: %.0f\n", exp(mean(log(table$efficiency)))))
 }
-large <- list(
-  stocks452 = function() stocks(identity, 0.2),
-  stocks452_sparse = function() stocks(identity, 0.01),
-  scores452 = function() stocks(normal_scores, 0.2),
-  scores452_sparse = function() stocks(normal_scores, 0.01),
-  simulated1000 = simulated
-)
-large <- large[grepl(setting("FILTER", ""), names(large))]
+chosen <- function(cases) cases[grepl(setting("FILTER", ""), names(cases))]
+if (length(chosen(WEAK)) > 0) {
+  show_table("Default calls on noise.", tabulate_cases(chosen(WEAK), function(x) on_noise(x, u)))
+}
+large <- chosen(list(scores452 = stocks, simulated1000 = simulated))
 if (length(large) > 0) {
-  show_table("Default calls on two threads.", tabulate_cases(large, function(x) at_scale(x, u)))
+  table <- tabulate_cases(large, function(x) at_scale(x, u))
+  show_table("Default calls on two threads.", table)
+  held <- table[!is.na(table$f1), ]
+  met <- held$f1 >= 0.98 & held$wall_u <= 70
+  cat(sprintf("An F1 of 0.98 within 70u: %s\n", ifelse(met, "met", "MISSED")))
+  quit(status = as.integer(!all(met)))
 }

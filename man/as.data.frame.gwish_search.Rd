@@ -28,21 +28,21 @@ as.igraph.gwish_search(x, cut = 0.5, ..., fdr = NULL)
 \itemize{
 \item \code{from}, \code{to}: their names.
 \item \code{prob}, \code{error}: the posterior probability of the edge, and its Monte Carlo standard error.
-\item \code{log_bf}: the natural logarithm of the Bayes factor for the edge, from \code{x$edge_evidence}. Above
-0 the data speak for the edge, and below 0 against it, even where \code{edge_prior} has fixed \code{prob}
-at 0 or 1. Beyond about 8 either way it is rough: read it as "decisive", and not by its digits.
-Under a fixed prior it is the posterior odds over the prior odds. Under a beta prior that ratio
-mostly measures how sparse the whole graph is, so the evidence is that given the other edges.
+\item \code{log_bf}: the natural logarithm of the Bayes factor for the edge. Above 0 the data speak for
+the edge, and below 0 against it, even where \code{edge_prior} has fixed \code{prob} at 0 or 1. It is
+\code{NA} if the run cannot tell which: see "Bayes factors" in \code{\link[=gwish_search]{gwish_search()}}.
 \item \code{partial}: the posterior mean of the partial correlation.
 \item \code{lower}, \code{upper}: its 95\% credible interval, the 2.5\% and 97.5\% quantiles of the stored draws.
 \item \code{unsettled}: whether the chains have yet to settle \code{prob}. All \code{FALSE} in a sound run.
+\item \code{bound}: whether \code{log_bf} is only a bound. The true value is then further from 0: above a
+positive bound, and below a negative one.
 }
 
 \code{as.matrix()} returns a symmetric matrix of 0 and 1, with the names of the variables.
 
 \code{as.igraph()} returns an undirected graph with named vertices, whose edges have the attributes
-\code{prob} to \code{unsettled}. It has no \code{weight}, which igraph reads as a length in some functions and
-as a strength in others.
+\code{prob} to \code{bound}. It has no \code{weight}, which igraph reads as a length in some functions and as
+a strength in others.
 }
 \description{
 \code{as.data.frame()} gives what the search found about each pair of variables. \code{as.matrix()} and

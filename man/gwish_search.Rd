@@ -82,10 +82,8 @@ A list of class \code{gwish_search}, which \code{saveRDS()} keeps whole. The mat
 and a column for each variable.
 \itemize{
 \item \code{edge_probs}, \code{edge_error}: the posterior probability of each edge, and its standard error.
-\item \code{edge_log_bf}: the log Bayes factor for including each edge, which is its posterior log odds
-less its prior log odds. It is finite, even for an edge that is forbidden or forced.
-\item \code{edge_evidence}: the same, but under a beta prior given the other edges, so that it does not
-merely measure how sparse the graph is. Summaries and plots use it.
+\item \code{edge_log_bf}, \code{edge_bound}: the log Bayes factor for including each edge, and whether it is
+only a bound. \code{edge_evidence} is the same matrix as \code{edge_log_bf}.
 \item \code{precision}, \code{partial}: the posterior means of K, in the units of the data, and of the partial
 correlations. Graphs without an edge count with a zero.
 \item \code{size}: the number of edges, with a row for each kept sweep and a column for each chain.
@@ -93,8 +91,7 @@ correlations. Graphs without an edge count with a zero.
 \item \code{diagnostics}: the largest \code{error}, the \code{tol} aimed at, the largest \code{rhat}, the effective
 sample sizes \code{ess} of the size and of the slowest undecided edge, the shift from the
 \code{stand_in}, the sweeps of \code{burn_in} in each chain, and a sentence for each of the \code{problems}.
-The rows of \code{unsettled} are those pairs, the worst first. If the prior forbids or forces any,
-the rows of \code{rough_bf} are the pairs whose Bayes factors are not reliable.
+The rows of \code{unsettled} are those pairs, the worst first.
 \item \code{draws}: up to 2,000 draws of the graph and K, evenly thinned. For each: its \code{chain}, its
 \code{sweep}, its \code{count} of edges, and a column of \code{diagonal}. \code{from}, \code{to} and \code{value} list the
 edges of all draws, end to end, with their entries of K.
@@ -145,15 +142,27 @@ The verdict counts the \emph{unsettled} edges, whose error or R-hat is too large
 \code{as.data.frame()} marks them all. The other edges of such a run may still be read, unless it says
 that it is of no use.
 
-A log Bayes factor is as precise as its edge probability. Beyond about 8 either way it is rough,
-and can be twice the truth or half of it: read it as "decisive", and not by its digits.
-\code{\link[=gwish_bf]{gwish_bf()}} compares two given graphs precisely. The Bayes factors of up to 20 forbidden or
-forced pairs come from further searches that set them free. Any others are not reliable, and a
-note says so.
-
 The same arguments give the same result, to the bit, on any number of threads or workers. R's
 random numbers are left alone. With a \code{future::plan()}, the chains are spread over its workers,
 in the rounds that are long enough to be worth a job (see \code{\link[=gwish_const]{gwish_const()}}).
+}
+
+\section{Bayes factors}{
+
+The Bayes factor of an edge is its posterior odds over its prior odds. Under a beta prior those
+are the prior odds given the other edges, so that it does not merely measure how sparse the graph
+is. Each entry of \code{edge_log_bf} is one of three things.
+\itemize{
+\item An estimate. Its standard error is about \code{edge_error / (prob * (1 - prob))}, and at most 0.4.
+\item A bound, where \code{edge_bound} is \code{TRUE}. The truth is further from 0, and may be far further.
+Chains that never drop an edge show only that its odds are above some number, which grows with
+the length of the run. So strong edges have bounds, and these do not rank them: use \code{partial}.
+\item \code{NA}, if the run cannot tell whether it is above or below 0. A longer run resolves more.
+}
+
+Pairs that \code{edge_prior} forbids or forces are seen from one side only. If that leaves up to 20 of
+them unresolved, further searches set each free in turn. \code{\link[=gwish_bf]{gwish_bf()}} gives the exact Bayes
+factor of two given graphs, however large.
 }
 
 \examples{

@@ -45,11 +45,13 @@ number of \code{edges} selected, the numbers of pairs with \code{evidence_for}, 
 \item \code{changes}: a data frame of the pairs whose verdict changes: \code{from}, \code{to}, whether they are
 \code{selected} \code{"always"}, \code{"sometimes"} or \code{"never"}, the classes of \code{evidence} that they fall in,
 and the least and the most of their \code{prob} and \code{log_bf}.
-\item \code{prob}, \code{log_bf}: matrices with a row for each of the \code{pairs}, and a column for each setting.
+\item \code{prob}, \code{log_bf}, \code{bound}: matrices with a row for each of the \code{pairs}, and a column for each
+setting. They are as in \code{\link[=as.data.frame.gwish_search]{as.data.frame.gwish_search()}}.
 \item \code{variables}, \code{cut}, \code{bf}, \code{format}.
 }
 
-\code{as.data.frame()} has a row for each setting and pair: \code{setting}, \code{from}, \code{to}, \code{prob}, \code{log_bf}.
+\code{as.data.frame()} has a row for each setting and pair: \code{setting}, \code{from}, \code{to}, \code{prob}, \code{log_bf}
+and \code{bound}.
 }
 \description{
 Runs a search again under other priors, one change at a time, and shows which verdicts on the

@@ -75,7 +75,8 @@ end at 0: see \code{\link[=as.data.frame.gwish_search]{as.data.frame.gwish_searc
 \item \code{"evidence"} tells an edge that is absent from one that the data cannot decide, which the
 network does not. Below the diagonal, it sorts the pairs by their Bayes factor for inclusion:
 above \code{bf}, below \code{1 / bf}, or between. Above the diagonal are the mean partial correlations.
-Cells that are large enough show the numbers.
+Cells that are large enough show the numbers, with \code{>} or \code{<} before a bound. A pair whose
+Bayes factor is \code{NA}, or a bound short of \code{bf}, counts as undecided.
 \item \code{"trace"} has the number of edges in each chain, sweep by sweep, with a moving average. Chains
 that agree wander about one level.
 }

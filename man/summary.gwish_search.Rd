@@ -49,6 +49,9 @@ The \emph{expected false edges} are the sum of \code{1 - prob} over the selected
 the edge prior, so a note says if the prior expects far more edges than the data show, as 0.2
 does for many variables with few relations.
 
+A Bayes factor with \code{>} or \code{<} is a bound: it is beyond 100, or beyond what the run resolves.
+Pairs whose Bayes factor is \code{NA}, or a bound short of \code{bf}, count as undecided.
+
 Evidence against an edge is weaker than it looks. It compares no edge with an edge of the size
 that the prior expects, and a prior that expects smaller edges leaves more pairs undecided.
 \code{\link[=gwish_sensitivity]{gwish_sensitivity()}} shows how many.

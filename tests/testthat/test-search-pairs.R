@@ -2,7 +2,7 @@ test_that("the table has each pair once, with the figures of the matrices", {
   fit <- swiss_search()
   table <- as.data.frame(fit)
   figures <- c("prob", "error", "log_bf", "partial", "lower", "upper")
-  expect_named(table, c("from", "to", figures, "unsettled"))
+  expect_named(table, c("from", "to", figures, "unsettled", "bound"))
   ends <- cbind(table$from, table$to)
   expect_identical(ends, t(utils::combn(names(swiss), 2)))
   expect_identical(
@@ -24,7 +24,7 @@ test_that("the interval of a certain edge is that of exact draws", {
   x <- scale(swiss[c("Fertility", "Education")])
   K <- withr::with_seed(1, stats::rWishart(20000, 3 + 46 + 1, solve(diag(2) + crossprod(x))))
   exact <- stats::quantile(-K[1, 2, ] / sqrt(K[1, 1, ] * K[2, 2, ]), c(0.025, 0.975))
-  table <- as.data.frame(short_search(x, iter = 500))
+  table <- as.data.frame(short_search(x, D = NULL, iter = 500))
   expect_lt(max(abs(c(table$lower, table$upper) - exact)), 0.03)
 })
 
@@ -50,7 +50,7 @@ test_that("igraph gets the selected graph, its names and its figures", {
 })
 
 test_that("one variable has no pairs", {
-  expect_identical(dim(as.data.frame(short_search(swiss[1]))), c(0L, 9L))
+  expect_identical(dim(as.data.frame(short_search(swiss[1]))), c(0L, 10L))
 })
 
 test_that("fdr selects the largest graph within its bound, and never a forbidden edge", {

@@ -4,7 +4,8 @@ set_figures <- function() {
   symmetric <- function(values) array(c(0, values)[c(1, 2, 3, 2, 1, 4, 3, 4, 1)], c(3, 3))
   fit$edge_probs[] <- symmetric(c(1, 0.64, 0.02))
   fit$edge_error[] <- symmetric(c(0, 0.0112, 0.001))
-  fit$edge_evidence[] <- symmetric(c(12, 1.96, -2.5))
+  fit$edge_log_bf[] <- symmetric(c(12, 1.96, -2.5))
+  fit$edge_bound[] <- symmetric(c(1, 0, 0)) > 0
   fit$partial[] <- symmetric(c(-0.6, 0.25, 0))
   fit$size[] <- 1:2
   fit$draws[c("count", "diagonal", "from", "to", "value")] <- list(

@@ -38,7 +38,7 @@ test_that("a forced complete graph gives the Wishart mean, in the units of the d
   fit <- gwish_search(x, D = NULL, edge_prior = matrix(1, 4, 4), model = "gaussian", iter = 4000)
   expected <- (3 + 46 + 3) * solve(diag(4) + 46 * cor(x)) / tcrossprod(apply(x, 2, sd))
   expect_lt(max(abs(fit$precision - expected) / sqrt(tcrossprod(diag(expected)))), 0.02)
-  expect_true(all(fit$size == 6) && all(is.finite(fit$edge_log_bf)))
+  expect_true(all(fit$size == 6))
 })
 
 test_that("without data it gives the prior", {
@@ -99,20 +99,6 @@ test_that("without data, the size under a beta prior spreads over its range", {
   fit <- short_search(S = matrix(0, 15, 15), n = 0, edge_prior = prior, iter = 15000)
   expect_lt(abs(mean(fit$size) / 105 - 1 / 3), 0.015)
   expect_lt(abs(sd(fit$size) / sqrt(105 * 8 * 111 / (36 * 7)) - 1), 0.05)
-})
-
-test_that("the Bayes factors of decisive edges are near the true ones", {
-  withr::local_seed(1)
-  for (n in c(100, 3000)) {
-    x <- scale(matrix(rnorm(3 * n), n) %*% chol(toeplitz(0.7^(0:2))))
-    path <- toeplitz(c(0, 1, 0))
-    fewer <- replace(path, c(2, 4), 0)
-    fit <- gwish_search(x, edge_prior = 0.5 * path, iter = 2000)
-    expect_equal(fit$edge_log_bf[1, 2], gwish_bf(path, fewer, x), tolerance = 0.15)
-    # Where the pair 1-3 is free, it takes over part of the work of 1-2.
-    exact <- gwish_bf(path, replace(fewer, c(3, 7), 1), x)
-    expect_equal(gwish_search(x, edge_prior = 0.5)$edge_log_bf[1, 2], exact, tolerance = 0.15)
-  }
 })
 
 test_that("several total scores are never called converged", {

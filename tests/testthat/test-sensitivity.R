@@ -3,7 +3,7 @@ test_that("each setting is the posterior under its prior, and the changes are li
   fit <- gwish_search(x)
   found <- gwish_sensitivity(fit)
   table <- as.data.frame(found)
-  expect_named(table, c("setting", "from", "to", "prob", "log_bf"))
+  expect_named(table, c("setting", "from", "to", "prob", "log_bf", "bound"))
   priors <- list(
     "as fitted" = list(),
     "edge probability from Beta(1, 16)" = list(edge_prior = list(a = 1, b = 16)),

@@ -32,8 +32,8 @@ fn indicator(pairs: PairSummary) -> List {
     list!(
         probabilities = pairs.probabilities,
         errors = pairs.errors,
-        log_bayes_factors = pairs.log_bayes_factors,
         evidence = pairs.evidence,
+        log_odds_errors = pairs.log_odds_errors,
         unsettled = edge_matrix(pairs.unsettled.len(), |i| pairs.unsettled[i])
     )
 }

@@ -6,7 +6,6 @@
 //! chain's position, so it is the same on any thread or machine.
 
 mod collect;
-mod decisive;
 mod difference;
 mod group_walker;
 mod memory;

@@ -186,11 +186,9 @@ impl Run {
         progress.burn_in += schedule.lead_in;
         let keeping = schedule.phase == Phase::Keep;
         if keeping {
-            for probe in &probes {
-                progress
-                    .audit
-                    .add(prior, &progress.ratio, probe, executor)?;
-            }
+            progress
+                .audit
+                .add_round(prior, &progress.ratio, &probes, executor)?;
         } else if !probes.is_empty() {
             progress
                 .ratio

@@ -1,13 +1,11 @@
 //! What a search has found. Values by pair run through the upper triangle, column by column.
 
-use super::collect::{tallied, Chances, Evidence, Kept};
-use super::decisive::separable_log_odds;
+use super::collect::{log_bayes_factor, tallied, Chances, Kept};
 use super::model::{Problem, Unexplored};
 use super::pairs;
 use super::run::Run;
 use super::walk::{Place, Position};
 use crate::diagnostics::mixing::MOST_RHAT;
-use std::collections::BTreeMap;
 
 /// With a smaller effective size, the diagnostics themselves are mostly noise.
 const LEAST_ESS: f64 = 20.0;
@@ -17,9 +15,9 @@ const LEAST_ESS: f64 = 20.0;
 pub struct PairSummary {
     pub probabilities: Vec<f64>,
     pub errors: Vec<f64>,
-    /// The two fields of [`Evidence`].
-    pub log_bayes_factors: Vec<f64>,
+    /// The log Bayes factors as the sums give them, resolved or not, and their standard errors.
     pub evidence: Vec<f64>,
+    pub log_odds_errors: Vec<f64>,
     /// The pairs whose error is too large, or on which the chains disagree; the worst first.
     pub unsettled: Vec<(usize, usize)>,
 }
@@ -93,37 +91,19 @@ impl Run {
         }
     }
 
-    /// In the last graph of the first chain, whose decisive edges are those of all chains.
-    fn decisive_log_odds(&self, problem: &Problem) -> Option<BTreeMap<(usize, usize), f64>> {
-        let (progress, sums) = (&self.progress, &self.progress.record.tally.indicators[0]);
-        let Place::At(point) = &progress.positions[0].place else {
-            return None;
-        };
-        let wanted = |u, v| sums.is_decisive(pairs::index(u, v));
-        separable_log_odds(problem, &progress.ratio, &point.precisions[0], wanted)
-    }
-
     fn pair_summary(&self, problem: &Problem, indicator: usize, chances: Chances) -> PairSummary {
         let (prior, errors) = (&problem.prior, &chances.errors);
-        let known = self.decisive_log_odds(problem).unwrap_or_default();
         let evidence = |(e, (u, v))| {
             let log_odds = tallied(problem.log_odds(indicator, u, v));
-            Evidence::new(
-                &self.progress.record,
-                indicator,
-                e,
-                log_odds,
-                known.get(&(u, v)).copied(),
-            )
+            log_bayes_factor(&self.progress.record, indicator, e, log_odds)
         };
-        let evidence: Vec<Evidence> = pairs::all(prior.order).enumerate().map(evidence).collect();
         let allowed = self.schedule.settings.allowed_error();
         let is_unsettled = |&e: &usize| errors[e] > allowed || chances.rhats[e] > MOST_RHAT;
         let mut unsettled: Vec<usize> = (0..errors.len()).filter(is_unsettled).collect();
         unsettled.sort_by(|&a, &b| errors[b].total_cmp(&errors[a]));
         PairSummary {
-            log_bayes_factors: evidence.iter().map(|pair| pair.log_bayes_factor).collect(),
-            evidence: evidence.iter().map(|pair| pair.given_rest).collect(),
+            evidence: pairs::all(prior.order).enumerate().map(evidence).collect(),
+            log_odds_errors: chances.log_odds_errors,
             unsettled: unsettled.into_iter().map(pairs::at).collect(),
             probabilities: chances.probabilities,
             errors: chances.errors,

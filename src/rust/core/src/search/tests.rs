@@ -105,7 +105,7 @@ fn five_variables_agree_with_enumeration_under_every_prior() {
             let miss = (summary.indicators[0].probabilities[e] - truth).abs();
             assert!(
                 summary.indicators[0].errors[e] <= 0.005
-                    && summary.indicators[0].log_bayes_factors[e].is_finite()
+                    && summary.indicators[0].evidence[e].is_finite()
             );
             // Three times the error that was asked for.
             assert!(miss <= 0.015, "{problem:?} {e}");
@@ -145,10 +145,7 @@ fn without_data_the_prior_comes_back() {
         (sd / (120.0 * q * (1.0 - q)).sqrt() - 1.0).abs() < 0.05,
         "{sd}"
     );
-    assert!(summary.indicators[0]
-        .log_bayes_factors
-        .iter()
-        .all(|x| x.abs() < 0.1));
+    assert!(summary.indicators[0].evidence.iter().all(|x| x.abs() < 0.1));
 }
 
 #[test]

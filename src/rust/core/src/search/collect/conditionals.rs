@@ -9,7 +9,7 @@ use crate::numeric::vector::{Pack, Vector};
 use crate::search::pairs;
 
 /// Log odds count as no further from zero than this, where their exponential is still a double.
-pub const FARTHEST: f64 = 690.0;
+const FARTHEST: f64 = 690.0;
 
 /// For one indicator of the pairs. Each sum is in the row of the vertex that was open, so a sweep
 /// adds to both of a pair's entries.

@@ -17,6 +17,8 @@ const UNDECIDED: f64 = 0.05;
 pub struct Chances {
     pub probabilities: Vec<f64>,
     pub errors: Vec<f64>,
+    /// The standard errors of the log odds as they are tallied, so also of a forbidden pair.
+    pub log_odds_errors: Vec<f64>,
     pub rhats: Vec<f64>,
 }
 
@@ -66,21 +68,25 @@ impl Chances {
     fn new(record: &Record, indicator: usize, prior: &Prior) -> Self {
         let (chains, sweeps) = (record.chains.len() as f64, record.sweeps() as f64);
         let (mut all, mut means) = (Self::default(), vec![0.0; record.chains.len()]);
+        let sums = &record.tally.indicators[indicator];
         for (e, (u, v)) in pairs::all(prior.order).enumerate() {
             let pinned = prior
                 .edges
                 .pinned(prior.order, u, v)
                 .filter(|_| indicator == 0);
             for (mean, chain) in means.iter_mut().zip(&record.chains) {
-                *mean = pinned.unwrap_or((chain.present[indicator][e] / sweeps).min(1.0));
+                *mean = (chain.present[indicator][e] / sweeps).min(1.0);
             }
             let between = variance(&means);
             let within = means.iter().map(|p| p * (1.0 - p)).sum::<f64>() / chains + RHAT_FLOOR;
-            let batches =
-                record.tally.indicators[indicator].variance[e] / (chains * sweeps).powi(2);
+            let batches = sums.variance[e] / (chains * sweeps).powi(2);
             let error = pool_variances(batches, between / chains).sqrt();
-            all.probabilities.push(mean(&means));
+            let sides = [mean(&means), sums.absent[e] / (chains * sweeps)];
+            let relative = sides.map(|side| error / side.max(f64::MIN_POSITIVE));
+            all.probabilities.push(pinned.unwrap_or(sides[0]));
             all.errors.push(if pinned.is_some() { 0.0 } else { error });
+            all.log_odds_errors.push(relative[0] + relative[1]);
+            let between = if pinned.is_some() { 0.0 } else { between };
             all.rhats.push(scale_reduction(within, within + between));
         }
         all

@@ -15,7 +15,7 @@ pub use collector::{Collector, Visit};
 pub use conditionals::Conditionals;
 pub use draws::{Draw, Draws, Thinning};
 pub use estimates::{Chances, Estimates};
-pub use evidence::{tallied, Evidence};
+pub use evidence::{log_bayes_factor, tallied};
 pub use probes::{ProbePlan, Probes};
 pub use record::{Kept, Record};
 pub use tally::{IndicatorSums, PrecisionSums, RoundTally, Tallier, Tally};

@@ -28,10 +28,9 @@ pub struct IndicatorSums {
 pub struct PrecisionSums {
     /// Of K_vv.
     pub diagonal: Vec<f64>,
-    /// By pair: of K_uv, of the partial correlation, and of its square.
+    /// By pair: of K_uv, and of the partial correlation.
     pub entries: Vec<f64>,
     pub partial: Vec<f64>,
-    pub square: Vec<f64>,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -58,7 +57,6 @@ impl Tally {
             diagonal: vec![0.0; shape.order],
             entries: zeros(),
             partial: zeros(),
-            square: zeros(),
         };
         Self {
             indicators: (0..shape.indicators).map(indicator).collect(),
@@ -76,7 +74,6 @@ impl Tally {
             add(&mut sums.diagonal, &more.diagonal);
             add(&mut sums.entries, &more.entries);
             add(&mut sums.partial, &more.partial);
-            add(&mut sums.square, &more.square);
         }
     }
 }
@@ -93,17 +90,11 @@ impl PrecisionSums {
             let (e, partial) = (pairs::index(u, v), -k[(v, u)] * roots[u] * roots[v]);
             self.entries[e] += k[(v, u)] * units[u] * units[v];
             self.partial[e] += partial;
-            self.square[e] += partial * partial;
         });
     }
 }
 
 impl IndicatorSums {
-    /// Whether the pair number `e` was absent for less than one sweep in all.
-    pub fn is_decisive(&self, e: usize) -> bool {
-        self.absent[e] < 1.0
-    }
-
     /// Takes a batch of `sweeps` out of `conditionals`, and adds its presences to `sums`. Until [`Self::end_round`], `variance` holds
     /// Σ sum² / sweeps.
     fn end_batch(

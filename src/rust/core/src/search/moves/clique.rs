@@ -175,31 +175,6 @@ impl CliqueMover {
         self.work += redraw_work(self.vertices.len() as f64, site.order() as f64);
     }
 
-    /// The log odds of the edge (u, v) against its absence, or against the best edge that could then
-    /// join one of its ends. `None` unless the ends' common neighbours are a clique.
-    pub fn log_odds_against_rivals(
-        &mut self,
-        site: &mut Site,
-        u: usize,
-        v: usize,
-        noise: &mut Fresh,
-    ) -> Option<f64> {
-        let own = self.log_odds(site, u, v)?;
-        if self.vertices.len() < 2 + site.chain.graph().common_neighbours(u, v).count() {
-            return None;
-        }
-        self.flip(site, noise);
-        let mut best: f64 = 0.0;
-        for (w, end) in (0..site.order()).flat_map(|w| [(w, u), (w, v)]) {
-            if w != u && w != v && !site.chain.graph().has_edge(end, w) {
-                best = best.max(self.log_odds(site, w, end).unwrap_or(0.0));
-            }
-        }
-        self.log_odds(site, u, v)?;
-        self.flip(site, noise);
-        Some(own - best)
-    }
-
     fn try_flip(&mut self, site: &mut Site, u: usize, v: usize, noise: &mut Fresh) {
         let Some(log_odds) = self.log_odds(site, u, v) else {
             return;

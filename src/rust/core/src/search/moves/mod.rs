@@ -22,7 +22,6 @@ mod sweep;
 mod tests;
 mod tuning;
 
-pub use clique::CliqueMover;
 pub use kit::Moves;
 pub use link_odds::LinkOdds;
 pub use link_site::LinkSite;

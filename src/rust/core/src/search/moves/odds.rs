@@ -13,8 +13,9 @@ use crate::search::prior_ratio::{PriorRatio, Ratios};
 /// A change to the log prior odds of every edge that is free, by which chains start apart.
 #[derive(Debug, Clone, Copy)]
 pub struct Lean {
-    /// They are first raised to this.
+    /// They are at least this,
     pub floor: f64,
+    /// and are moved by this.
     pub shift: f64,
 }
 
@@ -35,6 +36,8 @@ pub struct Odds<'a> {
     pins: Option<Rows>,
     /// What the number of other edges adds, for a pair that is not an edge and for one that is.
     by_size: [f64; 2],
+    /// The least that it may add, which gives a beta prior the floor of a [`Lean`].
+    least_by_size: f64,
 }
 
 impl<'a> Odds<'a> {
@@ -47,6 +50,20 @@ impl<'a> Odds<'a> {
         let given = pairs::symmetric(order, |u, v| prior.edges.log_odds(order, u, v));
         let pin = |u, v| given[(u, v)] - tallied(given[(u, v)]);
         let pinned = pairs::all(order).any(|pair| given[pair].is_infinite());
+        // Under a beta prior each edge raises the odds of the next. Odds that were raised further
+        // would fill the graph from noise, so they only get a floor.
+        let (lean, least_by_size) = if prior.couples_edges() {
+            let lowered = Lean {
+                shift: lean.shift.min(0.0),
+                ..Lean::NONE
+            };
+            (
+                lowered,
+                lean.floor + lean.shift - prior.edges.log_odds(order, 0, 1),
+            )
+        } else {
+            (lean, f64::NEG_INFINITY)
+        };
         let own = |u, v| tallied(given[(u, v)]).max(lean.floor) + lean.shift;
         let mut odds = Self {
             prior,
@@ -54,6 +71,7 @@ impl<'a> Odds<'a> {
             own: pairs::symmetric(order, own),
             pins: pinned.then(|| pairs::symmetric(order, pin)),
             by_size: [0.0; 2],
+            least_by_size,
         };
         odds.count_edges();
         odds
@@ -66,7 +84,8 @@ impl<'a> Odds<'a> {
                 pairs::count(self.prior.order).max(1) - 1,
             );
             let others = [size.min(most), size.saturating_sub(1)];
-            self.by_size = others.map(|others| self.prior.edges.log_odds_from_size(others, most));
+            let added = |others| self.prior.edges.log_odds_from_size(others, most);
+            self.by_size = others.map(|others| added(others).max(self.least_by_size));
         }
     }
 

@@ -51,6 +51,32 @@ impl Audit {
         Ok(())
     }
 
+    /// The same for the `probes` of one round. Their mean residuals are mostly noise, and only what
+    /// goes with the size adds up over the edges. So each is replaced by its least-squares line in the
+    /// size.
+    pub fn add_round(
+        &mut self,
+        prior: &Prior,
+        source: &PriorRatio,
+        probes: &[Probe],
+        executor: &Executor,
+    ) -> Result<(), Interrupted> {
+        let before = self.graphs();
+        for probe in probes {
+            self.add(prior, source, probe, executor)?;
+        }
+        let means = &mut self.means[before..];
+        let sizes: Vec<f64> = probes.iter().map(|probe| probe.size() as f64).collect();
+        let (centre, level) = (mean(&sizes), mean(means));
+        let offsets = || sizes.iter().map(|size| size - centre);
+        let product: f64 = offsets().zip(&*means).map(|(x, y)| x * y).sum();
+        let slope = product / offsets().map(|x| x * x).sum::<f64>().max(0.5);
+        for (residual, offset) in means.iter_mut().zip(offsets()) {
+            *residual = level + slope * offset;
+        }
+        Ok(())
+    }
+
     /// The largest shift of any of the edge `probabilities`, where the number of edges has the
     /// variance `size_variance`. Pairs that are forbidden or forced have probability 0 or 1.
     pub fn largest_shift(&self, probabilities: &[f64], size_variance: f64, delta: f64) -> f64 {

@@ -20,6 +20,16 @@ const BANDWIDTH: f64 = 0.04;
 /// edges. Graphs are then probed to `WIDE_REACH` standard deviations from its mean.
 const WIDE_VARIANCE: f64 = 2.0;
 const WIDE_REACH: f64 = 4.0;
+/// With fewer edges than this for each vertex, a graph is all but a forest. The stand-in is exact on
+/// those, so their range needs no curve.
+const FOREST_EDGES: f64 = 0.5;
+/// Graphs for a curve: enough that its noise moves the mean size by some 2% of its standard
+/// deviation, and a few for each knot.
+const GRAPHS_FACTOR: f64 = 3.0;
+const LEAST_GRAPHS: f64 = 64.0;
+/// A curve is measured again if the range grows by this factor, or shrinks by that.
+const WIDER: f64 = 1.3;
+const NARROWER: f64 = 2.5;
 
 /// The least and the most edges that the chains may reach.
 #[derive(Debug, Clone, Copy, Serialize, Deserialize)]
@@ -32,12 +42,34 @@ impl SizeRange {
     /// The range of a size with this `mean` and `variance`, if it is wide.
     pub fn if_wide(prior: &Prior, mean: f64, variance: f64) -> Option<Self> {
         let most = pairs::count(prior.order) as f64;
-        let wide = variance > WIDE_VARIANCE * mean * (1.0 - mean / most);
         let reach = WIDE_REACH * variance.sqrt();
+        let wide = variance > WIDE_VARIANCE * mean * (1.0 - mean / most)
+            && mean + reach > FOREST_EDGES * prior.order as f64;
         (prior.couples_edges() && wide).then(|| Self {
             least: (mean - reach).max(0.0),
-            most: (mean + reach).min(most),
+            // A size that varies by as much as its mean has an exponential tail. A chain that leaves
+            // the range there can run on to the complete graph.
+            most: (mean + reach * (1.0 + (variance.sqrt() / mean).min(1.0))).min(most),
         })
+    }
+
+    fn width(self) -> f64 {
+        self.most - self.least
+    }
+
+    /// The graphs that are worth probing, on `order` vertices. The noise in a graph's mean log ratio
+    /// is about 1 / (4 `order`), and adds up over as many edges as the size varies by.
+    pub fn useful_graphs(self, order: usize) -> f64 {
+        (GRAPHS_FACTOR * self.width() / order as f64)
+            .powi(2)
+            .max(LEAST_GRAPHS)
+    }
+
+    /// Whether a curve over this range serves chains that keep to the `other`: it reaches about as far,
+    /// and its knots are not spread far more widely.
+    pub fn serves(self, other: Self) -> bool {
+        let both = self.with(other).width();
+        both <= WIDER * self.width() && both <= NARROWER * other.width()
     }
 
     pub fn with(self, other: Self) -> Self {

@@ -21,7 +21,7 @@ impl Search {
             weighted && holds(&sums.absent, count) && holds(&sums.variance, count)
         });
         let mut groups = self.groups.iter().map(|sums| {
-            let by_pair = [&sums.entries, &sums.partial, &sums.square];
+            let by_pair = [&sums.entries, &sums.partial];
             holds(&sums.diagonal, order) && by_pair.iter().all(|sums| holds(sums, count))
         });
         let audited = if self.audit.means.is_empty() {

@@ -85,12 +85,11 @@ impl layout::Search {
                          diagonal,
                          entries,
                          partial,
-                         square,
                      }| layout::Group {
             diagonal,
             entries,
             partial,
-            square,
+            square: Vec::new(),
         };
         let Audit { sums, means } = progress.audit;
         Self {
@@ -140,12 +139,11 @@ impl From<layout::Search> for Progress {
                          diagonal,
                          entries,
                          partial,
-                         square,
+                         ..
                      }| PrecisionSums {
             diagonal,
             entries,
             partial,
-            square,
         };
         let tally = Tally {
             indicators: stored.indicators.into_iter().map(indicator).collect(),

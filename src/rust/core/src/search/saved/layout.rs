@@ -91,11 +91,12 @@ pub struct Indicator {
     pub variance: Vec<f64>,
 }
 
-/// Sums over all chains: of K_vv; and by pair, of K_uv, the partial correlation and its square.
+/// Sums over all chains: of K_vv; and by pair, of K_uv and of the partial correlation.
 #[derive(Serialize, Deserialize)]
 pub struct Group {
     pub diagonal: Vec<f64>,
     pub entries: Vec<f64>,
     pub partial: Vec<f64>,
+    /// Of the squared partial correlation. It is not read, and is written empty.
     pub square: Vec<f64>,
 }

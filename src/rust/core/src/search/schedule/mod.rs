@@ -45,6 +45,9 @@ pub struct Schedule {
     pub sweeps: usize,
     pub probes: usize,
     pub range: Option<SizeRange>,
+    /// The range that a fit and the audit get their full number of graphs for. It is not set while
+    /// the chains are still on their way, as their range is then far too wide.
+    settled_range: Option<SizeRange>,
     /// The sweeps kept so far are to be thrown away before it.
     pub discard: bool,
     /// In the last round: the mean number of edges, and the work of a sweep of all chains.
@@ -67,6 +70,7 @@ impl Schedule {
             sweeps: OPTIONS.first_sweeps,
             probes: 0,
             range: None,
+            settled_range: None,
             discard: false,
             size: 0.0,
             sweep_work: 0.0,
@@ -192,9 +196,9 @@ impl Schedule {
         let for_tol = OPTIONS.typical_variance / settings.aim().powi(2) / chains;
         let kept = for_tol.max(self.for_intervals(problem).max(settings.iter.unwrap_or(0)) as f64);
         let each = self.probe_work(problem) + OPTIONS.probe_gap as f64 * self.sweep_work;
-        let useful = self
-            .range
-            .map_or(kept / OPTIONS.sweeps_a_probe, |_| f64::INFINITY);
+        let graphs = |range: SizeRange| range.useful_graphs(problem.prior.order);
+        let for_range = self.settled_range.map_or(0.0, graphs) / chains;
+        let useful = for_range.max(kept / OPTIONS.sweeps_a_probe);
         let count = useful.min(OPTIONS.probe_share * self.cap(problem) / each);
         (count.ceil() as usize).clamp(OPTIONS.least_probes, OPTIONS.most_probes)
     }
@@ -212,22 +216,38 @@ impl Schedule {
         match self.phase {
             Phase::Start => self.burn_in(problem, 0, OPTIONS.second_sweeps.min(left)),
             Phase::BurnIn(before) => {
-                let unsettled = (moved || mixing.rhat > MOST_RHAT) && left > self.sweeps;
-                let spanned = self.range;
-                let widen = |range: SizeRange| range.with(spanned.unwrap_or(range));
-                self.range =
-                    SizeRange::if_wide(&problem.prior, mixing.size_mean, mixing.size_variance)
-                        .map(widen);
-                let unmeasured =
-                    self.range.is_some() && (spanned.is_none() || before < OPTIONS.least_rounds);
-                if unsettled || before + 1 < OPTIONS.least_rounds || unmeasured && left > 0 {
+                // Chains that have agreed once need not do so again while their range is measured.
+                let apart = mixing.rhat > MOST_RHAT && self.settled_range.is_none();
+                let unsettled = (moved || apart) && left > self.sweeps;
+                let unmeasured = self.follow_range(problem, mixing, unsettled, left > 0);
+                if unsettled || before + 1 < OPTIONS.least_rounds {
                     self.burn_in(problem, before + 1, (2 * self.sweeps).min(left));
+                } else if unmeasured {
+                    self.burn_in(problem, before + 1, self.sweeps.min(left));
                 } else {
                     self.begin_keeping(problem);
                 }
             }
             Phase::Keep | Phase::Done => self.extend(problem, findings.estimates, findings.kept),
         }
+    }
+
+    /// Sets the range of sizes to probe, from the `mixing` of a round of burn-in. Returns whether it
+    /// needs another round: always for its first full measure, and for a new one if that `is_affordable`.
+    fn follow_range(
+        &mut self,
+        problem: &Problem,
+        mixing: &Mixing,
+        unsettled: bool,
+        is_affordable: bool,
+    ) -> bool {
+        let seen = SizeRange::if_wide(&problem.prior, mixing.size_mean, mixing.size_variance)
+            .filter(|_| self.stands_in);
+        let measured = self.settled_range.zip(seen);
+        let served = measured.filter(|(old, new)| old.serves(*new));
+        self.range = served.map(|(old, new)| old.with(new)).or(seen);
+        self.settled_range = self.range.filter(|_| !unsettled);
+        seen.is_some() && served.is_none() && (measured.is_none() || is_affordable)
     }
 
     /// The first fit only brings the chains near their place, and needs fewer graphs.
