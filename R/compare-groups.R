@@ -1,6 +1,6 @@
 # The groups of a comparison become samples (input-study.R), from one table or from matrices.
 
-MOST_GROUPS <- 10L
+MOST_GROUPS <- 50L
 
 # Variables times groups. The work of a sweep grows with nearly the cube of either.
 MOST_COMPARED <- 1000L

@@ -30,12 +30,10 @@ compare_setup <- function(read, priors) {
     dimnames(fields$edge_prior) <- list(names, names)
   }
   fields$notes <- c(report_findings(findings), warn_heavy_prior(fields, pooled$df))
-  # The sd of K_g,uv about its common value is the product of the `spreads` of u and v.
   data <- list(
     kind = "groups", groups = group_data(samples), inflation = fields$inflation,
-    spreads = sqrt(pooled$diagonal * fields$difference_scale / sqrt(2)),
-    difference_prior = fields$difference_prior,
-    alignment = scale_alignment(pooled$correlation, pooled$df)
+    spread = fields$difference_scale / sqrt(2), multiple = 1.5 * fields$delta,
+    difference_prior = fields$difference_prior
   )
   list(
     fields = fields, names = names, named = !is.null(first$names),

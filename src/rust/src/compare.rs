@@ -9,14 +9,14 @@ use crate::search::{bytes, problem, read_settings};
 use crate::session::{guard, with_executor};
 
 /// From the `state` of a comparison that has ended: the `log_bf` that some edge differs, its
-/// `error`, the `counts` of the edges that differ, and the `multipliers` of the columns.
+/// `error`, what it is at `least`, and the `counts` of the edges that differ.
 #[extendr]
 fn rs_compare_difference(model: Robj, settings: Robj, state: Robj, threads: f64) -> Robj {
     guard(|| {
         let (problem, mut settings) = (problem(&model)?, read_settings(&settings, &model)?);
         // With a `tol`, a restored run may plan to refit its stand-in.
         settings.tol = None;
-        let (run, found, multipliers) = with_executor(threads as usize, |executor| {
+        let (run, found) = with_executor(threads as usize, |executor| {
             let run = Run::restore(
                 bytes(&state)?,
                 fingerprint(&model),
@@ -25,16 +25,15 @@ fn rs_compare_difference(model: Robj, settings: Robj, state: Robj, threads: f64)
                 executor,
             )?;
             let found = run.difference(&problem, executor)?;
-            let multipliers = run.multipliers(&problem, executor)?;
-            Ok((run, found, multipliers))
+            Ok((run, found))
         })?;
         let found = found.ok_or_else(|| Failure::internal("a search has no groups"))?;
         let counts: Vec<i32> = run.difference_counts().map(|count| count as i32).collect();
         Ok(list!(
-            log_bf = found.value,
-            error = found.error,
-            counts = counts,
-            multipliers = multipliers
+            log_bf = found.estimate.value,
+            error = found.estimate.error,
+            least = found.least,
+            counts = counts
         ))
     })
 }

@@ -33,19 +33,23 @@ pub fn problem(model: &Robj) -> Outcome<Problem> {
     search_data::check_matrices(&scale)?;
     let (scale, delta) = (convert::scale(&scale)?, f64::try_from(&delta)?);
     let prior = Prior::new(delta, &scale, edge_prior(&edges)?)?;
-    if let Ok([groups, inflation, spreads, differs]) = fields(
-        &data,
-        ["groups", "inflation", "spreads", "difference_prior"],
-    ) {
+    let of_groups = [
+        "groups",
+        "inflation",
+        "spread",
+        "multiple",
+        "difference_prior",
+    ];
+    if let Ok([groups, inflation, spread, multiple, differs]) = fields(&data, of_groups) {
         let groups = List::try_from(&groups)?;
         let samples = groups
             .values()
             .map(|one| search_data::data(&one, scale.order()));
         let comparison = Comparison {
             inflation: f64::try_from(&inflation)?,
-            spreads: <&[f64]>::try_from(&spreads)?.to_vec(),
+            spread: f64::try_from(&spread)?,
+            multiple: f64::try_from(&multiple)?,
             prior: DifferencePrior::new(edge_prior(&differs)?)?,
-            alignment: search_data::alignment(&data)?,
         };
         return Ok(Problem::of_groups(
             samples.collect::<Outcome<_>>()?,

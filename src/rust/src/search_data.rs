@@ -2,7 +2,7 @@
 
 use extendr_api::prelude::*;
 use gwishart_core::limits;
-use gwishart_core::search::{ask_for, Alignment, Data, Design, Direction, Reading, Table};
+use gwishart_core::search::{ask_for, Data, Design, Reading, Table};
 
 use crate::convert::fields;
 use crate::failure::Outcome;
@@ -64,25 +64,6 @@ pub fn data(data: &Robj, order: usize) -> Outcome<Data> {
         Ok(Table::new(values, order, reading, executor)?)
     });
     table.map(Data::Latent)
-}
-
-/// That of the `data` of a comparison, from `scale_alignment()` in R.
-pub fn alignment(data: &Robj) -> Outcome<Alignment> {
-    let [alignment] = fields(data, ["alignment"])?;
-    let [inverse, directions] = fields(&alignment, ["inverse", "directions"])?;
-    let direction = |one: Robj| {
-        let [changes, variance, share] = fields(&one, ["changes", "variance", "share"])?;
-        Ok(Direction {
-            changes: <&[f64]>::try_from(&changes)?.to_vec(),
-            variance: f64::try_from(&variance)?,
-            share: f64::try_from(&share)?,
-        })
-    };
-    let directions = List::try_from(&directions)?;
-    Ok(Alignment {
-        inverse: <&[f64]>::try_from(&inverse)?.to_vec(),
-        directions: directions.values().map(direction).collect::<Outcome<_>>()?,
-    })
 }
 
 /// The most latent values that the chains of a search hold in all.

@@ -37,7 +37,7 @@ pub use column::Column;
 pub use driven::{DrivenChain, SMALL_DELTA};
 pub use ensemble::{Ensemble, Summand};
 pub use fixed::Sweeper;
-pub use joint::{Gains, Joint, JointColumn, Link};
+pub use joint::{Gains, GroupLaw, Joint, JointColumn, Link};
 pub use mirror::antithetic;
 pub use mode::Mode;
 pub use noise::{Fresh, Noise, Relaxed};

@@ -224,7 +224,7 @@ impl Chain {
     }
 
     #[inline(always)]
-    fn finish<V: Vector>(&mut self, v: usize, gamma: f64) {
+    pub(super) fn finish<V: Vector>(&mut self, v: usize, gamma: f64) {
         // Applying the updates costs about p² whatever their number, and reading a column through
         // them costs p for each: the sum is least near this many.
         let order = self.graph.order() as f64;

@@ -8,10 +8,10 @@
 
 use super::collect::{Kept, Trace};
 use super::group_walker::{ln_chance, ln_weights, GroupWalker, Watched};
-use super::model::{Comparison, Data, Posteriors, Problem};
+use super::model::{Comparison, Data, Problem};
 use super::run::Run;
 use super::settings::Settings;
-use super::walk::{Outset, Place, Walk};
+use super::walk::{Outset, Walk};
 use crate::diagnostics::mixing::{effective_size, mean, variance};
 use crate::numeric::random::Stream;
 use crate::numeric::special::ln_gamma;
@@ -32,12 +32,29 @@ const LEAST_PACE: f64 = 8.0;
 const FADED: f64 = 0.1;
 /// It ends in any case after this many units of log σ.
 const LONGEST_PATH: f64 = 40.0;
+/// A bound lies this many standard errors from its estimate.
+const BOUND_ERRORS: f64 = 3.0;
 
 /// A logarithm, and its standard error.
 #[derive(Debug, Clone, Copy)]
 pub struct LogEstimate {
     pub value: f64,
     pub error: f64,
+}
+
+/// The log Bayes factor that some edge differs.
+#[derive(Debug, Clone, Copy)]
+pub struct Difference {
+    pub estimate: LogEstimate,
+    /// What it is at least, even if the chains could not keep up with the path.
+    pub least: f64,
+}
+
+impl From<LogEstimate> for Difference {
+    fn from(estimate: LogEstimate) -> Self {
+        let least = estimate.value - BOUND_ERRORS * estimate.error;
+        Self { estimate, least }
+    }
 }
 
 /// The log of a mean, from the logs of its terms.
@@ -135,7 +152,7 @@ impl Path<'_> {
         let mut walker = GroupWalker::new(outset, (self.samples, comparison), executor)?;
         walker.mover.wants_slope = true;
         walker.mover.ln_weights =
-            ln_weights(&comparison.prior, comparison.spreads.len(), ln_chance);
+            ln_weights(&comparison.prior, outset.problem.prior.order, ln_chance);
         let mut sweeps = 0;
         let mut sweep = |chance: f64, step: usize| {
             walker.fix_prior(chance);
@@ -148,17 +165,12 @@ impl Path<'_> {
         for _ in 0..rest {
             sweep(self.chance, 0)?;
         }
-        let rows = self.samples.iter().map(Data::freedom).sum::<f64>() / comparison.inflation;
-        let widest = comparison
-            .spreads
-            .iter()
-            .copied()
-            .fold(0.0, f64::max)
-            .powi(2);
+        let rows = comparison.rows(self.samples);
         let mut down = Vec::new();
         for step in 0..(LONGEST_PATH * self.pace) as usize {
             down.push(sweep(self.chance, step)?.slope);
-            if down[step].abs() < FADED && rows * (widest * self.shrinkage(step)).powi(2) < FADED {
+            let spread = comparison.spread * self.shrinkage(step);
+            if down[step].abs() < FADED && rows * spread * spread < FADED {
                 break;
             }
         }
@@ -186,25 +198,6 @@ impl Path<'_> {
 }
 
 impl Run {
-    /// For a comparison that has ended: what the chains have multiplied each column of each group by,
-    /// on average over their last states.
-    pub fn multipliers(&self, problem: &Problem, executor: &Executor) -> Result<Vec<f64>, Error> {
-        let (mut means, share) = (Vec::new(), (self.positions().len() as f64).recip());
-        for position in self.positions() {
-            if let (Some(groups), Place::At(point)) = (problem.groups(), &position.place) {
-                let (prior, saved) = (&problem.prior.law, Some(&point.latent[..]));
-                let units =
-                    Posteriors::new(groups, prior, saved, Stream::new(0), executor)?.units();
-                means.resize(units.len(), 0.0);
-                means
-                    .iter_mut()
-                    .zip(units)
-                    .for_each(|(mean, unit)| *mean += share * unit);
-            }
-        }
-        Ok(means)
-    }
-
     /// For a comparison: how many edges differ after each kept sweep, chain after chain.
     pub fn difference_counts(&self) -> impl Iterator<Item = f64> + '_ {
         self.progress.record.chains.iter().flat_map(counts)
@@ -215,7 +208,7 @@ impl Run {
         &self,
         problem: &Problem,
         executor: &Executor,
-    ) -> Result<Option<LogEstimate>, Error> {
+    ) -> Result<Option<Difference>, Error> {
         let Some((samples, comparison)) = problem.groups() else {
             return Ok(None);
         };
@@ -236,7 +229,7 @@ impl Run {
         let seen = none.carrying >= LEAST_CARRYING && direct.value < MOST_DIRECT && chance < 1.0;
         // At π = 0 there is no path to walk, and every sweep has no difference.
         if chance == 0.0 || seen && direct.error <= DIRECT_ERROR {
-            return Ok(Some(direct));
+            return Ok(Some(direct.into()));
         }
         let path = Path {
             samples,
@@ -263,22 +256,25 @@ impl Run {
             .iter()
             .flat_map(|passage| passage.integrals)
             .collect();
+        let rising: Vec<f64> = passages.iter().map(|one| one.integrals[1]).collect();
         let ln_chances: Vec<_> = passages
             .into_iter()
             .map(|passage| passage.ln_chances)
             .collect();
         let (prior, some) = (LogMean::of_chains(&ln_chances).estimate, some.estimate);
         let variances = [anchor, some, prior].map(|part| part.error * part.error);
-        let by_path = LogEstimate {
-            value: mean(&integrals) + anchor.value + some.value - prior.value,
-            error: (variance(&integrals) / integrals.len() as f64 + variances.iter().sum::<f64>())
+        let of = |integrals: &[f64]| LogEstimate {
+            value: mean(integrals) + anchor.value + some.value - prior.value,
+            error: (variance(integrals) / integrals.len() as f64 + variances.iter().sum::<f64>())
                 .sqrt(),
         };
-        Ok(Some(if seen && direct.error < by_path.error {
-            direct
-        } else {
-            by_path
-        }))
+        // A chain that lags behind a growing σ has too small differences, and so too small slopes.
+        let by_path = Difference {
+            estimate: of(&integrals),
+            least: Difference::from(of(&rising)).least,
+        };
+        let is_better = seen && direct.error < by_path.estimate.error;
+        Ok(Some(if is_better { direct.into() } else { by_path }))
     }
 }
 
@@ -294,7 +290,7 @@ pub fn differences(
         run.finish(problem, executor)?;
         let found = run.difference(problem, executor)?;
         executor.finish_sum();
-        Ok(found.map_or(0.0, |estimate| estimate.value))
+        Ok(found.map_or(0.0, |found| found.estimate.value))
     };
     executor
         .map(problems.len(), f64::INFINITY, one)?

@@ -7,9 +7,10 @@ use super::pairs;
 use super::singular::blame;
 use super::start::{Start, FITTING_SWEEPS};
 use super::walk::{Outset, Place, Point, Walk};
-use crate::chain::{Chain, Joint, JointColumn, Link, Noise};
+use crate::chain::{Chain, GroupLaw, Joint, JointColumn, Link, Noise};
 use crate::graph::FlipGraph;
 use crate::numeric::random::Stream;
+use crate::numeric::vector::LANES;
 use crate::{Error, Executor};
 
 /// The numbers that are traced, by their places in [`Walk::watched`].
@@ -32,6 +33,7 @@ pub struct GroupWalker<'a> {
     noise: Box<dyn Noise>,
     odds: Odds<'a>,
     link_odds: LinkOdds,
+    ln_scales: Vec<f64>,
     pub mover: LinkMover<'a>,
     watched: [f64; 3],
 }
@@ -56,16 +58,14 @@ impl<'a> GroupWalker<'a> {
     ) -> Result<Self, Error> {
         let (prior, stream) = (&outset.problem.prior, |label| outset.stream.child(label));
         let saved = outset.point().map(|point| &point.latent[..]);
-        let posteriors = Posteriors::new(
-            (samples, comparison),
-            &prior.law,
-            saved,
-            stream(2),
-            executor,
-        )?;
+        let posteriors = Posteriors::new((samples, comparison), prior, saved, stream(2), executor)?;
         let laws = &posteriors.laws;
-        let mut column =
-            JointColumn::new(laws.len(), &comparison.tightness(1.0), stream(3).scalar());
+        let mut column = JointColumn::new(
+            laws.len(),
+            prior.order,
+            comparison.spread,
+            stream(3).scalar(),
+        );
         let mut noise = outset.noise();
         let joint = match &outset.position.place {
             Place::At(point) => {
@@ -73,23 +73,28 @@ impl<'a> GroupWalker<'a> {
                 Joint::new(chains.collect::<Result<_, _>>().map_err(blame("data"))?)
             }
             Place::Start(given) => {
-                let graph = outset.start().graph(given.as_deref(), prior, &laws[0]);
+                let graph = outset.start().graph(given.as_deref(), prior, &laws[0].law);
                 // The dense start is also the one in which every edge differs.
-                let link = if outset.start() == Start::Dense {
+                let may_differ = comparison.prior.log_odds() > f64::NEG_INFINITY;
+                let link = if outset.start() == Start::Dense && may_differ {
                     Link::Differs
                 } else {
                     Link::Common
                 };
-                let empty = |law| Chain::diagonal(FlipGraph::empty(prior.order), law);
+                let empty =
+                    |group: &GroupLaw| Chain::diagonal(FlipGraph::empty(prior.order), &group.law);
                 let mut joint = Joint::new(laws.iter().map(empty).collect());
                 let sweeps = if graph.size() == 0 { 0 } else { FITTING_SWEEPS };
                 for v in (0..sweeps * prior.order).map(|step| step % prior.order) {
                     executor.check()?;
                     column.open(&mut joint, v, laws, noise.as_mut());
-                    graph
-                        .neighbours(v)
-                        .for_each(|u| column.set(&mut joint, u, link, laws));
-                    column.close(&mut joint, laws, noise.as_mut());
+                    for u in graph.neighbours(v) {
+                        if joint.link(v, u) != link {
+                            column.offer(&joint, u / LANES, false);
+                            column.set(&mut joint, u, link);
+                        }
+                    }
+                    column.close(&mut joint, laws);
                 }
                 joint
             }
@@ -101,6 +106,7 @@ impl<'a> GroupWalker<'a> {
             odds: Odds::new(prior, outset.ratio, joint.graph(), outset.lean()),
             link_odds: LinkOdds::new(comparison.prior.clone(), &joint),
             mover: LinkMover::new(outset.vertices(), &outset.tuning.swaps, ln_odds),
+            ln_scales: comparison.ln_scales(samples, prior),
             watched: [0.0; 3],
             posteriors,
             joint,
@@ -116,8 +122,7 @@ impl<'a> GroupWalker<'a> {
 
     /// From now on, σ is this many times the model's.
     pub fn shrink(&mut self, shrinkage: f64) {
-        self.column
-            .set_tightness(&self.comparison.tightness(shrinkage));
+        self.column.spread = self.comparison.spread * shrinkage;
     }
 }
 
@@ -142,6 +147,7 @@ impl Walk for GroupWalker<'_> {
             laws: &self.posteriors.laws,
             odds: &mut self.odds,
             link_odds: &mut self.link_odds,
+            ln_scales: &self.ln_scales,
         };
         let work = (self.mover).sweep(
             &mut site,
@@ -155,7 +161,8 @@ impl Walk for GroupWalker<'_> {
             .iter()
             .try_for_each(Chain::check)
             .map_err(blame("data"))?;
-        self.posteriors.refresh(chains, stream.child(1), executor)?;
+        self.joint.rescale(&self.posteriors.laws, stream.child(2));
+        (self.posteriors).refresh(self.joint.chains_mut(), stream.child(1), executor)?;
         let Overall { some, ln_none, .. } = self.mover.overall;
         self.watched[Watched::Differences as usize] = self.joint.differences().size() as f64;
         self.watched[Watched::LnSome as usize] = some.max(f64::MIN_POSITIVE).ln();

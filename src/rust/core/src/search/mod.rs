@@ -34,7 +34,7 @@ pub use collect::Kept;
 pub use difference::{differences, LogEstimate};
 pub use memory::{check_memory, Placement};
 pub use model::{
-    ask_for, Alignment, Comparison, Data, Design, DifferencePrior, Direction, Prior, Problem,
+    ask_for, Comparison, Data, Design, DifferencePrior, Prior, Problem,
     Reading, Table, Unexplored,
 };
 pub use predict::{expected_scores, fill_gaps};

@@ -101,8 +101,9 @@ impl Data {
     /// Whether the data say nothing of the variances. K is then reported for unit ones.
     pub(in crate::search) fn is_scale_free(&self) -> bool {
         match self {
-            Self::Scatter { .. } | Self::Groups(_) => false,
+            Self::Scatter { .. } => false,
             Self::Latent(table) => table.is_scale_free(),
+            Self::Groups(samples) => samples.iter().all(Self::is_scale_free),
         }
     }
 

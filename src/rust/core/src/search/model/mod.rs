@@ -1,6 +1,5 @@
 //! What is sampled: the likelihood, and the priors on K and on the graph.
 
-mod alignment;
 mod data;
 mod difference_prior;
 mod groups;
@@ -9,7 +8,6 @@ mod prior;
 mod problem;
 mod room;
 
-pub use alignment::{Alignment, Direction};
 pub use data::Data;
 pub(super) use data::Posterior;
 pub use difference_prior::DifferencePrior;

@@ -47,7 +47,7 @@ impl Problem {
         comparison: Comparison,
         prior: Prior,
     ) -> Result<Self, Error> {
-        comparison.check(&samples, prior.order)?;
+        comparison.check(&samples, &prior)?;
         Ok(Self {
             comparison: Some(comparison),
             ..Self::new(Data::Groups(samples), prior)?

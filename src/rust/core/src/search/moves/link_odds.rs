@@ -6,8 +6,8 @@ use crate::numeric::vector::{Pack, Vector, LANES};
 use crate::search::collect::tallied;
 use crate::search::model::DifferencePrior;
 
-/// Under a π of 0 or 1, the gain of differing counts as no more than this. The log odds of
-/// [`tallied`] then always outweigh it.
+/// Under a π of 0, the gain of differing counts as no more than this. The log odds of [`tallied`]
+/// then always outweigh it.
 const MOST_PINNED_GAIN: f64 = 250.0;
 
 /// What the other pairs mean for one.
@@ -27,6 +27,8 @@ pub struct LinkLogOdds {
     pub edge: Pack,
     /// Of an edge that differs against a common one.
     pub differs: Pack,
+    /// As in [`Gains`].
+    pub slopes: Pack,
 }
 
 /// It must be told of each change of a link.
@@ -47,7 +49,7 @@ fn softplus_of<V: Vector>(x: V) -> V {
 
 impl LinkOdds {
     pub fn new(prior: DifferencePrior, joint: &Joint) -> Self {
-        let pinned = prior.log_odds().is_infinite();
+        let pinned = prior.log_odds() == f64::NEG_INFINITY;
         let mut odds = Self {
             log_odds: tallied(prior.log_odds()),
             most_gain: if pinned { MOST_PINNED_GAIN } else { f64::MAX },
@@ -81,7 +83,7 @@ impl LinkOdds {
 
     /// For pairs with these `links` and `gains`.
     #[inline(always)]
-    pub fn weigh<V: Vector>(&self, links: &[Link; LANES], gains: Gains<V>) -> LinkLogOdds {
+    pub fn weigh<V: Vector>(&self, links: &[Link; LANES], gains: &Gains) -> LinkLogOdds {
         let (mut coupling, mut ln_common) = (Pack::default(), Pack::default());
         for (lane, &link) in links.iter().enumerate() {
             let others = self.others(link);
@@ -89,10 +91,11 @@ impl LinkOdds {
         }
         let most = V::splat(self.most_gain);
         let differs =
-            gains.differs.min(most).max(-most) + V::splat(self.log_odds) + coupling.load();
+            gains.differs.load::<V>().min(most) + V::splat(self.log_odds) + coupling.load();
         LinkLogOdds {
-            edge: (gains.common + ln_common.load() + softplus_of(differs)).pack(),
+            edge: (gains.common.load::<V>() + ln_common.load() + softplus_of(differs)).pack(),
             differs: differs.pack(),
+            slopes: gains.slopes,
         }
     }
 }

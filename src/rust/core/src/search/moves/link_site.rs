@@ -2,7 +2,7 @@
 
 use super::link_odds::{LinkLogOdds, LinkOdds};
 use super::odds::Odds;
-use crate::chain::{Joint, JointColumn, Law, Link};
+use crate::chain::{GroupLaw, Joint, JointColumn, Link};
 use crate::numeric::special::softplus;
 use crate::numeric::vector::{Vector, LANES};
 
@@ -10,9 +10,11 @@ use crate::numeric::vector::{Vector, LANES};
 pub struct LinkSite<'a, 'b> {
     pub joint: &'a mut Joint,
     pub column: &'a mut JointColumn,
-    pub laws: &'a [Law],
+    pub laws: &'a [GroupLaw],
     pub odds: &'a mut Odds<'b>,
     pub link_odds: &'a mut LinkOdds,
+    /// What an end adds to the log odds of an edge, by the number of its other edges.
+    pub ln_scales: &'a [f64],
 }
 
 impl LinkSite<'_, '_> {
@@ -27,28 +29,36 @@ impl LinkSite<'_, '_> {
         (pack * LANES..self.order().min((pack + 1) * LANES)).filter(move |&u| u != v)
     }
 
-    /// Of the pairs of the open vertex `v` with the vertices of vector number `pack`.
+    /// Makes new offers to the pairs of the open vertex `v` with the vertices of vector number
+    /// `pack`, and gives their odds.
     #[inline(always)]
-    pub fn weigh<V: Vector>(&mut self, v: usize, pack: usize) -> LinkLogOdds {
+    pub fn weigh<V: Vector>(&mut self, v: usize, pack: usize, wants_slopes: bool) -> LinkLogOdds {
+        let mut gains = self.column.offer(self.joint, pack, wants_slopes);
         V::apart(
             #[inline(always)]
             || {
-                let mut links = [Link::Absent; LANES];
+                let (mut links, graph) = ([Link::Absent; LANES], self.joint.graph());
                 for u in self.vertices(v, pack) {
-                    links[u % LANES] = self.joint.link(v, u);
+                    let link = self.joint.link(v, u);
+                    let end =
+                        |w| self.ln_scales[graph.degree(w) - usize::from(link != Link::Absent)];
+                    gains.common.0[u % LANES] += end(u) + end(v);
+                    links[u % LANES] = link;
                 }
-                self.link_odds.weigh(&links, self.column.gains::<V>(pack))
+                self.link_odds.weigh::<V>(&links, &gains)
             },
         )
     }
 
-    /// Gives the pair of `u` and the open vertex `v` another link.
-    pub fn set(&mut self, u: usize, v: usize, link: Link) {
-        if (self.joint.link(v, u) == Link::Absent) != (link == Link::Absent) {
+    /// As [`JointColumn::set`], for the pair of `u` and the open vertex `v`.
+    pub fn set(&mut self, u: usize, v: usize, link: Link) -> bool {
+        let flips = (self.joint.link(v, u) == Link::Absent) != (link == Link::Absent);
+        let done = self.column.set(self.joint, u, link);
+        if done && flips {
             self.odds.flip(u, v);
         }
-        self.column.set(self.joint, u, link, self.laws);
         self.link_odds.count(self.joint);
+        done
     }
 }
 

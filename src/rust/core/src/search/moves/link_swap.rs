@@ -41,7 +41,7 @@ pub fn try_link_swap<V: Vector>(
     if site.joint.link(v, u) == vacant {
         return None;
     }
-    let own = site.weigh::<V>(v, u / LANES);
+    let own = site.weigh::<V>(v, u / LANES, false);
     let log_odds = claim(
         site,
         (u, v),
@@ -49,17 +49,19 @@ pub fn try_link_swap<V: Vector>(
         own.edge.0[u % LANES],
         own.differs.0[u % LANES],
     );
-    if log_odds <= FIRM {
+    // Should `u` keep its place, it must also get its entries back.
+    let offer = site.column.offered(u);
+    if log_odds <= FIRM || !site.set(u, v, vacant) {
         return None;
     }
+    let mut odds_of_differing = vec![own.differs.0[u % LANES]];
     holders.clear();
     holders.push(Holder {
         vertex: u,
         log_odds,
     });
-    site.set(u, v, vacant);
     for pack in 0..site.order().div_ceil(LANES) {
-        let all = site.weigh::<V>(v, pack);
+        let all = site.weigh::<V>(v, pack, false);
         for w in site
             .vertices(v, pack)
             .filter(|&w| w != u && site.joint.link(v, w) == vacant)
@@ -72,6 +74,7 @@ pub fn try_link_swap<V: Vector>(
                 all.differs.0[w % LANES],
             );
             if log_odds > FIRM {
+                odds_of_differing.push(all.differs.0[w % LANES]);
                 holders.push(Holder {
                     vertex: w,
                     log_odds,
@@ -79,9 +82,11 @@ pub fn try_link_swap<V: Vector>(
             }
         }
     }
+    site.column.renew(u, &offer);
     let (w, chance) = draw_holder(holders, random);
     let link = if vacant == Link::Absent {
-        let differs = site.weigh::<V>(v, w / LANES).differs.0[w % LANES];
+        let place = holders.iter().position(|holder| holder.vertex == w)?;
+        let differs = odds_of_differing[place];
         new_link(differs, random.random::<f64>().ln())
     } else {
         Link::Differs

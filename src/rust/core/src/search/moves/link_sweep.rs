@@ -18,12 +18,14 @@ const LEAST_EDGE: f64 = 300.0;
 /// Stands for the log of 0 in a trace.
 const LN_ZERO: f64 = -1_000.0;
 
-/// The work of updating a vertex in all `groups`, with this many `pivots` of its regression. The
-/// figures are nanoseconds, fitted to timings.
-fn joint_work(order: f64, groups: f64, degree: f64, pivots: f64) -> f64 {
-    let own = groups * update_work(order, degree.min(2.0), 0.0);
-    let pairs = order * (10.0 + 0.1 * groups.powi(3));
-    own + pairs + pivots * (150.0 + groups * order * (0.5 + 0.25 * groups + 0.08 * pivots))
+/// The work of updating a vertex of this `degree` in all `groups`, with this many `changes` of its
+/// links. The figures are nanoseconds, fitted to timings.
+fn joint_work(order: f64, groups: f64, degree: f64, changes: f64) -> f64 {
+    let offer = 300.0 + groups * (300.0 + 2.0 * degree * degree);
+    let basis = 500.0 + degree.powi(3);
+    let redraw = degree * (300.0 + groups * (60.0 + degree * degree));
+    let own = groups * update_work(order, degree, 0.0);
+    own + redraw + (1.0 + changes) * basis + ((order / LANES as f64).ceil() + changes) * offer
 }
 
 /// What a sweep finds out about the differences as a whole. Each is a sum of conditional
@@ -78,6 +80,7 @@ impl<'a> LinkMover<'a> {
         let others = site.joint.graph().size().saturating_sub(1);
         dispatch(Sweep {
             ln_unit: self.ln_weights[others],
+            changes: 0,
             mover: self,
             site,
             noise,
@@ -97,6 +100,8 @@ struct Sweep<'a, 'b, 'c, 'd> {
     executor: &'a Executor<'a>,
     /// The weights are taken relative to this, as they can overflow.
     ln_unit: f64,
+    /// Of the links of the open vertex.
+    changes: usize,
 }
 
 /// For each pair of a vector, how things stood when its turn came.
@@ -112,6 +117,8 @@ struct Turns {
     /// Its factors in [`Overall::some`] and, as a log, in [`Overall::ln_none`].
     share: Pack,
     ln_weight: Pack,
+    /// Its factor in [`Overall::slope`].
+    slope: Pack,
 }
 
 /// The probabilities for and against, from log odds that count as no further out than `farthest`.
@@ -132,7 +139,8 @@ impl Kernel for Sweep<'_, '_, '_, '_> {
     fn run<V: Vector>(mut self) -> Self::Output {
         let (order, groups) = (self.site.order(), self.site.laws.len());
         let (mut lanes, mut random) = (self.stream.lanes::<V>(), self.stream.scalar());
-        let (mut some, mut none, mut slope, mut work) = (V::splat(0.0), V::splat(0.0), 0.0, 0.0);
+        let (mut some, mut none, mut slope, mut work) =
+            (V::splat(0.0), V::splat(0.0), V::splat(0.0), 0.0);
         for step in 0..order {
             let (mover, site) = (&mut *self.mover, &mut *self.site);
             let v = mover.vertices[step];
@@ -141,6 +149,7 @@ impl Kernel for Sweep<'_, '_, '_, '_> {
             for _ in 0..mover.rates.tries(v, degree, &mut random) {
                 if let Some(chance) = try_link_swap::<V>(site, v, &mut mover.holders, &mut random) {
                     mover.counts.add(v, chance);
+                    self.changes += 2 + order / LANES;
                 }
             }
             for pack in 0..order.div_ceil(LANES) {
@@ -150,19 +159,16 @@ impl Kernel for Sweep<'_, '_, '_, '_> {
                 let [differs, common] = chances::<V>(turns.differs.load(), 2.0 * LEAST_EDGE);
                 let (differs, common) = (edge * differs, edge * common);
                 some = differs.mul_add(turns.share.load(), some);
+                slope = differs.mul_add(turns.slope.load(), slope);
                 none = common.mul_add(turns.ln_weight.load::<V>().exp(), none);
                 if let [edges, differences] = self.tallies {
                     edges.add_odds::<V>(v, pack, turns.edge.load(), turns.by_size.load());
                     differences.add_chances(v, pack, differs, common, turns.coupling.load());
                 }
             }
-            if self.mover.wants_slope {
-                slope += self.slope::<V>(v);
-            }
-            let site = &mut *self.site;
-            let pivots = site.column.pivots();
-            site.column.close(site.joint, site.laws, self.noise);
-            let done = joint_work(order as f64, groups as f64, degree as f64, pivots as f64);
+            self.site.column.close(self.site.joint, self.site.laws);
+            let changes = std::mem::take(&mut self.changes);
+            let done = joint_work(order as f64, groups as f64, degree as f64, changes as f64);
             self.executor.advance(done)?;
             work += done;
         }
@@ -175,7 +181,7 @@ impl Kernel for Sweep<'_, '_, '_, '_> {
             } else {
                 LN_ZERO
             },
-            slope: 0.5 * slope,
+            slope: 0.5 * slope.sum(),
         };
         Ok(work)
     }
@@ -194,7 +200,7 @@ impl Sweep<'_, '_, '_, '_> {
         for u in site.vertices(v, pack) {
             if known.is_none() {
                 let of_absent = site.odds.of_absent::<V>(v, pack).map(V::pack);
-                known = Some((site.weigh::<V>(v, pack), of_absent));
+                known = Some((site.weigh::<V>(v, pack, self.mover.wants_slope), of_absent));
             }
             let Some((log_odds, of_absent)) = &known else {
                 continue;
@@ -210,6 +216,7 @@ impl Sweep<'_, '_, '_, '_> {
             turns.by_size.0[lane] = site.odds.of_size(link != Link::Absent);
             (turns.differs.0[lane], turns.coupling.0[lane]) = (differs, others.coupling);
             turns.share.0[lane] = ((1 + others.differing) as f64).recip();
+            turns.slope.0[lane] = log_odds.slopes.0[lane];
             if others.differing == 0 {
                 turns.ln_weight.0[lane] = self.mover.ln_weights[others.edges] - self.ln_unit;
             }
@@ -222,25 +229,8 @@ impl Sweep<'_, '_, '_, '_> {
                 _ => continue,
             };
             site.set(u, v, next);
-            known = None;
+            (known, self.changes) = (None, self.changes + 1);
         }
         turns
-    }
-
-    /// The part of [`Overall::slope`] from the edges of the open vertex.
-    #[inline(always)]
-    fn slope<V: Vector>(&mut self, v: usize) -> f64 {
-        let (site, mut sum) = (&mut *self.site, 0.0);
-        for pack in 0..site.order().div_ceil(LANES) {
-            let is_edge = |site: &LinkSite, u: usize| site.joint.graph().has_edge(v, u);
-            if site.vertices(v, pack).any(|u| is_edge(site, u)) {
-                let log_odds = site.weigh::<V>(v, pack).differs.load();
-                let [differs, _] = chances::<V>(log_odds, LEAST_EDGE);
-                let terms = (differs * site.column.slopes::<V>(pack)).pack();
-                let edges = site.vertices(v, pack).filter(|&u| is_edge(site, u));
-                sum += edges.map(|u| terms.0[u % LANES]).sum::<f64>();
-            }
-        }
-        sum
     }
 }
