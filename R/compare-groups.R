@@ -2,7 +2,7 @@
 
 MOST_GROUPS <- 50L
 
-# Variables times groups. The work of a sweep grows with nearly the cube of either.
+# Variables times groups. Each chain holds several p x p matrices for each group.
 MOST_COMPARED <- 1000L
 
 # Gives the `samples`, one for each group, and the `findings`; from a table, also the `study`, the
@@ -11,13 +11,13 @@ read_groups <- function(data, group, model) {
   check_source(data, model$S, model[["n"]])
   rules <- reading_rules(standardize = TRUE, search = TRUE, model = as_search_model(model$model))
   read <- if (is.null(data)) {
-    check_no_adjustment(model$covariates, model$weights)
+    check_no_adjustment(model$covariates, model$weights, model$id)
     if (!is.null(group)) {
       abort("`group` goes with `data`. The names of the list `S` are those of the groups.")
     }
     list(samples = matrix_samples(model$S, model[["n"]], rules))
   } else {
-    table_samples(data, group, rules, model$covariates, model$weights)
+    table_samples(data, group, rules, model$covariates, model$weights, model$id)
   }
   if (read$samples[[1L]]$p < 2L) {
     abort("`%s` has one variable, so there are no edges to compare.", read$samples[[1L]]$arg)
@@ -35,7 +35,7 @@ without_repeats <- function(findings, count) {
   findings[!(everywhere & duplicated(words))]
 }
 
-table_samples <- function(data, group, rules, covariates, weights) {
+table_samples <- function(data, group, rules, covariates, weights, id) {
   if (is.list(data) && is.null(dim(data)) && !is.object(data)) {
     abort(paste(
       "`data` must be one table with the rows of all groups: join tables with `rbind()`. A list of",
@@ -47,8 +47,12 @@ table_samples <- function(data, group, rules, covariates, weights) {
   aside <- if (is.null(name)) integer() else find_columns(name, table, "group", "data")
   group <- as_row_groups(if (is.null(name)) group else take_columns(table, aside), nrow(table))
   rules$groups <- nlevels(group)
-  study <- read_study(table, rules, aside, list(group = group), covariates, weights)
-  list(samples = group_samples(study, group), study = study, group = group, name = name)
+  study <- read_study(table, rules, aside, list(group = group), covariates, weights, id)
+  check_unit_means(study, group)
+  samples <- calibrated(group_samples(study, group))
+  whole <- c(study[c("by_row", "arg", "rules", "findings")], list(samples = samples))
+  study$findings <- c(study$findings, run_checks(whole, "groups"))
+  list(samples = samples, study = study, group = group, name = name)
 }
 
 # A factor with no unused level.

@@ -19,8 +19,8 @@ compare_arguments <- function(...) {
   if (length(fixed) > 0L) {
     abort(
       paste(
-        "`%s` does not apply to a comparison. It centres and standardises each group, so that",
-        "their means and variances cannot look like differences, and its prior has `D` = identity."
+        "`%s` does not apply to a comparison. Each group has its own means and variances, and the",
+        "prior is on the partial correlations alone, so that units cannot look like differences."
       ),
       fixed[1L]
     )

@@ -4,10 +4,9 @@
 #'
 #' @details
 #' The partial correlations and their difference average over graphs, and over whether the edge
-#' differs. So a doubtful difference is drawn towards zero. An edge that is common has one entry of
-#' the precision matrix in all groups, but each group has its own diagonal, so its partial
-#' correlations are close, and not equal. Judge by `difference_probs` whether an edge differs, and
-#' by the interval how much: with many rows, the interval of a common edge can miss zero.
+#' differs. So a doubtful difference is drawn towards zero. A common edge has one partial
+#' correlation in all groups. Judge by `difference_probs` whether an edge differs, and by the interval
+#' how much.
 #'
 #' @param x A result of [gwish_compare()].
 #' @param row.names,optional As in [as.data.frame()].
@@ -16,6 +15,7 @@
 #'
 #' * `from`, `to`: their names.
 #' * `edge_probs`, `difference_probs`, `difference_error`, `difference_log_bf`: as in `x`.
+#' * `bound`: whether that log Bayes factor is a bound, with the true value further from zero.
 #' * `partial_` and the name of each group: the posterior mean of its partial correlation.
 #' * With two groups, `difference`: that of the first less that of the second; and `lower` and
 #'   `upper`, its 95% credible interval.
@@ -52,7 +52,8 @@ compared_table <- function(x, pairs) {
 # draws with a unit diagonal.
 difference_quantiles <- function(draws, pairs, levels) {
   differences <- draws[[1L]]
-  differences$value <- drawn_edges(draws[[2L]])$partial - drawn_edges(draws[[1L]])$partial
+  apart <- drawn_edges(draws[[2L]])$partial - drawn_edges(draws[[1L]])$partial
+  differences$value <- apart * (abs(apart) > SAME_PARTIAL)
   differences$diagonal[] <- 1
   partial_quantiles(differences, pairs, levels)
 }

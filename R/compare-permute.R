@@ -62,6 +62,15 @@ exchangeable_study <- function(read, fit) {
   study
 }
 
+# The rows of a sample with mean 0 and variance 1, less what its covariates explain, and with NA in
+# the gaps.
+standard_rows <- function(sample) {
+  x <- column_matrix(if (is.null(sample$residuals)) sample$columns else sample$residuals)
+  w <- if (is.null(sample$by_row$weights)) 1 else kish_weights(sample$by_row$weights)
+  x <- x - rep(colSums(w * x, na.rm = TRUE) / colSums(w * !is.na(x)), each = nrow(x))
+  x / rep(sample$spread, each = nrow(x))
+}
+
 # A draw of the latent values behind a sample of ranks, at the thresholds that its margins suggest.
 latent_rows <- function(sample, K) {
   bound <- function(ties, less, default) {
@@ -96,7 +105,8 @@ permuted_statistics <- function(study, group, problem, settings, seeds) {
 
 shuffled_data <- function(study, group) {
   for (try in seq_len(SHUFFLE_TRIES)) {
-    data <- tryCatch(regrouped_data(study, sample(group)), gwish_error = identity)
+    shuffled <- shuffled_groups(group, study$by_row$id)
+    data <- tryCatch(regrouped_data(study, shuffled), gwish_error = identity)
     if (!inherits(data, "gwish_error")) {
       return(data)
     }

@@ -132,7 +132,7 @@ print_compare_model <- function(x) {
       describe_edge_prior(x$edge_prior), describe_edge_prior(x$difference_prior),
       format(x$difference_scale)
     ),
-    describe_inflation(x$inflation, x$estimated_inflation),
+    describe_group_treatment(x),
     describe_chains(x)
   ))
 }
@@ -143,6 +143,18 @@ describe_group_adjustment <- function(x) {
     first$weights[[name]] <- sum(vapply(x$adjustment, function(one) one$weights[[name]], 0))
   }
   sub("in each mean$", "in each mean of the first group", describe_adjustment(first))
+}
+
+describe_group_treatment <- function(x) {
+  estimated <- !is_outdated(x) && identical(x$inflation, x$estimated_inflation)
+  treatment <- x[["treatment"]]
+  line <- describe_treatment(list(treatment = treatment, inflation = if (estimated) x$inflation))
+  shared <- treatment$id$shared
+  if (isTRUE(shared > 0L)) {
+    whose <- if (shared == treatment$id$count) "all" else prettyNum(shared, ",")
+    line <- sprintf("%s; paired, as %s of the units are in several groups", line, whose)
+  }
+  c(line, if (!estimated) describe_inflation(x$inflation, x$estimated_inflation))
 }
 
 describe_inflation <- function(used, estimated) {
@@ -175,7 +187,7 @@ print_compare_answer <- function(x) {
   }
   cat("\n")
   print_wrapped(c(
-    sprintf("%s (Bayes factor %s).", words, format_overall_bf(x$log_bf)),
+    sprintf("%s (Bayes factor %s).", words, format_overall_bf(x$log_bf, x[["log_bf_bound"]])),
     if (identical(x$difference_prior, 0)) "The prior lets none differ, so the networks are one.",
     if (identical(x$difference_prior, 1)) "Under this prior, that weighs all edges against none.",
     if (!is.na(x$p_value)) {
@@ -184,16 +196,25 @@ print_compare_answer <- function(x) {
         count_of(x$permutations, "permutation")
       )
     },
-    if (x$outliers) "But outliers may have made these figures: see the note below."
+    if (is_outdated(x) && x$outliers) "But outliers may have made these figures: see the note below.",
+    if (is_outdated(x)) {
+      paste(
+        "This comparison is from an earlier version of gwishart, whose model could misjudge strong",
+        "edges and find differences that are not there. It should be fitted again."
+      )
+    }
   ))
 }
 
 # Large ones by their power of ten.
-format_overall_bf <- function(log_bf) {
+format_overall_bf <- function(log_bf, bound) {
   if (abs(log_bf) <= log(100)) {
     return(format_bf(log_bf))
   }
   power <- abs(log_bf) / log(10)
+  if (isTRUE(bound)) {
+    return(sprintf("> 10^%.0f", floor(power)))
+  }
   size <- if (power < 4) format(signif(10^power, 1), big.mark = ",") else sprintf("10^%.0f", power)
   paste0("about ", if (log_bf < 0) "1/", size)
 }

@@ -16,6 +16,7 @@ new_compare <- function(found, setup, settings, earlier = NULL) {
   differences <- found$indicators[[2L]]
   overall <- native(rs_compare_difference(setup$problem, settings, found$state, settings$threads))
   diagnostics <- search_diagnostics(found, setup, settings)
+  overall <- judged_overall(overall)
   diagnostics$log_bf_error <- overall$error
   diagnostics$problems <- c(diagnostics$problems, log_bf_problem(overall))
   draws <- stats::setNames(compared_draws(found, setup$units, earlier), fields$groups)
@@ -28,7 +29,7 @@ new_compare <- function(found, setup, settings, earlier = NULL) {
   structure(
     c(
       list(
-        format = COMPARE_FORMAT, log_bf = overall$log_bf,
+        format = COMPARE_FORMAT, log_bf = overall$log_bf, log_bf_bound = overall$bound,
         p_value = c(earlier$p_value, NA_real_)[1L],
         edge_probs = symmetric(edges$probabilities), edge_error = symmetric(edges$errors),
         difference_probs = probs, difference_error = symmetric(differences$errors),
@@ -47,8 +48,20 @@ new_compare <- function(found, setup, settings, earlier = NULL) {
   )
 }
 
+# The log Bayes factor that some edge differs, with whether it is `rough`. If a rough one is surely
+# very strong, what it is at least takes its place, as a `bound`.
+judged_overall <- function(overall) {
+  allowed <- max(LOG_BF_ERROR[["least"]], LOG_BF_ERROR[["share"]] * abs(overall$log_bf))
+  overall$rough <- overall$error > allowed
+  overall$bound <- overall$rough && overall$least > log(100)
+  if (overall$bound) {
+    overall$log_bf <- overall$least
+  }
+  overall
+}
+
 log_bf_problem <- function(overall) {
-  if (overall$error > max(LOG_BF_ERROR[["least"]], LOG_BF_ERROR[["share"]] * abs(overall$log_bf))) {
+  if (overall$rough && !overall$bound) {
     sprintf(
       "The log Bayes factor that some edge differs has a standard error of %s. Lower `tol`.",
       format_error(overall$error)

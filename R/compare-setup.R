@@ -12,11 +12,12 @@ compare_setup <- function(read, priors) {
   names <- search_names(first)
   by_group <- function(of) matrix(unlist(lapply(samples, of), use.names = FALSE), first$p)
   edge_prior <- search_edge_prior(priors$edge_prior, first)
-  pooled <- pooled_moments(samples)
-  findings <- c(read$findings, outlier_findings(pooled, first))
+  treated <- group_treatment(read)
+  estimated <- if (first$arg == "data") c(treated$treatment$contrast, 1)[1L] else NA_real_
   fields <- list(
-    inflation = c(as_inflation(priors$inflation), pooled$inflation, 1)[1L],
-    estimated_inflation = c(pooled$inflation, NA_real_)[1L],
+    inflation = c(as_inflation(priors$inflation), estimated[!is.na(estimated)], 1)[1L],
+    estimated_inflation = estimated, row_weights = treated$row_weights,
+    treatment = treated$treatment, outliers = !is.null(treated$treatment$tails),
     groups = names(samples), group_name = read$name, model = first$model,
     n = vapply(samples, function(sample) as.double(sample$n), 0), p = first$p,
     missing = `dimnames<-`(by_group(function(x) x$missing), list(names, names(samples))),
@@ -24,41 +25,46 @@ compare_setup <- function(read, priors) {
     difference_prior = as_difference_prior(priors$difference_prior),
     difference_scale = as_difference_scale(priors$difference_scale),
     adjustment = lapply(samples, adjustment_fields),
-    outliers = "group_outliers" %in% finding_kinds(findings)
+    automatic = automatic_names(priors), notes = report_findings(read$findings)
   )
   if (is.matrix(edge_prior)) {
     dimnames(fields$edge_prior) <- list(names, names)
   }
-  fields$notes <- c(report_findings(findings), warn_heavy_prior(fields, pooled$df))
   data <- list(
     kind = "groups", groups = group_data(samples), inflation = fields$inflation,
-    spread = fields$difference_scale / sqrt(2), multiple = 1.5 * fields$delta,
+    spread = fields$difference_scale / sqrt(2), multiple = prior_multiple(fields$delta),
     difference_prior = fields$difference_prior
   )
   list(
     fields = fields, names = names, named = !is.null(first$names),
     units = by_group(function(x) if (x$model == "copula") rep(1, x$p) else x$spread),
-    findings = findings, determined = determined_count(findings),
+    findings = read$findings, determined = determined_count(read$findings),
     problem = list(
       data = data, delta = fields$delta, scale = as_scale(NULL, first), edge_prior = edge_prior
     )
   )
 }
 
-# A prior that counts as this share of the rows inflates K, and with it the squares of chance
-# differences, by that share.
-HEAVY_PRIOR <- 0.1
-
-# Gives the words of its warning, if there is one.
-warn_heavy_prior <- function(fields, df) {
-  if (fields$delta - COMPARE_MODEL$delta > HEAVY_PRIOR * df / fields$inflation) {
-    words <- sprintf(
-      "`delta` = %s is large beside the rows, which makes chance look like differences. Lower it.",
-      format(fields$delta)
-    )
-    warn(words, class = "gwish_accuracy")
-    words
+# The `row_weights` and the `treatment` (treatment.R) of all groups as one. Its `scores` only mark
+# the variables, as each group has its own. Its `id` also says how many units are `shared` by groups.
+group_treatment <- function(read) {
+  first <- read$samples[[1L]]
+  if (first$arg != "data") {
+    return(list(row_weights = 1))
   }
+  weights <- unsplit(lapply(read$samples, `[[`, "row_weights"), read$group)
+  by_row <- read$study$by_row
+  treatment <- as.list(first$treatment)
+  treatment$scores <- if (!is.null(treatment$scores)) {
+    lapply(treatment$scores, function(table) if (!is.null(table)) TRUE)
+  }
+  light <- which(weights < LEFT_OUT)
+  treatment$left_out <- if (length(light) > 0L) by_row$name[light[order(weights[light])]]
+  if (!is.null(by_row$id)) {
+    counts <- groups_of_units(by_row$id, read$group)
+    treatment$id <- list(name = first$id_name, count = length(counts), shared = sum(counts > 1L))
+  }
+  list(row_weights = weights, treatment = if (length(treatment) > 0L) treatment)
 }
 
 # Each sample as a search would pass it to Rust, except that no column of ranks is turned over: the
@@ -74,17 +80,31 @@ group_data <- function(samples) {
   })
 }
 
+is_outdated <- function(comparison) {
+  comparison$format < COMPARE_FORMAT
+}
+
+check_not_outdated <- function(start) {
+  if (is_outdated(start)) {
+    abort(paste(
+      "`start` is a comparison from an earlier version of gwishart, whose model could misjudge",
+      "strong edges, so its chains cannot go on. Fit it again from the data, without `start`."
+    ))
+  }
+}
+
 # Refuses to go on from the `earlier` setup with another, or with other arguments in `model`.
 check_same_comparison <- function(earlier, setup, model) {
   fields <- earlier$fields
   sample <- list(p = fields$p, names = if (earlier$named) earlier$names, arg = "start")
   now <- list(
-    setup$problem, setup$fields$groups, setup$units, search_edge_prior(model$edge_prior, sample),
-    as_difference_prior(model$difference_prior), model$delta, model$difference_scale,
-    model$inflation, sub("auto", fields$model, as_search_model(model$model), fixed = TRUE)
+    setup$problem, setup$fields$groups, setup$units, setup$fields$treatment$id[-1L],
+    search_edge_prior(model$edge_prior, sample), as_difference_prior(model$difference_prior),
+    model$delta, model$difference_scale, model$inflation,
+    sub("auto", fields$model, as_search_model(model$model), fixed = TRUE)
   )
   before <- c(
-    list(earlier$problem, fields$groups, earlier$units),
+    list(earlier$problem, fields$groups, earlier$units, fields$treatment$id[-1L]),
     fields[c("edge_prior", "difference_prior", "delta", "difference_scale", "inflation", "model")]
   )
   if (!isTRUE(all.equal(now, before, tolerance = 1e-10, check.attributes = FALSE))) {

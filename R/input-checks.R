@@ -64,8 +64,8 @@ CHECKS <- list( # nolint: cyclocomp_linter.
       "In `data`, {column} puts the rows in {count} groups, such as persons, but is used as a",
       "variable. Repeated measures count as independent rows, which creates edges."
     ),
-    cure = "For the network within groups, pass `covariates = ~ factor({name})`.",
-    terms = function(f) list(name = as_code(f$name))
+    cure = "{cure}",
+    terms = function(f) list(cure = identifier_cure(f$name, f$repeats))
   ),
   row_numbers = list(
     on = "table", level = "warning", unless = "imputations",
@@ -392,14 +392,14 @@ CHECKS <- list( # nolint: cyclocomp_linter.
       list(pair = paste(f$names, collapse = " and "), more = more)
     }
   ),
-  group_outliers = list(
-    on = "groups", level = "warning", class = "gwish_accuracy",
-    find = function(x) find_group_outliers(x),
+  paired = list(
+    on = "groups", level = "note", unless = c("identifier", "stacked"),
+    find = function(x) find_paired(x),
     words = c(
-      "`data` has outliers or heavy tails, most of all in {columns}. No one inflation allows for",
-      "that, so differences between the groups may be spurious."
+      "The groups' rows are alike in their order, with a correlation of {correlation}, as those of",
+      "the same persons at several times are. They count as different persons."
     ),
-    cure = "Use `model = \"copula\"`, or rely on `permutations`."
+    cure = "If they are the same, pass `id`, with the person of each row."
   ),
   empty_rows = list(
     on = "rows", level = "remark", find = function(x) find_empty_rows(x),

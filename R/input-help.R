@@ -195,7 +195,7 @@ NULL
 #' | variables, for [gwish_posterior()] over all graphs | 6 |
 #' | variables, for [gwish_search()] | 3,000 |
 #' | for a search, `chains` times the gaps, or under the copula times all entries | 250,000,000 |
-#' | groups, and variables times groups, for [gwish_compare()] | 10, and 1,000 |
+#' | groups, and variables times groups, for [gwish_compare()] | 50, and 1,000 |
 #' | numbers in the draws of `rgwish()` | 250,000,000 |
 #' | for path sampling with correlations in `D`: vertices and edges, or else non-edges | 25,000 |
 #' | memory for one table of quadrature: 0.32 GB times `effort`, up to | 3.2 GB |

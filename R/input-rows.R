@@ -41,7 +41,8 @@ find_identifier <- function(study) {
     groups <- row_groups(study$columns[[j]])
     if (j %in% grouping || is_identifier(groups)) {
       seen <- stats::na.omit(study$columns[[j]])
-      return(in_columns(j, name = names[j], count = length(unique(seen))))
+      repeats <- repeats_in_groups(study$columns[[j]], study$by_row$group)
+      return(in_columns(j, name = names[j], count = length(unique(seen)), repeats = repeats))
     }
   }
 }

@@ -221,8 +221,9 @@ grouping_cure <- function(columns, j) {
     return("")
   }
   sprintf(
-    " If it marks groups of rows, such as persons, pass `covariates = ~ factor(%s)` instead.",
-    as_code(names(columns)[j])
+    " If it marks groups of rows, such as persons, pass `covariates = ~ factor(%s)` instead. %s",
+    as_code(names(columns)[j]),
+    sprintf("In `gwish_compare()`, pass `id = %s`.", deparse(names(columns)[j]))
   )
 }
 

@@ -125,3 +125,25 @@ sample_plainly <- function(R, n, edge, differs, scale, chains = 1000, sweeps = 1
   means <- sums / sums[1, ncol(sums)]
   list(edge = means[, 1], differs = means[, 2], partial = means[, 2 + seq_along(R)])
 }
+
+rows_of_covariance <- function(V, n) {
+  rows_of_precision(solve(V), n)
+}
+
+# Persons with their own means and their own networks, which scatter about `V` as the covariances of
+# `spread` rows do.
+persons_of <- function(V, persons, rows, spread = 15) {
+  do.call(rbind, lapply(seq_len(persons), function(id) {
+    own <- stats::rWishart(1, spread, V / spread)[, , 1]
+    data.frame(id, rows_of_covariance(own, rows) + rep(stats::rnorm(nrow(V)), each = rows))
+  }))
+}
+
+# The same `n` persons at two times, with these precision matrices, and the correlation `r` between
+# their two rows.
+two_waves <- function(K1, K2, n, r) {
+  first <- matrix(stats::rnorm(n * nrow(K1)), n)
+  second <- r * first + sqrt(1 - r^2) * stats::rnorm(length(first))
+  x <- rbind(first %*% chol(solve(K1)), second %*% chol(solve(K2)))
+  data.frame(id = seq_len(n), wave = rep(1:2, each = n), x)
+}
