@@ -20,7 +20,8 @@ row_information <- function(tables, fit, in_order) {
   if (!is.null(serial)) {
     tables <- Map(in_stretches, tables, seq_along(tables))
   }
-  effects <- design_effects(tables, fit, by_units = length(units) > 1L || !is.null(serial))
+  by_units <- length(units) > 1L || !is.null(serial)
+  effects <- design_effects(tables, fit, by_units, on_edges = length(tables) > 1L)
   largest <- function(name) {
     beyond_chance <- function(x) if (isTRUE(x[[name]] > x[["chance"]])) x[[name]] else 1
     # That of independent autoregressions (Bartlett).
@@ -35,8 +36,8 @@ row_information <- function(tables, fit, in_order) {
 
 # The design effects of a `fit` to the `tables`: for independent `rows`, and `by_units` also for
 # `units`. Each has the `inflation` within the groups, that of their `contrast`, and the size that
-# either may have by `chance`.
-design_effects <- function(tables, fit, by_units = FALSE) {
+# either may have by `chance`. `on_edges` asks for the contrast that a comparison needs.
+design_effects <- function(tables, fit, by_units = FALSE, on_edges = FALSE) {
   pairs <- judged_pairs(tables)
   df <- vapply(tables, `[[`, 0, "df")
   share <- df / sum(df)
@@ -67,6 +68,10 @@ design_effects <- function(tables, fit, by_units = FALSE) {
     pooled <- rowsum(stacked, rownames(stacked), reorder = FALSE)
     noise <- 2 / max(effective_units(tables) - 1, 1)
     effects$units <- summary(within, mean_over_pairs(colSums(pooled^2), seen), noise)
+  }
+  if (on_edges) {
+    r <- Reduce(`+`, Map(function(x, share) share * x$r, groups, share)) * plain
+    effects <- with_edge_contrasts(effects, tables, fit, pairs, r, factor)
   }
   effects
 }
@@ -113,7 +118,7 @@ row_influences <- function(rows, fit, pairs) {
   influences <- w * (products$ab * each(1 / sqrt(moments$aa * moments$bb)) -
     products$aa * each(r / 2 / moments$aa) - products$bb * each(r / 2 / moments$bb))
   squares <- total(influences * influences, ifelse(w > 0, 1 / rows$spare^2, 0)) / of_rows(w^2)
-  list(influences = influences, seen = seen * usable, squares = squares)
+  list(influences = influences, seen = seen * usable, r = ifelse(usable, r, 0), squares = squares)
 }
 
 # The sums of the `influences` in each unit, times `factor`, on a scale where their squares add up

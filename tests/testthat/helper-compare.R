@@ -147,3 +147,14 @@ two_waves <- function(K1, K2, n, r) {
   x <- rbind(first %*% chol(solve(K1)), second %*% chol(solve(K2)))
   data.frame(id = seq_len(n), wave = rep(1:2, each = n), x)
 }
+
+expect_within <- function(x, y, most) {
+  testthat::expect_lte(max(abs(x - y)), most)
+}
+
+# A `bound` on a log Bayes factor lies between zero and the `truth`.
+expect_right_or_bound <- function(log_bf, bound, truth, most) {
+  if (bound) expect_within(log_bf, truth / 2, abs(truth) / 2) else expect_within(log_bf, truth, most)
+}
+
+words_of <- function(x, ...) gsub(" +", " ", paste(capture.output(print(x, ...)), collapse = " "))

@@ -9,7 +9,8 @@ test_that("bad groups get an error that names the cause", {
   refuses("a value for each of 150 rows", x, group[-1])
   refuses("a value for each of 150 rows", x)
   refuses("`Kind`", iris, "Kind")
-  refuses("limit of 10", x, rep(1:15, 10))
+  refuses("limit of 50", x, rep(1:75, 2))
+  refuses("limit of 20 for a comparison of 50", matrix(0, 100, 21), rep(1:50, 2))
   refuses("\"setosa\".*constant in column `Sepal.Width`", replace(x, cbind(1:50, 2), 3), group)
   refuses("\"setosa\".*missing in column `Sepal.Width`", replace(x, cbind(1:50, 2), NA), group)
   refuses("one variable", x[1], group)
@@ -37,6 +38,7 @@ test_that("bad groups get an error that names the cause", {
   refuses("do not match", S = S, n = c(a = 50, b = 50, c = 50))
   refuses("needs `data` and `group`", S = S, n = n, permutations = 9)
   refuses("needs the rows", S = S, n = n, weights = "w")
+  refuses("needs the rows", S = S, n = n, id = "person")
   refuses("needs `data`", S = S, n = n, model = "copula")
 })
 

@@ -4,12 +4,10 @@ planted <- withr::with_seed(1, {
   gwish_compare(x, rep(c("well", "ill"), each = 700))
 })
 
-words_of <- function(x, ...) gsub(" +", " ", paste(capture.output(print(x, ...)), collapse = " "))
-
 test_that("the printout answers in words", {
   expect_match(words_of(planted), "very strong evidence that some edge differs")
   expect_match(words_of(planted), "x2 x3 1.00 >100 -?0.0. 0.[23]. -0.[23]. -0... to -0...")
-  expect_match(words_of(planted), "Inflation: 1.0")
+  expect_no_match(words_of(planted), "Inflation|Treatment")
 
   S <- list(a = cor(swiss), b = cor(swiss))
   same <- gwish_compare(S = S, n = c(3000, 3000))

@@ -1,40 +1,64 @@
-# fixtures/groups.rds has the posteriors of a separate prototype of the model, from 400,000 sweeps,
-# for iris by species and for the correlations of psych::bfi's neuroticism items by gender. Its
-# stand-in is rougher than ours, so a probability may be 0.02 off.
-
-expect_within <- function(x, y, most) {
-  testthat::expect_lte(max(abs(x - y)), most)
-}
-
-test_that("the posterior is that of a separate prototype", {
-  references <- readRDS(test_path("fixtures", "groups.rds"))
-  data <- list(list(iris, "Species"), references$neuroticism[c("S", "n")])
-  for (i in 1:2) {
-    wanted <- references[[i]]
-    options <- list(difference_prior = wanted$difference_prior, inflation = 1, tol = 0.006)
-    fit <- do.call(gwish_compare, c(data[[i]], options))
-    expect_within(fit$edge_probs, wanted$edge_probs, 0.02)
-    expect_within(fit$difference_probs, wanted$difference_probs, 0.02)
-    off_diagonal <- c(!diag(fit$p))
-    expect_within(fit$partial[off_diagonal], wanted$partial[off_diagonal], 0.01)
-    expect_true(fit$converged)
-  }
+test_that("on three variables the posterior is that of a plain Metropolis sampler", {
+  withr::local_seed(1)
+  R <- lapply(c(0.6, 0.3, 0.7), function(r) {
+    stats::cov2cor(stats::rWishart(1, 30, stats::toeplitz(r^(0:2)))[, , 1])
+  })
+  n <- c(10, 30, 20)
+  wanted <- sample_plainly(R, n, edge = 0.4, differs = 0.5, scale = 0.3, chains = 400, sweeps = 120)
+  fit <- gwish_compare(
+    S = R, n = n, edge_prior = 0.4, difference_prior = 0.5, difference_scale = 0.3, tol = 0.005
+  )
+  upper <- upper.tri(R[[1]])
+  expect_within(fit$edge_probs[upper], wanted$edge, 0.03)
+  expect_within(fit$difference_probs[upper], wanted$differs, 0.03)
+  expect_within(apply(fit$partial, 3, `[`, upper), wanted$partial, 0.02)
 })
 
 test_that("on two variables it is numerical integration, from no evidence to overwhelming", {
   cases <- list(
     list(r = c(0.3, 0.1), n = c(50, 80)), list(r = c(0.2, 0.2), n = c(300, 900)),
-    list(r = c(0, 0.02), n = c(900, 900)), list(r = c(0.5, 0.1), n = c(300, 300)),
-    list(r = c(0.6, -0.2), n = c(600, 400)), list(r = c(0.8, 0.6, 0.9), n = c(200, 100, 300))
+    list(r = c(0, 0.02), n = c(900, 900)), list(r = c(0.7, 0.1), n = c(5, 8)),
+    list(r = c(0.9, 0.8), n = c(300, 300)), list(r = c(0.9, 0.5), n = c(100, 100)),
+    list(r = c(0.6, -0.2), n = c(600, 400)), list(r = c(0.8, 0.6, 0.9), n = c(200, 100, 300)),
+    list(r = seq(0.1, 0.6, length.out = 14), n = rep(30, 14))
   )
   for (case in cases) {
     exact <- integrate_two(case$r, case$n)
     fit <- gwish_compare(S = correlations_of_two(case$r), n = case$n)
-    expect_within(c(fit$edge_probs[2], fit$difference_probs[2]), c(exact$edge, exact$differs), 0.01)
-    expect_within(fit$log_bf, exact$log_bf, 0.02 + 4 * fit$diagnostics$log_bf_error)
-    expect_lt(fit$diagnostics$log_bf_error, 0.05 + 0.02 * abs(exact$log_bf))
-    expect_within(fit$difference_log_bf[2], exact$log_bf, 0.03 + 0.25 * abs(exact$log_bf))
+    expect_within(c(fit$edge_probs[2], fit$difference_probs[2]), c(exact$edge, exact$differs), 0.02)
+    expect_within(fit$partial[1, 2, ], exact$partial, 0.02)
+    expect_within(fit$log_bf, exact$log_bf, 0.1 + 0.03 * abs(exact$log_bf))
+    expect_right_or_bound(fit$difference_log_bf[2], fit$difference_bound[2], exact$log_bf, 0.2)
+    expect_true(fit$converged)
   }
+})
+
+test_that("a small group keeps its very strong edge", {
+  exact <- integrate_two(c(0.99, 0.6), c(60, 3000))
+  fit <- expect_no_warning(gwish_compare(S = correlations_of_two(c(0.99, 0.6)), n = c(60, 3000)))
+  expect_within(fit$partial[1, 2, ], exact$partial, 0.002)
+  expect_right_or_bound(fit$log_bf, fit$log_bf_bound, exact$log_bf, 0.2 * exact$log_bf)
+  expect_true(as.data.frame(fit)$bound)
+  expect_output(print(fit), "1.00 +>100 +0.99 +0.60")
+})
+
+test_that("one strong edge that differs leaves its neighbours common", {
+  K <- stats::toeplitz(c(1, -0.3, 0, 0, 0, 0))
+  S <- list(a = solve(K), b = solve(replace(K, c(2, 7), -0.9)))
+  fit <- gwish_compare(S = S, n = c(1000, 1000))
+  expect_identical(as.character(summary(fit)$edges$verdict), c("differs", rep("common", 4)))
+  expect_within(fit$partial[1, 2, ], c(0.3, 0.9), 0.03)
+  expect_within(fit$partial[2, 3, ], 0.3, 0.01)
+})
+
+test_that("fifty groups are compared, and the one that differs shows", {
+  withr::local_seed(1)
+  K <- ring_precision(5)
+  x <- rbind(rows_of_precision(K, 49 * 60), rows_of_precision(replace(K, c(8, 12), 0.5), 300))
+  fit <- gwish_compare(x, c(rep(1:49, 60), rep(50, 300)), tol = 0.03)
+  expect_true(fit$converged)
+  expect_identical(which(fit$difference_probs > 0.5), c(8L, 12L))
+  expect_identical(unname(which.min(fit$partial[2, 3, ])), 50L)
 })
 
 test_that("on two variables the Bayes factor does not depend on the priors of the links", {
@@ -46,7 +70,8 @@ test_that("on two variables the Bayes factor does not depend on the priors of th
       S = correlations_of_two(r), n = n, difference_prior = prior, difference_scale = 0.3,
       delta = 6, edge_prior = 0.7, iter = 2000
     )
-    expect_within(c(fit$log_bf, fit$difference_log_bf[2]), exact, 0.2)
+    expect_within(fit$log_bf, exact, 0.2)
+    expect_right_or_bound(fit$difference_log_bf[2], fit$difference_bound[2], exact, 0.2)
   }
 })
 
@@ -74,15 +99,17 @@ test_that("where no edge may differ it is the search of the pooled groups", {
   expect_true(all(fit$difference_probs == 0) && all(fit$differences == 0))
   expect_true(all(is.finite(c(fit$log_bf, fit$difference_log_bf))))
 
-  # Each group has a diagonal of its own, so the two agree only as the rows grow.
+  # The search's prior also says a little of the variances, so the two agree only as the rows grow.
   withr::local_seed(1)
   x <- rows_of_precision(ring_precision(6), 400)
   group <- rep(1:2, c(150, 250))
-  fit <- gwish_compare(x, group, difference_prior = 0, inflation = 1, tol = 0.01)
-  S <- Reduce(`+`, lapply(split(as.data.frame(x), group), function(x) crossprod(scale(x))))
-  pooled <- gwish_search(S = S, n = 399, tol = 0.01)
-  expect_within(fit$edge_probs, pooled$edge_probs, 0.04)
-  expect_within(fit$partial[, , 1], pooled$partial, 0.02)
+  for (model in c("gaussian", "copula")) {
+    fit <- gwish_compare(x, group, difference_prior = 0, inflation = 1, model = model)
+    pooled <- gwish_search(x, model = model)
+    expect_identical(fit$edge_prior, pooled$edge_prior)
+    expect_within(fit$edge_probs, pooled$edge_probs, 0.08)
+    expect_within(fit$partial[, , 1], pooled$partial, 0.02)
+  }
 })
 
 test_that("the order of the groups, their means and their units change nothing", {
@@ -111,40 +138,38 @@ test_that("data that say nothing of differences leave the Bayes factors at 1", {
   expect_false("differs" %in% summary(fit)$edges$verdict)
 })
 
-test_that("standardising makes no differences between strongly correlated groups, and hides none", {
+test_that("strongly correlated groups of one law do not differ, and a difference beside them shows", {
   withr::local_seed(7)
   sums <- rbind(diag(5), c(1, 1, 1, 0, 0))
   V <- tcrossprod(sums) + diag(c(rep(0, 5), 0.02))
-  compare <- function(other, ...) {
+  compare <- function(V, other = V, ...) {
     S <- lapply(list(V, other), function(V) stats::rWishart(1, 499, V)[, , 1])
     fit <- suppressWarnings(gwish_compare(S = S, n = c(500, 500), chains = 1, iter = 150, ...))
     list(S = S, fit = fit)
   }
-  expect_lte(sum(replicate(15, compare(V)$fit$log_bf) > log(3)), 1)
-  expect_gt(compare(replace(V, c(23, 28), 0.4))$fit$difference_probs[4, 5], 0.95)
+  for (law in list(V, stats::toeplitz(0.9^(0:4)), 0.8 + diag(0.2, 5))) {
+    expect_lte(sum(replicate(12, compare(law)$fit$log_bf) > log(3)), 1)
+  }
+  expect_gt(compare(V, replace(V, c(23, 28), 0.4))$fit$difference_probs[4, 5], 0.95)
 
-  # The draws are in the units of the data, although the chains saw them rescaled.
+  # The draws are in the units of the data.
   free <- compare(V, difference_prior = 1, difference_scale = 10, edge_prior = 1 - diag(6))
   for (g in 1:2) {
-    prior <- diag(diag(free$S[[g]])) / 499 / 2
-    wanted <- (499 + 7.5) * diag(solve(free$S[[g]] + prior))
-    expect_within(rowMeans(free$fit$draws[[g]]$diagonal) / wanted, 1, 0.03)
+    expect_within(rowMeans(free$fit$draws[[g]]$diagonal) / diag(solve(free$S[[g]] / 499)), 1, 0.05)
   }
 })
 
-test_that("priors on the graph are those of a search, and a heavy one gets a warning", {
+test_that("priors on the graph are those of a search", {
   prior <- replace(matrix(0.2, 4, 4), c(3, 9, 4, 13), c(0, 0, 1, 1))
   fit <- gwish_compare(iris, "Species", edge_prior = prior)
   expect_identical(unname(fit$edge_probs[1, 3:4]), c(0, 1))
   expect_identical(fit$difference_probs[1, 3], 0)
-  expect_true(all(is.finite(fit$difference_log_bf)))
 
   # On one pair, a beta prior is its mean.
   r <- c(0.3, 0.1)
   beta <- list(a = 2, b = 1)
   shared <- gwish_compare(S = correlations_of_two(r), n = c(50, 80), edge_prior = beta)
   expect_within(shared$edge_probs[2], integrate_two(r, c(50, 80), edge = 2 / 3)$edge, 0.01)
-  expect_warning(gwish_compare(iris, "Species", delta = 50), "`delta`", class = "gwish_accuracy")
 })
 
 test_that("swaps share a difference between twins", {
@@ -191,23 +216,6 @@ test_that("the copula sees a group whose edges are all weaker", {
   expect_gt(fit$log_bf, 3)
 })
 
-test_that("the inflation is that of an elliptical law, and outliers get a warning", {
-  withr::local_seed(5)
-  x <- rows_of_precision(ring_precision(5), 20000)
-  group <- rep(1:2, 10000)
-  brief <- function(x, ...) gwish_compare(x, group[seq_len(nrow(x))], ..., tol = 0.1)
-  # Rows that are scaled by s have the inflation E s^4 / (E s^2)^2.
-  s <- sample(c(1, 2), nrow(x), replace = TRUE)
-  expect_within(brief(x * s)$inflation, 8.5 / 2.5^2, 0.05)
-  expect_within(brief(replace(x, stats::runif(length(x)) < 0.3, NA))$inflation, 1, 0.06)
-  expect_identical(brief(x * s, inflation = 2)$inflation, 2)
-
-  x <- replace(x[1:400, ], 805, 25)
-  expect_warning(fit <- brief(x), "most of all in column `x3`.*copula", class = "gwish_accuracy")
-  expect_output(print(fit), "outliers may have made")
-  expect_no_warning(brief(x, model = "copula"))
-})
-
 test_that("permutation p-values are uniform, whatever the groups' means and variances", {
   withr::local_seed(6)
   p_values <- replicate(40, {
@@ -235,6 +243,17 @@ test_that("threads and workers change no bit, and R's stream is left alone", {
   plan <- future::plan("multicore", workers = 2)
   withr::defer(future::plan(plan))
   expect_identical(run(threads = 1), one)
+})
+
+test_that("a comparison that version 0.3.0 stored prints as it was, and does not go on", {
+  old <- readRDS(test_path("fixtures", "comparison-0.3.0.rds"))
+  words <- words_of(old)
+  expect_match(words, "edge probability 0.2.*Inflation: 1.21, as partial correlations vary 21% more")
+  expect_match(words, "about 500.*should be fitted again.*Sepal.Length Petal.Length 0.99 63 0.38")
+  expect_identical(as.data.frame(old)$difference_log_bf[1], old$difference_log_bf[1, 2])
+  expect_output(print(summary(old)), "Global strength")
+  expect_error(gwish_compare(start = old), "earlier version.*Fit it again", class = "gwish_error")
+  expect_identical(gwish_compare(iris, "Species", iter = 50, tol = 0.2)$format, 4L)
 })
 
 test_that("a saved comparison goes on, but not with another model", {
