@@ -38,6 +38,7 @@ compared_table <- function(x, pairs) {
   columns <- c(
     list(from = names[pairs[, 1]], to = names[pairs[, 2]]),
     lapply(unclass(x)[COMPARED_FIELDS], `[`, pairs),
+    list(bound = if (is_outdated(x)) logical(nrow(pairs)) else x$difference_bound[pairs]),
     stats::setNames(partials, paste0("partial_", x$groups))
   )
   if (length(x$groups) == 2L) {
@@ -66,10 +67,16 @@ VERDICTS <- c("differs", "undecided", "common")
 difference_verdicts <- function(x, cut, bf) {
   check_cut(cut)
   check_bf(bf)
-  verdicts <- ifelse(x$difference_log_bf < -log(bf), "common", "undecided")
-  verdicts[x$difference_probs > cut & pmin(x$difference_log_bf, x$log_bf) > log(bf)] <- "differs"
+  log_bf <- known_log_bf(x$difference_log_bf)
+  verdicts <- ifelse(log_bf < -log(bf), "common", "undecided")
+  verdicts[x$difference_probs > cut & pmin(log_bf, x$log_bf) > log(bf)] <- "differs"
   verdicts[x$edge_probs <= cut] <- NA
   verdicts
+}
+
+# A Bayes factor that is not known is no evidence either way.
+known_log_bf <- function(log_bf) {
+  replace(log_bf, is.na(log_bf), 0)
 }
 
 # The pairs with one of these `verdicts`, the likeliest to differ first.

@@ -31,6 +31,7 @@ permutation_p_value <- function(read, fit, permutations, settings) {
   problem$data["groups"] <- list(NULL)
   with_stream(settings$seed, {
     study <- exchangeable_study(read, fit)
+    study$inflation <- fit$inflation
     # NA stands for the true groups.
     seeds <- c(NA, sample.int(.Machine$integer.max, permutations))
   })
@@ -127,5 +128,5 @@ regrouped_data <- function(study, group) {
       replace(x, rows[[g]], levels[ceiling(place * length(levels) / sum(!is.na(place)))])
     })
   }
-  group_data(group_samples(study, group))
+  group_data(group_samples(study, group), study$inflation)
 }

@@ -52,8 +52,9 @@ plot.gwish_compare <- function(x, type = c("networks", "differences", "intervals
 # for a key. They are `all` edges, or those that differ or may.
 compared_in_view <- function(x, cut, bf, view, all) {
   verdicts <- difference_verdicts(x, cut, bf)
-  undecided <- !all & verdicts %in% "undecided" & x$difference_log_bf > 0 &
-    (x$difference_probs > cut | x$difference_log_bf > log(bf) & x$log_bf > 0)
+  log_bf <- known_log_bf(x$difference_log_bf)
+  undecided <- !all & verdicts %in% "undecided" & log_bf > 0 &
+    (x$difference_probs > cut | log_bf > log(bf) & x$log_bf > 0)
   drawn <- undecided | verdicts %in% if (all) VERDICTS else "differs"
   pairs <- pairs_judged(x, drawn, TRUE)
   pairs <- pairs[pairs[, 1] %in% view$shown & pairs[, 2] %in% view$shown, , drop = FALSE]

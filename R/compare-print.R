@@ -246,7 +246,7 @@ print_compared_edges <- function(x, edges, n, cut, bf, full) {
 print_other_edges <- function(x, by_verdict, n, bf, full) {
   undecided <- by_verdict$undecided
   common <- nrow(by_verdict$common)
-  likeliest <- utils::head(undecided[undecided$difference_log_bf > 0, ], min(n, 3))
+  likeliest <- utils::head(undecided[which(undecided$difference_log_bf > 0), ], min(n, 3))
   mistaken <- sum(1 - by_verdict$differs$difference_probs)
   words <- c(
     if (mistaken >= 0.1) sprintf("Expect %.1f of those to be wrong.", mistaken),
@@ -305,7 +305,8 @@ print_edge_rows <- function(x, edges, n) {
   columns <- c(
     list(
       from = short[match(shown$from, names)], to = short[match(shown$to, names)],
-      prob = sprintf("%.2f", shown$difference_probs), BF = format_bf(shown$difference_log_bf)
+      prob = sprintf("%.2f", shown$difference_probs),
+      BF = format_bf(shown$difference_log_bf, shown$bound)
     ),
     weights
   )

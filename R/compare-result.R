@@ -20,10 +20,10 @@ new_compare <- function(found, setup, settings, earlier = NULL) {
   diagnostics$log_bf_error <- overall$error
   diagnostics$problems <- c(diagnostics$problems, log_bf_problem(overall))
   draws <- stats::setNames(compared_draws(found, setup$units, earlier), fields$groups)
-  evidence <- symmetric(differences$evidence)
   probs <- symmetric(differences$probabilities)
   # What the prior rules out is tallied under tiny odds, for the sake of its Bayes factor.
   probs <- pmin(probs, symmetric(edges$probabilities)) * !identical(fields$difference_prior, 0)
+  evidence <- resolved_differences(found, overall$counts, fields$difference_prior)
   partial <- vapply(found$groups, function(group) symmetric(group$partial, 1), probs)
   dimnames(partial)[[3L]] <- fields$groups
   structure(
@@ -33,7 +33,8 @@ new_compare <- function(found, setup, settings, earlier = NULL) {
         p_value = c(earlier$p_value, NA_real_)[1L],
         edge_probs = symmetric(edges$probabilities), edge_error = symmetric(edges$errors),
         difference_probs = probs, difference_error = symmetric(differences$errors),
-        difference_log_bf = evidence,
+        difference_log_bf = symmetric(evidence$log_bf),
+        difference_bound = symmetric(evidence$bound) > 0,
         partial = partial, size = matrix(found$size, ncol = settings$chains),
         differences = matrix(overall$counts, ncol = settings$chains),
         converged = length(diagnostics$problems) == 0L, diagnostics = diagnostics, draws = draws
@@ -45,6 +46,37 @@ new_compare <- function(found, setup, settings, earlier = NULL) {
       )
     ),
     class = "gwish_compare"
+  )
+}
+
+# For each pair, the `log_bf` of its differing and whether that is a `bound`, by the rule of
+# search-bounds.R. Only the sweeps in which it is an edge count. `counts` of the edges differed in
+# each sweep, under this `prior`.
+resolved_differences <- function(found, counts, prior) {
+  edges <- found$indicators[[1L]]$probabilities
+  differences <- found$indicators[[2L]]
+  estimate <- differences$evidence
+  # Where every edge must differ, the sums estimate the Bayes factor's inverse, with no error.
+  if (identical(prior, 1)) {
+    bound <- estimate > MOST_UNSEEN
+    return(list(log_bf = replace(estimate, bound, MOST_UNSEEN - 1), bound = bound))
+  }
+  log_prior_odds <- if (is.list(prior)) {
+    # A rival may take the place of a difference that goes, so these are the odds of one more.
+    log(mean((prior$a + counts) / (prior$b + pmax(found$size - counts - 1, 0))))
+  } else {
+    stats::qlogis(prior)
+  }
+  error <- differences$log_odds_errors
+  prob <- ifelse(edges > 0, pmin(differences$probabilities / edges, 1), 0)
+  judged <- resolved_bf(
+    estimate, prob, error, length(counts) * edges, log_prior_odds,
+    trusted = estimate < MOST_UNSEEN
+  )
+  # Every sweep weighs both links for every pair, so weak evidence needs no visits to either.
+  weak <- which(abs(estimate) < MOST_UNSEEN & error <= MOST_LOG_ERROR)
+  list(
+    log_bf = replace(judged$log_bf, weak, estimate[weak]), bound = replace(judged$bound, weak, FALSE)
   )
 }
 

@@ -31,7 +31,7 @@ compare_setup <- function(read, priors) {
     dimnames(fields$edge_prior) <- list(names, names)
   }
   data <- list(
-    kind = "groups", groups = group_data(samples), inflation = fields$inflation,
+    kind = "groups", groups = group_data(samples, fields$inflation),
     spread = fields$difference_scale / sqrt(2), multiple = prior_multiple(fields$delta),
     difference_prior = fields$difference_prior
   )
@@ -69,10 +69,11 @@ group_treatment <- function(read) {
 
 # Each sample as a search would pass it to Rust, except that no column of ranks is turned over: the
 # groups would turn different ones.
-group_data <- function(samples) {
+group_data <- function(samples, inflation) {
   prior <- search_scale(match_square(NULL, samples[[1L]], "D"))
   lapply(unname(samples), function(sample) {
-    data <- core_data(sample, prior)
+    sample$inflation <- inflation
+    data <- core_data(discounted(sample), prior)
     if (data$kind == "ranks") {
       data$values <- abs(data$values)
     }

@@ -33,20 +33,13 @@ pub fn problem(model: &Robj) -> Outcome<Problem> {
     search_data::check_matrices(&scale)?;
     let (scale, delta) = (convert::scale(&scale)?, f64::try_from(&delta)?);
     let prior = Prior::new(delta, &scale, edge_prior(&edges)?)?;
-    let of_groups = [
-        "groups",
-        "inflation",
-        "spread",
-        "multiple",
-        "difference_prior",
-    ];
-    if let Ok([groups, inflation, spread, multiple, differs]) = fields(&data, of_groups) {
+    let of_groups = ["groups", "spread", "multiple", "difference_prior"];
+    if let Ok([groups, spread, multiple, differs]) = fields(&data, of_groups) {
         let groups = List::try_from(&groups)?;
         let samples = groups
             .values()
             .map(|one| search_data::data(&one, scale.order()));
         let comparison = Comparison {
-            inflation: f64::try_from(&inflation)?,
             spread: f64::try_from(&spread)?,
             multiple: f64::try_from(&multiple)?,
             prior: DifferencePrior::new(edge_prior(&differs)?)?,

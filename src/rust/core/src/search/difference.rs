@@ -8,7 +8,7 @@
 
 use super::collect::{Kept, Trace};
 use super::group_walker::{ln_chance, ln_weights, GroupWalker, Watched};
-use super::model::{Comparison, Data, Problem};
+use super::model::{total_rows, Comparison, Data, Problem};
 use super::run::Run;
 use super::settings::Settings;
 use super::walk::{Outset, Walk};
@@ -165,7 +165,7 @@ impl Path<'_> {
         for _ in 0..rest {
             sweep(self.chance, 0)?;
         }
-        let rows = comparison.rows(self.samples);
+        let rows = total_rows(self.samples);
         let mut down = Vec::new();
         for step in 0..(LONGEST_PATH * self.pace) as usize {
             down.push(sweep(self.chance, step)?.slope);

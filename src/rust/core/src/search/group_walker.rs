@@ -58,7 +58,7 @@ impl<'a> GroupWalker<'a> {
     ) -> Result<Self, Error> {
         let (prior, stream) = (&outset.problem.prior, |label| outset.stream.child(label));
         let saved = outset.point().map(|point| &point.latent[..]);
-        let posteriors = Posteriors::new((samples, comparison), prior, saved, stream(2), executor)?;
+        let posteriors = Posteriors::new(samples, prior, saved, stream(2), executor)?;
         let laws = &posteriors.laws;
         let mut column = JointColumn::new(
             laws.len(),

@@ -34,8 +34,7 @@ pub use collect::Kept;
 pub use difference::{differences, LogEstimate};
 pub use memory::{check_memory, Placement};
 pub use model::{
-    ask_for, Comparison, Data, Design, DifferencePrior, Prior, Problem,
-    Reading, Table, Unexplored,
+    ask_for, Comparison, Data, Design, DifferencePrior, Prior, Problem, Reading, Table, Unexplored,
 };
 pub use predict::{expected_scores, fill_gaps};
 pub use regressions::{fit_rows, residual_shares, RowFit, WeightedRows};

@@ -16,8 +16,6 @@ const RIDGE: f64 = 1e-7;
 /// What a comparison adds to a search.
 #[derive(Debug)]
 pub struct Comparison {
-    /// Divides each group's scatter and degrees of freedom.
-    pub inflation: f64,
     /// σ, the standard deviation of a group's partial correlation on an edge that differs.
     pub spread: f64,
     /// The search whose prior this is has a D of this many times the residual variances.
@@ -31,23 +29,16 @@ impl Comparison {
         let fits = |data: &Data| data.order() == prior.order && positive(&data.freedom());
         let sound = samples.len() > 1
             && samples.iter().all(fits)
-            && [self.inflation, self.spread, self.multiple]
-                .iter()
-                .all(positive);
+            && [self.spread, self.multiple].iter().all(positive);
         if !sound {
             let cause = "must be two or more samples of the same variables";
             return Err(Error::invalid("data", cause));
         }
-        let refusal =
-            || Error::invalid("delta", "plus the effective number of rows must be above 2");
-        (self.rows(samples) + prior.law.delta > 2.0)
-            .then_some(())
-            .ok_or_else(refusal)
-    }
-
-    /// What all the `samples` count as.
-    pub(in crate::search) fn rows(&self, samples: &[Data]) -> f64 {
-        samples.iter().map(Data::freedom).sum::<f64>() / self.inflation
+        if total_rows(samples) + prior.law.delta <= 2.0 {
+            let cause = "plus the effective number of rows must be above 2";
+            return Err(Error::invalid("delta", cause));
+        }
+        Ok(())
     }
 
     /// By the number of other edges at a vertex: the log of the √K_vv that turns the G-Wishart
@@ -67,11 +58,15 @@ impl Comparison {
     }
 }
 
+/// What all the `samples` count as.
+pub(in crate::search) fn total_rows(samples: &[Data]) -> f64 {
+    samples.iter().map(Data::freedom).sum()
+}
+
 /// One chain's view of the groups.
 pub(in crate::search) struct Posteriors<'a> {
     samples: &'a [Data],
     prior: &'a Prior,
-    comparison: &'a Comparison,
     /// Each group as a search of it alone would have it.
     own: Vec<Posterior<'a>>,
     pub laws: Vec<GroupLaw>,
@@ -80,7 +75,7 @@ pub(in crate::search) struct Posteriors<'a> {
 impl<'a> Posteriors<'a> {
     /// `saved` is from [`Self::save`], or `None` for a new chain.
     pub fn new(
-        (samples, comparison): (&'a [Data], &'a Comparison),
+        samples: &'a [Data],
         prior: &'a Prior,
         saved: Option<&[Vec<f64>]>,
         stream: Stream,
@@ -94,7 +89,6 @@ impl<'a> Posteriors<'a> {
         let mut all = Self {
             samples,
             prior,
-            comparison,
             own: own.collect::<Result<_, _>>()?,
             laws: Vec::new(),
         };
@@ -105,13 +99,11 @@ impl<'a> Posteriors<'a> {
     /// The groups share the prior's |P|^((δ - 2)/2), in proportion to their rows.
     fn law(&self, g: usize) -> GroupLaw {
         let (Law { delta, scale }, order) = (&self.prior.law, self.prior.order);
-        let (own, inflation) = (&self.own[g].law.scale, self.comparison.inflation);
-        let mut scatter = Rows::from_fn(order, order, |u, v| {
-            (own[(u, v)] - scale[(u, v)]) / inflation
-        });
+        let own = &self.own[g].law.scale;
+        let mut scatter = Rows::from_fn(order, order, |u, v| own[(u, v)] - scale[(u, v)]);
         (0..order).for_each(|v| scatter[(v, v)] *= 1.0 + RIDGE);
-        let rows = self.samples[g].freedom() / inflation;
-        let share = rows / self.comparison.rows(self.samples);
+        let rows = self.samples[g].freedom();
+        let share = rows / total_rows(self.samples);
         GroupLaw::new(scatter, order, rows, rows + share * (delta - 2.0))
     }
 

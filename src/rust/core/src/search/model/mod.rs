@@ -12,7 +12,7 @@ pub use data::Data;
 pub(super) use data::Posterior;
 pub use difference_prior::DifferencePrior;
 pub use groups::Comparison;
-pub(super) use groups::Posteriors;
+pub(super) use groups::{total_rows, Posteriors};
 pub(super) use latent::EdgeOdds;
 pub use latent::{Design, Reading, Table, Unexplored};
 pub use prior::Prior;

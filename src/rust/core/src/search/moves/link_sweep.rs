@@ -21,7 +21,7 @@ const LN_ZERO: f64 = -1_000.0;
 /// The work of updating a vertex of this `degree` in all `groups`, with this many `changes` of its
 /// links. The figures are nanoseconds, fitted to timings.
 fn joint_work(order: f64, groups: f64, degree: f64, changes: f64) -> f64 {
-    let offer = 300.0 + groups * (300.0 + 2.0 * degree * degree);
+    let offer = 500.0 + groups * (450.0 + 2.0 * degree * degree);
     let basis = 500.0 + degree.powi(3);
     let redraw = degree * (300.0 + groups * (60.0 + degree * degree));
     let own = groups * update_work(order, degree, 0.0);
