@@ -1,7 +1,7 @@
 # The inflation of a comparison. The mean design effect over all pairs (treatment-information.R) is
-# too small for it. Only edges can differ; strong edges have the largest effects; and a person who is
-# unusual in one edge tends to be so in others. So the inflation is taken from the score test that
-# all edges are common. docs/methods/compare.md has the formulas.
+# too small for it. Only edges can differ; strong edges have the largest effects; and a person who
+# is unusual in one edge tends to be so in others. So the inflation is taken from the score test
+# that all edges are common. docs/methods/compare.md has the formulas.
 
 # A pair counts as an edge if it is this many standard errors from zero.
 EDGE_ERRORS <- 2
@@ -10,12 +10,12 @@ EDGE_ERRORS <- 2
 # that their square times the rows is this `work`, but no fewer than `least` for the sake of that.
 SCORED_EDGES <- c(number = 100, rows = 20, work = 1e8, least = 10)
 
-# The inflation gives the test's statistic its right quantile at this level, which is about where the
-# Bayes factor passes 3.
+# The inflation gives the test's statistic its right quantile at this level, which is about where
+# the Bayes factor passes 3.
 SCORE_LEVEL <- 0.999
 
-# The `effects` of `design_effects()`, with each `contrast` raised to what the edges need. The `pairs`
-# have the pooled partial correlations `r`, and all variances are too small by `factor`.
+# The `effects` of `design_effects()`, with each `contrast` raised to what the edges need. The
+# `pairs` have the pooled partial correlations `r`, and all variances are too small by `factor`.
 with_edge_contrasts <- function(effects, tables, fit, pairs, r, factor) {
   df <- vapply(tables, `[[`, 0, "df")
   usable <- lapply(tables, function(x) stats::complete.cases(x$values) & x$spare > 0)
@@ -42,9 +42,10 @@ with_edge_contrasts <- function(effects, tables, fit, pairs, r, factor) {
   effects
 }
 
-# The terms of one group's score for the partial correlations of the `edges`, with the variances free:
-# a matrix for its `usable` `rows`, and one for its `units` if it has any. They are in coordinates in
-# which, for independent Gaussian rows, the crossproduct of each matrix is about the identity.
+# The terms of one group's score for the partial correlations of the `edges`, with the variances
+# free: a matrix for its `usable` `rows`, and one for its `units` if it has any. They are in
+# coordinates in which, for independent Gaussian rows, the crossproduct of each matrix is about the
+# identity.
 edge_scores <- function(rows, fit, usable, edges) {
   ends <- unique(c(edges))
   x <- shrunk(cbind(fit$centred[, ends], fit$residuals[, ends]), fit)[usable, , drop = FALSE]

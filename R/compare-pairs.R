@@ -5,8 +5,8 @@
 #' @details
 #' The partial correlations and their difference average over graphs, and over whether the edge
 #' differs. So a doubtful difference is drawn towards zero. A common edge has one partial
-#' correlation in all groups. Judge by `difference_probs` whether an edge differs, and by the interval
-#' how much.
+#' correlation in all groups. Judge by `difference_probs` whether an edge differs, and by the
+#' interval how much.
 #'
 #' @param x A result of [gwish_compare()].
 #' @param row.names,optional As in [as.data.frame()].

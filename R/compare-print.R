@@ -196,14 +196,18 @@ print_compare_answer <- function(x) {
         count_of(x$permutations, "permutation")
       )
     },
-    if (is_outdated(x) && x$outliers) "But outliers may have made these figures: see the note below.",
-    if (is_outdated(x)) {
-      paste(
-        "This comparison is from an earlier version of gwishart, whose model could misjudge strong",
-        "edges and find differences that are not there. It should be fitted again."
-      )
-    }
+    if (is_outdated(x)) describe_outdated(x)
   ))
+}
+
+describe_outdated <- function(x) {
+  c(
+    if (x$outliers) "But outliers may have made these figures: see the note below.",
+    paste(
+      "This comparison is from an earlier version of gwishart, whose model could misjudge strong",
+      "edges and find differences that are not there. It should be fitted again."
+    )
+  )
 }
 
 # Large ones by their power of ten.

@@ -75,9 +75,9 @@ resolved_differences <- function(found, counts, prior) {
   )
   # Every sweep weighs both links for every pair, so weak evidence needs no visits to either.
   weak <- which(abs(estimate) < MOST_UNSEEN & error <= MOST_LOG_ERROR)
-  list(
-    log_bf = replace(judged$log_bf, weak, estimate[weak]), bound = replace(judged$bound, weak, FALSE)
-  )
+  judged$log_bf[weak] <- estimate[weak]
+  judged$bound[weak] <- FALSE
+  judged
 }
 
 # The log Bayes factor that some edge differs, with whether it is `rough`. If a rough one is surely

@@ -46,7 +46,8 @@ compare_setup <- function(read, priors) {
 }
 
 # The `row_weights` and the `treatment` (treatment.R) of all groups as one. Its `scores` only mark
-# the variables, as each group has its own. Its `id` also says how many units are `shared` by groups.
+# the variables, as each group has its own. Its `id` also says how many units are `shared` by
+# groups.
 group_treatment <- function(read) {
   first <- read$samples[[1L]]
   if (first$arg != "data") {

@@ -65,8 +65,8 @@ PAIRED <- c(correlation = 0.1, errors = 4)
 find_paired <- function(x) {
   samples <- x$samples[1:2]
   n <- samples[[1L]]$n
-  if (!is.null(x$by_row$id) || n != samples[[2L]]$n || samples[[1L]]$p < 2L ||
-    any(samples[[1L]]$empty, samples[[2L]]$empty) || n < PAIRED[["errors"]]^2) {
+  unfit <- c(n != samples[[2L]]$n, n < PAIRED[["errors"]]^2, samples[[1L]]$p < 2L)
+  if (!is.null(x$by_row$id) || any(unfit, samples[[1L]]$empty, samples[[2L]]$empty)) {
     return(NULL)
   }
   e <- lapply(samples, function(sample) fit_rows(sample_rows(sample))$residuals)

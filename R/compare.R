@@ -26,11 +26,11 @@
 #' @section Rows that are not Gaussian:
 #' Their partial correlations vary more from sample to sample than the model expects, which would
 #' read as differences. So `model = "auto"` takes normal scores and weights down far rows where the
-#' data call for that, as in [gwish_search()]. It does so within each group, and takes the same steps
-#' in all. Under any `model`, the rows then count as their number over an `inflation`: the variance
-#' of a difference between the groups' partial correlations, over its value for independent Gaussian
-#' rows. Questionnaires have 1.1 to 1.6. The result is then no exact posterior, but one whose spread
-#' has been calibrated. The printout says in one line what was done.
+#' data call for that, as in [gwish_search()]. It does so within each group, and takes the same
+#' steps in all. Under any `model`, the rows then count as their number over an `inflation`: the
+#' variance of a difference between the groups' partial correlations, over its value for independent
+#' Gaussian rows. Questionnaires have 1.1 to 1.6. The result is then no exact posterior, but one
+#' whose spread has been calibrated. The printout says in one line what was done.
 #'
 #' `permutations` gives a test that needs no such trust. It shuffles the rows between the groups,
 #' and counts how often the Bayes factor is as large as for the true groups. Each takes one short
@@ -46,12 +46,13 @@
 #' shuffles. The question is then whether the groups' populations differ.
 #'
 #' * If each person is in one group, whole persons are shuffled between the groups. To compare the
-#'   networks *within* persons, as for diaries, pass `covariates = ~ factor(id)`, which implies `id`.
+#'   networks *within* persons, as for diaries, pass `covariates = ~ factor(id)`, which implies
+#'   `id`.
 #' * If persons are in several groups, as before and after a treatment, the comparison is *paired*:
 #'   what a person brings to all groups alike does not count against a difference, and the groups
 #'   are shuffled within each person. The `inflation` is that of the differences, and at least 1.
-#'   Evidence that a pair is an edge at all is then overstated, as it counts each person once in each
-#'   group; [gwish_search()] with `id` judges that.
+#'   Evidence that a pair is an edge at all is then overstated, as it counts each person once in
+#'   each group; [gwish_search()] with `id` judges that.
 #'
 #' @section Accuracy and limits:
 #' The result is `converged` on the terms of [gwish_search()], for the probabilities of edges and of

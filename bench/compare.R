@@ -3,7 +3,8 @@
 # the number of data sets of each kind, 100 by default. CORES of them are run at once.
 #
 # DIARY names an .rds file with a real diary study: a data frame whose first column is the person.
-# ITEMS lists its variables, with commas. The repository jmbh/EmotionTimeSeries on GitHub has several.
+# ITEMS lists its variables, with commas. The repository jmbh/EmotionTimeSeries on GitHub has
+# several.
 
 source("bench/common.R")
 source("tests/testthat/helper-compare.R")
@@ -44,8 +45,9 @@ show_false_alarms <- function(title, nulls, most) {
       median_log_bf = stats::median(found$log_bf), inflation = mean(found$inflation)
     )
   })
-  show_table(sprintf("%s: shares of %d runs. `any_edge`: one is said to differ.", title, runs), table)
-  show_target(sprintf("At most %g%% false alarms", 100 * most), table$bf_above_3 <= most, table$case)
+  title <- sprintf("%s: shares of %d runs. `any_edge`: one is said to differ.", title, runs)
+  show_table(title, table)
+  show_target(sprintf("False alarms in at most %g", most), table$bf_above_3 <= most, table$case)
 }
 
 unequal <- rep(1:2, c(300, 1000))
@@ -125,7 +127,7 @@ if (wanted("uniform")) {
       uniform = suppressWarnings(stats::chisq.test(counts)$p.value)
     )
   })
-  show_table("P-values from 9 permutations. A uniform one averages 0.55; `uniform` tests it.", table)
+  show_table("P-values from 9 permutations. Uniform ones average 0.55; `uniform` tests it.", table)
   show_target("Uniform p-values", table$uniform > 0.01, table$case)
 }
 

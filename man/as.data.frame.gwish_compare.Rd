@@ -18,6 +18,7 @@ A row for each pair, in the order of the variables:
 \itemize{
 \item \code{from}, \code{to}: their names.
 \item \code{edge_probs}, \code{difference_probs}, \code{difference_error}, \code{difference_log_bf}: as in \code{x}.
+\item \code{bound}: whether that log Bayes factor is a bound, with the true value further from zero.
 \item \code{partial_} and the name of each group: the posterior mean of its partial correlation.
 \item With two groups, \code{difference}: that of the first less that of the second; and \code{lower} and
 \code{upper}, its 95\% credible interval.
@@ -29,10 +30,9 @@ What \code{\link[=gwish_compare]{gwish_compare()}} found about each pair of vari
 }
 \details{
 The partial correlations and their difference average over graphs, and over whether the edge
-differs. So a doubtful difference is drawn towards zero. An edge that is common has one entry of
-the precision matrix in all groups, but each group has its own diagonal, so its partial
-correlations are close, and not equal. Judge by \code{difference_probs} whether an edge differs, and
-by the interval how much: with many rows, the interval of a common edge can miss zero.
+differs. So a doubtful difference is drawn towards zero. A common edge has one partial
+correlation in all groups. Judge by \code{difference_probs} whether an edge differs, and by the
+interval how much.
 }
 \examples{
 fit <- gwish_compare(iris[1:100, ], "Species")

@@ -8,7 +8,8 @@ gwish_compare(
   data,
   group,
   ...,
-  edge_prior = 0.2,
+  id = NULL,
+  edge_prior = "auto",
   difference_prior = list(a = 1, b = 1),
   difference_scale = 0.15,
   inflation = NULL,
@@ -27,7 +28,11 @@ covariance or correlation matrix, and \code{n}, a vector with their numbers of r
 and \code{threads}, as in \code{\link[=gwish_search]{gwish_search()}}. \code{start} is a graph, or an earlier comparison, whose
 chains then go on.}
 
-\item{edge_prior}{The prior on the graph, as in \code{\link[=gwish_search]{gwish_search()}}.}
+\item{id}{The name of a column of \code{data}, or a vector, with the person or other independent unit
+of each row. Without it, that is the first factor of ten or more levels among the \code{covariates}.}
+
+\item{edge_prior}{The prior on the graph, as in \code{\link[=gwish_search]{gwish_search()}}. \code{"auto"} is
+\code{list(a = 1, b = p)}, for p variables.}
 
 \item{difference_prior}{The probability that an edge differs; or \code{list(a = , b = )}, a beta prior
 on it, which allows for the number of edges that are looked at. At 0 no edge may differ, and
@@ -46,14 +51,18 @@ over the threads, and the workers of a \code{future::plan()}.}
 A list of class \code{gwish_compare}, which \code{saveRDS()} keeps whole. The matrices have a row
 and a column for each variable.
 \itemize{
-\item \code{log_bf}: the log Bayes factor that some edge differs, against none.
+\item \code{log_bf}: the log Bayes factor that some edge differs, against none. If \code{log_bf_bound} is
+\code{TRUE}, it is at least this.
 \item \code{p_value}: that of the permutation test, or \code{NA}.
 \item \code{edge_probs}, \code{edge_error}: the probability that a pair is an edge, and its standard error.
 \item \code{difference_probs}, \code{difference_error}: the same, that it is an edge that differs.
 \item \code{difference_log_bf}: the log Bayes factor that the edge differs, against its being common. It
-is the evidence on that edge itself, whatever the number of others that differ.
+is the evidence on that edge itself, whatever the number of others that differ. Where
+\code{difference_bound} is \code{TRUE} the true value is further from zero; where nothing is known it is
+\code{NA}.
 \item \code{partial}: variables by variables by groups: the posterior means of the partial correlations.
 \item \code{inflation}, \code{estimated_inflation}: as used; and as the rows suggest, or \code{NA}.
+\item \code{row_weights}: the weight that \code{model = "auto"} gave each row of \code{data}; 1 if it gave none.
 \item \code{size}, \code{differences}: the numbers of edges, and of those that differ, with a row for each kept
 sweep and a column for each chain.
 \item \code{converged}, \code{diagnostics}: as in \code{\link[=gwish_search]{gwish_search()}}, with \code{log_bf_error}, a standard error.
@@ -62,12 +71,12 @@ group is from the same sweep, and \code{differs} says which of its edges differ.
 \item \code{groups}, \code{n}, \code{missing}: the names of the groups, their rows, and their gaps by variable.
 \item \code{model}, \code{p}, \code{delta}, \code{edge_prior}, \code{difference_prior}, \code{difference_scale}, \code{permutations},
 \code{seed}: as used.
-\item \code{format}, \code{group_name}, \code{adjustment}, \code{outliers}, \code{notes}, \code{state}: for the package's own
-functions.
+\item \code{format}, \code{group_name}, \code{adjustment}, \code{treatment}, \code{outliers}, \code{automatic}, \code{notes}, \code{state}:
+for the package's own functions.
 }
 }
 \description{
-\code{gwish_compare()} fits one model to 2 to 10 independent groups. Each pair of variables is either
+\code{gwish_compare()} fits one model to 2 to 50 groups. Each pair of variables is either
 no edge, an edge that is common to all groups, or an edge whose weight differs between them. It
 gives the probability of each, and the Bayes factor that any edge differs, averaged over graphs.
 
@@ -76,19 +85,16 @@ that finds differences between random halves of one sample.
 }
 \section{The model}{
 
-Each group is centred and standardised by itself, so groups that differ only in their size, means
-or variances do not look different. They share a graph, with the priors of \code{\link[=gwish_search]{gwish_search()}}. An
-edge differs with the probability \code{difference_prior}, and its partial correlations then differ by
-about \code{difference_scale}. An edge that only some groups have is one that differs.
-
-With strongly correlated variables, the noise in each group's standard deviations would itself
-look like differences. The groups' scales are then drawn together a little, to make up for it.
+What the groups share, or do not, is partial correlations. Each group has its own means and
+variances, so groups that differ only in those, or in their size, do not look different. They
+share a graph, with the default priors of \code{\link[=gwish_search]{gwish_search()}}. An edge differs with the probability
+\code{difference_prior}, and its partial correlations then differ by about \code{difference_scale}. An edge
+that only some groups have is one that differs.
 
 Values may be missing, and columns ordinal, as in \link{gwish_latent}. With the copula, each group has
 its own thresholds. Each group has its own regression on any \code{covariates}, and \code{weights} apply
 within the groups: see \link{gwish_covariates}.
 
-The groups must be independent: the same people before and after a treatment are not two groups.
 The evidence that \emph{no} edge differs is against differences of about \code{difference_scale}, and
 weakens as that is lowered. Variables that one group measures with more noise have weaker edges
 there, and that is a difference.
@@ -97,10 +103,12 @@ there, and that is a difference.
 \section{Rows that are not Gaussian}{
 
 Their partial correlations vary more from sample to sample than the model expects, which would
-read as differences. So each group counts as its rows divided by an \code{inflation}, which is
-estimated from the fourth moments. Questionnaires have 1.1 to 1.6. Outliers make some pairs vary
-far more than others, which no single number mends: that gets a \link{gwish_accuracy} warning, and
-\code{model = "copula"} is the cure.
+read as differences. So \code{model = "auto"} takes normal scores and weights down far rows where the
+data call for that, as in \code{\link[=gwish_search]{gwish_search()}}. It does so within each group, and takes the same
+steps in all. Under any \code{model}, the rows then count as their number over an \code{inflation}: the
+variance of a difference between the groups' partial correlations, over its value for independent
+Gaussian rows. Questionnaires have 1.1 to 1.6. The result is then no exact posterior, but one
+whose spread has been calibrated. The printout says in one line what was done.
 
 \code{permutations} gives a test that needs no such trust. It shuffles the rows between the groups,
 and counts how often the Bayes factor is as large as for the true groups. Each takes one short
@@ -111,14 +119,34 @@ From matrices neither is possible. If the data were questionnaire items, see whe
 holds at \code{inflation = 1.5}; polychoric or rank correlations need more still.
 }
 
+\section{Persons with several rows}{
+
+Persons have networks of their own, so any two sets of persons differ a little, however many rows
+each gives. With \code{id}, persons are what is counted in the \code{inflation}, and what \code{permutations}
+shuffles. The question is then whether the groups' populations differ.
+\itemize{
+\item If each person is in one group, whole persons are shuffled between the groups. To compare the
+networks \emph{within} persons, as for diaries, pass \code{covariates = ~ factor(id)}, which implies
+\code{id}.
+\item If persons are in several groups, as before and after a treatment, the comparison is \emph{paired}:
+what a person brings to all groups alike does not count against a difference, and the groups
+are shuffled within each person. The \code{inflation} is that of the differences, and at least 1.
+Evidence that a pair is an edge at all is then overstated, as it counts each person once in
+each group; \code{\link[=gwish_search]{gwish_search()}} with \code{id} judges that.
+}
+}
+
 \section{Accuracy and limits}{
 
 The result is \code{converged} on the terms of \code{\link[=gwish_search]{gwish_search()}}, for the probabilities of edges and of
 differences alike, and if \code{log_bf} has a standard error under 0.5, or under a tenth of its size.
-An edge's log Bayes factor is rough beyond about 8. The same arguments give the same bits on any
-threads or workers, and R's random numbers are left alone.
+A Bayes factor beyond what the run resolves is given as a bound, and printed with \code{>}. The same
+arguments give the same bits on any threads or workers, and R's random numbers are left alone.
 
-Variables times groups may be at most 1,000: two groups of 500 variables, or ten of 100.
+Variables times groups may be at most 1,000: two groups of 500 variables, or fifty of 20.
+
+A comparison that version 0.3.0 stored opens and prints as it was. Its model misjudged strong
+edges, so it should be fitted again, and cannot be a \code{start}.
 }
 
 \examples{
@@ -130,6 +158,11 @@ gwish_compare(S = S[2:3], n = c(50, 50))
 
 # With a permutation test
 gwish_compare(swiss[-5], swiss$Catholic > 50, permutations = 99)$p_value
+
+# The same 200 persons at two times
+before <- matrix(rnorm(800), 200) + rnorm(200)
+after <- before + matrix(rnorm(800), 200) + rnorm(200)
+gwish_compare(rbind(before, after), rep(1:2, each = 200), id = rep(1:200, 2))
 }
 \seealso{
 For a result: \link[=summary.gwish_compare]{summary()}, \link[=plot.gwish_compare]{plot()},

@@ -14,7 +14,7 @@ Past these limits a call stops at once with an error of class \code{gwish_error}
    variables, for \code{\link[=gwish_posterior]{gwish_posterior()}} over all graphs \tab 6 \cr
    variables, for \code{\link[=gwish_search]{gwish_search()}} \tab 3,000 \cr
    for a search, \code{chains} times the gaps, or under the copula times all entries \tab 250,000,000 \cr
-   groups, and variables times groups, for \code{\link[=gwish_compare]{gwish_compare()}} \tab 10, and 1,000 \cr
+   groups, and variables times groups, for \code{\link[=gwish_compare]{gwish_compare()}} \tab 50, and 1,000 \cr
    numbers in the draws of \code{rgwish()} \tab 250,000,000 \cr
    for path sampling with correlations in \code{D}: vertices and edges, or else non-edges \tab 25,000 \cr
    memory for one table of quadrature: 0.32 GB times \code{effort}, up to \tab 3.2 GB \cr

@@ -60,6 +60,20 @@ without_edges <- function(K, pairs) {
   replace(K, rbind(pairs, pairs[, 2:1]), 0)
 }
 
+# Of the `p` x `p` matrices with a unit diagonal whose upper triangles are the rows of `x`.
+log_determinants <- function(x, p) {
+  P <- matrix(as.list(diag(p)), p)
+  P[upper.tri(P)] <- lapply(seq_len(ncol(x)), function(e) x[, e])
+  log_det <- 0
+  for (k in seq_len(p)) {
+    log_det <- log_det + log(pmax(P[[k, k]], 0))
+    for (e in which(row(P) > k & row(P) <= col(P))) {
+      P[[e]] <- P[[e]] - P[[k, row(P)[e]]] * P[[k, col(P)[e]]] / P[[k, k]]
+    }
+  }
+  log_det
+}
+
 # The model of `gwish_compare()` on a few variables, by the plainest Metropolis sampler, with many
 # chains side by side. Every pair always has a centre and departures; where its link does not use
 # them, they have the laws U(-1.5, 1.5) and N(0, sigma^2). `R` is a list of correlation matrices.
@@ -79,15 +93,7 @@ sample_plainly <- function(R, n, edge, differs, scale, chains = 1000, sweeps = 1
   log_group <- function(s, g) {
     x <- entries(s, g)
     a <- exp(s[[paste0("a", g)]])
-    P <- matrix(as.list(diag(p)), p)
-    P[pairs] <- lapply(seq_len(m), function(e) x[, e])
-    log_det <- 0
-    for (k in seq_len(p)) {
-      log_det <- log_det + log(pmax(P[[k, k]], 0))
-      for (e in which(row(P) > k & row(P) <= col(P))) {
-        P[[e]] <- P[[e]] - P[[k, row(P)[e]]] * P[[k, col(P)[e]]] / P[[k, k]]
-      }
-    }
+    log_det <- log_determinants(x, p)
     trace <- rowSums(a^2) + 2 * c((x * a[, pairs[, 1]] * a[, pairs[, 2]]) %*% R[[g]][pairs])
     df[g] * ((1 + (delta - 2) / sum(df)) * log_det / 2 + rowSums(log(a)) - trace / 2) -
       rowSums(s[[paste0("d", g)]]^2) / 2 / sigma^2
@@ -154,7 +160,7 @@ expect_within <- function(x, y, most) {
 
 # A `bound` on a log Bayes factor lies between zero and the `truth`.
 expect_right_or_bound <- function(log_bf, bound, truth, most) {
-  if (bound) expect_within(log_bf, truth / 2, abs(truth) / 2) else expect_within(log_bf, truth, most)
+  expect_within(log_bf, if (bound) truth / 2 else truth, if (bound) abs(truth) / 2 else most)
 }
 
 words_of <- function(x, ...) gsub(" +", " ", paste(capture.output(print(x, ...)), collapse = " "))

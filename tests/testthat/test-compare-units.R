@@ -40,7 +40,10 @@ test_that("halves of persons with their own networks do not differ", {
   # Each person's network has the variance of 15 rows, and is seen through 49.
   expect_within(fits[[1]]$inflation, 1 + 49 / 15, 1.5)
   expect_match(words_of(fits[[1]]), "Treatment: 40 independent units by person; information")
-  expect_gt(brief(diary, diary$person > 20, covariates = ~ factor(person), inflation = 1)$log_bf, 3)
+  as_rows <- apply(halves, 2, function(half) {
+    brief(diary, half[diary$person], covariates = ~ factor(person), inflation = 1)$log_bf
+  })
+  expect_gte(sum(as_rows > log(3)), 3)
 
   # Within the same persons, their own networks cancel.
   within <- brief(diary, rep(1:2, 1000), covariates = ~ factor(person))

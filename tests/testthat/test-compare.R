@@ -138,7 +138,7 @@ test_that("data that say nothing of differences leave the Bayes factors at 1", {
   expect_false("differs" %in% summary(fit)$edges$verdict)
 })
 
-test_that("strongly correlated groups of one law do not differ, and a difference beside them shows", {
+test_that("strongly correlated groups of one law do not differ, and a true difference shows", {
   withr::local_seed(7)
   sums <- rbind(diag(5), c(1, 1, 1, 0, 0))
   V <- tcrossprod(sums) + diag(c(rep(0, 5), 0.02))
@@ -248,7 +248,7 @@ test_that("threads and workers change no bit, and R's stream is left alone", {
 test_that("a comparison that version 0.3.0 stored prints as it was, and does not go on", {
   old <- readRDS(test_path("fixtures", "comparison-0.3.0.rds"))
   words <- words_of(old)
-  expect_match(words, "edge probability 0.2.*Inflation: 1.21, as partial correlations vary 21% more")
+  expect_match(words, "edge probability 0.2.*Inflation: 1.21, as partial correlations vary 21%")
   expect_match(words, "about 500.*should be fitted again.*Sepal.Length Petal.Length 0.99 63 0.38")
   expect_identical(as.data.frame(old)$difference_log_bf[1], old$difference_log_bf[1, 2])
   expect_output(print(summary(old)), "Global strength")
