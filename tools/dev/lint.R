@@ -6,7 +6,7 @@ local({
     R = character(),
     bench = c(
       "bench/common.R", "bench/cases.R",
-      sprintf("tests/testthat/helper-%s.R", c("gaps", "latent", "linker", "steps"))
+      sprintf("tests/testthat/helper-%s.R", c("compare", "gaps", "latent", "linker", "steps"))
     ),
     tests = Sys.glob("tests/testthat/helper*.R"),
     tools = character(),
