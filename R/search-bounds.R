@@ -49,7 +49,7 @@ resolved_edge_bf <- function(x, estimate, error) {
   upper <- upper.tri(estimate)
   log_prior_odds <- edge_log_prior_odds(x)
   prob <- x$edge_probs[upper]
-  sweeps <- length(x$size) / sqrt(edge_slowness(x)[upper])
+  sweeps <- length(x$size) / sqrt(edge_slowness(x)[upper]) / latent_slowness(x)[upper]
   trusted <- FALSE
   if (any(prob * sweeps < MISSED_SWEEPS * MOST_BARRIER)) {
     hidden <- hidden_presence(x, estimate, log_prior_odds)
@@ -83,4 +83,11 @@ edge_slowness <- function(x) {
   slowness <- ifelse(variance > 0.02, length(x$size) * x$edge_error^2 / variance, 1)
   worst <- pmax(slowness[cbind(seq_len(x$p), max.col(slowness, "first"))], 1)
   outer(worst, worst, pmax)
+}
+
+# Missing and ordinal values are drawn to fit the present graph, and so hold it in place. They count
+# twofold for the copula, and where half the values of an end are missing.
+latent_slowness <- function(x) {
+  drawn <- if (x$model == "copula") rep(1, x$p) else pmin(2 * x$missing / max(x$n, 1), 1)
+  1 + outer(drawn, drawn, pmax)
 }

@@ -82,6 +82,22 @@ evidence_codes <- function(x, bf) {
   codes
 }
 
+# Whether each of the Bayes factors that were `found` may be on either side of `bf` or its inverse,
+# for all that the run shows.
+is_unresolved <- function(found, bf) {
+  is.na(found$log_bf) | found$bound & abs(found$log_bf) <= log(bf)
+}
+
+unresolved_note <- function(x, bf) {
+  count <- sum(is_unresolved(edge_bayes_factors(x), bf) & !is_pinned(x) & upper.tri(x$edge_probs))
+  if (count > 0) {
+    sprintf(
+      "A longer run may decide %s of the undecided, whose Bayes %s NA or only a bound.",
+      prettyNum(count, ","), if (count > 1) "factors are" else "factor is"
+    )
+  }
+}
+
 # Bayes factors against an edge are written as fractions, which are easier to compare with those for
 # it. A `bound` is rounded towards 1, so that it stays one.
 format_bf <- function(log_bf, bound = FALSE) {

@@ -18,7 +18,11 @@ edges_in_view <- function(x, cut, bf, view) {
       if (nrow(pairs) == 0) "No edges" else count_of(nrow(pairs), "edge"), format(cut)
     ),
     undecided = if (doubted > 0) {
-      sprintf("%s of them undecided (BF < %s)", prettyNum(doubted, ","), format(bf))
+      unresolved <- any(is_unresolved(edge_bayes_factors(x), bf)[pairs] & undecided[pairs])
+      sprintf(
+        "%s of them undecided (BF < %s%s)", prettyNum(doubted, ","), format(bf),
+        if (unresolved) ", or unresolved" else ""
+      )
     }
   )
   list(pairs = pairs, undecided = undecided, words = words)

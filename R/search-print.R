@@ -93,6 +93,7 @@ print.summary.gwish_search <- function(x, n = 20, ...) {
     format(x$bf), count_of(x$evidence[["for"]], "pair"), counts[["against"]], counts[["undecided"]],
     if (x$evidence[["fixed"]] > 0) sprintf(", %s fixed by the prior", counts[["fixed"]]) else ""
   ))
+  print_wrapped(unresolved_note(x$search, x$bf))
   print_wrapped(paste(
     "Evidence of absence depends heavily on the prior's width, which is how large it expects an",
     "edge to be: see `gwish_sensitivity()`."
@@ -194,7 +195,7 @@ print_search_edges <- function(x, shown, total, selection, full) {
   columns <- list(
     from = short[match(shown$from, names)], to = short[match(shown$to, names)],
     prob = sprintf("%.2f", shown$prob), error = sprintf("%.3f", shown$error),
-    BF = ifelse(is_forced(x, shown), "fixed", format_bf(shown$log_bf, shown$bound)),
+    BF = if (full) format_edge_bf(x, shown),
     partial = decimals(shown$partial),
     "95% interval" = sprintf("%s to %5s", decimals(shown$lower), decimals(shown$upper))
   )
@@ -208,11 +209,11 @@ print_search_edges <- function(x, shown, total, selection, full) {
   }
 }
 
-is_forced <- function(x, edges) {
-  if (!is.matrix(x$edge_prior)) {
-    return(logical(nrow(edges)))
-  }
-  x$edge_prior[cbind(edges$from, edges$to)] == 1
+# From the search, as the `edges` of a summary that an earlier version stored have no bounds.
+format_edge_bf <- function(x, edges) {
+  cells <- matrix(match(c(edges$from, edges$to), colnames(x$edge_probs)), ncol = 2)
+  found <- lapply(edge_bayes_factors(x), `[`, cells)
+  ifelse(is_pinned(x)[cells] & edges$prob == 1, "fixed", format_bf(found$log_bf, found$bound))
 }
 
 # To three decimals, so that a bound stays one.

@@ -192,7 +192,10 @@ new_sensitivity <- function(found, variables, cut, bf) {
 changed_verdicts <- function(result, codes) {
   selected <- rowMeans(result$prob > result$cut)
   wavers <- selected > 0 & selected < 1
-  at <- which(wavers | rowSums(codes != codes[, 1L]) > 0L)
+  # A run that is too short to place a Bayes factor has not changed its verdict.
+  codes[is_unresolved(result, result$bf) & EVIDENCE[codes] != "fixed"] <- NA
+  all <- seq_len(nrow(codes))
+  at <- which(wavers | row_extreme(codes, all, pmin) != row_extreme(codes, all, pmax))
   classes <- function(i) paste(EVIDENCE[sort(unique(codes[i, ]))], collapse = ", ")
   changes <- data.frame(
     from = result$variables[result$pairs[at, 1L]], to = result$variables[result$pairs[at, 2L]],

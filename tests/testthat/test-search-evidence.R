@@ -1,6 +1,6 @@
 as_format <- function(fit, format, estimate) {
-  fit[c("format", "edge_log_bf", "edge_evidence", "edge_bound")] <- list(format, estimate, NULL, NULL)
-  fit
+  fit[c("edge_evidence", "edge_bound")] <- NULL
+  replace(fit, c("format", "edge_log_bf"), list(format, estimate))
 }
 
 test_that("under a beta prior the one Bayes factor is that given the other edges", {
@@ -126,6 +126,7 @@ test_that("bounds print rounded towards 1, and NA counts as undecided everywhere
   expect_identical(unname(summary(fit)$evidence), c(0L, 14L, 1L, 0L))
   expect_identical(summary(fit, bf = 50)$evidence[["for"]], 0L)
   expect_match(printed(summary(fit)), "Fertility Education 1.00 [0-9.]+ >38 ")
+  expect_match(printed(summary(fit)), "A longer run may decide 14 of the undecided")
   withr::local_pdf(NULL)
   for (type in c("network", "intervals", "evidence")) {
     expect_silent(plot(fit, type))
@@ -145,8 +146,20 @@ test_that("stored searches do not show their rough figures", {
   expect_true(all(rough$bound | is.na(rough$log_bf)))
   expect_lt(max(rough$log_bf, na.rm = TRUE), 8)
 
+  summary <- readRDS(test_path("fixtures", "release-0.2.0-calls.rds"))$saved$summary
+  expect_match(printed(summary), "Life Exp Murder 1.00 0.000 >[0-9]+ ")
+
   fit <- constrained_search()
   old <- as_format(fit, 3L, array(2, c(4, 4), dimnames(fit$edge_probs)))
   old$diagnostics$rough_bf <- cbind(1L, 2L)
   expect_identical(unname(edge_bayes_factors(old)$log_bf[1, c(2, 4)]), c(NA, 2))
+})
+
+test_that("a run that is too short to place a Bayes factor changes no verdict", {
+  fit <- swiss_search()
+  found <- list(first = pair_verdicts(fit, 10))
+  fit$edge_log_bf[fit$edge_bound] <- log(4)
+  found$short <- pair_verdicts(fit, 10)
+  expect_true(any(found$first$code != found$short$code))
+  expect_identical(nrow(new_sensitivity(found, names(swiss), 0.5, 10)$changes), 0L)
 })
