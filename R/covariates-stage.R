@@ -51,6 +51,7 @@ with_adjustment <- function(sample) {
   if (any(w == 0) && any(w > 0) && is_latent(sample)) {
     # A row that weighs nothing is as good as empty.
     sample$empty <- sample$empty | w == 0
+    check_weighed(sample)
   }
   used <- rep_len(!sample$empty, sample$n)
   latent <- is_latent(sample)
@@ -82,6 +83,16 @@ with_adjustment <- function(sample) {
     })
   }
   sample
+}
+
+check_weighed <- function(sample) {
+  unseen <- Position(function(x) all(is.na(x[!sample$empty])), sample$columns)
+  if (!is.na(unseen)) {
+    abort(
+      "Only rows whose weight is 0 have a value in %s of `data`. Drop it.",
+      column_label(unseen, sample$names)
+    )
+  }
 }
 
 is_latent <- function(sample) {
@@ -152,7 +163,7 @@ adjust_latent <- function(sample, solver, y, freedom) {
   short <- which(fit$df < 1)
   if (length(short) > 0L) {
     abort(
-      "The covariates leave no degrees of freedom in the %s of %s of `data`. Drop it, or them.",
+      "The covariates leave no degrees of freedom in the %s of %s of `data`. Drop that column.",
       count_of(sum(!is.na(y[, short[1L]])), "value"), column_label(short[1L], sample$names)
     )
   }
@@ -174,7 +185,8 @@ adjust_latent <- function(sample, solver, y, freedom) {
     sample$adjustment$doubts$unseen <- which(sample$adjustment$lift$short)
   }
   if (!is.null(w)) {
-    sample$adjustment[c("row_weights", "scale")] <- list(w, freedom$scale)
+    # The chains square the weights, which must not underflow.
+    sample$adjustment[c("row_weights", "scale")] <- list(pmax(w, 1e-30), freedom$scale)
   }
   list(sample = sample, residuals = fit$residuals)
 }

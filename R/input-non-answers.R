@@ -68,29 +68,27 @@ levels_from_top <- function(x) {
 # other's being at its end rises in a straight line with the item's own latent value.
 shares_end <- function(levels) {
   seen <- !is.na(levels$depth)
-  counts <- lapply(levels[-1L], function(class) {
-    list(hits = crossprod(class, levels$end), rows = crossprod(class, seen))
-  })
-  joined <- function(a, b, sign = 1) Map(function(a, b) a + sign * b, a, b)
-  counts$others <- joined(counts$near, counts$rest)
-  counts$inner <- joined(counts$others, counts$bottom, -1)
-  jump <- probit_step(counts$end, counts$others)
-  # In near copies, no one short of the end of one is at the end of the other.
-  copies <- crossprod(scaled_about(levels$depth, seen))^2 > 0.9
-  # A true scale, and a liking for extreme answers, join the other ends about as much.
-  at_bottom <- function(class) {
-    list(hits = crossprod(class, levels$bottom), rows = crossprod(class, seen))
+  # For each pair, the rows in a `class` of the first that have the second, and those that `hit`.
+  counts <- function(class, hit = levels$end) {
+    rows <- if (all(seen)) array(colSums(class), rep(ncol(seen), 2L)) else crossprod(class, seen)
+    list(hits = crossprod(class, hit), rows = rows)
   }
-  mirrored <- probit_step(at_bottom(levels$bottom), at_bottom(seen & !levels$bottom))$step
-  partners <- jump$step > pmax(0.8, NON_ANSWER_ERRORS * jump$error, 1.5 * mirrored) & !copies
+  jump <- probit_step(counts(levels$end), counts(seen & !levels$end))
+  partners <- jump$step > pmax(0.8, NON_ANSWER_ERRORS * jump$error) & !diag(ncol(seen))
   if (!any(partners)) {
     return(logical(ncol(seen)))
   }
+  # In near copies, no one short of the end of one is at the end of the other.
+  copies <- crossprod(scaled_about(levels$depth, seen))^2 > 0.9
+  # A true scale, and a liking for extreme answers, join the other ends about as much.
+  bottom <- levels$bottom
+  mirrored <- probit_step(counts(bottom, bottom), counts(seen & !bottom, bottom))$step
+  partners <- partners & jump$step > 1.5 * mirrored & !copies
   # Many partners are seen in the same rows, and so count as no more than two.
   pool <- function(x) rowSums(x * partners) / pmax(rowSums(partners) / 2, 1)
-  pooled <- lapply(counts, lapply, pool)
-  jump <- probit_step(pooled$end, pooled$others)$step
-  trend <- probit_step(pooled$near, pooled$rest)
+  pooled_step <- function(a, b) probit_step(lapply(counts(a), pool), lapply(counts(b), pool))
+  jump <- pooled_step(levels$end, seen & !levels$end)$step
+  trend <- pooled_step(levels$near, levels$rest)
   share <- function(class) colSums(class) / colSums(seen)
   # The mean of a standard normal between two of its quantiles.
   height <- function(share) stats::dnorm(stats::qnorm(share))
@@ -100,7 +98,7 @@ shares_end <- function(levels) {
   slope <- jump / (latent(others, 1) - latent(0, others))
   expected <- slope * (latent(rest, others) - latent(0, rest))
   # Those who like extreme answers give both.
-  both_ends <- probit_step(pooled$bottom, pooled$inner)$step > jump / 4
+  both_ends <- pooled_step(bottom, seen & !levels$end & !bottom)$step > jump / 4
   rowSums(partners) > 0 & !both_ends & trend$step < 0.3 * expected &
     trend$step + 2 * trend$error < 0.6 * expected
 }
@@ -132,6 +130,9 @@ fall_at_end <- function(levels) {
   related <- crossprod(z)
   related[abs(related) < pmax(0.15, NON_ANSWER_ERRORS / sqrt(crossprod(kept)))] <- 0
   diag(related) <- 0
+  if (!any(related != 0, na.rm = TRUE)) {
+    return(list(errors = numeric(ncol(z)), to_average = FALSE))
+  }
   sums <- z %*% related
   weights <- kept %*% related^2
   # What the related items say of an item's value, in the rows of a class.

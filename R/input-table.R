@@ -221,9 +221,11 @@ grouping_cure <- function(columns, j) {
     return("")
   }
   sprintf(
-    " If it marks groups of rows, such as persons, pass `covariates = ~ factor(%s)` instead. %s",
-    as_code(names(columns)[j]),
-    sprintf("In `gwish_compare()`, pass `id = %s`.", deparse(names(columns)[j]))
+    paste(
+      " If it marks groups of rows, such as persons, pass `covariates = ~ factor(%s)` instead,",
+      "with any other covariates. In `gwish_compare()`, pass `id = %s`."
+    ),
+    as_code(names(columns)[j]), deparse(names(columns)[j])
   )
 }
 

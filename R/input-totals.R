@@ -62,7 +62,7 @@ find_covariate_total <- function(sample) {
     return(NULL)
   }
   whole <- probed_scatter(c(sample$columns, covariates), sample$n - 1, rows = 2000L)
-  exact <- find_collinear(whole$S, whole$df)
+  exact <- if (length(whole$places) > 2L) find_collinear(whole$S, whole$df)
   inverted <- if (is.null(exact)) with_inverse(whole)
   found <- if (!is.null(exact)) {
     summed_covariate(exact, whole$places, sample$p)

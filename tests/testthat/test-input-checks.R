@@ -52,6 +52,7 @@ test_that("a covariate that is the total of the variables is the one that is bla
     }
   }
   expect_warning(gwish_evidence(ring(8), x, covariates = about), "covariate `level`")
+  expect_length(kinds(x[1:12, 1:3], about[1:12, 1, drop = FALSE]), 0)
   expect_length(kinds(noise_table(500, 20) + about$age, about[1]), 0)
   found <- kinds(cbind(x, sum = x$V1 + x$V2 + about$age), about[1])
   expect_match(word_finding(found[[1]]), "column `sum` is determined")

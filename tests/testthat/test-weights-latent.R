@@ -137,6 +137,11 @@ test_that("a row of weight 0 is left out, and a weighted search goes on and pred
     expect_equal(more$edge_probs, fit$edge_probs)
     expect_identical(more$weights$zero, 1L)
     expect_false(any(grepl("No value", more$notes)))
+    expect_refusal(
+      gwish_search(x, weights = survey$w * is.na(x$V3), model = model), "Only rows whose weight"
+    )
+    faint <- replace(survey$w, 1:50, 1e-200)
+    expect_true(all(is.finite(brief_search(survey$e, weights = faint, model = model)$partial)))
     expect_false(anyNA(predict(fit, x)))
     longer <- suppressWarnings(gwish_search(start = fit, iter = 40))
     expect_gt(count_draws(longer$draws), count_draws(fit$draws))
