@@ -9,7 +9,7 @@ judge_columns <- function(rows, names, inflation = 1) {
   if (!is.null(rows)) {
     values <- if (is.null(rows$shapes)) rows$values else rows$shapes
     table <- new_rows(values, rows$adjust$weights, rows$adjust$design, centre = TRUE)
-    shapes <- column_moments(less_covariates(table, values, 1), table$weights, table$spare)
+    shapes <- column_moments(less_covariates(table, table$values, 1), table$weights, table$spare)
     shapes$n <- round(shapes$n / inflation)
   }
   table <- data.frame(variable = names[seq_along(shapes$n)], shapes)
@@ -36,19 +36,8 @@ shape_level <- function(count) {
 # The `skewness` and excess `kurtosis` of each column of `x`, and the number `n` of values that it
 # is worth, if its rows have these `weights` and each is worth its `spare` share of one.
 column_moments <- function(x, weights, spare) {
-  weights <- weights * (spare > 0)
-  x <- x / sqrt(pmax(spare, 1e-8))
-  seen <- !is.na(x)
-  total <- c(crossprod(seen, weights))
-  mean_of <- function(y) c(crossprod(y, weights)) / total
-  x[!seen] <- 0
-  x <- (x - rep(mean_of(x), each = nrow(x))) * seen
-  x <- x / rep(sqrt(mean_of(x * x)), each = nrow(x))
-  squares <- x * x
-  list(
-    n = total * c(crossprod(seen, weights * spare)) / c(crossprod(seen, weights^2)),
-    skewness = mean_of(squares * x), kurtosis = mean_of(squares * squares) - 3
-  )
+  shapes <- matrix(native(rs_column_shapes(x, weights, spare)), 3L)
+  list(n = shapes[1L, ], skewness = shapes[2L, ], kurtosis = shapes[3L, ])
 }
 
 # D'Agostino's transformation: the normal `score` of a skewness, and the `value` at a score.

@@ -37,6 +37,10 @@ rs_residual_shares <- function(scatter, df) .Call(wrap__rs_residual_shares, scat
 
 rs_fit_rows <- function(values, weights, df, given, centre) .Call(wrap__rs_fit_rows, values, weights, df, given, centre)
 
+rs_column_shapes <- function(values, weights, spare) .Call(wrap__rs_column_shapes, values, weights, spare)
+
+rs_influences <- function(residuals, pairs, weights, spare, units) .Call(wrap__rs_influences, residuals, pairs, weights, spare, units)
+
 rs_search <- function(model, settings, start, threads) .Call(wrap__rs_search, model, settings, start, threads)
 
 rs_search_begin <- function(model, settings, start) .Call(wrap__rs_search_begin, model, settings, start)

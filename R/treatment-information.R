@@ -7,7 +7,7 @@
 # whose variance is 1 for Gaussian rows. Rows that are not independent add their influences up.
 
 # The design effect is a mean over at most this many pairs, or as many as make so many `values`.
-MOST_INFLUENCES <- list(pairs = 2000L, least = 20L, values = 3e6)
+MOST_INFLUENCES <- list(pairs = 2000L, least = 20L, values = 1e7)
 
 # It is used if it is this many of its standard errors above 1, and 1 / sqrt(rows) too.
 INFLATION_ERRORS <- 2.5
@@ -41,7 +41,7 @@ design_effects <- function(tables, fit, by_units = FALSE, on_edges = FALSE) {
   pairs <- judged_pairs(tables)
   df <- vapply(tables, `[[`, 0, "df")
   share <- df / sum(df)
-  groups <- Map(row_influences, tables, fit$groups, list(pairs))
+  groups <- Map(row_influences, tables, fit$groups, list(pairs), by_units)
   # The weights depend on the fit, which the influences do not allow for.
   dimensions <- sum(!tables[[1L]]$tied)
   factor <- if (is.null(fit$tails)) 1 else (1 + 2 / (fit$tails + dimensions))^2
@@ -95,38 +95,24 @@ mean_over_pairs <- function(x, seen) {
   if (any(seen > 0)) stats::weighted.mean(x[seen > 0], seen[seen > 0]) else 1
 }
 
-# The weighted `influences` of the `rows` on each of the `pairs`, a column for each. Also for each
-# pair, the weight of the rows that it was `seen` in, and the mean of their `squares`.
-# A pair that one variable determines counts as never seen.
-row_influences <- function(rows, fit, pairs) {
-  e <- shrunk(fit$residuals, fit)
-  a <- e[, pairs[, 1L], drop = FALSE]
-  b <- e[, pairs[, 2L], drop = FALSE]
-  w <- rows$weights * (rows$spare > 0)
-  total <- function(x, by) c(crossprod(x, by))
-  both <- if (anyNA(e)) !is.na(a + b)
-  of_rows <- function(by) if (is.null(both)) rep(sum(by), nrow(pairs)) else total(both, by)
-  if (!is.null(both)) {
-    a[!both] <- b[!both] <- 0
-  }
-  seen <- of_rows(w * rows$spare)
-  products <- list(aa = a * a, bb = b * b, ab = a * b)
-  moments <- lapply(products, function(x) total(x, w) / seen)
-  r <- moments$ab / sqrt(moments$aa * moments$bb)
-  usable <- is.finite(r) & 1 - r^2 > 1e-8 & seen > 2
-  each <- function(x) rep(ifelse(usable, x / (1 - r^2), 0), each = nrow(e))
-  influences <- w * (products$ab * each(1 / sqrt(moments$aa * moments$bb)) -
-    products$aa * each(r / 2 / moments$aa) - products$bb * each(r / 2 / moments$bb))
-  squares <- total(influences * influences, ifelse(w > 0, 1 / rows$spare^2, 0)) / of_rows(w^2)
-  list(influences = influences, seen = seen * usable, r = ifelse(usable, r, 0), squares = squares)
+# For each of the `pairs`: the weight of the `rows` that it was `seen` in, which is 0 if it says
+# nothing; its correlation `r`; the mean of the `squares` of their influences; and `by_units`, the
+# `sums` of those in a matrix of units by pairs.
+row_influences <- function(rows, fit, pairs, by_units) {
+  units <- if (by_units) unique(rows$units)
+  found <- native(rs_influences(
+    shrunk(fit$residuals, fit), pairs, rows$weights, rows$spare, match(rows$units[by_units], units)
+  ))
+  found$sums <- if (by_units) matrix(found$sums, length(units), dimnames = list(units, NULL))
+  found
 }
 
 # The sums of the `influences` in each unit, times `factor`, on a scale where their squares add up
 # to the design effect. The degrees of freedom have paid for the means of the covariates' levels.
 unit_influences <- function(rows, influences, factor) {
-  sums <- rowsum(influences$influences, rows$units, reorder = FALSE)
+  sums <- influences$sums
   df <- rows$df * influences$seen / sum(rows$weights * rows$spare)
   scale <- ifelse(influences$seen > 0, sqrt(df) / influences$seen, 0)
   # The influences add up to zero, which takes one unit.
-  sums * rep(scale, each = nrow(sums)) * factor * sqrt(1 + 1 / max(effective_units(list(rows)) - 1, 1))
+  sums * each_row(scale, sums) * factor * sqrt(1 + 1 / max(effective_units(list(rows)) - 1, 1))
 }

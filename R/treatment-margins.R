@@ -108,13 +108,14 @@ rank_scores <- function(x, weights) {
 }
 
 score_table <- function(x, weights) {
-  seen <- !is.na(x)
-  values <- sort(unique(x[seen]))
-  mass <- sum_by(weights[seen], match(x[seen], values), length(values))
+  sorted <- order(x, na.last = NA)
+  weights <- weights[sorted]
+  last <- which(c(diff(x[sorted]) != 0, TRUE))
+  mass <- diff(c(0, cumsum(weights)[last]))
   # Half a row beyond each end, as in rank / (n + 1).
-  half <- sum(weights[seen]^2) / sum(mass) / 2
+  half <- sum(weights^2) / sum(mass) / 2
   scores <- stats::qnorm((cumsum(mass) - mass / 2 + half) / (sum(mass) + 2 * half))
-  list(values = values, scores = scores)
+  list(values = x[sorted[last]], scores = scores)
 }
 
 # A result keeps about this many values of a column, evenly spaced in their scores.
@@ -128,13 +129,14 @@ score_columns <- function(rows, columns) {
     table <- score_table(x, rows$weights)
     steps <- floor(MOST_KNOTS * (table$scores - table$scores[1L]) / diff(range(table$scores)))
     table <- lapply(table, `[`, length(steps) <= MOST_KNOTS | !duplicated(steps))
+    seen <- which(!is.na(x))
     z <- to_scores(x, table)
-    seen <- !is.na(x)
-    moments <- stats::cov.wt(cbind(x, z)[seen, ], rows$weights[seen], method = "ML")
-    slope <- sqrt(moments$cov[1L, 1L] / moments$cov[2L, 2L])
-    table$scores <- moments$center[[1L]] + slope * (table$scores - moments$center[[2L]])
-    rows$scores[[v]] <- table
-    rows$values[, v] <- to_scores(x, table)
+    share <- proportions(rows$weights[seen])
+    means <- c(sum(share * x[seen]), sum(share * z[seen]))
+    slope <- sqrt(sum(share * (x[seen] - means[1L])^2) / sum(share * (z[seen] - means[2L])^2))
+    rescaled <- function(z) means[1L] + slope * (z - means[2L])
+    rows$scores[[v]] <- list(values = table$values, scores = rescaled(table$scores))
+    rows$values[, v] <- rescaled(z)
   }
   rows
 }

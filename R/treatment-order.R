@@ -8,8 +8,8 @@ SERIAL <- list(usual = 0.4, errors = 3, least = 0.1, few = 0.8)
 # a random walk of any length, that product is about 5.
 LEAST_RETURNS <- 15
 
-# The order of the rows is judged on at most this many columns, and one for every four rows.
-SERIAL_COLUMNS <- 30L
+# The order of the rows is judged on at most so many rows and columns, and a column for four rows.
+SERIAL_PROBE <- list(rows = 10000L, columns = 30L)
 
 # The correlation of a row with the next in its unit, if it is beyond chance, or else NULL.
 serial_correlation <- function(tables, fit) {
@@ -41,7 +41,7 @@ ordered_columns <- function(tables) {
   columns <- if (mean(tied) > 0.5) seq_along(tied) else which(!tied)
   columns <- setdiff(columns, unlist(lapply(tables, function(rows) sort_keys(rows$values))))
   rows <- stats::median(vapply(tables, function(rows) nrow(rows$values), 0))
-  columns[evenly(length(columns), min(SERIAL_COLUMNS, max(2L, rows %/% 4L)))]
+  columns[evenly(length(columns), min(SERIAL_PROBE$columns, max(2L, rows %/% 4L)))]
 }
 
 # The column that `x` is sorted by, the one that its ties are sorted by, and so on. If most rows
@@ -90,8 +90,8 @@ abort_drift <- function(persons, ranked) {
 # have `left`.
 as_series <- function(rows, fit, columns) {
   units <- if (is.null(rows$units)) rep(1L, nrow(rows$values)) else rows$units
-  sorted <- order(units)
-  x <- shrunk(fit$centred[, columns, drop = FALSE], fit)[sorted, , drop = FALSE]
+  sorted <- first_of(order(units), SERIAL_PROBE$rows)
+  x <- shrunk(fit$centred[sorted, columns, drop = FALSE], list(weights = fit$weights[sorted]))
   units <- match(units[sorted], unique(units[sorted]))
   seen <- !is.na(x)
   x[!seen] <- 0
@@ -99,9 +99,9 @@ as_series <- function(rows, fit, columns) {
   before <- which(diff(units) == 0L)
   neighbours <- colSums(seen[before, , drop = FALSE] & seen[before + 1L, , drop = FALSE])
   list(
-    values = x / rep(pmax(sqrt(colSums(x * x)), .Machine$double.xmin), each = nrow(x)),
+    values = x / each_row(pmax(sqrt(colSums(x * x)), .Machine$double.xmin), x),
     tied = rows$tied[columns], before = before,
-    left = pmax(neighbours, 1) / max(length(before), 1) / colMeans(seen)
+    left = pmax(neighbours, 1) / max(length(before), 1) / pmax(colMeans(seen), 1 / nrow(x))
   )
 }
 

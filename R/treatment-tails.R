@@ -40,7 +40,7 @@ starting_weights <- function(rows) {
   # Wild rows move the regression on the covariates too, so that is fitted again without them.
   for (pass in seq_len(TAILS_EM$rounds * (ncol(free) > 0L))) {
     x <- less_covariates(rows, free, weights)
-    medians <- function(y) rep(column_medians(y[probe, , drop = FALSE]), each = nrow(y))
+    medians <- function(y) each_row(column_medians(y[probe, , drop = FALSE]), y)
     x <- abs(x - rows$centre * medians(x))
     size <- log(rowMeans((x / medians(x))^2, na.rm = TRUE) / rows$spare)
     seen <- is.finite(size)

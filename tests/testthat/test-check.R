@@ -61,7 +61,7 @@ test_that("columns that are not normal are named, with what is wrong", {
 
 test_that("the laws of skewness and kurtosis are those of normal samples", {
   x <- withr::with_seed(1, matrix(stats::rnorm(50 * 8000), 50))
-  shapes <- column_moments(x, rep(1, 50), 1)
+  shapes <- column_moments(x, rep(1, 50), rep(1, 50))
   z <- stats::qnorm(c(0.02, 0.5, 0.98))
   for (name in c("skewness", "kurtosis")) {
     law <- get(paste0(name, "_law"))(50)

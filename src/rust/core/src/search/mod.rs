@@ -14,7 +14,7 @@ mod moves;
 mod pairs;
 mod predict;
 mod prior_ratio;
-mod regressions;
+pub mod regressions;
 mod round;
 mod run;
 mod saved;
@@ -37,7 +37,6 @@ pub use model::{
     ask_for, Comparison, Data, Design, DifferencePrior, Prior, Problem, Reading, Table, Unexplored,
 };
 pub use predict::{expected_scores, fill_gaps};
-pub use regressions::{fit_rows, residual_shares, RowFit, WeightedRows};
 pub use round::Round;
 pub use run::Run;
 pub use saved::{from_bytes, to_bytes};
