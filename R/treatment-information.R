@@ -21,6 +21,9 @@ row_information <- function(tables, fit, in_order) {
     tables <- Map(in_stretches, tables, seq_along(tables))
   }
   by_units <- length(units) > 1L || !is.null(serial)
+  if (by_units) {
+    fit <- cautious_fit(tables, fit)
+  }
   effects <- design_effects(tables, fit, by_units, on_edges = length(tables) > 1L)
   largest <- function(name) {
     beyond_chance <- function(x) if (isTRUE(x[[name]] > x[["chance"]])) x[[name]] else 1
@@ -33,6 +36,31 @@ row_information <- function(tables, fit, in_order) {
     contrast = if (length(tables) > 1L) largest("contrast")
   )
 }
+
+# Regressions that were selected as if the rows were independent fit what the units share, and so
+# hide it. So they are selected as if each unit were one row, and then by the design effect found.
+cautious_fit <- function(tables, fit) {
+  assumed <- sum(vapply(tables, `[[`, 0, "df")) / effective_units(tables)
+  for (round in seq_len(CAUTION$rounds)) {
+    if (!isTRUE(assumed > CAUTION$settled)) {
+      return(fit)
+    }
+    cautious <- fit
+    cautious$groups <- Map(tables, fit$groups, f = function(rows, old) {
+      rows$df <- rows$df / assumed
+      new <- fit_rows(rows, times(1, old$weights))
+      new$weights <- old$weights
+      new
+    })
+    found <- design_effects(tables, cautious, by_units = TRUE)$units[["inflation"]]
+    if (!isTRUE(found < assumed / CAUTION$settled)) break
+    assumed <- found
+  }
+  cautious
+}
+
+# That is repeated for so many `rounds`, or until the design effect falls by less than a factor.
+CAUTION <- list(rounds = 3L, settled = 1.2)
 
 # The design effects of a `fit` to the `tables`: for independent `rows`, and `by_units` also for
 # `units`. Each has the `inflation` within the groups, that of their `contrast`, and the size that

@@ -181,7 +181,8 @@ test_that("a result goes on from a file, and holds neither the rows nor their en
     table$w <- 1 + seq_len(n) %% 7 / 2
     short_search(table, covariates = ~ poly(age, 2) + site, weights = "w", iter = 20, chains = 2)
   }
-  expect_lt(length(serialize(search(20000), NULL)), 40000)
+  # As `saveRDS()` stores it, where `row_weights` that are all 1 take no room.
+  expect_lt(length(memCompress(serialize(search(20000), NULL), "gzip")), 40000)
   first <- unserialize(serialize(search(120), NULL))
   table <- transform(with_terms(study_table(), ~ age + site), w = 1 + 1:120 %% 7 / 2)
   more <- short_search(start = first, iter = 20)

@@ -144,17 +144,18 @@ test_that("variables in the rows are found by their names or their values", {
   expect_warning(gwish_evidence(ring(6), named, standardize = TRUE), "in the rows")
 })
 
-test_that("great skew points to logarithms and the copula", {
+test_that("great skew under the Gaussian model points to the default one", {
   withr::local_seed(6)
   for (n in c(60, 2000)) {
     x <- exp(2 * noise_table(n, 4))
-    expect_match(told(x)["skew"], "`V1`.*logarithms.*copula")
-    expect_match(told(with_holes(-x, 0.1))["skew"], "copula")
+    expect_match(told(x)["skew"], "`V1`.*default `model`")
+    expect_match(told(with_holes(-x, 0.1))["skew"], "default `model`")
     expect_untold(log(x))
     expect_untold(x, "copula")
   }
   expect_match(told(cbind(noise_table(n, 9), dose = x$V1))["skew"], "column `dose` is")
-  expect_message(gwish_bf(ring(4), diag(4), x, standardize = TRUE), class = "gwish_note")
+  expect_message(gwish_evidence(ring(4), x), class = "gwish_note")
+  expect_silent(gwish_bf(ring(4), diag(4), x))
   expect_untold(cbind(log(x), rare = rbinom(n, 1, 0.01)))
 })
 

@@ -6,7 +6,8 @@ test_that("four variables agree with a sampler that enumerates the graphs", {
   for (case in readRDS(test_path("fixtures", "latent.rds"))[c("air4_missing", "bfi4_ordinal")]) {
     fit <- gwish_search(
       case$x,
-      model = case$model, edge_prior = case$prior, mean = "zero", standardize = FALSE, tol = 0.004
+      D = NULL, model = case$model, edge_prior = case$prior, mean = "zero", standardize = FALSE,
+      tol = 0.004
     )
     expect_true(all(abs(fit$edge_probs - case$probs) <= 0.02 + 3 * case$error))
   }
@@ -50,12 +51,12 @@ test_that("the copula finds latent correlations, at unit variances, whatever the
   expect_equal(fit$columns$a$thresholds, 0.5, tolerance = 0.2)
 })
 
-test_that("the copula's Bayes factors are about those of the Gaussian model with a larger D", {
+test_that("the copula's Bayes factors are about those of the Gaussian model", {
   withr::local_seed(4)
   x <- matrix(rnorm(3000), 500)
   typical <- function(...) median(brief_search(x, ..., iter = 200)$edge_log_bf[upper.tri(diag(6))])
-  expect_lt(abs(typical(D = 4 * diag(6), standardize = TRUE) - typical() - log(4)), 0.2)
-  expect_lt(abs(typical(model = "copula") - typical() - log(3)), 0.4)
+  expect_lt(abs(typical() - typical(D = NULL) - log(4)), 0.2)
+  expect_lt(abs(typical(model = "copula") - typical()), log(2))
 })
 
 test_that("values missing at random do not bias the means, as dropping them would", {
@@ -83,7 +84,7 @@ test_that("auto chooses by the types of the columns, and the notes say what to k
   expect_identical(brief_search(mixed_cars())$model, "copula")
   few <- mtcars[c("mpg", "cyl", "am")]
   expect_identical(brief_search(few)$model, "gaussian")
-  expect_match(brief_search(few)$notes, "cyl.*am have few distinct values.*copula")
+  expect_match(brief_search(few)$notes[1], "cyl.*am have few distinct values.*copula")
   expect_length(brief_search(few, model = "gaussian")$notes, 0)
   expect_length(brief_search(swiss)$notes, 0)
   swiss[1:20, 1] <- swiss[21:47, 2] <- NA

@@ -96,6 +96,8 @@ test_that("the design effect of persons is the variance of a partial correlation
   for (model in c("auto", "gaussian", "copula")) {
     expect_equal(treated(copies, id = "who", model = model)$inflation, 4, tolerance = 0.1)
   }
+  wide <- noise_table(30, 60)[rep(1:30, 6), ] + noise_table(180, 60) / 20
+  expect_equal(treated(wide, id = rep(1:30, 6))$inflation, 6, tolerance = 0.1)
   # Absorbed means are not paid for twice.
   pairs <- data.frame(chain_rows(600, 5) + rnorm(300), id = 1:300)
   expect_identical(treated(pairs, covariates = ~ factor(id))$df, 300)
