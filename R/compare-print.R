@@ -93,15 +93,19 @@ print.summary.gwish_compare <- function(x, n = 10, ...) {
     x$differences[["mean"]], x$differences[["lower"]], x$differences[["upper"]]
   ))
   label <- function(groups) abridge(group_labels(fit), 24)[match(groups, fit$groups)]
-  between <- x$strength_differences
+  listed <- length(fit$groups) <= LISTED_GROUPS
+  between <- x$strength_differences[listed, ]
   rows <- rbind(x$strength[-1L], between[-(1:2)])
   cat("\n")
   print_columns(right = c("mean", "95% interval"), list(
     "Global strength" = paste0("  ", c(
-      label(x$strength$group), paste(label(between$group), "less", label(between$other))
+      label(x$strength$group), sprintf("%s less %s", label(between$group), label(between$other))
     )),
     mean = two_decimals(rows$mean), "95% interval" = format_interval(rows$lower, rows$upper)
   ))
+  if (!listed) {
+    print_wrapped("Its differences between all pairs of groups are in `$strength_differences`.")
+  }
   print_search_diagnostics(fit$diagnostics)
   print_search_verdict(fit)
   invisible(x)
@@ -117,14 +121,13 @@ format_interval <- function(lower, upper) {
 
 print_compare_model <- function(x) {
   copula <- x$model == "copula"
-  rows <- vapply(x$n, count_of, "", "row")
   print_wrapped(c(
     sprintf(
       "Comparison of %d groups: %s graphical model", length(x$groups),
       if (copula) "Gaussian copula" else "Gaussian"
     ),
     sprintf("Data: %s, standardised within each group", count_of(x$p, "variable")),
-    paste("Groups:", paste0(group_labels(x), " (", rows, ")", collapse = ", ")),
+    describe_groups(x),
     describe_missing(rowSums(x$missing), sum(x$n)),
     describe_group_adjustment(x),
     sprintf(
@@ -135,6 +138,18 @@ print_compare_model <- function(x) {
     describe_group_treatment(x),
     describe_chains(x)
   ))
+}
+
+# Beyond this many groups, a printout lists neither all their sizes nor all their pairs.
+LISTED_GROUPS <- 10L
+
+describe_groups <- function(x) {
+  if (length(x$groups) <= LISTED_GROUPS) {
+    rows <- vapply(x$n, count_of, "", "row")
+    return(paste("Groups:", paste0(group_labels(x), " (", rows, ")", collapse = ", ")))
+  }
+  sizes <- paste(prettyNum(unique(range(x$n)), ","), collapse = " to ")
+  sprintf("Groups: %s, with %s rows each", enumerate(group_labels(x), 4L), sizes)
 }
 
 describe_group_adjustment <- function(x) {

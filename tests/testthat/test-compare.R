@@ -59,6 +59,8 @@ test_that("fifty groups are compared, and the one that differs shows", {
   expect_true(fit$converged)
   expect_identical(which(fit$difference_probs > 0.5), c(8L, 12L))
   expect_identical(unname(which.min(fit$partial[2, 3, ])), 50L)
+  expect_match(words_of(fit), "with 60 to 300 rows each.*group 50 -0.[34]")
+  expect_lt(length(capture.output(summary(fit))), 100)
 })
 
 test_that("on two variables the Bayes factor does not depend on the priors of the links", {
