@@ -33,6 +33,9 @@ pub struct Gains {
     pub slopes: Pack,
 }
 
+/// One group's line of the centre, and what a unit step on it adds to the pull of its departure.
+type CentreLine<V> = (Line<V>, V);
+
 /// What was on offer to one vertex.
 pub struct Offer {
     values: Vec<f64>,
@@ -123,7 +126,7 @@ fn bends<V: Vector>(side: &Side, pack: usize, first: &Basis, second: &Basis) -> 
 
 /// The mean and the standard deviation of the normal law that is fitted to the sum of the `lines`.
 #[inline(always)]
-fn fit_centre<V: Vector>(lines: &[(Line<V>, V)], live: V) -> [V; 2] {
+fn fit_centre<V: Vector>(lines: &[CentreLine<V>], live: V) -> [V; 2] {
     let zero = V::splat(0.0);
     let (mut point, mut mean, mut curvature) = (zero, zero, zero);
     for _ in 0..MOST_STEPS {
@@ -162,10 +165,10 @@ impl Offering<'_> {
         [masks[0].load(), masks[1].load()]
     }
 
-    /// For each group, from where the pair is absent: the line of the centre, with what it adds to
-    /// the other's pull; and the line of the departure. Also the present centre.
+    /// For each group, from where the pair is absent: the lines of the centre and of the departure.
+    /// Also the present centre.
     #[inline(always)]
-    fn lines<V: Vector>(&mut self) -> (Vec<(Line<V>, V)>, Vec<Contrast<V>>, V) {
+    fn lines<V: Vector>(&mut self) -> (Vec<CentreLine<V>>, Vec<Contrast<V>>, V) {
         let (column, pack) = (&mut *self.0, self.2);
         column.shared.follow::<V>(&column.metric, pack);
         column.own.follow::<V>(&column.metric, pack);
