@@ -23,7 +23,12 @@ new_compare <- function(found, setup, settings, earlier = NULL) {
   probs <- symmetric(differences$probabilities)
   # What the prior rules out is tallied under tiny odds, for the sake of its Bayes factor.
   probs <- pmin(probs, symmetric(edges$probabilities)) * !identical(fields$difference_prior, 0)
-  evidence <- resolved_differences(found, overall$counts, fields$difference_prior)
+  slowness <- latent_slowness(list(
+    model = fields$model, p = fields$p, missing = rowSums(fields$missing), n = sum(fields$n)
+  ))
+  evidence <- resolved_differences(
+    found, overall$counts, fields$difference_prior, slowness[upper.tri(slowness)]
+  )
   partial <- vapply(found$groups, function(group) symmetric(group$partial, 1), probs)
   dimnames(partial)[[3L]] <- fields$groups
   structure(
@@ -51,8 +56,8 @@ new_compare <- function(found, setup, settings, earlier = NULL) {
 
 # For each pair, the `log_bf` of its differing and whether that is a `bound`, by the rule of
 # search-bounds.R. Only the sweeps in which it is an edge count. `counts` of the edges differed in
-# each sweep, under this `prior`.
-resolved_differences <- function(found, counts, prior) {
+# each sweep, under this `prior`. Latent values make `slowness` sweeps worth one.
+resolved_differences <- function(found, counts, prior, slowness) {
   edges <- found$indicators[[1L]]$probabilities
   differences <- found$indicators[[2L]]
   estimate <- differences$evidence
@@ -70,7 +75,7 @@ resolved_differences <- function(found, counts, prior) {
   error <- differences$log_odds_errors
   prob <- ifelse(edges > 0, pmin(differences$probabilities / edges, 1), 0)
   judged <- resolved_bf(
-    estimate, prob, error, length(counts) * edges, log_prior_odds,
+    estimate, prob, error, length(counts) * edges / slowness, log_prior_odds,
     trusted = estimate < MOST_UNSEEN
   )
   # Every sweep weighs both links for every pair, so weak evidence needs no visits to either.
