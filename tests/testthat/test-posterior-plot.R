@@ -15,7 +15,7 @@ test_that("the plot draws a panel for each graph, and restores the device", {
   expect_panels(posterior, 4, n = 3)
   expect_panels(posterior, 1, n = 0)
   expect_panels(gwish_posterior(scale(mtcars$mpg)), 2)
-  expect_panels(gwish_posterior(sin(outer(1:50, 1:40)), list(ring(40), diag(40))), 3)
+  expect_panels(gwish_posterior(chain_rows(50, 40), list(ring(40), diag(40))), 3)
   expect_refusal(plot(posterior, n = 17), "`n` must be")
 })
 

@@ -11,10 +11,15 @@ expect_truth <- function(fit, truth) {
   testthat::expect_lt(max(abs(fit$edge_probs[pairs] - truth$probs) - allowed), 0)
 }
 
+# Under the priors that the truths have.
+plain_search <- function(x, model = "gaussian") {
+  gwish_search(x, D = NULL, edge_prior = 0.2, model = model, standardize = FALSE, threads = 1)
+}
+
 test_that("the truths agree with enumeration where nothing is missing", {
   set.seed(1)
   x <- normal_table(25, 4) + stats::rnorm(25) / 1.5
-  exact <- gwish_posterior(x, edge_prior = 0.2, standardize = FALSE)$edge_probs
+  exact <- gwish_posterior(x, D = NULL, edge_prior = 0.2, model = "gaussian")$edge_probs
   expect_lt(max(abs(monotone_truth(x, draws = 5000)$probs - exact[upper.tri(exact)])), 0.005)
 })
 
@@ -33,7 +38,7 @@ test_that("an undecided edge of a rare binary column has its probability", {
   set.seed(4)
   x <- normal_table(1500, 2)
   x[, 1] <- replace(x[, 1] + 0.5 * x[, 2] > 0, -(1:40), NA)
-  expect_truth(gwish_search(x, model = "copula", threads = 1), copula_pair_truth(x))
+  expect_truth(plain_search(x, "copula"), copula_pair_truth(x))
 })
 
 test_that("a rare column may make its neighbours dependent, or need an edge to cancel that", {
@@ -43,7 +48,7 @@ test_that("a rare column may make its neighbours dependent, or need an edge to c
   effect[, 1] <- effect[, 1] + 0.8 * (effect[, 2] + effect[, 3])
   for (x in list(cause, effect)) {
     x[-(1:30), 1] <- NA
-    expect_truth(gwish_search(x, standardize = FALSE, threads = 1), monotone_truth(x))
+    expect_truth(plain_search(x), monotone_truth(x))
   }
 })
 
@@ -64,7 +69,7 @@ test_that("columns that are never seen together are named, until the run is long
   forbidden <- replace(matrix(0.2, 3, 3), c(2, 4), 0)
   expect_true(gwish_search(x, edge_prior = forbidden, threads = 1)$converged)
   x <- cohorts(100)
-  expect_truth(gwish_search(x, standardize = FALSE, threads = 1), cohort_truth(x))
+  expect_truth(plain_search(x), cohort_truth(x))
 })
 
 test_that("scattered and planned gaps raise no alarm", {
