@@ -75,3 +75,34 @@ find_paired <- function(x) {
   r <- r[ceiling(length(r) / 2)]
   if (isTRUE(r > max(PAIRED[["correlation"]], PAIRED[["errors"]] / sqrt(n)))) list(correlation = r)
 }
+
+# Edges are judged apart if the groups' mean has this many times the inflation of their differences.
+POOLED_EXCESS <- 1.2
+
+# What a person brings to all groups cancels from their differences, but not from what they share.
+# So whether a pair that does not differ is an edge at all comes from a second run, in which the
+# rows count by the design effect of the groups' mean.
+with_pooled_edges <- function(result, settings) {
+  excess <- result$treatment$pooled / result$inflation
+  if (!isTRUE(result$treatment$id$shared > 0 && excess > POOLED_EXCESS)) {
+    return(result)
+  }
+  setup <- result$state$setup
+  setup$problem$data$groups <- lapply(setup$problem$data$groups, function(data) {
+    if (data$kind == "scatter") {
+      replace(data, c("S", "df"), list(data$S / excess, data$df / excess))
+    } else {
+      replace(data, "inflation", prod(data$inflation) * excess)
+    }
+  })
+  found <- run_search(setup$problem, settings, NULL)
+  of <- function(k, name) pair_matrix(setup$names, found$indicators[[k]][[name]])
+  absent <- (1 - of(1L, "probabilities")) / pmax(1 - of(2L, "probabilities"), 1e-12)
+  absent <- pmin(absent, 1)
+  result$edge_probs <- 1 - absent * (1 - result$difference_probs)
+  result$edge_error <- sqrt(of(1L, "errors")^2 + (absent * result$difference_error)^2)
+  problems <- search_diagnostics(found, setup, settings)$problems
+  result$diagnostics$problems <- union(result$diagnostics$problems, problems)
+  result$converged <- length(result$diagnostics$problems) == 0L
+  result
+}

@@ -51,8 +51,8 @@
 #' * If persons are in several groups, as before and after a treatment, the comparison is *paired*:
 #'   what a person brings to all groups alike does not count against a difference, and the groups
 #'   are shuffled within each person. The `inflation` is that of the differences, and at least 1.
-#'   Evidence that a pair is an edge at all is then overstated, as it counts each person once in
-#'   each group; [gwish_search()] with `id` judges that.
+#'   Whether a pair is an edge at all is another question, for which each person counts once. So
+#'   `edge_probs` then come from a second run; `size` and the `draws` are those of the first.
 #'
 #' @section Accuracy and limits:
 #' The result is `converged` on the terms of [gwish_search()], for the probabilities of edges and of
@@ -160,6 +160,7 @@ gwish_compare <- function(data, group, ..., id = NULL, edge_prior = "auto",
   }
   start <- if (is.null(earlier)) start_graph(controls$start, setup) else earlier$state$run
   result <- new_compare(run_search(setup$problem, settings, start), setup, settings, earlier)
+  result <- with_pooled_edges(result, settings)
   if (permutations > 0) {
     result$p_value <- permutation_p_value(read, result, permutations, settings)
     result$permutations <- permutations

@@ -12,8 +12,9 @@ MOST_INFLUENCES <- list(pairs = 2000L, least = 20L, values = 1e7)
 # It is used if it is this many of its standard errors above 1, and 1 / sqrt(rows) too.
 INFLATION_ERRORS <- 2.5
 
-# The `inflation`; the `serial` correlation, if it counts; and for groups the `contrast`. `in_order`
-# says whether to look at the order of the rows.
+# The `inflation`; the `serial` correlation, if it counts; and for groups the design effects of
+# their `contrast` and of their `pooled` mean. `in_order` says whether to look at the order of the
+# rows.
 row_information <- function(tables, fit, in_order) {
   units <- unique(unlist(lapply(tables, `[[`, "units"), use.names = FALSE))
   serial <- if (in_order && length(units) < LEAST_UNITS) serial_correlation(tables, fit)
@@ -33,7 +34,8 @@ row_information <- function(tables, fit, in_order) {
   }
   list(
     inflation = largest("inflation"), serial = serial,
-    contrast = if (length(tables) > 1L) largest("contrast")
+    contrast = if (length(tables) > 1L) largest("contrast"),
+    pooled = if (length(tables) > 1L) largest("pooled")
   )
 }
 
@@ -63,8 +65,9 @@ cautious_fit <- function(tables, fit) {
 CAUTION <- list(rounds = 3L, settled = 1.2)
 
 # The design effects of a `fit` to the `tables`: for independent `rows`, and `by_units` also for
-# `units`. Each has the `inflation` within the groups, that of their `contrast`, and the size that
-# either may have by `chance`. `on_edges` asks for the contrast that a comparison needs.
+# `units`. Each has the `inflation` within the groups, those of their `contrast` and of their
+# `pooled` mean, and the size that each may have by `chance`. `on_edges` asks for the contrast that
+# a comparison needs.
 design_effects <- function(tables, fit, by_units = FALSE, on_edges = FALSE) {
   pairs <- judged_pairs(tables)
   df <- vapply(tables, `[[`, 0, "df")
@@ -84,6 +87,7 @@ design_effects <- function(tables, fit, by_units = FALSE, on_edges = FALSE) {
     c(
       inflation = factor * sum(share * within),
       contrast = factor * (sum(within) - pooled) / (length(tables) - 1),
+      pooled = factor * pooled,
       chance = 1 + max(1 / sqrt(sum(df)), INFLATION_ERRORS * error)
     )
   }

@@ -20,7 +20,7 @@ LEAST_TREATED <- 8
 #     left_out     the names of the rows that have almost no weight, the least first
 #     id           the `name` of the units, and their `count`
 #     serial       the correlation between a row and the next, if that was allowed for
-#     contrast     among groups: the design effect of their differences
+#     contrast     among groups: the design effect of their differences; and `pooled`, of their mean
 calibrated <- function(samples) {
   rules <- samples[[1L]]$rules
   reshape <- rules$model == "auto" && samples[[1L]]$model == "gaussian"
@@ -159,7 +159,7 @@ treated_sample <- function(sample, rows = NULL, fit = NULL, tails = NULL, inform
     id = if (!is.null(information) && !is.null(id)) {
       list(name = sample$id_name, count = length(unique(id[rows$used])))
     },
-    serial = information$serial, contrast = information$contrast
+    serial = information$serial, contrast = information$contrast, pooled = information$pooled
   ))
   sample$untreated <- NULL
   sample$row_weights <- weights

@@ -131,8 +131,8 @@ networks \emph{within} persons, as for diaries, pass \code{covariates = ~ factor
 \item If persons are in several groups, as before and after a treatment, the comparison is \emph{paired}:
 what a person brings to all groups alike does not count against a difference, and the groups
 are shuffled within each person. The \code{inflation} is that of the differences, and at least 1.
-Evidence that a pair is an edge at all is then overstated, as it counts each person once in
-each group; \code{\link[=gwish_search]{gwish_search()}} with \code{id} judges that.
+Whether a pair is an edge at all is another question, for which each person counts once. So
+\code{edge_probs} then come from a second run; \code{size} and the \code{draws} are those of the first.
 }
 }
 

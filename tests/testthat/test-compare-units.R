@@ -88,3 +88,16 @@ test_that("persons are shuffled whole, or their groups within them", {
   expect_setequal(of(7:9), c("aba", "baa"))
   expect_setequal(of(10:12), c("abc", "acb", "bac", "bca", "cab", "cba"))
 })
+
+test_that("persons who are in both groups count once for whether a pair is an edge", {
+  withr::local_seed(11)
+  # Each has a network of their own, and on average there is no edge.
+  diary <- do.call(rbind, lapply(1:60, function(id) {
+    data.frame(id, rows_of_precision(stats::rWishart(1, 20, diag(8) / 20)[, , 1], 200))
+  }))
+  fit <- brief(diary, rep(1:2, 6000), covariates = ~ factor(id))
+  expect_lt(fit$inflation, 1.5)
+  expect_gt(fit$treatment$pooled, 8)
+  expect_lte(count_edges(fit), 1)
+  expect_true(all(fit$edge_probs >= fit$difference_probs - 1e-12) && all(diag(fit$edge_probs) == 0))
+})
