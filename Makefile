@@ -20,7 +20,8 @@
 #                  It runs these two first, for hard searches against independent truths:
 #   make honesty-search, make honesty-gaps   complete data, COUNT=400; and heavy gaps, SEEDS=20
 #   make posterior all graphs on six variables, beside BDgraph::gnorm
-#   make loops     loose calls of gnorm on random graphs, beside BDgraph::gnorm. SEEDS=1 picks them.
+#   make loops     gnorm and single draws on random graphs, beside BDgraph; lists of neighbours,
+#                  densities, and steps on a fixed graph. SEEDS=1 picks the graphs.
 #                  First, make loops-steps: gwish_step beside bdgraph(iter = 1), and constants from C
 #   make steps     whether gwish_step keeps its law, STEPS=10000.
 #                  First, make empirical-bayes: the optimiser of the vignette own-model

@@ -37,6 +37,7 @@ reference:
     contents:
       - gwish_const
       - gwish_integral
+      - gwish_inverse
       - gwish_details
       - plot.gwish_details
       - gwish_formula

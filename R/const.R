@@ -14,10 +14,13 @@
 #'   C_G(delta, D) = 2^(p delta/2 + |E|) I_G((delta - 2)/2, D)}.
 #'
 #' @section Many graphs:
-#' A list of graphs is spread over the threads. If a [future::plan()] other than `sequential` is
-#' set, it is spread over that plan's workers too, each with up to `threads` threads. Each worker
+#' Lists and vectors give one value each, and an argument with a single element serves them all.
+#' Small pieces that several values share are computed once.
+#'
+#' The values are spread over the threads. If a [future::plan()] other than `sequential` is set,
+#' they are spread over that plan's workers too, each with up to `threads` threads. Each worker
 #' needs this version of the package. On machines of one kind, the results are the same to the last
-#' bit. An error or warning names the graph that caused it.
+#' bit. An error or warning names the element that caused it.
 #'
 #' Only work that is worth a job is sent. A list starts in this session, and moves to the workers if
 #' it is still far from done after `getOption("gwishart.job_seconds")`. That is 0.25 seconds for a
@@ -32,10 +35,11 @@
 #' @param g A graph: an adjacency matrix, an igraph object, or another of the forms in
 #'   [gwish_inputs]. Or a plain list of graphs.
 #' @param delta The degrees of freedom, BDgraph's `b`: any number above 0, up to 1e7. May be a
-#'   vector; with a list of graphs, one value or one for each graph.
+#'   vector.
 #' @param beta The exponent of the determinant, `(delta - 2) / 2`: above -1. May be a vector.
-#' @param D The symmetric, positive definite scale matrix, dense or sparse. `NULL` is the identity.
-#'   If both `D` and the graph have names, they are matched by name.
+#' @param D The symmetric, positive definite scale matrix: dense, sparse, given on the diagonal and
+#'   the edges alone, or a [gwish_inverse()]. `NULL` is the identity. Or a plain list of these. If
+#'   both `D` and the graph have names, they are matched by name.
 #' @param ... For `gwish_integral()`, any of `tol`, `method`, `effort`, `seed` and `threads`. For
 #'   `gwish_const()` it must be empty.
 #' @param log Whether to return the logarithm. Constants soon overflow without it.
@@ -52,7 +56,7 @@
 #' @param threads The most threads to use; `NULL` is `getOption("gwishart.threads", 2)`. The result
 #'   does not depend on it.
 #'
-#' @return A number, or a vector with one for each `delta` or graph. A value that misses its
+#' @return A number, or a vector with one for each graph, `delta` or `D`. A value that misses its
 #'   accuracy comes with a [gwish_accuracy] warning. Bad input is an error of class `gwish_error`.
 #'
 #' @references Uhler, C., Lenkoski, A. and Richards, D. (2018). Exact formulas for the normalizing
@@ -72,6 +76,10 @@
 #' x <- scale(iris[101:150, 1:4], scale = FALSE)
 #' D <- diag(4) + crossprod(x)
 #' gwish_const(list(cycle = cycle, complete = matrix(1, 4, 4)), delta = 3 + 50, D = D)
+#'
+#' # A grid of spatial correlations
+#' car <- function(rho) gwish_inverse(diag(2, 4) - rho * (cycle + t(cycle)))
+#' gwish_const(cycle, D = lapply(c(0, 0.5, 0.9), car))
 #'
 #' gwish_integral(cycle, beta = 0.5)
 #' @export
@@ -115,22 +123,24 @@ gwish_integral <- function(g, beta = 0.5, D = NULL, ..., log = TRUE) {
 }
 
 log_constants <- function(graphs, delta, D, options, delta_arg = "delta") {
-  if (is.object(graphs)) {
-    results <- evaluate_sums(
-      list(graphs), list(as_scale(D, graphs)), options, delta,
-      sum = seq_along(delta), label = delta_label(delta, delta_arg)
-    )
-    return(results$value)
+  graphs <- if (is.object(graphs)) structure(list(graphs), single = TRUE) else graphs
+  given <- stats::setNames(list(graphs, scale_list(D), delta), c("g", "D", delta_arg))
+  count <- count_recycled(given)
+  graph_label <- function(i) element_label(given, "g", i)
+  scales <- if (length(given$D) == 1L) {
+    as_scales(given$D[[1L]], graphs, graph_label, element_label(given, "D", 1L))
+  } else {
+    list(index = seq_len(count), scales = map_steps(count, function(i) {
+      arg <- element_label(given, "D", i)
+      check_scale(as_scale(D[[i]], recycled(graphs, i), graph_label(i), arg), arg)
+    }))
   }
-  count <- count_values(graphs, delta, delta_arg)
-  label <- function(i) list_label(graphs, min(i, length(graphs)))
-  scales <- as_scales(D, graphs, label)
   results <- evaluate_sums(
     graphs, scales$scales, options, delta,
     sum = seq_len(count), graph = seq_along(graphs), scale = scales$index,
-    label = label, graph_label = label, spread = length(graphs) > 1L
+    label = value_label(given), graph_label = graph_label, spread = count > 1L
   )
-  stats::setNames(results$value, if (count == length(graphs)) names(graphs))
+  stats::setNames(results$value, recycled_names(given, count))
 }
 
 # How messages call each value of a vector `delta`.
@@ -140,12 +150,5 @@ delta_label <- function(delta, arg = "delta") {
 
 # How many values a list of graphs and a vector `delta` ask for.
 count_values <- function(graphs, delta, delta_arg = "delta") {
-  count <- if (length(graphs) == 1) length(delta) else length(graphs)
-  if (!length(delta) %in% c(1, count)) {
-    abort(
-      "`%s` must have one value, or one for each of the %d graphs, not %d.",
-      delta_arg, count, length(delta)
-    )
-  }
-  count
+  count_recycled(stats::setNames(list(graphs, delta), c("g", delta_arg)))
 }

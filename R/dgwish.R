@@ -1,6 +1,3 @@
-# The largest partial correlation off the edges, and the largest asymmetry, that count as rounding.
-CONE_TOLERANCE <- 1e-6
-
 #' @rdname rgwish
 #' @export
 dgwish <- function(K, adj, b = 3, D = NULL, log = FALSE, ..., log_const = NULL) {
@@ -20,51 +17,67 @@ dgwish <- function(K, adj, b = 3, D = NULL, log = FALSE, ..., log_const = NULL) 
     abort_argument("log_const", "a finite number or NULL", log_const)
   }
 
-  free <- diag(graph$p) == 1
-  free[rbind(graph$edges, graph$edges[, 2:1])] <- TRUE
-  D <- dense_scale(scale)[free]
-  kernel <- function(i) {
-    k <- matrix(K[, , i], graph$p)
-    root <- cone_root(k, free)
-    if (is.null(root)) -Inf else (b - 2) * sum(base::log(diag(root))) - sum(k[free] * D) / 2
-  }
-  value <- vapply(seq_len(dim(K)[3]), kernel, 0) - as.double(log_const)
+  value <- native(rs_density(graph, b, scale, K)) - as.double(log_const)
   # As with R's own densities, one that underflows is zero without a warning.
   if (log) value else exponentiate(value, least = 0)
 }
 
-# As a p x p x n array, in the order of the vertices.
+# In the order of the vertices: a p x p x n array of doubles, or a list of the entries of each.
 as_precisions <- function(K, p, names) {
   if (missing(K)) {
-    abort("`K` is missing. It must be a matrix, or an array of them.")
+    abort("`K` is missing. It must be a matrix, or an array or a list of them.")
   }
+  if (is_sparse(K)) {
+    return(list(precision_entries(K, p, names, "K")))
+  }
+  if (is_graph_list(K)) {
+    return(map_steps(length(K), function(i) precision_entries(K[[i]], p, names, list_label(K, i, "K"))))
+  }
+  precision_array(K, p, names)
+}
+
+precision_array <- function(K, p, names) {
   if (!is.numeric(K) || length(dim(K)) != 3L) {
     K <- align_rows(as_double_matrix(K, "K"), "K")
   }
   size <- dim(K)
-  if (any(size[1:2] != p)) {
-    abort("`K` is %d x %d, but `adj` has %s.", size[1], size[2], count_of(p, "vertex", "vertices"))
-  }
+  check_precision_size(size, p, "K")
   if (!all(is.finite(K))) {
     first <- arrayInd(which(!is.finite(K))[1], size)
     abort("`K` must be finite, but [%s] is %s.", toString(first), format(K[first]))
   }
-  if (is.null(matrix_names(K))) {
-    warn_shuffled(names, "adj", "K")
+  position <- precision_positions(matrix_names(K), names, "K")
+  storage.mode(K) <- "double"
+  if (is.null(position)) {
+    return(K)
   }
-  position <- match_names(matrix_names(K), names, "K", "adj")
   dim(K) <- c(p, p, length(K) / p^2)
-  if (is.null(position)) K else K[order(position), order(position), , drop = FALSE]
+  K[order(position), order(position), , drop = FALSE]
 }
 
-# The Cholesky factor of `k`, or NULL unless it is positive definite and zero where not `free`.
-cone_root <- function(k, free) {
-  if (any(diag(k) <= 0)) {
-    return(NULL)
+precision_entries <- function(K, p, names, arg) {
+  K <- read_scale(K, arg)
+  check_precision_size(c(K$p, K$p), p, arg)
+  K$values <- scale_entries(K)
+  first <- lapply(K$values, `[`, which(!is.finite(K$values$x))[1L])
+  if (!is.na(first$i)) {
+    abort("`%s` must be finite, but [%d, %d] is %s.", arg, first$i, first$j, format(first$x))
   }
-  slack <- CONE_TOLERANCE * tcrossprod(sqrt(diag(k)))
-  if (any(abs(k - t(k) * free) > slack)) {
-    return(NULL)
+  permute_scale(K, precision_positions(K$names, names, arg), names)$values
+}
+
+check_precision_size <- function(size, p, arg) {
+  if (any(size[1:2] != p)) {
+    abort(
+      "`%s` is %d x %d, but `adj` has %s.", arg, size[1], size[2], count_of(p, "vertex", "vertices")
+    )
   }
-  tryCatch(chol(k * free), error = function(e) NULL)
+}
+
+# Where each of its `own` names stands among those of the vertices; NULL if they go by position.
+precision_positions <- function(own, names, arg) {
+  if (is.null(own)) {
+    warn_shuffled(names, "adj", arg)
+  }
+  match_names(own, names, arg, "adj")
 }

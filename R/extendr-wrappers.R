@@ -19,6 +19,12 @@ rs_delta_limits <- function() .Call(wrap__rs_delta_limits)
 
 rs_check_scale <- function(x) .Call(wrap__rs_check_scale, x)
 
+rs_inverse <- function(q, edges) .Call(wrap__rs_inverse, q, edges)
+
+rs_pattern <- function(of) .Call(wrap__rs_pattern, of)
+
+rs_density <- function(graph, delta, scale, matrices) .Call(wrap__rs_density, graph, delta, scale, matrices)
+
 rs_draw <- function(graph, delta, scale, seed, threads, out) .Call(wrap__rs_draw, graph, delta, scale, seed, threads, out)
 
 rs_covers <- function(graph, sets, most) .Call(wrap__rs_covers, graph, sets, most)
@@ -47,11 +53,21 @@ rs_latent_limit <- function() .Call(wrap__rs_latent_limit)
 
 rs_exercise <- function(seconds, threads, panic) .Call(wrap__rs_exercise, seconds, threads, panic)
 
+rs_prepare <- function(graph, route, scale) .Call(wrap__rs_prepare, graph, route, scale)
+
+rs_sparse_report <- function(graph, memory) .Call(wrap__rs_sparse_report, graph, memory)
+
+rs_sparse_state <- function(prepared, delta) .Call(wrap__rs_sparse_state, prepared, delta)
+
+rs_sparse_step <- function(prepared, given) .Call(wrap__rs_sparse_step, prepared, given)
+
 rs_state <- function(graph, given) .Call(wrap__rs_state, graph, given)
 
 rs_step <- function(state, given, scatter, rows, sweeps, seed) .Call(wrap__rs_step, state, given, scatter, rows, sweeps, seed)
 
 rs_state_report <- function(state, is_free) .Call(wrap__rs_state_report, state, is_free)
+
+rs_is_centre <- function(centre, others) .Call(wrap__rs_is_centre, centre, others)
 
 rs_sums <- function(graphs, scales, terms, options, keep_rows) .Call(wrap__rs_sums, graphs, scales, terms, options, keep_rows)
 

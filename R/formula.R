@@ -106,6 +106,11 @@ toLatex.gwish_formula <- function(object, ...) {
 #' @rdname gwish_formula
 #' @export
 as.function.gwish_formula <- function(x, ...) {
+  integral_function(x)
+}
+
+# Its frame holds `x` alone. That of a method also holds `...`, and through it the caller's frame.
+integral_function <- function(x) {
   force(x)
   function(beta) {
     if (!is.numeric(beta) || !all(is.finite(beta) & beta > -1)) {

@@ -42,3 +42,25 @@ sparse_entries <- function(x) {
     x = if (methods::.hasSlot(x, "x")) as.double(x@x) else rep.int(1, length(x@i))
   )
 }
+
+check_sparse_flag <- function(sparse) {
+  check_flag(sparse, "sparse")
+  if (sparse && !requireNamespace("Matrix", quietly = TRUE)) {
+    abort("Sparse results need the Matrix package. Install it, or pass `sparse = FALSE`.")
+  }
+}
+
+# A list of symmetric sparse matrices, which share the `pattern` that `rs_pattern()` gives. `values`
+# holds the entries of each in turn.
+symmetric_matrices <- function(pattern, values, names) {
+  slots <- c(pattern, list(Dim = rep(length(pattern$p) - 1L, 2L), Dimnames = list(names, names)))
+  shared <- methods::new(methods::getClass("dsCMatrix", where = asNamespace("Matrix")))
+  for (name in names(slots)) {
+    methods::slot(shared, name, check = FALSE) <- slots[[name]]
+  }
+  size <- length(pattern$i)
+  lapply(seq_len(length(values) / size) - 1, function(before) {
+    methods::slot(shared, "x", check = FALSE) <- values[before * size + seq_len(size)]
+    shared
+  })
+}

@@ -4,25 +4,47 @@
 #   names   its names, or NULL
 # Rust checks the values. `graph` is a `gwish_graph`, and the result follows its vertices.
 
-as_scale <- function(D, graph, graph_arg = "g", arg = "D") {
+# The inverse of a matrix is found only on the edges of the `graphs`, and its `values` then have the
+# field `completed`.
+as_scale <- function(D, graph, graph_arg = "g", arg = "D", graphs = list(graph)) {
   if (is.null(D)) {
     return(list(p = graph$p, values = NULL, names = NULL))
+  }
+  if (is_inverse(D)) {
+    return(invert_scale(align_scale(read_inverted(D, arg), graph, graph_arg, arg), arg, graphs))
   }
   align_scale(read_scale(D, arg), graph, graph_arg, arg)
 }
 
 # The scales for a list of graphs, each distinct one once, and the `index` of each graph's.
-as_scales <- function(D, graphs, label) {
+as_scales <- function(D, graphs, label, arg = "D") {
   shapes <- lapply(graphs, function(graph) if (is.null(graph$names)) graph$p else graph$names)
   first <- which(!duplicated(shapes))
-  scale <- if (!is.null(D)) read_scale(D, "D")
-  scales <- lapply(first, function(i) {
-    if (is.null(D)) as_scale(NULL, graphs[[i]]) else align_scale(scale, graphs[[i]], label(i), "D")
+  index <- if (length(first) == 1) 1L else match(shapes, shapes[first])
+  scales <- lapply(seq_along(first), function(k) {
+    as_scale(D, graphs[[first[k]]], label(first[k]), arg, graphs[index == k])
   })
-  list(scales = scales, index = if (length(first) == 1) 1L else match(shapes, shapes[first]))
+  list(scales = scales, index = index)
 }
 
+# The value of a call into Rust that knows the scale `arg` only as D.
+blame <- function(result, arg) {
+  if (inherits(result, "gwish_failure") && result$subject == "D") {
+    result$subject <- arg
+  }
+  native(result)
+}
+
+check_scale <- function(scale, arg) {
+  blame(rs_check_scale(scale), arg)
+  scale
+}
+
+# An inverse is written out.
 read_scale <- function(D, arg = "D") {
+  if (is.object(D) && is_inverse(D)) {
+    return(invert_scale(read_inverted(D, arg), arg))
+  }
   sparse <- is_sparse(D)
   if (sparse) {
     D <- as_general_sparse(D, arg)
@@ -42,7 +64,11 @@ read_scale <- function(D, arg = "D") {
 }
 
 scale_names <- function(D, arg = "D") {
-  if (!is.null(D)) read_scale(D, arg)$names
+  if (is_graph_list(D)) {
+    named <- function(i) !is.null(scale_names(D[[i]], list_label(D, i, arg)))
+    D <- D[[c(Find(named, seq_along(D)), NA_integer_)[1L]]]
+  }
+  if (is_inverse(D)) read_inverted(D, arg)$names else if (!is.null(D)) read_scale(D, arg)$names
 }
 
 as_double_matrix <- function(D, arg) {
@@ -74,14 +100,22 @@ align_scale <- function(scale, graph, graph_arg = "g", arg = "D") {
     return(scale)
   }
   # A faulty entry is to be named by its place in the matrix as it was given.
-  native(rs_check_scale(scale))
+  check_scale(scale, arg)
+  permute_scale(scale, position, graph$names)
+}
+
+# Moves each row and column to its `position`.
+permute_scale <- function(scale, position, names) {
+  if (is.null(position)) {
+    return(scale)
+  }
   if (is.matrix(scale$values)) {
     scale$values <- scale$values[order(position), order(position), drop = FALSE]
   } else {
     scale$values$i <- position[scale$values$i]
     scale$values$j <- position[scale$values$j]
   }
-  scale$names <- graph$names
+  scale$names <- names
   scale
 }
 
@@ -104,6 +138,16 @@ add_scale <- function(x, scale) {
   at <- if (is.null(values)) diagonal_cells(scale$p) else cbind(values$i, values$j)
   x[at] <- x[at] + if (is.null(values)) 1 else values$x
   x
+}
+
+# As `sparse_entries()` gives them.
+scale_entries <- function(scale) {
+  x <- scale$values
+  if (!is.matrix(x)) {
+    return(x)
+  }
+  at <- which(is.na(x) | x != 0, arr.ind = TRUE, useNames = FALSE)
+  list(i = at[, 1L], j = at[, 2L], x = x[at])
 }
 
 dense_scale <- function(scale) {

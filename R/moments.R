@@ -81,10 +81,7 @@ as_sparse_flag <- function(sparse, p) {
   if (is.null(sparse)) {
     sparse <- p > MOST_DENSE_MEAN
   }
-  check_flag(sparse, "sparse")
-  if (sparse && !requireNamespace("Matrix", quietly = TRUE)) {
-    abort("A sparse mean needs the Matrix package. Install it, or pass `sparse = FALSE`.")
-  }
+  check_sparse_flag(sparse)
   if (!sparse && 2 * as.double(p)^2 > MAX_DRAWN_ENTRIES) {
     abort("Dense matrices on %s are past the limit of 2 GB. Pass `sparse = TRUE`.", count_of(
       p, "vertex", "vertices"

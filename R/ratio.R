@@ -21,18 +21,28 @@
 #' If the graphs differ too, in up to 16 edges, the edges are changed first and then the prior. Each
 #' of the two steps keeps its own small error.
 #'
+#' @section All the neighbours of a graph:
+#' Let one side be a graph, and the other a list with at least eight graphs that are one edge away
+#' from it (on more than 24 vertices, a third as many as there are vertices). If `D` is diagonal and
+#' `delta` is one number from 1 up, then one set of Gibbs samplers gives all those ratios together,
+#' in far less time than a loop. Each meets `tol` and has its own standard error. The errors are not
+#' independent of each other, and a ratio that a loop would find by a long quadrature is sampled.
+#' `method = "exact"` prevents that.
+#'
+#' @inheritSection gwish_const Many graphs
 #' @inheritParams gwish_const
-#' @param g1,g2 Graphs, in any of the forms in [gwish_inputs]. If both have names, they are matched
-#'   by name. If they then differ in order, `D` must have names too, or be `NULL`.
+#' @param g1,g2 Graphs, in any of the forms in [gwish_inputs], or plain lists of them. If both have
+#'   names, they are matched by name. If they then differ in order, `D` must have names too, or be
+#'   `NULL`.
 #' @param delta The degrees of freedom, BDgraph's `b`: any number above 0, up to 1e7. May be a
 #'   vector.
 #' @param ... Any of `tol`, `method`, `effort`, `seed` and `threads`, as in [gwish_const()].
 #' @param log Whether to return the logarithm.
 #' @param details Whether to return the error too.
 #' @param delta2,D2 Those of the second constant, by default `delta` and `D`. `D2 = NULL` is the
-#'   identity, as `D = NULL` is. `delta2` may be a vector, as long as `delta` if that is one too.
+#'   identity, as `D = NULL` is. `delta2` may be a vector, and `D2` a list.
 #'
-#' @return A number, or one for each `delta` or `delta2`; with `details = TRUE`, a
+#' @return A number, or one for each element of the lists and vectors; with `details = TRUE`, a
 #'   [gwish_estimate].
 #' @seealso [gwish_bf()], which takes the ratio of the prior and of the posterior constants at once.
 #' @examples
@@ -44,6 +54,10 @@
 #' gwish_ratio(cycle, path)
 #' gwish_const(cycle) - gwish_const(path)
 #'
+#' # Every chord of the cycle
+#' chords <- lapply(c(11, 16, 17, 22, 23), function(cell) replace(cycle, cell, 1))
+#' gwish_ratio(chords, cycle)
+#'
 #' # One graph under two priors
 #' gwish_ratio(cycle, delta = 3.1, delta2 = 3)
 #' gwish_ratio(cycle, D = 0.8 * diag(5) + 0.2, D2 = NULL)
@@ -53,87 +67,112 @@ gwish_ratio <- function(g1, g2, delta = 3, D = NULL, ..., log = TRUE, details = 
   options <- as_options(...)
   check_flag(log, "log")
   check_flag(details, "details")
-  given <- if (missing(D2)) list(D = D) else list(D = D, D2 = D2)
   two_priors <- !(missing(D2) && missing(delta2))
-  delta <- as_delta(delta)
-  deltas <- pair_deltas(delta, as_delta(delta2, "delta2"))
-  graphs <- ratio_graphs(g1, g2, given, two_priors)
+  scales <- lapply(if (missing(D2)) list(D = D) else list(D = D, D2 = D2), scale_list)
+  deltas <- list(delta = as_delta(delta), delta2 = as_delta(delta2, "delta2"))
+  sides <- ratio_sides(g1, g2, scales, two_priors)
+  given <- c(sides, scales, deltas)
+  count <- count_recycled(given)
+  label <- value_label(given)
+  terms <- ratio_terms(given, count, value_label(c(sides, scales)))
   if (two_priors) {
     options$between_priors <- TRUE
+  } else if (!is.null(terms$centre)) {
+    options <- around_centre(options, terms$centre, terms$graphs, deltas$delta)
   }
-  by_second <- length(delta) < ncol(deltas)
   results <- withCallingHandlers(
     evaluate_sums(
-      graphs, pair_scales(given, graphs), options, deltas,
-      sum = col(deltas), sign = c(1, -1), graph = 1:2, scale = seq_along(given),
-      label = delta_label(deltas[1L, ], if (by_second) "delta2" else "delta"),
-      graph_label = pair_label
+      terms$graphs, terms$scales, options, do.call(rbind, lapply(deltas, rep_len, count)),
+      sum = rep(seq_len(count), each = 2L), sign = c(1, -1), graph = terms$graph,
+      scale = terms$scale, label = label, graph_label = terms$graph_label, spread = count > 1L
     ),
-    gwish_indefinite = function(fault) blame_either_scale(fault, given, graphs[[1L]]$names)
+    gwish_indefinite = function(fault) {
+      blame_either_scale(fault, scales, recycled(sides$g1, fault$index)$names, label)
+    }
   )
-  quantity <- "ratio of the constants of `g1` and `g2`"
-  ratio <- as_estimate(results, quantity, delta, log, details, options$tol)
+  ratio <- as_estimate(
+    results, "ratio of the constants of `g1` and `g2`", deltas$delta, log, details, options$tol,
+    recycled_names(given, count)
+  )
   if (details && two_priors) {
-    ratio$delta2 <- deltas[2L, ]
+    ratio$delta2 <- rep_len(deltas$delta2, min(count, max(lengths(deltas))))
   }
   ratio
 }
 
-# The two graphs in one order. With `two_priors`, one may stand for both.
-ratio_graphs <- function(g1, g2, given, two_priors) {
-  vertices <- scale_names(given[["D"]])
-  if (is.null(vertices)) {
-    vertices <- scale_names(given$D2, "D2")
+# As `read_sides()`. With `two_priors`, one side may stand for both.
+ratio_sides <- function(g1, g2, scales, two_priors) {
+  names_of <- function(arg) {
+    scale_names(if (is_single(scales[[arg]])) scales[[arg]][[1L]] else scales[[arg]], arg)
   }
-  graphs <- if (two_priors && missing(g2) && !missing(g1)) {
-    rep(list(as_graph(g1, "g1", vertices = vertices)), 2L)
-  } else {
-    read_pair(g1, g2, vertices)
+  delayedAssign("vertices", Find(Negate(is.null), lapply(names(scales), names_of)))
+  if (two_priors && missing(g2) && !missing(g1)) {
+    side <- read_side(g1, "g1", vertices)
+    return(list(g1 = side, g2 = side))
   }
-  align_pair(graphs, given[["D"]], given$D2)
+  read_sides(g1, g2, vertices)
 }
 
-# The core does not say which of two scales is at fault.
-blame_either_scale <- function(fault, given, names) {
-  if (length(given) == 1L) {
-    return()
+# The distinct `graphs` and `scales` of some ratios, and the `graph` and the `scale` of each of their
+# terms. The `centre` is the graph that is in all of several ratios, if there is one.
+ratio_terms <- function(given, count, label) {
+  count <- min(count, count_recycled(given[setdiff(names(given), c("delta", "delta2"))]))
+  if (count == 0L) {
+    return(list(graphs = list(), scales = list()))
   }
-  abort(
-    "`D` or `D2` is not positive definite, at double precision, on the prime piece with %s.",
-    paste("vertices", enumerate(vertex_labels(fault$vertices, names))),
-    class = "gwish_indefinite", data = fault[c("vertices", "index")]
+  args <- intersect(c("D", "D2"), names(given))
+  scales_of <- function(i) lapply(given[args], recycled, i)
+  each <- function(f) map_steps(count, function(i) for_value(if (!is.null(label)) label(i), f(i)))
+  pairs <- each(function(i) {
+    align_pair(lapply(given[c("g1", "g2")], recycled, i), scales_of(i)[["D"]], scales_of(i)$D2)
+  })
+  sides <- lapply(1:2, function(side) without_copies(lapply(pairs, `[[`, side)))
+  graphs <- c(sides[[1L]]$items, sides[[2L]]$items)
+  graph <- rbind(sides[[1L]]$index, length(sides[[1L]]$items) + sides[[2L]]$index)
+  shapes <- lapply(pairs, lapply, `[`, c("p", "names"))
+  scales <- if (all(lengths(given[args]) == 1L) && length(unique(shapes)) == 1L) {
+    pair_scales(scales_of(1L), pairs[[1L]], graphs)
+  } else {
+    do.call(c, each(function(i) pair_scales(scales_of(i), pairs[[i]], pairs[[i]])))
+  }
+  centre <- Find(function(side) length(side$items) == 1L, sides)
+  list(
+    graphs = graphs, graph = graph, scales = scales,
+    scale = rep(seq_along(scales), each = 2L / length(args)),
+    centre = if (length(graphs) > 2L) centre$items[[1L]],
+    graph_label = function(k) {
+      at <- which(graph == k, arr.ind = TRUE)[1L, ]
+      element_label(given, pair_label(at[1L]), at[2L])
+    }
   )
 }
 
-# A column for each ratio.
-pair_deltas <- function(delta, delta2) {
-  lengths <- c(length(delta), length(delta2))
-  if (lengths[1L] != lengths[2L] && !any(lengths == 1L)) {
-    abort("`delta` has %d values, but `delta2` has %d.", lengths[1L], lengths[2L])
+# The core does not say which of two scales is at fault.
+blame_either_scale <- function(fault, scales, names, label) {
+  if (length(scales) == 1L) {
+    return()
   }
-  count <- if (all(lengths > 0L)) max(lengths) else 0L
-  rbind(rep_len(delta, count), rep_len(delta2, count))
+  for_value(if (!is.null(label)) label(fault$index), abort(
+    "`D` or `D2` is not positive definite, at double precision, on the prime piece with %s.",
+    paste("vertices", enumerate(vertex_labels(fault$vertices, names))),
+    class = "gwish_indefinite", data = fault[c("vertices", "index")]
+  ))
 }
 
-# The scales that were `given`, by argument, in the order of the graphs; or of `D`, if only the
-# scales have names.
-pair_scales <- function(given, graphs) {
-  named <- naming_graph(graphs)
-  first <- as_scale(given$D, graphs[[named]], pair_label(named))
+# The scales that were `given`, by argument, in the order of the `pair` of graphs; or of `D`, if
+# only the scales have names. They are to serve all the `graphs`.
+pair_scales <- function(given, pair, graphs) {
+  named <- naming_graph(pair)
+  first <- check_scale(as_scale(given[["D"]], pair[[named]], pair_label(named), "D", graphs), "D")
   if (length(given) == 1L) {
     return(list(first))
   }
-  second <- if (is.null(graphs[[named]]$names) && !is.null(first$names)) {
-    as_scale(given$D2, first, "D", "D2")
+  second <- if (is.null(pair[[named]]$names) && !is.null(first$names)) {
+    as_scale(given$D2, first, "D", "D2", graphs)
   } else {
-    as_scale(given$D2, graphs[[named]], pair_label(named), "D2")
+    as_scale(given$D2, pair[[named]], pair_label(named), "D2", graphs)
   }
-  fault <- rs_check_scale(second)
-  if (inherits(fault, "gwish_failure")) {
-    fault$subject <- "D2"
-    raise(fault)
-  }
-  list(first, second)
+  list(first, check_scale(second, "D2"))
 }
 
 read_pair <- function(g1, g2, vertices = NULL) {

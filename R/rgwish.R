@@ -20,26 +20,32 @@ MAX_DRAWN_ENTRIES <- 2.5e8
 #' `gwish_accuracy`.
 #'
 #' `rgwish()` takes two numbers from R's random stream, and so follows [set.seed()]. The draws do
-#' not depend on `threads`. The result may hold up to 250 million numbers. For `b` below about 0.5,
-#' some draws are singular at double precision.
+#' not depend on `threads`. The result may hold up to 250 million numbers.
+#'
+#' Draws have the right law at any `b`, up to rounding. But for `b` below about 0.5 that law has many
+#' matrices whose smallest eigenvalue is below rounding. An exact draw may then be singular at double
+#' precision. The Gibbs sampler keeps that eigenvalue at about 1e-13 of the diagonal.
 #'
 #' @param n The number of draws.
 #' @param adj An adjacency matrix, or any other form of graph in [gwish_inputs]. If both triangles
 #'   are filled and unequal, the upper one is used, as in BDgraph, with a warning.
 #' @param b The degrees of freedom, `delta` in [gwish_const()]: any number above 0.
-#' @param D The symmetric, positive definite scale matrix. `NULL` is the identity.
+#' @param D The scale matrix, in any of the forms in [gwish_inputs]. `NULL` is the identity.
 #' @param threshold Accepted, as in BDgraph, and not needed.
 #' @param ... For `dgwish()`, any of `tol`, `method`, `effort`, `seed` and `threads`, for the
 #'   normalizing constant: see [gwish_const()]. For `rgwish()`, nothing.
 #' @param threads The most threads to use; `NULL` is `getOption("gwishart.threads", 2)`.
-#' @param K A matrix, or an array of them as `rgwish()` returns.
+#' @param sparse Whether to return a list of sparse matrices. No dense matrix is then made on a
+#'   large graph.
+#' @param K A matrix, dense or sparse; or an array or a list of them, as `rgwish()` returns.
 #' @param log Whether to return the logarithm of the density.
 #' @param log_const The logarithm of the normalizing constant, `gwish_const(adj, b, D)`, if you have
 #'   it already. It is taken on trust. Pass 0 for the density without its constant, which is all
 #'   that a Metropolis step on `K` needs.
 #'
 #' @return `rgwish()`: a `p` by `p` matrix if `n` is 1, and otherwise a `p` by `p` by `n` array,
-#'   with the names of the vertices if they have any.
+#'   with the names of the vertices if they have any. With `sparse = TRUE`, a list of `n` symmetric
+#'   matrices of the Matrix package.
 #'
 #'   `dgwish()`: the density of each matrix, with respect to its diagonal and its entries on the
 #'   edges. It is zero for a matrix that is not symmetric and positive definite with zeros off the
@@ -56,10 +62,12 @@ MAX_DRAWN_ENTRIES <- 2.5e8
 #' # The trace of K D is chi-squared with p b + 2 edges = 20 degrees of freedom.
 #' mean(apply(K, 3, function(k) sum(diag(k))))
 #' @export
-rgwish <- function(n = 1, adj, b = 3, D = NULL, threshold = 1e-8, ..., threads = NULL) {
+rgwish <- function(n = 1, adj, b = 3, D = NULL, threshold = 1e-8, ..., threads = NULL,
+                   sparse = FALSE) {
   if (...length() > 0L) {
-    abort("`rgwish()` takes only `n`, `adj`, `b`, `D`, `threshold` and `threads`.")
+    abort("`rgwish()` takes only `n`, `adj`, `b`, `D`, `threshold`, `threads` and `sparse`.")
   }
+  check_sparse_flag(sparse)
   # 0.29 * 100 is a little under 29.
   if (!is_number(n) || n < 0 || abs(n - round(n)) > 1e-12 * n) {
     abort_argument("n", "a whole number of draws", n)
@@ -70,22 +78,26 @@ rgwish <- function(n = 1, adj, b = 3, D = NULL, threshold = 1e-8, ..., threads =
   scale <- as_scale(D, graph, "adj")
   threads <- as_threads(threads)
   names <- if (is.null(graph$names)) scale$names else graph$names
-  draws <- new_draws(graph$p, n, names)
+  draws <- new_draws(graph, n, names, sparse)
   chained <- native(rs_draw(graph, b, scale, random_bits(), threads, draws), names, "adj")
   if (n > 0) {
     report_gibbs(chained, names)
   }
-  draws
+  if (sparse) symmetric_matrices(native(rs_pattern(graph)), draws, names) else draws
 }
 
-new_draws <- function(p, n, names) {
-  entries <- as.double(p)^2 * n
-  if (entries > MAX_DRAWN_ENTRIES) {
+new_draws <- function(graph, n, names, sparse) {
+  p <- graph$p
+  each <- if (sparse) as.double(p) + nrow(graph$edges) else as.double(p)^2
+  if (each * n > MAX_DRAWN_ENTRIES) {
+    cures <- c(if (each <= MAX_DRAWN_ENTRIES) "a smaller `n`", if (!sparse) "`sparse = TRUE`")
     abort(
-      "The draws would take %s GB, past the limit of 2 GB. %s See `?gwish_limits`.",
-      format(entries * 8e-9, digits = 3),
-      if (p^2 > MAX_DRAWN_ENTRIES) "`adj` has too many vertices." else "Ask for a smaller `n`."
+      "The draws would take %s GB, past the limit of 2 GB. Pass %s. See `?gwish_limits`.",
+      format(each * n * 8e-9, digits = 3), paste(cures, collapse = ", or ")
     )
+  }
+  if (sparse) {
+    return(numeric(each * n))
   }
   array(0, c(p, p, if (n != 1) n), if (!is.null(names)) list(names, names))
 }

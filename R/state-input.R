@@ -4,15 +4,23 @@
 
 first_graph <- function(g, vertices) {
   if (missing(g) || !is.numeric(g) || length(g) != 1L || !is.null(dim(g))) {
-    g <- read_graph(g, "gwish_state", vertices)
-    check_search_size(g$p, "g")
-    return(g)
+    return(read_graph(g, "gwish_state", vertices))
   }
   if (!is_count(g)) {
     abort_argument("g", "a graph, or a whole number of vertices above 0", g)
   }
   check_search_size(min(g, .Machine$integer.max), "g")
   new_graph(as.integer(g), matrix(0L, 0L, 2L))
+}
+
+check_dense_state <- function(p, edge_prior) {
+  withCallingHandlers(check_search_size(p, "g"), gwish_error = function(error) {
+    if (is.null(edge_prior)) {
+      abort(
+        "`g` has too many vertices for a dense state. Pass `sparse = TRUE`. See `?gwish_limits`."
+      )
+    }
+  })
 }
 
 state_variables <- function(state) {
@@ -86,7 +94,7 @@ state_prior <- function(delta, D, edge_prior, variables) {
   )
 }
 
-# As a matrix of doubles, in the order of the variables.
+# As a scale, in the order of the variables.
 state_scatter <- function(S, variables) {
   scatter <- read_scale(S, "S")
   if (scatter$p != variables$p) {
@@ -94,10 +102,5 @@ state_scatter <- function(S, variables) {
       "`S` is %1$d x %1$d, but `state` has %2$s.", scatter$p, count_of(variables$p, "variable")
     )
   }
-  S <- dense_scale(scatter)
-  if (is.null(scatter$names)) {
-    return(S)
-  }
-  position <- match_names(scatter$names, variables$names, "S", "state")
-  if (is.null(position)) S else S[order(position), order(position), drop = FALSE]
+  permute_scale(scatter, match_names(scatter$names, variables$names, "S", "state"), variables$names)
 }

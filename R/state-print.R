@@ -33,7 +33,7 @@ summary.gwish_state <- function(object, ...) {
   report <- state_report(object)
   structure(
     c(
-      list(format = STATE_FORMAT), report[setdiff(names(report), "doubts")],
+      list(format = 1L), report[setdiff(names(report), "doubts")],
       list(problems = unname(state_problems(report)[report$doubts]))
     ),
     class = "summary.gwish_state"
@@ -41,6 +41,16 @@ summary.gwish_state <- function(object, ...) {
 }
 
 state_report <- function(state) {
+  if (is_sparse_state(state) && is.null(state[["edge_prior"]])) {
+    p <- sparse_variables(state)$p
+    return(c(
+      list(p = p, delta = as_delta(state[["delta"]]), D = state[["D"]], edge_prior = NULL),
+      native(rs_sparse_report(as_graph(state[["graph"]], "state$graph"), state[["memory"]]))
+    ))
+  }
+  if (is_sparse_state(state)) {
+    state <- as_dense_state(state)
+  }
   variables <- state_variables(state)
   prior <- state_prior(state[["delta"]], state[["D"]], state[["edge_prior"]], variables)
   c(

@@ -1,4 +1,5 @@
-STATE_FORMAT <- 1L
+# That of a sparse state. A dense one is still laid out as the first was.
+STATE_FORMAT <- 2L
 
 #' One update of a graph and its precision matrix, inside your own sampler
 #'
@@ -25,9 +26,18 @@ STATE_FORMAT <- 1L
 #' about 1; for others, put their rough variances on the diagonal of `D`.
 #'
 #' A step takes two numbers from R's random stream, and so follows [set.seed()]. It runs on one
-#' thread, on up to 3,000 variables, in a time that grows with the cube of their number. If
-#' `delta + n` is below about 1, \eqn{K} is often singular at double precision, and its smallest
-#' eigenvalues come out too large.
+#' thread. If the graph moves, it takes up to 3,000 variables, and a time that grows with the cube of
+#' their number. If `delta + n` is then below about 1, \eqn{K} is often singular at double precision,
+#' and its smallest eigenvalues come out too large.
+#'
+#' @section A fixed graph:
+#' With `edge_prior = NULL`, only the entries of `D` and `S` on the diagonal and the edges count. So
+#' either may be given on those alone, as a sparse matrix, and `D` may be a [gwish_inverse()].
+#'
+#' On more than 500 vertices the state is then sparse: `graph` and `precision` are symmetric
+#' matrices of the Matrix package, and nothing dense is made. A sweep takes about as long as ten
+#' sparse Cholesky factors of \eqn{K}. The state keeps the plan of a sweep and the checked entries of
+#' `D`, and makes them again only when the graph or `D` changes.
 #'
 #' @section The stand-in and its audit:
 #' Moving an edge needs a ratio of the prior's normalizing constants. On up to six variables the
@@ -54,6 +64,8 @@ STATE_FORMAT <- 1L
 #'   In `gwish_step()` they hold from this step on, and `NULL` keeps those of the state.
 #' @param edge_prior The prior on graphs, as in [gwish_search()]: the probability of an edge, a
 #'   matrix of them, or `list(a = , b = )` for a beta prior. `NULL` holds the graph fixed.
+#' @param sparse Whether the state is sparse, which needs a fixed graph. `NULL` makes it so on more
+#'   than 500 vertices, if the Matrix package is installed.
 #' @param state A result of `gwish_state()` or `gwish_step()`.
 #' @param S The sums of squares and products of the rows, `crossprod(x)`: not their covariance
 #'   matrix. If both `S` and the state have names, they are matched by name.
@@ -67,6 +79,7 @@ STATE_FORMAT <- 1L
 #' * `precision`: the present \eqn{K}. Before the first step it is diagonal.
 #' * `delta`, `D`, `edge_prior`: the present prior.
 #' * `memory`: the stand-in, its audit and the counts of steps, as bytes.
+#' * `prepared`, in a sparse state: what it keeps from step to step.
 #' * `format`: the version of this layout.
 #'
 #' @seealso [summary.gwish_state()]; [gwish_c] for the same step from C or C++; [gwish_search()] if
@@ -86,38 +99,54 @@ STATE_FORMAT <- 1L
 #' round(edges / 200, 1)
 #' summary(state)
 #' @export
-gwish_state <- function(g, delta = 3, D = NULL, edge_prior = 0.2) {
+gwish_state <- function(g, delta = 3, D = NULL, edge_prior = 0.2, sparse = NULL) {
   graph <- first_graph(g, scale_names(D))
+  if (wants_sparse_state(sparse, graph$p, edge_prior)) {
+    return(new_sparse_state(graph, delta, D))
+  }
+  check_dense_state(graph$p, edge_prior)
   variables <- list(p = graph$p, names = graph$names, arg = "g")
   if (is.null(graph$names)) {
     variables["names"] <- list(match_square(D, variables, "D")$names)
   }
   prior <- state_prior(delta, D, edge_prior, variables)
-  state <- structure(list(format = STATE_FORMAT), class = "gwish_state")
+  state <- structure(list(format = 1L), class = "gwish_state")
   moved_state(state, rs_state(graph, prior), prior, variables)
 }
 
 #' @rdname gwish_state
 #' @export
 gwish_step <- function(state, S, n, delta = NULL, D = NULL, sweeps = 1) {
-  variables <- state_variables(state)
+  is_sparse <- !missing(state) && is_sparse_state(state)
+  if (is_sparse && !is.null(.subset2(state, "edge_prior"))) {
+    return(gwish_step(as_dense_state(state), S, n, delta, D, sweeps))
+  }
+  variables <- if (!is_sparse) state_variables(state)
   if (missing(S) || missing(n)) {
     abort("A step needs `S`, the sums of products of the rows, and `n`, their number.")
   }
   check_step_counts(n, sweeps)
+  if (is_sparse) {
+    return(sparse_step(state, S, n, delta, D, sweeps))
+  }
   prior <- state_prior(
     if (is.null(delta)) .subset2(state, "delta") else delta,
     if (is.null(D)) .subset2(state, "D") else D,
     .subset2(state, "edge_prior"), variables
   )
-  S <- state_scatter(S, variables)
+  S <- dense_scale(state_scatter(S, variables))
   moved <- rs_step(state, prior, S, as.double(n), as.double(sweeps), random_bits())
   if (is.object(moved) && moved$subject == "S") {
     # This names the entry at fault.
     check_scatter(S, variables$names)
   }
-  state <- moved_state(state, moved, prior, variables)
-  for (problem in moved$alarms) {
+  warn_of_state(moved_state(state, moved, prior, variables), moved$alarms)
+}
+
+# The `state`, after a warning for each of its new `alarms`.
+warn_of_state <- function(state, alarms) {
+  force(state)
+  for (problem in alarms) {
     warn(
       "%s This is said once. See `summary()` of the state, and `?gwish_step`.",
       state_problems(state_report(state))[[problem]],
@@ -129,6 +158,9 @@ gwish_step <- function(state, S, n, delta = NULL, D = NULL, sweeps = 1) {
 
 # What gwishart_step() calls, in src/callable.c. A failure comes back as its message.
 step_for_c <- function(state, S, n, sweeps) {
+  if (is_sparse_state(state)) {
+    return("A step from C needs a dense state. Make it with `gwish_state(sparse = FALSE)`.")
+  }
   tryCatch(
     gwish_step(state, S, n, sweeps = sweeps),
     error = function(e) enc2utf8(conditionMessage(e)),

@@ -13,9 +13,10 @@ gnorm(adj, b = 3, D = diag(ncol(adj)), iter = 100, tol = NULL, seed = 1L)
 
 \item{D}{The symmetric, positive definite scale matrix.}
 
-\item{iter}{Accepted, and not needed.}
+\item{iter}{The draws that BDgraph would make. Above 10,000 it raises the cap on the work too.}
 
-\item{tol}{The absolute error wanted in the result, as in \code{\link[=gwish_const]{gwish_const()}}.}
+\item{tol}{The absolute error wanted in the result, as in \code{\link[=gwish_const]{gwish_const()}}. \code{NULL} is
+\code{getOption("gwishart.tol")}; or, if that is not set, \code{0.5 / sqrt(iter)}.}
 
 \item{seed}{A whole number that seeds the samplers; or \code{NULL}, to take it from R's random stream.
 Calls then have independent errors, as BDgraph's do.}
@@ -30,25 +31,23 @@ G-Wishart normalizing constant, computed as \code{\link[=gwish_const]{gwish_cons
 \details{
 It differs from BDgraph 2.72 in these ways:
 \itemize{
-\item The accuracy does not depend on \code{iter}. Unless \code{seed} is \code{NULL}, calls repeat exactly, and R's
-random numbers are left alone.
+\item \code{iter} is not a number of draws. It sets the accuracy, \code{0.5 / sqrt(iter)}, which is about what
+BDgraph reaches with that many on a small graph. It is 0.05 by default, and holds on hard graphs
+too. Graphs with a closed form are exact whatever it is.
+\item Unless \code{seed} is \code{NULL}, calls repeat exactly, and R's random numbers are left alone.
 \item \code{b} may be any number above 0. BDgraph needs at least 3, and its sampler drops the fraction.
 \item A matrix with only its lower triangle filled is read as that graph, where BDgraph sees no
 edges. If both triangles are filled and unequal, the upper one is used, as in BDgraph, with a
 warning.
 \item If both \code{adj} and \code{D} have names, they are matched by name.
 }
-}
-\section{In a loop}{
 
-By default a graph that needs sampling gets a standard error of 0.001, which can take a second.
-In a loop, pass \code{tol = 0.05}; or set \code{options(gwishart.tol = 0.05)}, which needs no change to the
-calls. Code that writes \code{BDgraph::gnorm} must change its prefix to \verb{gwishart::}.
+Code that writes \code{BDgraph::gnorm} must change its prefix to \verb{gwishart::}. \code{\link[=gwish_const]{gwish_const()}} is more
+accurate by default, and takes lists.
 }
-
 \examples{
 adj <- matrix(0, 4, 4)
 adj[cbind(c(1, 1, 2, 3), c(2, 3, 4, 4))] <- 1
 gnorm(adj, b = 3, D = diag(4))
-gnorm(adj, b = 3, D = diag(4), tol = 0.05)
+gnorm(adj, b = 3, D = diag(4), tol = 1e-6)
 }

@@ -25,10 +25,11 @@ gwish_integral(g, beta = 0.5, D = NULL, ..., log = TRUE)
 \link{gwish_inputs}. Or a plain list of graphs.}
 
 \item{delta}{The degrees of freedom, BDgraph's \code{b}: any number above 0, up to 1e7. May be a
-vector; with a list of graphs, one value or one for each graph.}
+vector.}
 
-\item{D}{The symmetric, positive definite scale matrix, dense or sparse. \code{NULL} is the identity.
-If both \code{D} and the graph have names, they are matched by name.}
+\item{D}{The symmetric, positive definite scale matrix: dense, sparse, given on the diagonal and
+the edges alone, or a \code{\link[=gwish_inverse]{gwish_inverse()}}. \code{NULL} is the identity. Or a plain list of these. If
+both \code{D} and the graph have names, they are matched by name.}
 
 \item{...}{For \code{gwish_integral()}, any of \code{tol}, \code{method}, \code{effort}, \code{seed} and \code{threads}. For
 \code{gwish_const()} it must be empty.}
@@ -55,7 +56,7 @@ does not depend on it.}
 \item{beta}{The exponent of the determinant, \code{(delta - 2) / 2}: above -1. May be a vector.}
 }
 \value{
-A number, or a vector with one for each \code{delta} or graph. A value that misses its
+A number, or a vector with one for each graph, \code{delta} or \code{D}. A value that misses its
 accuracy comes with a \link{gwish_accuracy} warning. Bad input is an error of class \code{gwish_error}.
 }
 \description{
@@ -73,10 +74,13 @@ With \eqn{p} vertices and \eqn{|E|} edges,
 }
 \section{Many graphs}{
 
-A list of graphs is spread over the threads. If a \code{\link[future:plan]{future::plan()}} other than \code{sequential} is
-set, it is spread over that plan's workers too, each with up to \code{threads} threads. Each worker
+Lists and vectors give one value each, and an argument with a single element serves them all.
+Small pieces that several values share are computed once.
+
+The values are spread over the threads. If a \code{\link[future:plan]{future::plan()}} other than \code{sequential} is set,
+they are spread over that plan's workers too, each with up to \code{threads} threads. Each worker
 needs this version of the package. On machines of one kind, the results are the same to the last
-bit. An error or warning names the graph that caused it.
+bit. An error or warning names the element that caused it.
 
 Only work that is worth a job is sent. A list starts in this session, and moves to the workers if
 it is still far from done after \code{getOption("gwishart.job_seconds")}. That is 0.25 seconds for a
@@ -100,6 +104,10 @@ gwish_const(cycle, delta = c(1, 3, 10.5))
 x <- scale(iris[101:150, 1:4], scale = FALSE)
 D <- diag(4) + crossprod(x)
 gwish_const(list(cycle = cycle, complete = matrix(1, 4, 4)), delta = 3 + 50, D = D)
+
+# A grid of spatial correlations
+car <- function(rho) gwish_inverse(diag(2, 4) - rho * (cycle + t(cycle)))
+gwish_const(cycle, D = lapply(c(0, 0.5, 0.9), car))
 
 gwish_integral(cycle, beta = 0.5)
 }

@@ -120,10 +120,13 @@ In a loop over graphs, pass \code{S} and \code{n}, so that the data are not summ
 
 \section{Many graphs}{
 
-A list of graphs is spread over the threads. If a \code{\link[future:plan]{future::plan()}} other than \code{sequential} is
-set, it is spread over that plan's workers too, each with up to \code{threads} threads. Each worker
+Lists and vectors give one value each, and an argument with a single element serves them all.
+Small pieces that several values share are computed once.
+
+The values are spread over the threads. If a \code{\link[future:plan]{future::plan()}} other than \code{sequential} is set,
+they are spread over that plan's workers too, each with up to \code{threads} threads. Each worker
 needs this version of the package. On machines of one kind, the results are the same to the last
-bit. An error or warning names the graph that caused it.
+bit. An error or warning names the element that caused it.
 
 Only work that is worth a job is sent. A list starts in this session, and moves to the workers if
 it is still far from done after \code{getOption("gwishart.job_seconds")}. That is 0.25 seconds for a

@@ -11,8 +11,9 @@ gwish_moments(g, delta = 3, D = NULL, ..., sparse = NULL)
 
 \item{delta}{The degrees of freedom, BDgraph's \code{b}: one number above 0, up to 1e7.}
 
-\item{D}{The symmetric, positive definite scale matrix, dense or sparse. \code{NULL} is the identity.
-If both \code{D} and the graph have names, they are matched by name.}
+\item{D}{The symmetric, positive definite scale matrix: dense, sparse, given on the diagonal and
+the edges alone, or a \code{\link[=gwish_inverse]{gwish_inverse()}}. \code{NULL} is the identity. Or a plain list of these. If
+both \code{D} and the graph have names, they are matched by name.}
 
 \item{...}{Any of \code{tol}, \code{method}, \code{effort}, \code{seed} and \code{threads}, as in \code{\link[=gwish_const]{gwish_const()}}.
 \code{method} may be \code{"auto"}, \code{"exact"}, \code{"quadrature"} or \code{"path"}, which samples every piece that

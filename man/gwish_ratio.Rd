@@ -17,14 +17,16 @@ gwish_ratio(
 )
 }
 \arguments{
-\item{g1, g2}{Graphs, in any of the forms in \link{gwish_inputs}. If both have names, they are matched
-by name. If they then differ in order, \code{D} must have names too, or be \code{NULL}.}
+\item{g1, g2}{Graphs, in any of the forms in \link{gwish_inputs}, or plain lists of them. If both have
+names, they are matched by name. If they then differ in order, \code{D} must have names too, or be
+\code{NULL}.}
 
 \item{delta}{The degrees of freedom, BDgraph's \code{b}: any number above 0, up to 1e7. May be a
 vector.}
 
-\item{D}{The symmetric, positive definite scale matrix, dense or sparse. \code{NULL} is the identity.
-If both \code{D} and the graph have names, they are matched by name.}
+\item{D}{The symmetric, positive definite scale matrix: dense, sparse, given on the diagonal and
+the edges alone, or a \code{\link[=gwish_inverse]{gwish_inverse()}}. \code{NULL} is the identity. Or a plain list of these. If
+both \code{D} and the graph have names, they are matched by name.}
 
 \item{...}{Any of \code{tol}, \code{method}, \code{effort}, \code{seed} and \code{threads}, as in \code{\link[=gwish_const]{gwish_const()}}.}
 
@@ -33,10 +35,10 @@ If both \code{D} and the graph have names, they are matched by name.}
 \item{details}{Whether to return the error too.}
 
 \item{delta2, D2}{Those of the second constant, by default \code{delta} and \code{D}. \code{D2 = NULL} is the
-identity, as \code{D = NULL} is. \code{delta2} may be a vector, as long as \code{delta} if that is one too.}
+identity, as \code{D = NULL} is. \code{delta2} may be a vector, and \code{D2} a list.}
 }
 \value{
-A number, or one for each \code{delta} or \code{delta2}; with \code{details = TRUE}, a
+A number, or one for each element of the lists and vectors; with \code{details = TRUE}, a
 \link{gwish_estimate}.
 }
 \description{
@@ -64,6 +66,37 @@ If the graphs differ too, in up to 16 edges, the edges are changed first and the
 of the two steps keeps its own small error.
 }
 
+\section{All the neighbours of a graph}{
+
+Let one side be a graph, and the other a list with at least eight graphs that are one edge away
+from it (on more than 24 vertices, a third as many as there are vertices). If \code{D} is diagonal and
+\code{delta} is one number from 1 up, then one set of Gibbs samplers gives all those ratios together,
+in far less time than a loop. Each meets \code{tol} and has its own standard error. The errors are not
+independent of each other, and a ratio that a loop would find by a long quadrature is sampled.
+\code{method = "exact"} prevents that.
+}
+
+\section{Many graphs}{
+
+Lists and vectors give one value each, and an argument with a single element serves them all.
+Small pieces that several values share are computed once.
+
+The values are spread over the threads. If a \code{\link[future:plan]{future::plan()}} other than \code{sequential} is set,
+they are spread over that plan's workers too, each with up to \code{threads} threads. Each worker
+needs this version of the package. On machines of one kind, the results are the same to the last
+bit. An error or warning names the element that caused it.
+
+Only work that is worth a job is sent. A list starts in this session, and moves to the workers if
+it is still far from done after \code{getOption("gwishart.job_seconds")}. That is 0.25 seconds for a
+cluster or this machine's processes, 60 for future.batchtools, and 2 for other plans. Set it to 0
+to keep work off a login node. No worker gets more than one job from a list, and a scheduler is
+asked about one job at a time, at intervals that grow from 2 seconds to a minute. With a plan
+that has no workers, all is computed in this session.
+
+An interrupt or a time limit stops the workers too. Those that do not share this machine's
+temporary directory are stopped only by a version of future that has \code{cancel()}.
+}
+
 \examples{
 # Closing a path into a cycle
 path <- matrix(0, 5, 5)
@@ -72,6 +105,10 @@ cycle <- path
 cycle[1, 5] <- 1
 gwish_ratio(cycle, path)
 gwish_const(cycle) - gwish_const(path)
+
+# Every chord of the cycle
+chords <- lapply(c(11, 16, 17, 22, 23), function(cell) replace(cycle, cell, 1))
+gwish_ratio(chords, cycle)
 
 # One graph under two priors
 gwish_ratio(cycle, delta = 3.1, delta2 = 3)

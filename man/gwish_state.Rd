@@ -5,7 +5,7 @@
 \alias{gwish_step}
 \title{One update of a graph and its precision matrix, inside your own sampler}
 \usage{
-gwish_state(g, delta = 3, D = NULL, edge_prior = 0.2)
+gwish_state(g, delta = 3, D = NULL, edge_prior = 0.2, sparse = NULL)
 
 gwish_step(state, S, n, delta = NULL, D = NULL, sweeps = 1)
 }
@@ -18,6 +18,9 @@ In \code{gwish_step()} they hold from this step on, and \code{NULL} keeps those 
 
 \item{edge_prior}{The prior on graphs, as in \code{\link[=gwish_search]{gwish_search()}}: the probability of an edge, a
 matrix of them, or \code{list(a = , b = )} for a beta prior. \code{NULL} holds the graph fixed.}
+
+\item{sparse}{Whether the state is sparse, which needs a fixed graph. \code{NULL} makes it so on more
+than 500 vertices, if the Matrix package is installed.}
 
 \item{state}{A result of \code{gwish_state()} or \code{gwish_step()}.}
 
@@ -36,6 +39,7 @@ A list of class \code{gwish_state}. It is plain data, which can be saved or sent
 \item \code{precision}: the present \eqn{K}. Before the first step it is diagonal.
 \item \code{delta}, \code{D}, \code{edge_prior}: the present prior.
 \item \code{memory}: the stand-in, its audit and the counts of steps, as bytes.
+\item \code{prepared}, in a sparse state: what it keeps from step to step.
 \item \code{format}: the version of this layout.
 }
 }
@@ -62,10 +66,21 @@ Nothing is centred or standardised. The default \code{D} suits variables whose s
 about 1; for others, put their rough variances on the diagonal of \code{D}.
 
 A step takes two numbers from R's random stream, and so follows \code{\link[=set.seed]{set.seed()}}. It runs on one
-thread, on up to 3,000 variables, in a time that grows with the cube of their number. If
-\code{delta + n} is below about 1, \eqn{K} is often singular at double precision, and its smallest
-eigenvalues come out too large.
+thread. If the graph moves, it takes up to 3,000 variables, and a time that grows with the cube of
+their number. If \code{delta + n} is then below about 1, \eqn{K} is often singular at double precision,
+and its smallest eigenvalues come out too large.
 }
+\section{A fixed graph}{
+
+With \code{edge_prior = NULL}, only the entries of \code{D} and \code{S} on the diagonal and the edges count. So
+either may be given on those alone, as a sparse matrix, and \code{D} may be a \code{\link[=gwish_inverse]{gwish_inverse()}}.
+
+On more than 500 vertices the state is then sparse: \code{graph} and \code{precision} are symmetric
+matrices of the Matrix package, and nothing dense is made. A sweep takes about as long as ten
+sparse Cholesky factors of \eqn{K}. The state keeps the plan of a sweep and the checked entries of
+\code{D}, and makes them again only when the graph or \code{D} changes.
+}
+
 \section{The stand-in and its audit}{
 
 Moving an edge needs a ratio of the prior's normalizing constants. On up to six variables the

@@ -7,17 +7,26 @@
 \usage{
 dgwish(K, adj, b = 3, D = NULL, log = FALSE, ..., log_const = NULL)
 
-rgwish(n = 1, adj, b = 3, D = NULL, threshold = 1e-08, ..., threads = NULL)
+rgwish(
+  n = 1,
+  adj,
+  b = 3,
+  D = NULL,
+  threshold = 1e-08,
+  ...,
+  threads = NULL,
+  sparse = FALSE
+)
 }
 \arguments{
-\item{K}{A matrix, or an array of them as \code{rgwish()} returns.}
+\item{K}{A matrix, dense or sparse; or an array or a list of them, as \code{rgwish()} returns.}
 
 \item{adj}{An adjacency matrix, or any other form of graph in \link{gwish_inputs}. If both triangles
 are filled and unequal, the upper one is used, as in BDgraph, with a warning.}
 
 \item{b}{The degrees of freedom, \code{delta} in \code{\link[=gwish_const]{gwish_const()}}: any number above 0.}
 
-\item{D}{The symmetric, positive definite scale matrix. \code{NULL} is the identity.}
+\item{D}{The scale matrix, in any of the forms in \link{gwish_inputs}. \code{NULL} is the identity.}
 
 \item{log}{Whether to return the logarithm of the density.}
 
@@ -33,10 +42,14 @@ that a Metropolis step on \code{K} needs.}
 \item{threshold}{Accepted, as in BDgraph, and not needed.}
 
 \item{threads}{The most threads to use; \code{NULL} is \code{getOption("gwishart.threads", 2)}.}
+
+\item{sparse}{Whether to return a list of sparse matrices. No dense matrix is then made on a
+large graph.}
 }
 \value{
 \code{rgwish()}: a \code{p} by \code{p} matrix if \code{n} is 1, and otherwise a \code{p} by \code{p} by \code{n} array,
-with the names of the vertices if they have any.
+with the names of the vertices if they have any. With \code{sparse = TRUE}, a list of \code{n} symmetric
+matrices of the Matrix package.
 
 \code{dgwish()}: the density of each matrix, with respect to its diagonal and its entries on the
 edges. It is zero for a matrix that is not symmetric and positive definite with zeros off the
@@ -61,8 +74,11 @@ that the sampler cannot mix in a reasonable time, there is also a warning of cla
 \code{gwish_accuracy}.
 
 \code{rgwish()} takes two numbers from R's random stream, and so follows \code{\link[=set.seed]{set.seed()}}. The draws do
-not depend on \code{threads}. The result may hold up to 250 million numbers. For \code{b} below about 0.5,
-some draws are singular at double precision.
+not depend on \code{threads}. The result may hold up to 250 million numbers.
+
+Draws have the right law at any \code{b}, up to rounding. But for \code{b} below about 0.5 that law has many
+matrices whose smallest eigenvalue is below rounding. An exact draw may then be singular at double
+precision. The Gibbs sampler keeps that eigenvalue at about 1e-13 of the diagonal.
 }
 \examples{
 adj <- matrix(0, 4, 4)

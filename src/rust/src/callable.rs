@@ -144,7 +144,7 @@ pub unsafe extern "C" fn gwishart_rs_draw(
         let (graph, scale) = read(p, adj, d)?;
         // A failure leaves the caller's last K as it was.
         let mut values = vec![0.0; graph.order().pow(2)];
-        let chained = draw(&graph, delta, &scale, seed, &mut values, executor)?;
+        let chained = draw(&graph, delta, &scale, seed, (&mut values, None), executor)?;
         k.copy_from_nonoverlapping(values.as_ptr(), values.len());
         let stuck = chained.iter().any(|piece| !piece.mixed);
         Ok(stuck.then(|| "The Gibbs sampler did not mix. The draw may be biased.".to_owned()))

@@ -4,10 +4,10 @@
 //! R counts vertices from one, and the core from zero.
 
 use extendr_api::prelude::*;
-use gwishart_core::{check_delta, limits, Graph, Options, Scale};
+use gwishart_core::{check_delta, inverse, limits, Graph, Layout, Options, Scale};
 
 use crate::failure::{Failure, Kind, Outcome};
-use crate::session::guard;
+use crate::session::{guard, with_executor};
 
 /// The elements of a list that have these names. Lists cross by name in both directions, so either
 /// side can add or reorder elements.
@@ -67,14 +67,28 @@ pub fn scale(scale: &Robj) -> Outcome<Scale> {
     if let Some(entries) = values.as_real_slice() {
         return Ok(Scale::dense(order, entries)?);
     }
-    let [rows, columns, values] = fields(&values, ["i", "j", "x"])?;
+    let entries = entries(&values)?;
+    Ok(match fields(&values, ["completed"]) {
+        Ok(_) => Scale::completed(order, &entries)?,
+        Err(_) => Scale::sparse(order, &entries)?,
+    })
+}
+
+/// From the result of `sparse_entries()`: (row, column, value).
+pub fn entries(matrix: &Robj) -> Outcome<Vec<(usize, usize, f64)>> {
+    let [rows, columns, values] = fields(matrix, ["i", "j", "x"])?;
     let places = <&[i32]>::try_from(&rows)?.iter();
     let places = places.zip(<&[i32]>::try_from(&columns)?);
-    let entries: Vec<_> = places
+    Ok(places
         .zip(<&[f64]>::try_from(&values)?)
         .map(|((&i, &j), &value)| (i as usize - 1, j as usize - 1, value))
-        .collect();
-    Ok(Scale::sparse(order, &entries)?)
+        .collect())
+}
+
+/// The slots `p` and `i` of a symmetric sparse Matrix.
+pub fn pattern(layout: &Layout) -> List {
+    let integers = |values: &[usize]| values.iter().map(|&n| n as i32).collect_robj();
+    list!(p = integers(&layout.starts), i = integers(&layout.rows))
 }
 
 /// From the result of `as_options()`: the core's options, and the number of threads.
@@ -101,6 +115,45 @@ fn rs_check_scale(x: Robj) -> Robj {
     guard(|| scale(&x).map(drop))
 }
 
+/// The `values` of the inverse of the scale `q`: on a pattern that holds the graph `edges`, or all of
+/// them if that is `NULL`.
+#[extendr]
+fn rs_inverse(q: Robj, edges: Robj) -> Robj {
+    guard(|| {
+        let (q, is_whole) = (scale(&q)?, edges.is_null());
+        let order = q.order();
+        let edges = if is_whole {
+            Graph::new(order, [])?
+        } else {
+            graph(&edges)?
+        };
+        let d = with_executor(1, |executor| Ok(inverse(&q, &edges, executor)?))?;
+        if is_whole {
+            let whole = d.block(&Vec::from_iter(0..order));
+            return Ok(RMatrix::new_matrix(order, order, |u, v| whole[(u, v)]).into());
+        }
+        let entries = d.stored();
+        Ok(Robj::from(list!(
+            i = entries
+                .iter()
+                .map(|entry| entry.0 as i32 + 1)
+                .collect_robj(),
+            j = entries
+                .iter()
+                .map(|entry| entry.1 as i32 + 1)
+                .collect_robj(),
+            x = entries.iter().map(|entry| entry.2).collect_robj(),
+            completed = true
+        )))
+    })
+}
+
+/// The pattern of a symmetric sparse Matrix on a graph.
+#[extendr]
+fn rs_pattern(of: Robj) -> Robj {
+    guard(|| Ok(pattern(&Layout::new(&graph(&of)?))))
+}
+
 /// Fails at the first of `deltas` that the core does not take.
 #[extendr]
 fn rs_check_delta(deltas: &[f64]) -> Robj {
@@ -119,4 +172,6 @@ extendr_module! {
     fn rs_check_delta;
     fn rs_delta_limits;
     fn rs_check_scale;
+    fn rs_inverse;
+    fn rs_pattern;
 }

@@ -22,6 +22,7 @@ mod search;
 mod search_data;
 mod search_result;
 mod session;
+mod sparse_step;
 mod step;
 mod sums;
 
@@ -40,6 +41,7 @@ extendr_module! {
     use search;
     use search_data;
     use session;
+    use sparse_step;
     use step;
     use sums;
 }

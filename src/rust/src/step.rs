@@ -21,7 +21,7 @@ fn prior(prior: &Robj) -> Outcome<StepPrior> {
     })
 }
 
-fn damaged(fault: &str) -> Failure {
+pub fn damaged(fault: &str) -> Failure {
     Failure::of(Kind::Invalid).because("state", format!("is damaged: {fault}"))
 }
 
@@ -71,7 +71,7 @@ fn read(state: &Robj) -> Outcome<State> {
 }
 
 /// The names that `state_problems()` gives them.
-fn doubt_names(doubts: &[Doubt]) -> Vec<&'static str> {
+pub fn doubt_names(doubts: &[Doubt]) -> Vec<&'static str> {
     let name = |doubt: &Doubt| match doubt {
         Doubt::StandIn => "stand_in",
         Doubt::Restarts => "restarts",
@@ -129,25 +129,30 @@ fn rs_step(state: Robj, given: Robj, scatter: &[f64], rows: f64, sweeps: f64, se
 fn rs_state_report(state: Robj, is_free: bool) -> Robj {
     guard(|| {
         let state = read(&state)?;
-        let report = state.memory.report(is_free);
-        let (constants, shift) = match report.source {
-            RatioSource::None => ("none", Some(0.0)),
-            RatioSource::Constants => ("true", Some(0.0)),
-            RatioSource::StandIn => ("stand-in", report.shift),
-        };
-        let audited = report.audited.into_iter().flatten().map(|n| n as f64);
-        Ok(list!(
-            size = state.precision.edges.len() as f64,
-            steps = report.steps as f64,
-            sweeps = report.sweeps as f64,
-            constants = constants,
-            fits = report.fits as f64,
-            stand_in = shift,
-            audited = audited.collect::<Vec<f64>>(),
-            restarts = report.restarts as f64,
-            doubts = doubt_names(&report.doubts)
-        ))
+        describe(&state.memory, state.precision.edges.len(), is_free)
     })
+}
+
+/// That report, for a graph with `size` edges.
+pub fn describe(memory: &Memory, size: usize, is_free: bool) -> Outcome<List> {
+    let report = memory.report(is_free);
+    let (constants, shift) = match report.source {
+        RatioSource::None => ("none", Some(0.0)),
+        RatioSource::Constants => ("true", Some(0.0)),
+        RatioSource::StandIn => ("stand-in", report.shift),
+    };
+    let audited = report.audited.into_iter().flatten().map(|n| n as f64);
+    Ok(list!(
+        size = size as f64,
+        steps = report.steps as f64,
+        sweeps = report.sweeps as f64,
+        constants = constants,
+        fits = report.fits as f64,
+        stand_in = shift,
+        audited = audited.collect::<Vec<f64>>(),
+        restarts = report.restarts as f64,
+        doubts = doubt_names(&report.doubts)
+    ))
 }
 
 extendr_module! {

@@ -1,6 +1,7 @@
 //! Signed sums of log constants: the entry point behind every constant, ratio and evidence.
 
 use extendr_api::prelude::*;
+use gwishart_core::{differing_pair, evaluate_around, least_neighbours};
 use gwishart_core::{evaluate_many, Graph, Report, Scale, Term};
 
 use crate::convert::{self, fields};
@@ -65,6 +66,11 @@ pub fn to_r(results: &[(Report, Option<String>)], keep_rows: bool) -> Robj {
 fn rs_sums(graphs: List, scales: List, terms: Robj, options: Robj, keep_rows: bool) -> Robj {
     guard(|| {
         let between_priors = fields(&options, ["between_priors"]).is_ok();
+        let around = fields(&options, ["centre", "centre_delta"]).ok();
+        let around = around.map(|[graph, delta]| -> Outcome<_> {
+            Ok((convert::graph(&graph)?, f64::try_from(&delta)?))
+        });
+        let around = around.transpose()?;
         let (mut options, threads) = convert::options(&options)?;
         if between_priors {
             options = options.between_priors();
@@ -78,13 +84,34 @@ fn rs_sums(graphs: List, scales: List, terms: Robj, options: Robj, keep_rows: bo
 
         let results = with_executor(threads, |executor| {
             let finish = |report| condense(report, keep_rows);
-            evaluate_many(&sums, &options, executor, finish).map_err(Failure::from)
+            let results = match &around {
+                None => evaluate_many(&sums, &options, executor, finish),
+                Some((centre, delta)) => {
+                    evaluate_around((centre, *delta), &sums, &options, executor)
+                        .map(|reports| reports.into_iter().map(finish).collect())
+                }
+            };
+            results.map_err(Failure::from)
         })?;
         Ok(to_r(&results, keep_rows))
     })
 }
 
+/// Whether so many `others` are one edge away from `centre` that their ratios to it are best found
+/// together.
+#[extendr]
+fn rs_is_centre(centre: Robj, others: List) -> Robj {
+    guard(|| {
+        let (centre, mut count) = (convert::graph(&centre)?, 0);
+        for other in others.values() {
+            count += usize::from(differing_pair(&centre, &convert::graph(&other)?).is_some());
+        }
+        Ok(count >= least_neighbours(centre.order()))
+    })
+}
+
 extendr_module! {
     mod sums;
+    fn rs_is_centre;
     fn rs_sums;
 }

@@ -28,10 +28,11 @@ mod testing;
 #[cfg(test)]
 mod tests;
 
-pub use draw::{draw, Chained};
+pub use draw::{draw, Chained, Density};
 pub use error::{Error, Interrupted, Reason};
 pub use executor::Executor;
 pub use graph::{greedy_cover, Graph};
-pub use model::{check_delta, EdgePrior, Inexact, Moments, Scale};
+pub use model::{check_delta, EdgePrior, Inexact, Layout, Misfit, Moments, Scale};
+pub use plan::{differing_pair, evaluate_around, least_neighbours};
 pub use plan::{evaluate, evaluate_many, moments, MomentReport, Options, Report, Role, Row, Term};
-pub use reduce::formula;
+pub use reduce::{formula, inverse};

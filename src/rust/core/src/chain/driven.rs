@@ -7,8 +7,8 @@ use crate::error::Interrupted;
 use crate::executor::Executor;
 use crate::graph::Graph;
 
-/// Below this δ, K is often so near to singular that only the windowed chain, which finds Σ afresh
-/// in each sweep, keeps its digits.
+/// Below this δ, K is often so near to singular that the vertex chain, which carries Σ from one
+/// sweep to the next, loses its digits.
 pub const SMALL_DELTA: f64 = 1.0;
 
 /// A chain with its own noise, and room to work in.

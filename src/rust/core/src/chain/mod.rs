@@ -25,6 +25,7 @@ mod mode;
 mod noise;
 #[cfg(test)]
 pub mod plain;
+pub mod schur;
 mod state;
 #[cfg(test)]
 mod tests;

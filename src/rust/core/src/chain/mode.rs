@@ -57,15 +57,21 @@ impl Mode {
             let slots = graph.slot(*u, *v).into_iter().chain(graph.slot(*v, *u));
             *value = slots.map(|slot| 0.5 * rows[slot]).sum();
         }
+        Ok(Self::at(piece, precision))
+    }
+
+    /// From R⁻¹, or an estimate of it.
+    pub fn at(piece: &Piece, precision: Precision) -> Self {
+        let graph = piece.graph();
         let weight = |v: usize| (1.0 + graph.degree(v) as f64 / piece.delta().max(1.0)).sqrt();
         let weights: Vec<f64> = (0..graph.order()).map(weight).collect();
         let [near, far] = [vec![1.0; graph.order()], weights]
             .map(|weights| (0.5 * (1.0 + stiffness(&precision, &weights))).max(1.0));
-        Ok(Self {
+        Self {
             precision,
             relaxation: far.max(near),
             slowing: (far / near).max(1.0),
-        })
+        }
     }
 
     /// The diagonal, and then the edges.
@@ -90,7 +96,8 @@ impl Mode {
     /// About the sweeps in which the slowest part of K forgets its past, under plain updates of the
     /// vertex chain. Near the mode of a complete graph, a sweep renews the share 2λ of the part
     /// along an eigenvector of R with eigenvalue λ. At a small δ the chain is far from the mode, and
-    /// a collinear block of vertices of degree d is measured to take 1 + d/δ times as long.
+    /// a collinear block of vertices of degree d is measured to take 1 + d/δ times as long. Without
+    /// correlations, successive sweeps are all but independent, however dense the graph.
     pub fn relaxation(&self) -> f64 {
         self.relaxation
     }

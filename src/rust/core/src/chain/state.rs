@@ -9,7 +9,7 @@ use crate::model::Scale;
 use crate::numeric::rows::{dot, scalars, Rows};
 use crate::numeric::vector::{dispatch, Kernel, Pack, Vector};
 
-/// χ² draws are raised to this, to keep Σ within double precision. It matters below δ = 1.
+/// χ² draws are raised to this, to keep Σ within double precision. The Schur chain needs no floor.
 pub const LEAST_CHI_SQUARED: f64 = 1e-7;
 /// A conditional variance below this share of the variance it came from is mostly rounding.
 const LEAST_PIVOT: f64 = 1e-14;

@@ -3,11 +3,13 @@
 
 use super::clique::Bartlett;
 use super::reject::Rejection;
+use super::schur::Schur;
 use super::source::Source;
 use super::vertex::{Pace, Vertex};
 use super::windowed::Windowed;
+use crate::chain::schur::NEARLY_SINGULAR;
 use crate::chain::windowed::Window;
-use crate::chain::{Mode, SMALL_DELTA};
+use crate::chain::Mode;
 use crate::error::{Attempt, Failure};
 use crate::model::Piece;
 use crate::reduce::{completion, completion_within};
@@ -66,10 +68,19 @@ pub(super) fn source(
         Err(Failure::Interrupted) => return Err(Failure::Interrupted),
         slow => slow.ok().filter(|exact| exact.work() <= DEAREST_DRAW),
     };
-    match (
-        chain(piece, separator, (mode.ok(), by_vertex), demand, executor),
-        exact,
-    ) {
+    let mode = mode.as_ref().ok();
+    let by_inverse = (piece.delta() >= NEARLY_SINGULAR)
+        .then(|| chain(piece, separator, (mode, by_vertex), demand, executor));
+    let by_chain = match by_inverse {
+        None | Some(Err(Failure::Refused(_))) => {
+            Schur::new(piece, separator, mode, executor).map(|source| {
+                let report = (source.pace.thinning, source.pace.mixed);
+                (Box::new(source) as Box<dyn Source>, Some(report))
+            })
+        }
+        Some(other) => other,
+    };
+    match (by_chain, exact) {
         (Err(Failure::Refused(_)), Some(exact)) => Ok((Box::new(exact), None)),
         (Ok((chain, Some((_, mixed)))), Some(exact))
             if !mixed || exact.work() <= PREMIUM * chain.work() =>
@@ -81,7 +92,7 @@ pub(super) fn source(
 }
 
 fn suits_vertex_chain(piece: &Piece) -> bool {
-    piece.require_dense().is_ok() && piece.delta() >= SMALL_DELTA
+    piece.require_dense().is_ok() && piece.delta() >= NEARLY_SINGULAR
 }
 
 /// It leaves its completion for accept-reject, to which a rough one only costs efficiency.
@@ -97,11 +108,11 @@ fn mode(piece: &Piece, demand: Demand, executor: &Executor) -> Attempt<Mode> {
     Mode::new(piece, completion(piece, executor)?, executor)
 }
 
-/// The quicker chain, or the one that does not refuse. The vertex chain would take `by_vertex`.
+/// The quicker of the chains that hold K⁻¹, or the one that does not refuse. The vertex chain would take `by_vertex`.
 fn chain(
     piece: &Piece,
     separator: &[usize],
-    (mode, by_vertex): (Option<Mode>, f64),
+    (mode, by_vertex): (Option<&Mode>, f64),
     Demand { count, blocks }: Demand,
     executor: &Executor,
 ) -> Attempt<Chosen> {
@@ -120,8 +131,11 @@ fn chain(
     let Some(mode) = mode else {
         return windowed(Window::new(piece, executor));
     };
+    if by_vertex == f64::INFINITY {
+        return windowed(Window::new(piece, executor));
+    }
     if by_vertex < QUICK {
-        return vertex(&mode).or_else(|_| windowed(Window::new(piece, executor)));
+        return vertex(mode).or_else(|_| windowed(Window::new(piece, executor)));
     }
     let window = Window::new(piece, executor);
     let by_window = window.as_ref().map_or(f64::MAX, |window| {
@@ -133,8 +147,8 @@ fn chain(
         )
     });
     if window.is_ok() && by_window < by_vertex {
-        windowed(window).or_else(|_| vertex(&mode))
+        windowed(window).or_else(|_| vertex(mode))
     } else {
-        vertex(&mode).or_else(|_| windowed(window))
+        vertex(mode).or_else(|_| windowed(window))
     }
 }

@@ -7,18 +7,22 @@
 
 mod choice;
 mod clique;
+mod density;
 mod reject;
+mod schur;
 mod source;
 #[cfg(test)]
 mod tests;
 mod vertex;
 mod windowed;
 
+pub use density::Density;
+
 use crate::error::{Attempt, Failure};
 use crate::graph::decompose;
-use crate::model::{check_delta, Piece};
+use crate::model::{check_delta, Layout, Piece};
 use crate::numeric::random::Stream;
-use crate::reduce::require_definite;
+use crate::reduce::{require_definite, with_completion};
 use crate::{Error, Executor, Graph, Scale};
 use choice::Demand;
 use source::Matrices;
@@ -39,17 +43,19 @@ pub struct Chained {
     pub mixed: bool,
 }
 
-/// Fills `out` with independent p × p draws of K, and says which pieces are not exact. They depend
-/// on `seed` and on their number, and not on the threads.
+/// Fills `out` with independent draws of K, in the `layout` of the graph or else as whole matrices,
+/// and says which pieces are not exact. They depend on `seed` and on their number, and not on the
+/// threads.
 pub fn draw(
     graph: &Graph,
     delta: f64,
     scale: &Scale,
     seed: u64,
-    out: &mut [f64],
+    (out, layout): (&mut [f64], Option<&Layout>),
     executor: &Executor,
 ) -> Result<Vec<Chained>, Error> {
-    let (p, size) = (graph.order(), graph.order().pow(2));
+    let p = graph.order();
+    let size = layout.map_or(p * p, |layout| layout.rows.len());
     check_delta(delta)?;
     if scale.order() != p || out.len() % size != 0 {
         return Err(Error::invalid("D", "must have a row for each vertex"));
@@ -60,13 +66,22 @@ pub fn draw(
         count,
         blocks: count.div_ceil(length),
     };
-    for (vertices, separator) in perfect_sequence(p, decompose(graph, executor)?.primes) {
-        require_definite(scale, &vertices, executor)?;
-        let piece = Piece::new(
-            graph.induced(&vertices),
-            delta,
-            scale.correlation(&vertices),
-        );
+    let sequence = perfect_sequence(p, decompose(graph, executor)?.primes);
+    let pieces = with_completion(graph, scale, executor, |scale| {
+        let piece = |(vertices, _): &(Vec<usize>, Vec<usize>)| {
+            require_definite(scale, vertices, executor)?;
+            Ok(Piece::new(
+                graph.induced(vertices),
+                delta,
+                scale.correlation(vertices),
+            ))
+        };
+        sequence
+            .iter()
+            .map(piece)
+            .collect::<Result<Vec<Piece>, Error>>()
+    })?;
+    for ((vertices, separator), piece) in sequence.into_iter().zip(pieces) {
         let (source, chain) = match choice::source(&piece, &separator, demand, executor) {
             Ok(found) => found,
             Err(failure) => return Err(refusal(failure, vertices)),
@@ -91,13 +106,20 @@ pub fn draw(
             let to = Matrices {
                 values: &mut values,
                 order: p,
+                layout,
                 vertices,
             };
             source.add(to, stream.child(label), executor)?;
             executor.advance(count as f64 * source.work())?;
         }
         let mut matrices = values.chunks_exact_mut(size);
-        Ok(matrices.all(|k| rescale(k, graph, &roots)))
+        Ok(matrices.all(|k| match layout {
+            None => rescale(k, graph, &roots),
+            Some(layout) => layout.pairs().zip(k).all(|((u, v), entry)| {
+                *entry = *entry / roots[u] / roots[v];
+                entry.is_finite()
+            }),
+        }))
     })?;
     let finite = match finite.into_iter().collect::<Attempt<Vec<bool>>>() {
         Ok(finite) => finite,

@@ -1,9 +1,11 @@
 //! What draws the term of one piece, and where it puts it.
 
-use crate::error::Attempt;
+use crate::error::{refuse, Attempt};
+use crate::graph::{sparse_cover, Cover};
+use crate::model::Layout;
 use crate::numeric::random::Stream;
-use crate::{Executor, Graph};
-use nalgebra::DMatrix;
+use crate::numeric::sparse::Chordal;
+use crate::{limits, Executor, Graph, Reason};
 
 /// Draws the term of one piece, for D scaled to a unit diagonal.
 pub(super) trait Source: Send + Sync {
@@ -14,23 +16,37 @@ pub(super) trait Source: Send + Sync {
     fn add(&self, to: Matrices, stream: Stream, executor: &Executor) -> Attempt<()>;
 }
 
-/// A run of p × p matrices, as one piece sees them.
+/// A run of matrices, as one piece sees them.
 pub(super) struct Matrices<'a> {
     pub values: &'a mut [f64],
     pub order: usize,
+    /// `None` if each is stored whole.
+    pub layout: Option<&'a Layout>,
     /// The vertex of the graph for each vertex of the piece.
     pub vertices: &'a [usize],
 }
 
 impl Matrices<'_> {
-    pub fn count(&self) -> usize {
-        self.values.len() / (self.order * self.order)
+    fn size(&self) -> usize {
+        (self.layout).map_or(self.order * self.order, |layout| layout.rows.len())
     }
 
-    /// Adds to (u, v) of matrix `i`, but not to (v, u).
+    pub fn count(&self) -> usize {
+        self.values.len() / self.size()
+    }
+
+    /// Adds to (u, v) of matrix `i`. Only the edges in the upper triangle are read afterwards.
     #[inline(always)]
     pub fn add(&mut self, i: usize, u: usize, v: usize, value: f64) {
-        self.values[(i * self.order + self.vertices[v]) * self.order + self.vertices[u]] += value;
+        let (u, v, start) = (self.vertices[u], self.vertices[v], i * self.size());
+        match self.layout {
+            None => self.values[start + v * self.order + u] += value,
+            Some(layout) => {
+                if let Some(place) = (u <= v).then(|| layout.place(u, v)).flatten() {
+                    self.values[start + place] += value;
+                }
+            }
+        }
     }
 
     /// Adds xxᵀ, for the x that has `entries` in `columns`.
@@ -54,19 +70,32 @@ pub(super) fn own_first(order: usize, separator: &[usize]) -> Vec<usize> {
 pub(super) struct Term {
     /// The diagonal, and then the edges.
     places: Vec<(usize, usize)>,
-    /// The vertices, own ones first, and how many those are.
-    columns: Vec<usize>,
-    own: usize,
+    separator: Vec<usize>,
+    /// One that eliminates the separator last, if there is one.
+    cover: Option<Cover>,
 }
 
 impl Term {
-    pub fn new(graph: &Graph, separator: &[usize]) -> Self {
-        let p = graph.order();
-        Self {
-            places: (0..p).map(|v| (v, v)).chain(graph.edges()).collect(),
-            columns: own_first(p, separator),
-            own: p - separator.len(),
+    pub fn new(graph: &Graph, separator: &[usize]) -> Attempt<Self> {
+        let separator_last = || {
+            let mut order = sparse_cover(graph)?.order().to_vec();
+            order.retain(|v| separator.binary_search(v).is_err());
+            order.extend(separator);
+            Cover::bounded(graph, order, limits::FACTOR_ENTRIES)
+        };
+        let cover = (!separator.is_empty()).then(separator_last);
+        if cover.as_ref().is_some_and(Option::is_none) {
+            let reason = "the Cholesky factor of K on it would be past the limit".to_owned();
+            return refuse(Reason::past_limit(reason));
         }
+        Ok(Self {
+            places: (0..graph.order())
+                .map(|v| (v, v))
+                .chain(graph.edges())
+                .collect(),
+            separator: separator.to_vec(),
+            cover: cover.flatten(),
+        })
     }
 
     pub fn places(&self) -> &[(usize, usize)] {
@@ -75,32 +104,32 @@ impl Term {
 
     /// Adds the K that has `values` in [`Self::places`] to matrix `i`, less the Schur complement on
     /// the separator that the earlier pieces supply.
-    pub fn add(&self, to: &mut Matrices, i: usize, values: impl Iterator<Item = f64>) {
-        let p = self.columns.len();
-        let entries = self.places.iter().zip(values).map(|(&(u, v), x)| (u, v, x));
-        if self.own == p {
-            // Only the upper triangle is read.
-            return entries.for_each(|(u, v, x)| to.add(i, u, v, x));
-        }
-        let mut whole = DMatrix::zeros(p, p);
-        entries.for_each(|(u, v, x)| (whole[(u, v)], whole[(v, u)]) = (x, x));
-        let (mut columns, mut row) = (Vec::new(), Vec::new());
-        for (step, &v) in self.columns[..self.own].iter().enumerate() {
-            let root = whole[(v, v)].max(f64::MIN_POSITIVE).sqrt();
-            columns.clear();
-            columns.extend(
-                self.columns[step..]
-                    .iter()
-                    .filter(|&&u| whole[(u, v)] != 0.0),
-            );
-            row.clear();
-            row.extend(columns.iter().map(|&u| whole[(u, v)] / root));
-            to.add_square(i, &columns, &row);
-            for (&b, y) in columns.iter().zip(&row) {
-                for (&a, x) in columns.iter().zip(&row) {
-                    whole[(a, b)] -= x * y;
-                }
+    pub fn add(
+        &self,
+        to: &mut Matrices,
+        i: usize,
+        values: impl Iterator<Item = f64>,
+        executor: &Executor,
+    ) -> Attempt<()> {
+        let mut matrix = self.cover.as_ref().map(Chordal::zeros);
+        for (&(u, v), value) in self.places.iter().zip(values) {
+            to.add(i, u, v, value);
+            if let Some(matrix) = &mut matrix {
+                *matrix.entry_mut(u, v) = value;
             }
         }
+        let Some(matrix) = matrix else {
+            return Ok(());
+        };
+        let own = matrix.diagonal.len() - self.separator.len();
+        let Some(left) = matrix.eliminate(own, executor)? else {
+            return refuse("K is singular at double precision, as `b` is too small");
+        };
+        for (j, &v) in self.separator.iter().enumerate() {
+            for &u in &self.separator[..=j] {
+                to.add(i, u, v, -left.entry(u, v));
+            }
+        }
+        Ok(())
     }
 }

@@ -25,7 +25,7 @@ fn draws(
         delta,
         d,
         5,
-        &mut out,
+        (&mut out, None),
         &Executor::unmonitored(threads),
     )
     .unwrap();
@@ -140,17 +140,21 @@ fn threads_change_no_bit() {
 
 #[test]
 fn an_indefinite_scale_is_refused() {
-    let d = Scale::from_matrix(DMatrix::from_fn(
-        4,
-        4,
-        |u, v| if u == v { 1.0 } else { -0.6 },
-    ));
+    let d = Scale::from_matrix(DMatrix::from_fn(4, 4, |u, v| {
+        if u == v {
+            1.0
+        } else if u + v == 1 {
+            -0.9
+        } else {
+            0.9
+        }
+    }));
     let result = draw(
         &cycle(4),
         3.0,
         &d,
         1,
-        &mut [0.0; 16],
+        (&mut [0.0; 16], None),
         &Executor::unmonitored(1),
     );
     assert!(matches!(result, Err(Error::NotPositiveDefinite { .. })));
@@ -162,7 +166,9 @@ fn single_draws_by_the_chain_follow_the_laws() {
     for (delta, rho) in [(3.0, 0.2), (30.0, 0.85)] {
         let (d, mut out, mut chained) = (scale(24, rho), vec![0.0; 400 * 24 * 24], 0);
         for (seed, k) in (0..).zip(out.chunks_mut(24 * 24)) {
-            chained += draw(&graph, delta, &d, seed, k, &executor).unwrap().len();
+            chained += draw(&graph, delta, &d, seed, (k, None), &executor)
+                .unwrap()
+                .len();
         }
         assert!(delta > 3.0 || chained == 400);
         assert_laws(&graph, delta, &d, &out);
@@ -180,6 +186,7 @@ fn the_windowed_chain_draws_by_the_laws() {
     let to = Matrices {
         values: &mut out,
         order: 20,
+        layout: None,
         vertices: &vertices,
     };
     source::Source::add(&source, to, Stream::new(1), &executor).unwrap();

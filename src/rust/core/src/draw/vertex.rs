@@ -15,7 +15,7 @@ use crate::Executor;
 const THINNING_SWEEPS: f64 = 8.0;
 const THINNING_RELAXATIONS: f64 = 4.0;
 /// The first draw of a chain waits for so many more sweeps.
-const BURN_IN: usize = 6;
+pub(super) const BURN_IN: usize = 6;
 /// The thinning is cut to this much work, but to no fewer sweeps than this.
 const MOST_THINNING_WORK: f64 = 2e8;
 const LONG_THINNING: f64 = 400.0;
@@ -32,8 +32,12 @@ pub(super) struct Pace {
 
 impl Pace {
     pub fn new(piece: &Piece, mode: &Mode) -> Self {
-        let sweep_work = DrivenChain::sweep_work(piece.graph());
-        let wanted = (THINNING_SWEEPS + THINNING_RELAXATIONS * mode.relaxation()).ceil();
+        Self::at(DrivenChain::sweep_work(piece.graph()), mode.relaxation())
+    }
+
+    /// For any chain whose sweeps take this work, and which relaxes in so many of them.
+    pub fn at(sweep_work: f64, relaxation: f64) -> Self {
+        let wanted = (THINNING_SWEEPS + THINNING_RELAXATIONS * relaxation).ceil();
         let most = (MOST_THINNING_WORK / sweep_work).max(LONG_THINNING);
         Self {
             thinning: wanted.min(most) as usize,
@@ -67,7 +71,7 @@ impl Vertex {
         Ok(Self {
             start: mode.start(piece.delta(), executor)?,
             law: Law::new(piece.delta(), piece.correlation()),
-            term: Term::new(piece.graph(), separator),
+            term: Term::new(piece.graph(), separator)?,
             pace: Pace::new(piece, mode),
         })
     }
@@ -86,7 +90,8 @@ impl Source for Vertex {
             }
             driven.chain.check()?;
             let k = driven.chain.precision();
-            (self.term).add(&mut to, i, self.term.places().iter().map(|&place| k[place]));
+            let values = self.term.places().iter().map(|&place| k[place]);
+            self.term.add(&mut to, i, values, executor)?;
         }
         Ok(())
     }

@@ -7,7 +7,7 @@ use crate::model::Piece;
 use crate::numeric::draws::Draws;
 use crate::numeric::random::Stream;
 use crate::numeric::vector::{dispatch, Kernel, Pack, Vector, LANES};
-use crate::{Executor, Interrupted};
+use crate::Executor;
 
 /// The states that a trial compares, at each lag.
 const STATES: usize = 24;
@@ -36,15 +36,12 @@ impl Windowed {
         executor: &Executor,
     ) -> Attempt<Self> {
         let p = piece.graph().order();
-        if !separator.is_empty() {
-            piece.require_dense()?;
-        }
         let mut start = vec![Pack([piece.delta().max(1.0); LANES]); p];
         start.resize(p + window.edges.len(), Pack::default());
         let mut gibbs = Self {
             window,
             delta: piece.delta(),
-            term: Term::new(piece.graph(), separator),
+            term: Term::new(piece.graph(), separator)?,
             start,
             thinning: 0,
             mixed: false,
@@ -57,7 +54,10 @@ impl Windowed {
                 count: STATES,
                 stream: Stream::new(0).child(lag as u64),
                 executor,
-                visit: &mut |k| states.push(k.to_vec()),
+                visit: &mut |k| {
+                    states.push(k.to_vec());
+                    Ok(())
+                },
             };
             dispatch(visits)?;
             if states
@@ -105,12 +105,13 @@ impl Source for Windowed {
             visit: &mut |k| {
                 for (lane, slot) in (0..LANES).zip(&mut slots) {
                     if let Some(i) = slot.checked_sub(2 * LANES).filter(|&i| i < count) {
-                        self.term.add(&mut to, i, k.iter().map(|x| x.0[lane]));
+                        self.term
+                            .add(&mut to, i, k.iter().map(|x| x.0[lane]), executor)?;
                     }
                 }
+                Ok(())
             },
-        })?;
-        Ok(())
+        })
     }
 }
 
@@ -121,11 +122,11 @@ struct Visits<'a, 'b> {
     count: usize,
     stream: Stream,
     executor: &'a Executor<'b>,
-    visit: &'a mut dyn FnMut(&[Pack]),
+    visit: &'a mut dyn FnMut(&[Pack]) -> Attempt<()>,
 }
 
 impl Kernel for Visits<'_, '_> {
-    type Output = Result<(), Interrupted>;
+    type Output = Attempt<()>;
 
     #[inline(always)]
     fn run<V: Vector>(self) -> Self::Output {
@@ -138,7 +139,7 @@ impl Kernel for Visits<'_, '_> {
             self.executor.check()?;
             chains.factor();
             if sweep > 0 && sweep % self.lag == 0 {
-                (self.visit)(&chains.k);
+                (self.visit)(&chains.k)?;
             }
             chains.sweep(self.gibbs.delta, self.executor)?;
         }

@@ -10,6 +10,7 @@ mod matching;
 mod order;
 mod prime;
 mod simple;
+mod sparse_cover;
 mod walk;
 
 pub use cover::{Clique, Cover};
@@ -24,4 +25,5 @@ pub use matching::matching_cover;
 pub use order::{max_cardinality_order, min_degree_order, min_fill_order, perfect_cover};
 pub use prime::{decompose, Decomposition};
 pub use simple::Graph;
+pub use sparse_cover::sparse_cover;
 pub use walk::components;

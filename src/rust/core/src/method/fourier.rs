@@ -188,12 +188,7 @@ impl<'a> Integrand<'a> {
     pub fn saddle(&self, executor: &Executor) -> Attempt<Saddle> {
         let singular = || refuse("`D` is too close to singular on the cliques of the cover");
         let pattern = self.hessian_pattern();
-        let correlation = self.piece.correlation();
-        let mut fill: Vec<f64> = self
-            .fill_edges
-            .iter()
-            .map(|&(u, v)| correlation.get(u, v))
-            .collect();
+        let mut fill = (self.piece.correlation()).entries(&self.fill_edges, executor)?;
         let Some(mut local) = self.expand(&fill, &pattern, executor)? else {
             return singular();
         };
@@ -236,7 +231,7 @@ impl<'a> Integrand<'a> {
                 radius: local.radius,
                 peak,
                 curvature,
-                variance: factor.inverse_diagonal(executor)?,
+                variance: factor.inverse(executor)?.diagonal,
                 ln_determinant: factor.ln_determinant(),
                 work: steps as f64 * self.step_work(),
             });

@@ -14,6 +14,7 @@ pub mod flip;
 mod fourier;
 pub mod growth;
 pub mod laplace;
+pub mod neighbours;
 pub mod path;
 pub mod quadrature;
 pub mod segment;

@@ -10,7 +10,7 @@ use crate::numeric::dense::Determinant;
 use crate::numeric::legendre::{Disc, DiscRule};
 use crate::numeric::special::{clique_exponent, Sum};
 use crate::reduce::require_definite;
-use crate::{Error, Executor, Graph, Scale};
+use crate::{Error, Executor, Graph, Interrupted, Scale};
 
 /// Correlations that differ by no more than this are the same but for rounding.
 const SAME: f64 = 4.0 * f64::EPSILON;
@@ -66,8 +66,15 @@ pub struct Segment {
 impl Segment {
     /// For `graph`, which the caller's graph has on the increasing `vertices`. Both D must be
     /// positive definite there.
-    pub fn new(graph: Graph, vertices: &[usize], from: Prior, to: Prior) -> Self {
-        let correlations = [from, to].map(|end| end.scale.correlation(vertices));
+    pub fn new(
+        graph: Graph,
+        vertices: &[usize],
+        [from, to]: [Prior; 2],
+        executor: &Executor,
+    ) -> Result<Self, Interrupted> {
+        let [start, end] = [from, to].map(|end| end.scale.correlation(vertices));
+        let end = end.stored_like(&start, executor)?;
+        let correlations = [start, end];
         let change = |(u, v)| correlations[1].get(u, v) - correlations[0].get(u, v);
         let mut edges: Vec<f64> = graph.edges().map(change).collect();
         let rounded = edges.iter().any(|&change| change != 0.0);
@@ -91,14 +98,14 @@ impl Segment {
             units.add(-0.5 * step.delta * new.ln());
             units.add(-0.5 * (from.delta + graph.degree(i) as f64) * ln_ratio);
         }
-        Self {
+        Ok(Self {
             graph,
             deltas: [from.delta, to.delta],
             correlations,
             step,
             units,
             rounded,
-        }
+        })
     }
 
     pub fn graph(&self) -> &Graph {

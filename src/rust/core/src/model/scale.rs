@@ -1,13 +1,23 @@
 //! The scale matrix D.
 
-use crate::{Error, Graph};
+use crate::graph::{perfect_cover, sparse_cover, Cover};
+use crate::numeric::partial::Partial;
+use crate::{Error, Executor, Graph, Interrupted};
 use nalgebra::DMatrix;
+
+/// A block of a completed matrix is written out in full up to this many vertices.
+const SMALL_BLOCK: usize = 200;
 
 /// The largest |D_uv - D_vu| / √(D_uu D_vv) that counts as rounding. The inverse of a matrix of
 /// condition number κ is asymmetric by up to about κ × 1e-16.
 const ASYMMETRY: f64 = 1e-6;
 
 /// A finite symmetric matrix with a positive diagonal.
+///
+/// A *completed* one is stored on a chordal pattern, which holds the edges of the graphs that it is
+/// for, and stands for a positive definite matrix with those entries. That is how a large D with no
+/// zeros, such as the inverse of a sparse matrix, is held. [`Self::get`] knows it only on the
+/// pattern; [`Self::block`], [`Self::correlation`] and [`Self::entries`] complete what they give.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Scale(Storage);
 
@@ -20,6 +30,7 @@ enum Storage {
         pattern: Graph,
         /// By [`Graph::slot`].
         values: Vec<f64>,
+        completed: bool,
     },
 }
 
@@ -46,7 +57,24 @@ impl Scale {
 
     /// From (row, column, value) for both triangles. Repeated entries add up.
     pub fn sparse(order: usize, entries: &[(usize, usize, f64)]) -> Result<Self, Error> {
-        let nonzero = || entries.iter().copied().filter(|e| e.2 != 0.0);
+        Self::from_entries(order, entries, false)
+    }
+
+    /// The completed matrix that has these [`Self::stored`] entries.
+    pub fn completed(order: usize, entries: &[(usize, usize, f64)]) -> Result<Self, Error> {
+        let scale = Self::from_entries(order, entries, true)?;
+        match scale.pattern().and_then(perfect_cover) {
+            Some(_) => Ok(scale),
+            None => Err(Error::invalid("D", "has lost some of its entries")),
+        }
+    }
+
+    fn from_entries(
+        order: usize,
+        entries: &[(usize, usize, f64)],
+        completed: bool,
+    ) -> Result<Self, Error> {
+        let nonzero = || entries.iter().copied().filter(|e| completed || e.2 != 0.0);
         let pattern = Graph::new(order, nonzero().map(|(u, v, _)| (u, v)))
             .map_err(|_| Error::invalid("D", "has too many entries, or one outside its size"))?;
         let mut diagonal = vec![0.0; order];
@@ -68,7 +96,40 @@ impl Scale {
             diagonal,
             pattern,
             values,
+            completed,
         }))
+    }
+
+    /// The valid matrix of `entry` on the diagonal and a `pattern`, which is chordal if `completed`.
+    pub(crate) fn on_pattern(
+        pattern: Graph,
+        completed: bool,
+        entry: &dyn Fn(usize, usize) -> f64,
+    ) -> Self {
+        let order = pattern.order();
+        let slots = (0..order).flat_map(|u| pattern.neighbours(u).iter().map(move |&v| (u, v)));
+        Self(Storage::Sparse {
+            diagonal: (0..order).map(|v| entry(v, v)).collect(),
+            values: slots.map(|(u, v)| entry(u, v)).collect(),
+            pattern,
+            completed,
+        })
+    }
+
+    /// (row, column, value) for the diagonal and both triangles, less the zeros that are implied.
+    pub fn stored(&self) -> Vec<(usize, usize, f64)> {
+        let (order, mut entries) = (self.order(), Vec::new());
+        for v in 0..order {
+            let entry = |u: usize| (u, v, self.get(u, v));
+            match &self.0 {
+                Storage::Identity(_) => entries.push(entry(v)),
+                Storage::Dense(_) => entries.extend((0..order).map(entry).filter(|e| e.2 != 0.0)),
+                Storage::Sparse { pattern, .. } => {
+                    entries.extend(pattern.neighbours(v).iter().copied().chain([v]).map(entry));
+                }
+            }
+        }
+        entries
     }
 
     pub fn order(&self) -> usize {
@@ -94,14 +155,68 @@ impl Scale {
     /// The block on `vertices`, in their order.
     pub fn block(&self, vertices: &[usize]) -> DMatrix<f64> {
         let size = vertices.len();
-        DMatrix::from_fn(size, size, |i, j| self.get(vertices[i], vertices[j]))
+        let Some(pattern) = self.known().filter(|known| !known.is_clique(vertices)) else {
+            return DMatrix::from_fn(size, size, |i, j| self.get(vertices[i], vertices[j]));
+        };
+        let mut sorted = vertices.to_vec();
+        sorted.sort_unstable();
+        let partial = Partial {
+            pattern: &chordal_cover(&pattern.induced(&sorted)),
+            entry: &|i, j| self.get(sorted[i], sorted[j]),
+        };
+        let place = |v: &usize| sorted.partition_point(|u| u < v);
+        let (whole, places) = (partial.completion(), vertices.iter().map(place));
+        let places: Vec<usize> = places.collect();
+        DMatrix::from_fn(size, size, |i, j| whole[(places[i], places[j])])
+    }
+
+    /// The entries at some `pairs`, all from one positive definite matrix if this is one. Those
+    /// that cannot be found within the limit on factors are zero.
+    pub(crate) fn entries(
+        &self,
+        pairs: &[(usize, usize)],
+        executor: &Executor,
+    ) -> Result<Vec<f64>, Interrupted> {
+        let stored = || pairs.iter().map(|&(u, v)| self.get(u, v)).collect();
+        let lacks = |known: &&Graph| pairs.iter().any(|&(u, v)| !known.has_edge(u, v));
+        let Some(known) = self.known().filter(lacks) else {
+            return Ok(stored());
+        };
+        let all: Vec<_> = known.edges().chain(pairs.iter().copied()).collect();
+        let Some(cover) = sparse_cover(&Graph::from_edges(self.order(), &all)) else {
+            return Ok(stored());
+        };
+        let partial = Partial {
+            pattern: &chordal_cover(known),
+            entry: &|u, v| self.get(u, v),
+        };
+        let precision = partial.inverse(&cover, executor)?;
+        let Some(factor) = precision.map(|k| k.factor(executor)).transpose()?.flatten() else {
+            return Ok(stored());
+        };
+        let whole = factor.inverse(executor)?;
+        let entry = |&(u, v): &(usize, usize)| match known.has_edge(u, v) {
+            true => self.get(u, v),
+            false => whole.entry(u, v),
+        };
+        Ok(pairs.iter().map(entry).collect())
+    }
+
+    /// The pattern of a completed matrix.
+    pub(crate) fn known(&self) -> Option<&Graph> {
+        match &self.0 {
+            Storage::Sparse {
+                pattern, completed, ..
+            } => completed.then_some(pattern),
+            _ => None,
+        }
     }
 
     pub(crate) fn is_identity(&self) -> bool {
         matches!(self.0, Storage::Identity(_))
     }
 
-    /// Where a sparse matrix may be nonzero.
+    /// Where a sparse or completed matrix is stored.
     pub(crate) fn pattern(&self) -> Option<&Graph> {
         match &self.0 {
             Storage::Sparse { pattern, .. } => Some(pattern),
@@ -109,7 +224,8 @@ impl Scale {
         }
     }
 
-    /// The block on the increasing `vertices`, scaled to a unit diagonal, and stored like `self`.
+    /// The block on the increasing `vertices`, scaled to a unit diagonal, and stored like `self`; but
+    /// a small block of a completed matrix is dense.
     pub(crate) fn correlation(&self, vertices: &[usize]) -> Self {
         let size = vertices.len();
         if self.is_identity() {
@@ -126,12 +242,11 @@ impl Scale {
         let Some(pattern) = self.pattern().map(|pattern| pattern.induced(vertices)) else {
             return Self(Storage::Dense(DMatrix::from_fn(size, size, entry)));
         };
-        let slots = (0..size).flat_map(|i| pattern.neighbours(i).iter().map(move |&j| (i, j)));
-        Self(Storage::Sparse {
-            diagonal: vec![1.0; size],
-            values: slots.map(|(i, j)| entry(i, j)).collect(),
-            pattern,
-        })
+        let block = Self::on_pattern(pattern, self.known().is_some(), &entry);
+        if block.known().is_some() && size <= SMALL_BLOCK {
+            return Self(Storage::Dense(block.block(&Vec::from_iter(0..size))));
+        }
+        block
     }
 
     /// D_BB - D_BA D_AA⁻¹ D_AB; `None` if rounding leaves it without a positive diagonal.
@@ -147,8 +262,12 @@ impl Scale {
         positive.then_some(Self(Storage::Dense(complement)))
     }
 
-    /// The pairs at which either of two matrices may be nonzero; `None` if one is dense.
+    /// The pairs on which two matrices are compared: the pattern of one that is completed, or else
+    /// those at which either may be nonzero; `None` if that is all.
     fn joint_pattern(&self, other: &Self) -> Option<Graph> {
+        if let Some(known) = self.known().or(other.known()) {
+            return Some(known.clone());
+        }
         let dense = |scale: &Self| matches!(scale.0, Storage::Dense(_));
         let edges = [self, other]
             .into_iter()
@@ -158,19 +277,34 @@ impl Scale {
             .then(|| Graph::from_edges(self.order(), &edges.collect::<Vec<_>>()))
     }
 
+    /// This matrix, on the pattern of `other` if both are completed. [`Self::towards`] and
+    /// [`Self::distance`] need that.
+    pub(crate) fn stored_like(
+        self,
+        other: &Self,
+        executor: &Executor,
+    ) -> Result<Self, Interrupted> {
+        let Some(known) = other.known().filter(|_| self.known().is_some()) else {
+            return Ok(self);
+        };
+        let pairs: Vec<_> = known.edges().collect();
+        let values = self.entries(&pairs, executor)?;
+        let entry = |u: usize, v: usize| {
+            let place = pairs.binary_search(&(u.min(v), u.max(v)));
+            place.map_or(self.get(u, v), |place| values[place])
+        };
+        Ok(Self::on_pattern(known.clone(), true, &entry))
+    }
+
     /// `self` + `share` × (`other` - `self`), for two matrices with a unit diagonal.
     pub(crate) fn towards(&self, other: &Self, share: f64) -> Self {
         let order = self.order();
         let entry = |u, v| self.get(u, v) + share * (other.get(u, v) - self.get(u, v));
-        let Some(pattern) = self.joint_pattern(other) else {
-            return Self(Storage::Dense(DMatrix::from_fn(order, order, entry)));
-        };
-        let slots = (0..order).flat_map(|u| pattern.neighbours(u).iter().map(move |&v| (u, v)));
-        Self(Storage::Sparse {
-            diagonal: vec![1.0; order],
-            values: slots.map(|(u, v)| entry(u, v)).collect(),
-            pattern,
-        })
+        let completed = self.known().or(other.known()).is_some();
+        match self.joint_pattern(other) {
+            Some(pattern) => Self::on_pattern(pattern, completed, &entry),
+            None => Self(Storage::Dense(DMatrix::from_fn(order, order, entry))),
+        }
     }
 
     /// A bound on the eigenvalues of the difference of two such matrices: its largest row sum.
@@ -198,6 +332,11 @@ impl Scale {
     pub(crate) fn from_matrix(matrix: DMatrix<f64>) -> Self {
         Self(Storage::Dense(matrix))
     }
+}
+
+/// The pattern of a completed matrix, or a subgraph that it induces, with an order of elimination.
+pub(crate) fn chordal_cover(pattern: &Graph) -> Cover {
+    perfect_cover(pattern).expect("the pattern of a completed matrix is chordal")
 }
 
 fn finite(value: f64, row: usize, column: usize) -> Result<f64, Error> {

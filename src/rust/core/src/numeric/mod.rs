@@ -7,6 +7,7 @@ pub mod inverse_gaussian;
 pub mod ldl;
 pub mod legendre;
 pub mod mirrored;
+pub mod partial;
 pub mod random;
 pub mod regression;
 pub mod rows;

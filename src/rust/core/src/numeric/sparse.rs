@@ -18,17 +18,25 @@ pub struct Chordal<'a> {
 /// The pivots D on the diagonal, and the unit triangle L off it.
 pub struct Factor<'a>(Chordal<'a>);
 
-/// Calls `visit(i, j, slot)` for each pair i < j of later neighbours of `v`, by their slots from
-/// `v`, with the slot of the edge between them.
+/// For each later neighbour of `v`, by its slot i from `v`: calls `visit(i, j, slot, length)` for
+/// each run of still later ones. Their edges from `v` begin at j, and those from the first
+/// neighbour at `slot`. In the large cliques, which take most of the time, there is one long run.
 #[inline]
-fn for_later_pairs(pattern: &Cover, v: usize, mut visit: impl FnMut(usize, usize, usize)) {
+fn for_later_pairs(pattern: &Cover, v: usize, mut visit: impl FnMut(usize, usize, usize, usize)) {
     let (later, start) = (pattern.later(v), pattern.slots(v).start);
     for (i, &u) in later.iter().enumerate() {
-        let mut row = pattern.later(u).iter().zip(pattern.slots(u));
-        for (j, w) in later.iter().enumerate().skip(i + 1) {
-            if let Some((_, slot)) = row.find(|entry| entry.0 == w) {
-                visit(start + i, start + j, slot);
+        let (row, mut j, mut k) = (pattern.later(u), i + 1, 0);
+        while j < later.len() {
+            while row[k] != later[j] {
+                k += 1;
             }
+            // Both lists are in one order and `row` holds the other, so equal ends mean equal runs.
+            let mut length = later.len() - j;
+            while row[k + length - 1] != later[j + length - 1] {
+                length /= 2;
+            }
+            visit(start + i, start + j, pattern.slots(u).start + k, length);
+            (j, k) = (j + length, k + length);
         }
     }
 }
@@ -50,10 +58,34 @@ impl<'a> Chordal<'a> {
         }
     }
 
+    /// The entry at a pair of the pattern, or on the diagonal.
+    pub fn entry(&self, u: usize, v: usize) -> f64 {
+        let slot = self.pattern.slot(u, v);
+        debug_assert!(slot.is_some() || u == v);
+        slot.map_or(self.diagonal[v], |slot| self.off[slot])
+    }
+
+    pub fn entry_mut(&mut self, u: usize, v: usize) -> &mut f64 {
+        let slot = self.pattern.slot(u, v);
+        debug_assert!(slot.is_some() || u == v);
+        slot.map_or(&mut self.diagonal[v], |slot| &mut self.off[slot])
+    }
+
     /// `None` if the matrix is not positive definite.
-    pub fn factor(mut self, executor: &Executor) -> Result<Option<Factor<'a>>, Interrupted> {
+    pub fn factor(self, executor: &Executor) -> Result<Option<Factor<'a>>, Interrupted> {
+        let order = self.diagonal.len();
+        Ok(self.eliminate(order, executor)?.map(Factor))
+    }
+
+    /// Factors the first `count` rows, and leaves their Schur complement in the others. `None` if
+    /// one of those pivots is not positive.
+    pub fn eliminate(
+        mut self,
+        count: usize,
+        executor: &Executor,
+    ) -> Result<Option<Self>, Interrupted> {
         let pattern = self.pattern;
-        for (step, &v) in pattern.order().iter().enumerate() {
+        for (step, &v) in pattern.order()[..count].iter().enumerate() {
             check_sometimes(step, pattern.later(v).len(), executor)?;
             let pivot = self.diagonal[v];
             if !(pivot > 0.0 && pivot.is_finite()) {
@@ -64,15 +96,18 @@ impl<'a> Chordal<'a> {
                 self.off[slot] /= pivot;
             }
             let off = &mut self.off;
-            for_later_pairs(pattern, v, |i, j, slot| {
-                off[slot] -= off[i] * off[j] * pivot
+            for_later_pairs(pattern, v, |i, j, slot, length| {
+                let (own, later) = off.split_at_mut(slot);
+                for (entry, l) in later[..length].iter_mut().zip(&own[j..]) {
+                    *entry -= own[i] * l * pivot;
+                }
             });
         }
-        Ok(Some(Factor(self)))
+        Ok(Some(self))
     }
 }
 
-impl Factor<'_> {
+impl<'a> Factor<'a> {
     pub fn ln_determinant(&self) -> f64 {
         self.0.diagonal.iter().map(|pivot| pivot.ln()).sum()
     }
@@ -94,9 +129,9 @@ impl Factor<'_> {
         x
     }
 
-    /// The diagonal of the inverse Z, by Takahashi's recurrence Z_uv = δ_uv / D_v - Σ_w Z_uw L_wv,
-    /// which never leaves the pattern.
-    pub fn inverse_diagonal(&self, executor: &Executor) -> Result<Vec<f64>, Interrupted> {
+    /// The inverse Z on the pattern, by Takahashi's recurrence Z_uv = δ_uv / D_v - Σ_w Z_uw L_wv,
+    /// which never leaves it.
+    pub fn inverse(&self, executor: &Executor) -> Result<Chordal<'a>, Interrupted> {
         let Chordal {
             pattern,
             diagonal,
@@ -108,14 +143,20 @@ impl Factor<'_> {
             for (&u, slot) in pattern.later(v).iter().zip(pattern.slots(v)) {
                 z.off[slot] = -z.diagonal[u] * off[slot];
             }
-            for_later_pairs(pattern, v, |i, j, slot| {
-                z.off[i] -= z.off[slot] * off[j];
-                z.off[j] -= z.off[slot] * off[i];
+            for_later_pairs(pattern, v, |i, j, slot, length| {
+                let (own, later) = z.off.split_at_mut(slot);
+                let mut sum = own[i];
+                for ((entry, known), l) in own[j..].iter_mut().zip(&later[..length]).zip(&off[j..])
+                {
+                    sum -= known * l;
+                    *entry -= known * off[i];
+                }
+                own[i] = sum;
             });
             let explained: f64 = pattern.slots(v).map(|slot| z.off[slot] * off[slot]).sum();
             z.diagonal[v] = diagonal[v].recip() - explained;
         }
-        Ok(z.diagonal)
+        Ok(z)
     }
 }
 
@@ -151,11 +192,13 @@ mod tests {
             let sparse = matrix.factor(&executor).unwrap().unwrap();
             let dense = determinant(25, entry, &executor).unwrap().unwrap();
             let ones = DVector::repeat(25, 1.0);
-            let inverse = DVector::from(sparse.inverse_diagonal(&executor).unwrap());
+            let (inverse, whole) = (sparse.inverse(&executor).unwrap(), expected.inverse());
             assert!(
                 (DVector::from(sparse.solve(vec![1.0; 25])) - expected.solve(&ones)).amax() < 1e-12
             );
-            assert!((inverse - expected.inverse().diagonal()).amax() < 1e-12);
+            for (u, v) in pattern.edges().chain((0..25).map(|v| (v, v))) {
+                assert!((inverse.entry(u, v) - whole[(u, v)]).abs() < 1e-12);
+            }
             assert!((sparse.ln_determinant() - expected.ln_determinant()).abs() < 1e-12);
             assert!((dense.ln - expected.ln_determinant()).abs() < 1e-12);
             assert!((dense.inverse_trace - expected.inverse().trace()).abs() < 1e-12);

@@ -1,6 +1,8 @@
 //! Chooses a method for each piece, and shares out the work. See docs/methods/planner.md.
 
 mod allowance;
+mod around;
+mod completing;
 mod deterministic;
 mod job;
 mod ledger;
@@ -15,6 +17,7 @@ mod sampling;
 mod sum;
 mod task;
 
+pub use around::{differing_pair, evaluate_around, least_neighbours};
 pub use ledger::Term;
 pub use moments::{moments, MomentReport};
 pub use options::{Choice, Options};
@@ -77,9 +80,11 @@ fn evaluate_with(
     memo: Option<&Memo>,
     executor: &Executor,
 ) -> Result<Report, Error> {
-    if options.between_priors {
-        ratio::solve(terms, options, memo, executor)
-    } else {
-        sum::solve(terms, options, memo, executor)
-    }
+    completing::solve(terms, executor, &|terms| {
+        if options.between_priors {
+            ratio::solve(terms, options, memo, executor)
+        } else {
+            sum::solve(terms, options, memo, executor)
+        }
+    })
 }

@@ -11,7 +11,7 @@ use crate::method::quadrature::{self, MOMENT_AMPLIFICATION};
 use crate::method::{Accuracy, Method, PieceMoments, Sampling};
 use crate::model::Moments;
 use crate::numeric::random::Stream;
-use crate::reduce::{Tape, Taped};
+use crate::reduce::{with_completion, Tape, Taped};
 use crate::{Error, Executor, Graph, Interrupted, Scale};
 
 const CHAINS: Method = Method::Sampled(Sampling::Path);
@@ -43,7 +43,8 @@ pub fn moments(
     options: &Options,
     executor: &Executor,
 ) -> Result<MomentReport, Error> {
-    let mut reduced = Reduced::new(graph, delta, scale, options, executor)?;
+    let reduce = |scale: &Scale| Reduced::new(graph, delta, scale, options, executor);
+    let mut reduced = with_completion(graph, scale, executor, reduce)?;
     if options.choice.runs_chains() {
         let exact = reduced.tasks.iter().filter_map(counted_error).sum();
         let aim = Aim::after(options.sampled_target(), exact, reduced.work, options);

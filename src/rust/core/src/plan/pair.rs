@@ -116,7 +116,7 @@ impl<'a> Pair<'a> {
             };
             let graph = first.graph.induced(vertices);
             if graph == second.graph.induced(vertices) {
-                let segment = Segment::new(graph, vertices, prior(second), prior(first));
+                let segment = Segment::new(graph, vertices, [second, first].map(prior), executor)?;
                 pairs.push(Self {
                     gap: Gap::Priors(Box::new(segment)),
                     rows: vec![i, j],

@@ -1,7 +1,9 @@
 //! Whether D is positive definite on a prime piece, and by how much.
 
-use crate::graph::{min_degree_order, Cover};
+use crate::graph::{sparse_cover, Cover};
+use crate::model::chordal_cover;
 use crate::numeric::dense::{determinant, Determinant};
+use crate::numeric::partial::Partial;
 use crate::numeric::sparse::Chordal;
 use crate::{limits, Error, Executor, Graph, Reason, Scale};
 
@@ -24,6 +26,11 @@ pub fn require_definite(
     } else {
         let correlation = scale.correlation(vertices);
         match correlation.pattern().filter(|_| k > SMALL) {
+            Some(pattern) if correlation.known().is_some() => Partial {
+                pattern: &chordal_cover(pattern),
+                entry: &|u, v| correlation.get(u, v),
+            }
+            .determinant(executor)?,
             Some(pattern) => sparse_determinant(&correlation, pattern, executor)?,
             None => determinant(k, |i, j| correlation.get(i, j), executor)?,
         }
@@ -35,18 +42,21 @@ pub fn require_definite(
     })
 }
 
+/// The pattern of the Cholesky factor of an `argument` on `graph`, unless it is past the limit.
+pub fn factor_pattern(graph: &Graph, argument: &'static str) -> Result<Cover, Error> {
+    sparse_cover(graph).ok_or_else(|| {
+        let most = limits::FACTOR_ENTRIES;
+        let cause = format!("has a Cholesky factor with more than the limit of {most} entries");
+        Error::invalid(argument, Reason::past_limit(cause))
+    })
+}
+
 fn sparse_determinant(
     correlation: &Scale,
     pattern: &Graph,
     executor: &Executor,
 ) -> Result<Option<Determinant>, Error> {
-    let order = min_degree_order(pattern, 32, executor);
-    executor.check()?;
-    let Some(cover) = Cover::bounded(pattern, order, limits::FACTOR_ENTRIES) else {
-        let most = limits::FACTOR_ENTRIES;
-        let cause = format!("has a Cholesky factor with more than the limit of {most} entries");
-        return Err(Error::invalid("D", Reason::past_limit(cause)));
-    };
+    let cover = factor_pattern(pattern, "D")?;
     let matrix = Chordal {
         pattern: &cover,
         diagonal: vec![1.0; pattern.order()],
@@ -57,6 +67,6 @@ fn sparse_determinant(
     };
     Ok(Some(Determinant {
         ln: factor.ln_determinant(),
-        inverse_trace: factor.inverse_diagonal(executor)?.iter().sum(),
+        inverse_trace: factor.inverse(executor)?.diagonal.iter().sum(),
     }))
 }

@@ -42,5 +42,5 @@ pub use round::Round;
 pub use run::Run;
 pub use saved::{from_bytes, to_bytes};
 pub use settings::Settings;
-pub use step::{Doubt, Memory, RatioSource, State, Step, StepPrior, StepReport};
+pub use step::{Doubt, FixedGraph, Memory, RatioSource, State, Step, StepPrior, StepReport};
 pub use summary::{GroupSummary, PairSummary};

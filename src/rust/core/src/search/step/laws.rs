@@ -3,14 +3,15 @@
 //! A change of units multiplies C_G by a factor for each edge, and the integral over K by the same
 //! one. So the stand-in need never hear of it.
 
+use super::sparse::{check_edges, check_posterior, check_rows, Step};
 use crate::chain::{Law, Precision};
 use crate::graph::FlipGraph;
-use crate::model::check_delta;
+use crate::model::{check_delta, Layout};
 use crate::numeric::dense::determinant;
-use crate::reduce::require_definite;
+use crate::reduce::{complete_on, require_definite};
 use crate::search::model::Prior;
 use crate::search::pairs;
-use crate::{limits, EdgePrior, Error, Executor, Graph, Reason, Scale};
+use crate::{EdgePrior, Error, Executor, Graph, Scale};
 
 /// What counts as rounding in an S that is scaled to a unit diagonal.
 const ROUNDING: f64 = 1e-6;
@@ -34,11 +35,16 @@ pub struct Laws {
 }
 
 impl Laws {
-    /// With no data yet.
-    pub fn of_prior(given: StepPrior, executor: &Executor) -> Result<Self, Error> {
+    /// With no data yet. If the `graph` is fixed, only the entries of D on its edges count.
+    pub fn of_prior(given: StepPrior, graph: &Graph, executor: &Executor) -> Result<Self, Error> {
         check_delta(given.delta)?;
         let vertices = Vec::from_iter(0..given.scale.order());
-        require_definite(&given.scale, &vertices, executor)?;
+        match require_definite(&given.scale, &vertices, executor) {
+            Err(Error::NotPositiveDefinite { .. }) if given.edges.is_none() => {
+                complete_on(graph, &given.scale, executor).map(drop)
+            }
+            other => other.map(drop),
+        }?;
         let scale = given.scale.correlation(&vertices);
         let prior = |edges| Prior::new(given.delta, &scale, edges);
         let unit = |&v: &usize| given.scale.get(v, v).sqrt();
@@ -51,24 +57,18 @@ impl Laws {
 
     pub fn with_data(
         mut self,
-        sums: &[f64],
-        rows: f64,
+        step: &Step,
+        graph: &Graph,
         executor: &Executor,
     ) -> Result<Self, Error> {
-        let (order, units) = (self.units.len(), &self.units);
-        self.posterior.delta += rows;
-        if rows < 0.0 || check_delta(self.posterior.delta).is_err() {
-            let cause = format!("must be from 0 to {} less `delta`", limits::DELTA);
-            return Err(Error::invalid("n", Reason::past_limit(cause)));
-        }
+        let (order, units, sums) = (self.units.len(), &self.units, step.scatter);
+        check_rows(self.posterior.delta, step.rows, sums)?;
+        self.posterior.delta += step.rows;
         if sums.len() != order * order {
             return Err(Error::invalid("S", "must have a row for each variable"));
         }
-        if rows == 0.0 && sums.iter().any(|&x| x != 0.0) {
-            return Err(Error::invalid("S", "must be zero if `n` is 0"));
-        }
         let entry = |u: usize, v: usize| sums[u * order + v] / units[u] / units[v];
-        check_scatter(order, entry, executor)?;
+        let whole = check_scatter(order, entry, executor);
         for v in 0..order {
             for (u, scale) in self.posterior.scale.values_mut(v)[..order]
                 .iter_mut()
@@ -76,6 +76,22 @@ impl Laws {
             {
                 *scale += 0.5 * (entry(u, v) + entry(v, u));
             }
+        }
+        if let Err(error) = whole {
+            // On a fixed graph, S may be given on the diagonal and the edges alone.
+            let (layout, scale) = (Layout::new(graph), &self.posterior.scale);
+            let given = (0..sums.len()).filter(|&i| sums[i] != 0.0);
+            let given: Vec<_> = given.map(|i| (i % order, i / order, sums[i])).collect();
+            let is_on_edges = self.prior.is_none()
+                && sums.iter().all(|x| x.is_finite())
+                && layout
+                    .read(&given)
+                    .is_ok_and(|s| check_edges(&layout, &s).is_ok());
+            if !is_on_edges {
+                return Err(error);
+            }
+            let sum: Vec<f64> = layout.pairs().map(|pair| scale[pair]).collect();
+            check_posterior(&layout, &sum, executor)?;
         }
         Ok(self)
     }
@@ -110,7 +126,7 @@ impl Laws {
 }
 
 /// K with `f(u, v, K_uv)` on its diagonal and its edges.
-pub fn map_entries(mut k: Precision, f: impl Fn(usize, usize, f64) -> f64) -> Precision {
+pub fn map_entries(mut k: Precision, mut f: impl FnMut(usize, usize, f64) -> f64) -> Precision {
     for (v, x) in k.diagonal.iter_mut().enumerate() {
         *x = f(v, v, *x);
     }

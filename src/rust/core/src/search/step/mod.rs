@@ -11,22 +11,29 @@ mod layout;
 mod learner;
 mod memory;
 mod position;
+mod sparse;
 #[cfg(test)]
 mod tests;
 
 pub use laws::StepPrior;
 pub use layout::Memory;
 pub use memory::{Doubt, RatioSource, StepReport};
+pub use sparse::{FixedGraph, Step};
 
 use super::model::Prior;
 use super::moves::{Lean, Mover, Odds, Site, SwapRates};
 use super::prior_ratio::{PriorRatio, Ratios};
-use crate::chain::{Chain, Fresh, Precision, Sweeper};
+use crate::chain::schur::NEARLY_SINGULAR;
+use crate::chain::{Chain, DrivenChain, Fresh, Precision, Sweeper};
 use crate::graph::FlipGraph;
 use crate::numeric::random::Stream;
 use crate::{Error, Executor, Graph};
 use constants::OnDemand;
-use laws::Laws;
+use laws::{map_entries, Laws};
+
+/// A fixed graph on up to this many vertices is swept so quickly by the vertex chain that the route
+/// of the Schur chain would not repay its making.
+const SMALL_GRAPH: usize = 100;
 
 /// All that lasts between steps.
 #[derive(Debug)]
@@ -34,15 +41,6 @@ pub struct State {
     /// K, in the caller's units. Its edges are the graph.
     pub precision: Precision,
     pub memory: Memory,
-}
-
-/// What one step is given, besides its prior.
-pub struct Step<'a> {
-    /// The sums of products, column by column, of this many zero-mean `rows`.
-    pub scatter: &'a [f64],
-    pub rows: f64,
-    pub sweeps: usize,
-    pub seed: u64,
 }
 
 /// The children of a step's stream.
@@ -56,7 +54,7 @@ impl State {
     /// On `graph`, as far as the prior allows, with K_vv = (δ + degree) / D_vv: its prior mean if D
     /// is diagonal.
     pub fn new(graph: &Graph, given: StepPrior, executor: &Executor) -> Result<Self, Error> {
-        let laws = Laws::of_prior(given, executor)?;
+        let laws = Laws::of_prior(given, graph, executor)?;
         let graph = laws.allowed(graph);
         let mean = |v: usize| laws.posterior.delta + graph.degree(v) as f64;
         let precision = Precision {
@@ -70,7 +68,27 @@ impl State {
     }
 
     pub fn step(self, given: StepPrior, step: &Step, executor: &Executor) -> Result<Self, Error> {
-        let laws = Laws::of_prior(given, executor)?.with_data(step.scatter, step.rows, executor)?;
+        let edges: Vec<_> = self
+            .precision
+            .edges
+            .iter()
+            .map(|&(u, v, _)| (u, v))
+            .collect();
+        let edges = if given.edges.is_none() {
+            &edges[..]
+        } else {
+            &[]
+        };
+        let graph = Graph::from_edges(self.precision.diagonal.len(), edges);
+        let laws = Laws::of_prior(given, &graph, executor)?.with_data(step, &graph, executor)?;
+        let is_singular = laws.posterior.delta < NEARLY_SINGULAR;
+        if laws.prior.is_none() && (is_singular || graph.order() > SMALL_GRAPH) {
+            let fixed = FixedGraph::new(&graph, executor);
+            let is_better = |fixed: &FixedGraph| fixed.0.work < DrivenChain::sweep_work(&graph);
+            if let Some(fixed) = fixed.ok().filter(|fixed| is_singular || is_better(fixed)) {
+                return self.step_by_schur(&fixed, &laws, step, executor);
+            }
+        }
         let (mut memory, stream) = (self.memory, Stream::new(step.seed));
         let mut noise = Fresh(stream.child(Use::Noise as u64).scalar());
         let last = laws.in_own_units(self.precision);
@@ -91,6 +109,26 @@ impl State {
             Some(prior) => stepper.sweep_by_stand_in(prior, step.sweeps)?,
         }
         stepper.finish()
+    }
+
+    fn step_by_schur(
+        mut self,
+        fixed: &FixedGraph,
+        laws: &Laws,
+        step: &Step,
+        executor: &Executor,
+    ) -> Result<Self, Error> {
+        let (layout, law) = (fixed.layout(), &laws.posterior);
+        let place = |u, v| layout.place(u, v).expect("the layout is that of K");
+        let mut k = vec![0.0; layout.rows.len()];
+        let last = map_entries(laws.in_own_units(self.precision), |u, v, x| {
+            k[place(u, v)] = x;
+            x
+        });
+        let scale: Vec<f64> = layout.pairs().map(|pair| law.scale[pair]).collect();
+        let k = fixed.sweep(k, &mut self.memory, (law.delta, &scale), step, executor)?;
+        self.precision = laws.in_given_units(map_entries(last, |u, v, _| k[place(u, v)]))?;
+        Ok(self)
     }
 }
 
