@@ -8,7 +8,8 @@
 #' With `graphs`, the probabilities are relative to those graphs: they sum to 1 over them, whatever
 #' mass lies elsewhere. A graph that is given more than once counts once. A fit only proposes its
 #' graphs: its weights, its prior and its model are not used. To match the defaults of
-#' `BDgraph::bdgraph()` in version 2.72, pass `mean = "zero"` and `edge_prior = 0.2`.
+#' `BDgraph::bdgraph()` in version 2.72, pass `mean = "zero"`, `D = NULL`, `edge_prior = 0.2` and
+#' `model = "gaussian"`.
 #'
 #' Beyond about six variables the graphs that a chain has visited hold little of the posterior, and
 #' probabilities relative to them are far too near 0 and 1: use [gwish_search()]. So for a fit, up
@@ -31,7 +32,9 @@
 #' @param edge_prior The prior probability of each edge, independently of the others: a number
 #'   between 0 and 1, or a matrix with one for each pair of variables. The matrix is symmetric, or
 #'   is read from its upper triangle if the lower has one value throughout, such as 0 or `NA`. A 0
-#'   rules an edge out, and 1 forces it in.
+#'   rules an edge out, and 1 forces it in. Or `list(a = , b = )`, a beta prior on the probability
+#'   that the edges share. `"auto"` is `list(a = 1, b = p)` for `p` variables, as in a search; but
+#'   `graphs` that are given are equally likely.
 #'
 #' @return A list of class `gwish_posterior`, which holds plain R data only:
 #'
@@ -46,7 +49,10 @@
 #'     has names.
 #' * `exhaustive`: whether every graph was scored.
 #' * `coverage`: for a fit, an estimate of the most of the posterior that its graphs can hold.
-#' * `n`, `mean`, `delta`, `edge_prior`, `tol`, `standardize`: as used.
+#' * `n`, `mean`, `delta`, `D`, `edge_prior`, `tol`, `standardize`: as used, with `"auto"` worked
+#'   out. `automatic` names the arguments that were `"auto"`.
+#' * `row_weights`, `inflation`, and `treatment` if there was any: see [gwish_defaults]. For treated
+#'   rows, `log_evidence` serves only to compare the graphs.
 #' * `covariates`, `weights`, if there were any: see [gwish_covariates].
 #' * `identity`: whether `D` was `NULL`.
 #' * `notes`: what was doubtful in the data, as the printout says it.
@@ -57,7 +63,7 @@
 #' @seealso [gwish_search()] for more variables; [summary.gwish_posterior()],
 #'   [plot.gwish_posterior()]
 #' @examples
-#' x <- scale(iris[101:150, 1:4])
+#' x <- iris[101:150, 1:4]
 #' posterior <- gwish_posterior(x)
 #' posterior
 #' round(posterior$edge_probs, 2)
@@ -67,16 +73,20 @@
 #' # Only some graphs
 #' gwish_posterior(x, list(best = best, complete = matrix(1, 4, 4)))
 #' @export
-gwish_posterior <- function(data, graphs = NULL, ..., edge_prior = 0.5, standardize = FALSE,
-                            covariates = NULL, weights = NULL) {
+gwish_posterior <- function(data, graphs = NULL, ..., edge_prior = "auto", standardize = FALSE,
+                            covariates = NULL, weights = NULL, model = c("auto", "gaussian"),
+                            id = NULL) {
+  likelihood <- as_exact_model(model)
   model <- as_model(
     data, ...,
-    standardize = standardize, covariates = covariates, weights = weights, printout = TRUE,
-    enumerated = is.null(graphs)
+    standardize = standardize, covariates = covariates, weights = weights, id = id,
+    likelihood = likelihood, printout = TRUE, enumerated = is.null(graphs)
   )
+  automatic <- automatic_names(list(D = model$D, edge_prior = edge_prior, model = likelihood))
   as_delta(model$delta, single = TRUE)
   model <- with_candidates(model, graphs)
-  edge_prior <- as_edge_prior(edge_prior, model)
+  edge_prior <- if (is_auto(edge_prior) && !is.null(graphs)) 0.5 else edge_prior
+  edge_prior <- search_edge_prior(edge_prior, model)
   edges <- model$edges
   log_prior <- log_priors(edges, edge_prior, model$p)
   results <- log_evidences(model, length(model$graphs), model$label, check = FALSE)
@@ -95,18 +105,20 @@ gwish_posterior <- function(data, graphs = NULL, ..., edge_prior = 0.5, standard
   results$doubt[negligible] <- NA
   check_accuracy(results, model$options, model$label)
   coverage <- if (is_fit(graphs)) check_coverage(graphs, model, score, edge_prior) else NA_real_
+  probs <- edge_probabilities(edges, table$prob, model)
   result <- structure(
     list(
-      edge_probs = edge_probabilities(edges, table$prob, model),
+      edge_probs = probs,
       graphs = list2DF(lapply(table, `[`, order(score, decreasing = TRUE))),
       exhaustive = length(score) == 2^choose(model$p, 2),
       n = model$n, mean = model$mean, delta = model$delta, edge_prior = edge_prior,
       tol = model$options$tol, identity = is.null(model$D), standardize = standardize,
-      coverage = coverage, notes = model$notes
+      coverage = coverage, notes = model$notes, automatic = automatic,
+      D = if (!is.null(model$D)) `dimnames<-`(dense_scale(model$priors[[1L]]), dimnames(probs))
     ),
     class = "gwish_posterior"
   )
-  adjusted <- adjustment_fields(model)
+  adjusted <- c(adjustment_fields(model), treatment_fields(model))
   replace(result, names(adjusted), adjusted)
 }
 
@@ -125,7 +137,8 @@ is_negligible <- function(table) {
 as_edge_prior <- function(x, model) {
   if (is.null(dim(x))) {
     if (!is_number(x) || x <= 0 || x >= 1) {
-      abort_argument("edge_prior", "a number above 0 and below 1, or a matrix of probabilities", x)
+      wanted <- "\"auto\", a number above 0 and below 1, a matrix of probabilities, or a beta prior"
+      abort_argument("edge_prior", wanted, x)
     }
     return(as.double(x))
   }
@@ -158,8 +171,12 @@ mirror_upper <- function(x) {
   x
 }
 
-# log P(G) = sum of log(q) over the edges + sum of log(1 - q) over the other pairs.
+# log P(G) = sum of log(q) over the edges + sum of log(1 - q) over the other pairs; under a beta
+# prior, with q integrated out.
 log_priors <- function(edges, q, p) {
+  if (is.list(q)) {
+    return(lbeta(q$a + edges$size, q$b + choose(p, 2) - edges$size) - lbeta(q$a, q$b))
+  }
   if (!is.matrix(q)) {
     return(edges$size * log(q) + (choose(p, 2) - edges$size) * log1p(-q))
   }
