@@ -44,7 +44,9 @@
 #'
 #' @inheritSection gwish_const Many graphs
 #' @param g A graph, in any of the forms in [gwish_inputs], or a plain list of graphs.
-#' @param g1,g2 Two graphs on the same variables.
+#' @param g1,g2 Two graphs on the same variables, or plain lists of them. For a list of the graphs
+#'   that are one edge away from the other, the prior's ratios are found together: see
+#'   [gwish_ratio()].
 #' @param data A numeric matrix, data frame or time series with a row for each observation, or a
 #'   `sim` of BDgraph or huge. Leave it out if `S` is given.
 #' @param delta The degrees of freedom of the prior, BDgraph's `df.prior`: any number above 0. May
@@ -124,14 +126,28 @@ gwish_bf <- function(g1, g2, data, ..., log = TRUE, standardize = FALSE, details
     standardize = standardize, covariates = covariates, weights = weights, id = id,
     likelihood = as_exact_model(model)
   )
-  model <- match_model(model, read_pair(g1, g2, model$names), pair_label)
+  sides <- read_sides(g1, g2, model$names)
+  given <- c(sides, list(delta = model$delta))
+  count <- count_recycled(given)
+  sizes <- lengths(sides)
+  model <- match_model(model, unname(c(sides$g1, sides$g2)), function(k) {
+    if (k <= sizes[1L]) element_label(given, "g1", k) else element_label(given, "g2", k - sizes[1L])
+  })
+  graph <- rbind(rep_len(seq_len(sizes[1L]), count), sizes[1L] + rep_len(seq_len(sizes[2L]), count))
+  if (count > 1L && sum(sizes == 1L) == 1L) {
+    centre <- model$graphs[[graph[sizes == 1L, 1L]]]
+    model$options <- around_centre(model$options, centre, model$graphs, model$delta)
+  }
   results <- evaluate_updates(
     model,
-    sum = rep(seq_along(model$delta), each = 2L), sign = c(1, -1), graph = 1:2,
-    delta = rep(model$delta, each = 2L), label = delta_label(model$delta)
+    sum = rep(seq_len(count), each = 2L), sign = c(1, -1), graph = graph,
+    delta = rep(rep_len(model$delta, count), each = 2L), label = value_label(given),
+    spread = count > 1L
   )
-  quantity <- "Bayes factor of `g1` against `g2`"
-  as_estimate(results, quantity, model$delta, log, details, model$options$tol)
+  as_estimate(
+    results, "Bayes factor of `g1` against `g2`", model$delta, log, details, model$options$tol,
+    recycled_names(given, count)
+  )
 }
 
 check_no_treatment <- function(names) {

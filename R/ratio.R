@@ -175,13 +175,6 @@ pair_scales <- function(given, pair, graphs) {
   list(first, check_scale(second, "D2"))
 }
 
-read_pair <- function(g1, g2, vertices = NULL) {
-  if (missing(g1) || missing(g2)) {
-    abort("Two graphs are needed, `g1` and `g2`: see `?gwish_inputs`.")
-  }
-  list(as_graph(g1, "g1", vertices = vertices), as_graph(g2, "g2", vertices = vertices))
-}
-
 # The two graphs, with the second in the order of the first.
 align_pair <- function(graphs, D, D2 = NULL) {
   p <- c(graphs[[1L]]$p, graphs[[2L]]$p)

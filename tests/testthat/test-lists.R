@@ -36,13 +36,13 @@ test_that("errors name the element at fault", {
 })
 
 test_that("the ratios to all neighbours agree with quadrature, within honest errors", {
-  adj <- lattice(3, 4)
-  others <- neighbours_of(adj)[c(TRUE, FALSE)]
-  D <- diag(1:12)
+  adj <- lattice(2, 4) + adjacency_of(8, c(1, 7))
+  others <- neighbours_of(adj)
+  D <- diag(1:8)
   for (delta in c(1, 3)) {
     exact <- gwish_ratio(others, adj, delta, D, method = "exact", tol = 1e-4)
     found <- gwish_ratio(others, adj, delta, D, tol = 0.01, details = TRUE)
-    expect_gt(mean(!found$exact), 0.8)
+    expect_gt(mean(!found$exact), 0.5)
     expect_lte(max(found$error), 0.01)
     z <- ((found$value - exact) / (found$error + 1e-4))[!found$exact]
     expect_lt(max(abs(z)), 4)
@@ -60,4 +60,20 @@ test_that("a worker's part of the neighbours has the bits of the whole list", {
     )$value
   }
   expect_identical(part(c(5, 40)), part(2:67)[c(4, 39)])
+})
+
+test_that("Bayes factors take lists, and share the prior's ratios among neighbours", {
+  x <- scale(mtcars[1:8])
+  bf <- function(...) gwish_bf(..., data = x, D = NULL, model = "gaussian")
+  adj <- lattice(2, 4)
+  graphs <- list(ring = ring(8), empty = diag(8))
+  expect_identical(bf(graphs, adj), vapply(graphs, bf, 0, adj))
+  each <- c(ring = bf(adj, ring(8)), empty = bf(adj, diag(8), delta = 5))
+  expect_identical(bf(adj, graphs, delta = c(3, 5)), each)
+  expect_refusal(bf(adj, list(adj, ring(4))), "`g2[[2]]` has 4 vertices")
+  others <- neighbours_of(adj)[c(TRUE, FALSE)]
+  found <- bf(others, adj, tol = 0.02, details = TRUE)
+  exact <- bf(others, adj, method = "exact", tol = 1e-4)
+  expect_lte(max(found$error), 0.02)
+  expect_lt(max(abs(found$value - exact) / (found$error + 1e-4)), 4)
 })

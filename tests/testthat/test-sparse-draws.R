@@ -5,11 +5,11 @@ quiet_draws <- function(...) {
 test_that("at a small b, draws on a dense graph have the right law down to tiny eigenvalues", {
   adj <- random_adjacency(40, 0.8, 3)
   expect_true(all(is.finite(quiet_draws(5, adj, 0.5))))
-  adj <- random_adjacency(26, 0.55, 1)
+  adj <- random_adjacency(34, 0.4, 1)
   expect_message(K <- withr::with_seed(1, rgwish(250, adj, 0.3)), class = "gwish_gibbs")
   expect_chisq_law(K[1, 1, ], 0.3 + sum(adj[1, ]))
   # 1 / (K^-1)_vv is chi-squared with b degrees of freedom, and so below 1e-7 in 9% of the draws.
-  residual <- apply(K, 3, function(k) chol(k)[26, 26]^2)
+  residual <- apply(K, 3, function(k) chol(k)[34, 34]^2)
   expect_gt(stats::binom.test(sum(residual < 1e-8), 250, pchisq(1e-8, 0.3))$p.value, 0.001)
   expect_chisq_law(residual, 0.3)
 })

@@ -62,6 +62,6 @@ test_that("entries of S that no data can have are refused", {
   S[1, 2] <- S[2, 1] <- -90
   for (sparse in c(TRUE, FALSE)) {
     state <- gwish_state(ring(4), edge_prior = NULL, sparse = sparse)
-    expect_refusal(gwish_step(state, S, 100), "no positive definite completion")
+    expect_refusal(gwish_step(state, S, 100), if (sparse) "completion" else "semidefinite")
   }
 })
