@@ -26,10 +26,12 @@
 #' as precisions or probabilities.
 #'
 #' @section Scale matrices:
-#' `D` is `NULL` for the identity, or a numeric matrix, data frame or Matrix. It must be finite,
-#' and symmetric up to rounding, as the result of [base::solve()] is. It must be positive definite
-#' on each prime piece of the graph. Its entries off the diagonal and the edges do not enter the
-#' constant.
+#' `D` is `NULL` for the identity; a numeric matrix, data frame or Matrix; or a [gwish_inverse()].
+#' It must be finite, and symmetric up to rounding, as the result of [base::solve()] is.
+#'
+#' For a given graph, only its entries on the diagonal and the edges count. So it may have zeros
+#' elsewhere, even if it is then not positive definite: it is enough that some positive definite
+#' matrix has those entries. Where the graph is not given, as in a search, all of `D` counts.
 #'
 #' @section Names:
 #' A matrix is named by its columns, or failing that by its rows. A graph, `D` and the data are
@@ -171,12 +173,14 @@ NULL
 #' | numbers in the draws of `rgwish()` | 250,000,000 |
 #' | for path sampling with correlations in `D`: vertices and edges, or else non-edges | 25,000 |
 #' | memory for one table of quadrature: 0.32 GB times `effort`, up to | 3.2 GB |
-#' | entries in the sparse Cholesky factor of a prime piece | 20,000,000 |
+#' | entries in the sparse Cholesky factor of a prime piece, or of an inverse's `Q` | 20,000,000 |
+#' | rows of a [gwish_inverse()] that is written out | 10,000 |
 #'
 #' @details
 #' A graph costs what its prime pieces cost, so trees, chordal graphs, cycles and narrow strips can
-#' be very large. Give such a graph as an igraph object or a sparse Matrix, and `D` as `NULL` or a
-#' sparse Matrix: neither is ever made dense.
+#' be very large. Give such a graph as an igraph object or a sparse Matrix, and `D` as `NULL`, a
+#' sparse Matrix or a [gwish_inverse()]: none is ever made dense. The limit on a sparse factor is
+#' that of a square lattice of about 650 by 650.
 #'
 #' Well inside the limits, time and accuracy run out first. A prime piece of 1,000 edges takes some
 #' seconds, and its constant has an error of about 0.1, with a [gwish_accuracy] warning. One of
@@ -193,9 +197,10 @@ NULL
 #' bytes each. A search asks for all its memory before it begins, and stops with a `gwish_error` if
 #' that is refused. Some containers and job schedulers refuse nothing, and end the process later.
 #'
-#' Double precision sets more limits. `delta` must be at least 1e-300. `D` must have a Cholesky
-#' factor on each prime piece once it is scaled to a unit diagonal, and a nearly singular `D` costs
-#' digits. With `log = FALSE`, values outside about 1e-308 to 1e308 underflow or overflow, with a
+#' Double precision sets more limits. `delta` must be at least 1e-300. `D`, or a completion of
+#' its entries on the edges, must have a Cholesky factor on each prime piece once it is scaled to a
+#' unit diagonal, and a nearly singular `D` costs digits.
+#' With `log = FALSE`, values outside about 1e-308 to 1e308 underflow or overflow, with a
 #' warning.
 #'
 #' @seealso [gwish_accuracy], [gwish_inputs]

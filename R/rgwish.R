@@ -122,25 +122,29 @@ report_gibbs <- function(pieces, names) {
   if (length(pieces) == 0L) {
     return(invisible())
   }
-  describe_pieces <- function(pieces) {
-    sprintf(
-      "the prime piece with vertices %s%s", enumerate(vertex_labels(pieces[[1]]$vertices, names)),
-      if (length(pieces) > 1L) paste(" and on", count_of(length(pieces) - 1L, "other")) else ""
-    )
-  }
   sweeps <- vapply(pieces, function(piece) piece$thinning, 0L)
-  inform_once(new_condition(
-    "Exact draws are too rare on %s. A Gibbs sampler was used there, with %d sweeps a draw.\n",
-    describe_pieces(pieces), max(sweeps),
-    class = c("gwish_gibbs", "message"),
-    data = list(pieces = lapply(pieces, function(piece) piece$vertices), sweeps = sweeps)
-  ))
+  # Not by `new_condition()`, whose search for the user's call takes longer than a draw.
+  notice <- list(
+    message = sprintf(
+      "Exact draws are too rare on %s. A Gibbs sampler was used there, with %d sweeps a draw.\n",
+      describe_pieces(pieces, names), max(sweeps)
+    ),
+    call = sys.call(-1L), pieces = lapply(pieces, function(piece) piece$vertices), sweeps = sweeps
+  )
+  inform_once(`class<-`(notice, c("gwish_gibbs", "message", "condition")))
   stuck <- Filter(function(piece) !piece$mixed, pieces)
   if (length(stuck) > 0L) {
     warn(
       "The Gibbs sampler did not mix on %s. The draws are dependent, and may be biased.",
-      describe_pieces(stuck),
+      describe_pieces(stuck, names),
       class = "gwish_accuracy"
     )
   }
+}
+
+describe_pieces <- function(pieces, names) {
+  sprintf(
+    "the prime piece with vertices %s%s", enumerate(vertex_labels(pieces[[1]]$vertices, names)),
+    if (length(pieces) > 1L) paste(" and on", count_of(length(pieces) - 1L, "other")) else ""
+  )
 }

@@ -13,6 +13,7 @@ filter <- setting("FILTER", "")
 
 # The seconds of one call, from enough calls to fill `least` seconds.
 cpu_seconds <- function(f, least = 0.04) {
+  f()
   calls <- 0
   start <- sum(proc.time()[1:2])
   repeat {

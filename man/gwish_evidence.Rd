@@ -72,7 +72,9 @@ the network; or a table with the same rows. See \link{gwish_covariates}.}
 \item{weights}{Sampling weights for complete Gaussian data: a number for each row, or the name of
 a column of \code{data}. They give a pseudo-posterior: see \link{gwish_covariates}.}
 
-\item{g1, g2}{Two graphs on the same variables.}
+\item{g1, g2}{Two graphs on the same variables, or plain lists of them. For a list of the graphs
+that are one edge away from the other, the prior's ratios are found together: see
+\code{\link[=gwish_ratio]{gwish_ratio()}}.}
 
 \item{model}{\code{"auto"} \link[=gwish_defaults]{treats the rows} as they call for, and \code{"gaussian"} takes
 them as they are.}

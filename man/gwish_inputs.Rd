@@ -35,10 +35,12 @@ as precisions or probabilities.
 
 \section{Scale matrices}{
 
-\code{D} is \code{NULL} for the identity, or a numeric matrix, data frame or Matrix. It must be finite,
-and symmetric up to rounding, as the result of \code{\link[base:solve]{base::solve()}} is. It must be positive definite
-on each prime piece of the graph. Its entries off the diagonal and the edges do not enter the
-constant.
+\code{D} is \code{NULL} for the identity; a numeric matrix, data frame or Matrix; or a \code{\link[=gwish_inverse]{gwish_inverse()}}.
+It must be finite, and symmetric up to rounding, as the result of \code{\link[base:solve]{base::solve()}} is.
+
+For a given graph, only its entries on the diagonal and the edges count. So it may have zeros
+elsewhere, even if it is then not positive definite: it is enough that some positive definite
+matrix has those entries. Where the graph is not given, as in a search, all of \code{D} counts.
 }
 
 \section{Names}{

@@ -18,13 +18,15 @@ Past these limits a call stops at once with an error of class \code{gwish_error}
    numbers in the draws of \code{rgwish()} \tab 250,000,000 \cr
    for path sampling with correlations in \code{D}: vertices and edges, or else non-edges \tab 25,000 \cr
    memory for one table of quadrature: 0.32 GB times \code{effort}, up to \tab 3.2 GB \cr
-   entries in the sparse Cholesky factor of a prime piece \tab 20,000,000 \cr
+   entries in the sparse Cholesky factor of a prime piece, or of an inverse's \code{Q} \tab 20,000,000 \cr
+   rows of a \code{\link[=gwish_inverse]{gwish_inverse()}} that is written out \tab 10,000 \cr
 }
 }
 \details{
 A graph costs what its prime pieces cost, so trees, chordal graphs, cycles and narrow strips can
-be very large. Give such a graph as an igraph object or a sparse Matrix, and \code{D} as \code{NULL} or a
-sparse Matrix: neither is ever made dense.
+be very large. Give such a graph as an igraph object or a sparse Matrix, and \code{D} as \code{NULL}, a
+sparse Matrix or a \code{\link[=gwish_inverse]{gwish_inverse()}}: none is ever made dense. The limit on a sparse factor is
+that of a square lattice of about 650 by 650.
 
 Well inside the limits, time and accuracy run out first. A prime piece of 1,000 edges takes some
 seconds, and its constant has an error of about 0.1, with a \link{gwish_accuracy} warning. One of
@@ -41,9 +43,10 @@ Each chain also holds its own value for each gap, or under the copula for each e
 bytes each. A search asks for all its memory before it begins, and stops with a \code{gwish_error} if
 that is refused. Some containers and job schedulers refuse nothing, and end the process later.
 
-Double precision sets more limits. \code{delta} must be at least 1e-300. \code{D} must have a Cholesky
-factor on each prime piece once it is scaled to a unit diagonal, and a nearly singular \code{D} costs
-digits. With \code{log = FALSE}, values outside about 1e-308 to 1e308 underflow or overflow, with a
+Double precision sets more limits. \code{delta} must be at least 1e-300. \code{D}, or a completion of
+its entries on the edges, must have a Cholesky factor on each prime piece once it is scaled to a
+unit diagonal, and a nearly singular \code{D} costs digits.
+With \code{log = FALSE}, values outside about 1e-308 to 1e308 underflow or overflow, with a
 warning.
 }
 \seealso{

@@ -67,3 +67,11 @@ test_that("bad arguments are refused", {
   }
   expect_refusal(at(1e308), "overflows")
 })
+
+test_that("the function of a formula holds nothing of its caller", {
+  make <- function(own = numeric(1e6)) {
+    force(own)
+    as.function(gwish_formula(ring(4)))
+  }
+  expect_lt(length(serialize(make(), NULL)), 1e5)
+})

@@ -7,12 +7,15 @@ test_that("gnorm has BDgraph's arguments, and agrees with it", {
   }
   expect_equal(gnorm(0, 3, 2), BDgraph::gnorm(0, 3, matrix(2)))
   withr::local_seed(1)
-  expect_lt(abs(gnorm(ring(5)) - BDgraph::gnorm(ring(5), iter = 1e5)), 0.005)
+  expect_lt(abs(gnorm(ring(5), iter = 1e5) - BDgraph::gnorm(ring(5), iter = 1e5)), 0.005)
 })
 
-test_that("gnorm is gwish_const, whatever `iter` is", {
-  expect_identical(gnorm(house(), 3.5, cars_scale(6), 1), gwish_const(house(), 3.5, cars_scale(6)))
+test_that("gnorm is gwish_const at the accuracy that `iter` implies", {
+  D <- cars_scale(6)
+  expect_identical(gnorm(house(), 3.5, D), gwish_const(house(), 3.5, D, tol = 0.05))
+  expect_identical(gnorm(lattice(5, 5), iter = 2500), gwish_const(lattice(5, 5), tol = 0.01))
   expect_identical(gnorm(house(), iter = 1e9), gwish_const(house()))
+  expect_refusal(gnorm(house(), iter = 0), "`iter` must be a finite number above 0")
 })
 
 test_that("unequal triangles give the upper one, with a warning", {

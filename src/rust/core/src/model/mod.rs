@@ -13,5 +13,5 @@ pub use layout::{Layout, Misfit};
 pub(crate) use moments::MomentSum;
 pub use moments::{Inexact, Moments};
 pub use piece::Piece;
-pub(crate) use scale::chordal_cover;
 pub use scale::Scale;
+pub(crate) use scale::{chordal_cover, Elsewhere};

@@ -30,8 +30,16 @@ enum Storage {
         pattern: Graph,
         /// By [`Graph::slot`].
         values: Vec<f64>,
-        completed: bool,
+        elsewhere: Elsewhere,
     },
+}
+
+/// What a sparse matrix has off its pattern.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Elsewhere {
+    /// This correlation at every pair. As a rule it is zero.
+    Equal(f64),
+    Completed,
 }
 
 impl Scale {
@@ -57,12 +65,12 @@ impl Scale {
 
     /// From (row, column, value) for both triangles. Repeated entries add up.
     pub fn sparse(order: usize, entries: &[(usize, usize, f64)]) -> Result<Self, Error> {
-        Self::from_entries(order, entries, false)
+        Self::from_entries(order, entries, Elsewhere::Equal(0.0))
     }
 
     /// The completed matrix that has these [`Self::stored`] entries.
     pub fn completed(order: usize, entries: &[(usize, usize, f64)]) -> Result<Self, Error> {
-        let scale = Self::from_entries(order, entries, true)?;
+        let scale = Self::from_entries(order, entries, Elsewhere::Completed)?;
         match scale.pattern().and_then(perfect_cover) {
             Some(_) => Ok(scale),
             None => Err(Error::invalid("D", "has lost some of its entries")),
@@ -72,8 +80,9 @@ impl Scale {
     fn from_entries(
         order: usize,
         entries: &[(usize, usize, f64)],
-        completed: bool,
+        elsewhere: Elsewhere,
     ) -> Result<Self, Error> {
+        let completed = elsewhere == Elsewhere::Completed;
         let nonzero = || entries.iter().copied().filter(|e| completed || e.2 != 0.0);
         let pattern = Graph::new(order, nonzero().map(|(u, v, _)| (u, v)))
             .map_err(|_| Error::invalid("D", "has too many entries, or one outside its size"))?;
@@ -96,14 +105,15 @@ impl Scale {
             diagonal,
             pattern,
             values,
-            completed,
+            elsewhere,
         }))
     }
 
-    /// The valid matrix of `entry` on the diagonal and a `pattern`, which is chordal if `completed`.
+    /// The valid matrix of `entry` on the diagonal and a `pattern`, which is chordal if it is
+    /// to be completed.
     pub(crate) fn on_pattern(
         pattern: Graph,
-        completed: bool,
+        elsewhere: Elsewhere,
         entry: &dyn Fn(usize, usize) -> f64,
     ) -> Self {
         let order = pattern.order();
@@ -112,7 +122,7 @@ impl Scale {
             diagonal: (0..order).map(|v| entry(v, v)).collect(),
             values: slots.map(|(u, v)| entry(u, v)).collect(),
             pattern,
-            completed,
+            elsewhere,
         })
     }
 
@@ -147,8 +157,15 @@ impl Scale {
             Storage::Dense(matrix) => matrix[(u, v)],
             Storage::Sparse { diagonal, .. } if u == v => diagonal[v],
             Storage::Sparse {
-                pattern, values, ..
-            } => pattern.slot(u, v).map_or(0.0, |slot| values[slot]),
+                diagonal,
+                pattern,
+                values,
+                elsewhere,
+            } => match (pattern.slot(u, v), elsewhere) {
+                (Some(slot), _) => values[slot],
+                (None, Elsewhere::Equal(c)) => c * (diagonal[u].sqrt() * diagonal[v].sqrt()),
+                (None, Elsewhere::Completed) => 0.0,
+            },
         }
     }
 
@@ -204,11 +221,22 @@ impl Scale {
 
     /// The pattern of a completed matrix.
     pub(crate) fn known(&self) -> Option<&Graph> {
-        match &self.0 {
-            Storage::Sparse {
-                pattern, completed, ..
-            } => completed.then_some(pattern),
-            _ => None,
+        self.pattern()
+            .filter(|_| self.elsewhere() == Elsewhere::Completed)
+    }
+
+    fn elsewhere(&self) -> Elsewhere {
+        match self.0 {
+            Storage::Sparse { elsewhere, .. } => elsewhere,
+            _ => Elsewhere::Equal(0.0),
+        }
+    }
+
+    /// The correlation that a sparse matrix has off its pattern.
+    pub(crate) fn common(&self) -> f64 {
+        match self.elsewhere() {
+            Elsewhere::Equal(c) => c,
+            Elsewhere::Completed => 0.0,
         }
     }
 
@@ -225,7 +253,7 @@ impl Scale {
     }
 
     /// The block on the increasing `vertices`, scaled to a unit diagonal, and stored like `self`; but
-    /// a small block of a completed matrix is dense.
+    /// a small block is dense unless it is zero off the pattern.
     pub(crate) fn correlation(&self, vertices: &[usize]) -> Self {
         let size = vertices.len();
         if self.is_identity() {
@@ -242,8 +270,8 @@ impl Scale {
         let Some(pattern) = self.pattern().map(|pattern| pattern.induced(vertices)) else {
             return Self(Storage::Dense(DMatrix::from_fn(size, size, entry)));
         };
-        let block = Self::on_pattern(pattern, self.known().is_some(), &entry);
-        if block.known().is_some() && size <= SMALL_BLOCK {
+        let block = Self::on_pattern(pattern, self.elsewhere(), &entry);
+        if self.elsewhere() != Elsewhere::Equal(0.0) && size <= SMALL_BLOCK {
             return Self(Storage::Dense(block.block(&Vec::from_iter(0..size))));
         }
         block
@@ -293,16 +321,23 @@ impl Scale {
             let place = pairs.binary_search(&(u.min(v), u.max(v)));
             place.map_or(self.get(u, v), |place| values[place])
         };
-        Ok(Self::on_pattern(known.clone(), true, &entry))
+        Ok(Self::on_pattern(
+            known.clone(),
+            Elsewhere::Completed,
+            &entry,
+        ))
     }
 
     /// `self` + `share` × (`other` - `self`), for two matrices with a unit diagonal.
     pub(crate) fn towards(&self, other: &Self, share: f64) -> Self {
         let order = self.order();
         let entry = |u, v| self.get(u, v) + share * (other.get(u, v) - self.get(u, v));
-        let completed = self.known().or(other.known()).is_some();
+        let elsewhere = match (self.elsewhere(), other.elsewhere()) {
+            (Elsewhere::Equal(a), Elsewhere::Equal(b)) => Elsewhere::Equal(a + share * (b - a)),
+            _ => Elsewhere::Completed,
+        };
         match self.joint_pattern(other) {
-            Some(pattern) => Self::on_pattern(pattern, completed, &entry),
+            Some(pattern) => Self::on_pattern(pattern, elsewhere, &entry),
             None => Self(Storage::Dense(DMatrix::from_fn(order, order, entry))),
         }
     }
@@ -319,7 +354,8 @@ impl Scale {
                 .map(|&v| (other.get(u, v) - self.get(u, v)).abs())
                 .sum()
         };
-        (0..self.order()).map(row).fold(0.0, f64::max)
+        let common = (other.common() - self.common()).abs() * self.order() as f64;
+        common + (0..self.order()).map(row).fold(0.0, f64::max)
     }
 
     /// D_BA D_AA⁻¹; `None` if D_AA is not positive definite.

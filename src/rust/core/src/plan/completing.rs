@@ -1,7 +1,7 @@
 //! Sums in which a D is given only on the diagonal and the edges.
 
 use super::{Report, Term};
-use crate::reduce::complete_on;
+use crate::reduce::{complete_on, wants_completion};
 use crate::{Error, Executor, Graph, Scale};
 
 /// What `solve` gives for the `terms`, with each D completed if one is not positive definite as it
@@ -12,7 +12,7 @@ pub(super) fn solve(
     solve: &dyn Fn(&[Term]) -> Result<Report, Error>,
 ) -> Result<Report, Error> {
     match solve(terms) {
-        Err(Error::NotPositiveDefinite { .. }) => {}
+        Err(error) if wants_completion(&error) => {}
         other => return other,
     }
     // Terms with one D get one completion if they can, so that the pieces they share still cancel.

@@ -2,7 +2,7 @@
 
 use super::task::{Answer, Task};
 use super::{Choice, Options};
-use crate::error::{Attempt, Failure};
+use crate::error::{refuse, Attempt, Failure};
 use crate::method::quadrature::{self, Goal};
 use crate::method::{laplace, series, Estimate, Method, Solver};
 use crate::model::Piece;
@@ -147,6 +147,18 @@ fn attempt(
     }
 }
 
+/// Whether the shortest run of the growth sampler meets `tol`, in less time than quadrature takes to
+/// look for a cover. Smaller pieces recur in lists, where the memo serves them.
+fn suits_growth(piece: &Piece, options: &Options) -> bool {
+    let is_loose = options.choice == Choice::Auto && options.tol >= Some(0.03);
+    let (order, size) = (piece.graph().order(), piece.graph().size());
+    is_loose
+        && piece.is_identity()
+        && piece.delta() >= 2.0
+        && (7..=64).contains(&order)
+        && size > order
+}
+
 /// Gives a constant or a refusal to each task, unless a sampler is forced. Returns the work spent.
 pub(super) fn solve(
     tasks: &mut [Task],
@@ -155,6 +167,9 @@ pub(super) fn solve(
     executor: &Executor,
 ) -> Result<f64, Interrupted> {
     offer(tasks, options, 1.0, executor, &|solver, piece, goal| {
+        if suits_growth(piece, options) {
+            return refuse("sampling is quicker at so loose a `tol`");
+        }
         attempt(solver, piece, goal, memo, executor)
     })?;
     let answers = tasks.iter().filter_map(|task| task.answer.as_ref());

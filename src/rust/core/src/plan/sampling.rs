@@ -22,6 +22,8 @@ const LEAST_SHARE: f64 = 0.5;
 /// of the budget. They are not tuned at all against one whose error is smaller by this factor.
 const BEFORE_DIFFERENCES: f64 = 0.25;
 const CLEARLY_BETTER: f64 = 10.0;
+/// The rest of their tuning can lower their error by this factor.
+const NEAR_RIVAL: f64 = 3.0;
 /// No flip has a difficulty much below this, so constants that are easier are left alone.
 const LEAST_FLIP_DIFFICULTY: f64 = 1e3;
 /// Constants that take the place of a refused difference get at least this share of the budget.
@@ -222,6 +224,12 @@ impl<'a, 'b> Phases<'a, 'b> {
         if pair.segment().is_some() && CLEARLY_BETTER * job.price() > self.price_of_constants(pair)
         {
             self.tune(BEFORE_DIFFERENCES)?;
+            // Constants gain far more from tuning than the difference does. If it will miss the
+            // target, and they are near it already, they get all their tuning before the choice.
+            let falls_short = job.price() > self.target * self.left().max(0.0).sqrt();
+            if falls_short && NEAR_RIVAL * job.price() > self.price_of_constants(pair) {
+                self.tune(1.0)?;
+            }
         }
         if job.field.is_empty() || job.price() >= self.price_of_constants(pair) {
             job.coefficient = 0.0;

@@ -9,6 +9,9 @@ use crate::{limits, Error, Executor, Graph, Reason, Scale};
 
 /// A sparse block of up to this many vertices is factored as a dense one.
 const SMALL: usize = 100;
+/// Above this many vertices, bounds take the place of a factor if they can. No clique is so large,
+/// and only the constant of a clique needs the determinant itself.
+const HUGE: usize = 8_000;
 
 /// The determinant of the correlations of `scale` on the increasing `vertices`, or an error if
 /// they are not positive definite beyond doubt at double precision.
@@ -31,7 +34,16 @@ pub fn require_definite(
                 entry: &|u, v| correlation.get(u, v),
             }
             .determinant(executor)?,
-            Some(pattern) => sparse_determinant(&correlation, pattern, executor)?,
+            Some(pattern) if correlation.common() != 0.0 && !pattern.is_complete() => {
+                dominant(&correlation, pattern)
+            }
+            Some(pattern) => match (k > HUGE)
+                .then(|| dominant(&correlation, pattern))
+                .flatten()
+            {
+                None => sparse_determinant(&correlation, pattern, executor)?,
+                bounds => bounds,
+            },
             None => determinant(k, |i, j| correlation.get(i, j), executor)?,
         }
     };
@@ -39,6 +51,24 @@ pub fn require_definite(
     let definite = found.filter(|d| d.inverse_trace * f64::EPSILON < 0.1);
     definite.ok_or_else(|| Error::NotPositiveDefinite {
         vertices: vertices.to_vec(),
+    })
+}
+
+/// Bounds for correlations that are c ≥ 0 off a `pattern`, if they are c11ᵀ plus a matrix whose
+/// diagonal outweighs the rest of each row. No eigenvalue is then below that margin (Gershgorin).
+pub(super) fn dominant(correlation: &Scale, pattern: &Graph) -> Option<Determinant> {
+    let (c, order) = (correlation.common(), pattern.order());
+    let row = |v: usize| -> f64 {
+        let gaps = pattern
+            .neighbours(v)
+            .iter()
+            .map(|&u| correlation.get(u, v) - c);
+        gaps.map(f64::abs).sum()
+    };
+    let margin = 1.0 - c - (0..order).map(row).fold(0.0, f64::max);
+    (c >= 0.0 && margin > 1e-3).then(|| Determinant {
+        ln: order as f64 * margin.ln(),
+        inverse_trace: order as f64 / margin,
     })
 }
 

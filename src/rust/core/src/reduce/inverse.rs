@@ -1,6 +1,7 @@
 //! D = Q⁻¹, on the edges of a graph alone.
 
 use super::definite::factor_pattern;
+use crate::model::Elsewhere;
 use crate::numeric::sparse::Chordal;
 use crate::{Error, Executor, Graph, Scale};
 
@@ -31,7 +32,7 @@ pub fn inverse(q: &Scale, edges: &Graph, executor: &Executor) -> Result<Scale, E
         return Err(Error::invalid("D", cause));
     };
     let pattern = Graph::from_edges(order, &cover.edges().collect::<Vec<_>>());
-    Ok(Scale::on_pattern(pattern, true, &|u, v| {
+    Ok(Scale::on_pattern(pattern, Elsewhere::Completed, &|u, v| {
         inverse.entry(u, v)
     }))
 }

@@ -14,6 +14,6 @@ pub use definite::{factor_pattern, require_definite};
 pub use formula::formula;
 pub use gamma_product::GammaProduct;
 pub use inverse::inverse;
-pub use on_edges::{complete_on, with_completion};
+pub use on_edges::{complete_on, wants_completion, with_completion};
 pub use reduction::{Leftover, Reduction, Taped};
 pub use tape::Tape;

@@ -5,13 +5,16 @@
 //! Its gradient is E = D - Σ on the diagonal and the edges. There is no need to reach the least
 //! value: Σ + E has the entries of D, and is positive definite once tr(KEKE) < 1.
 
-use super::definite::{factor_pattern, require_definite};
+use super::definite::{dominant, factor_pattern, require_definite};
 use crate::graph::{decompose, Cover};
+use crate::model::Elsewhere;
 use crate::numeric::sparse::Chordal;
 use crate::{Error, Executor, Graph, Interrupted, Reason, Scale};
 use nalgebra::DVector;
 use std::collections::VecDeque;
 
+/// Above this many vertices, a completion by equal correlations is tried first.
+const LARGE: usize = 500;
 /// The descent stops at this tr(KEKE), where Σ + E lies between Σ/2 and 3Σ/2.
 const NEAR: f64 = 0.25;
 /// It is the limited-memory BFGS method, and remembers so many steps.
@@ -32,14 +35,40 @@ pub fn with_completion<T>(
     work: impl Fn(&Scale) -> Result<T, Error>,
 ) -> Result<T, Error> {
     match work(scale) {
-        Err(Error::NotPositiveDefinite { .. }) => work(&complete_on(graph, scale, executor)?),
+        Err(error) if wants_completion(&error) => work(&complete_on(graph, scale, executor)?),
         other => other,
     }
 }
 
-/// A completed matrix with the entries of `scale` on the diagonal and the edges of `graph`, or an
+/// Whether an error says that D is not positive definite, or too large for that to be seen.
+pub fn wants_completion(error: &Error) -> bool {
+    match error {
+        Error::Invalid { argument, cause } => *argument == "D" && cause.past_limit,
+        other => matches!(other, Error::NotPositiveDefinite { .. }),
+    }
+}
+
+/// The entries of `scale` on a graph, with the median of their correlations at all other pairs, if
+/// that is plainly positive definite. It is so on a lattice of any size with nearly equal
+/// correlations, and takes no factor to see.
+fn with_equal_correlations(graph: &Graph, scale: &Scale) -> Option<Scale> {
+    let correlation = |(u, v)| scale.get(u, v) / scale.get(u, u).sqrt() / scale.get(v, v).sqrt();
+    let mut all: Vec<f64> = graph.edges().map(correlation).collect();
+    let middle = all.len().checked_sub(1)? / 2;
+    let median = Elsewhere::Equal(*all.select_nth_unstable_by(middle, f64::total_cmp).1);
+    let whole = Scale::on_pattern(graph.clone(), median, &|u, v| scale.get(u, v));
+    dominant(&whole.correlation(&Vec::from_iter(0..graph.order())), graph).map(|_| whole)
+}
+
+/// A positive definite matrix with the entries of `scale` on the diagonal and the edges of `graph`, or an
 /// error that names a prime piece on which there is none.
 pub fn complete_on(graph: &Graph, scale: &Scale, executor: &Executor) -> Result<Scale, Error> {
+    if let Some(whole) = (graph.order() > LARGE)
+        .then(|| with_equal_correlations(graph, scale))
+        .flatten()
+    {
+        return Ok(whole);
+    }
     let mut entries = Vec::new();
     // The pieces meet in cliques, so their covers make up a chordal graph.
     for vertices in decompose(graph, executor)?.primes {
@@ -70,7 +99,7 @@ pub fn complete_on(graph: &Graph, scale: &Scale, executor: &Executor) -> Result<
         place.map_or_else(|_| scale.get(u, v), |place| entries[place].1)
     };
     let pattern = Graph::from_edges(graph.order(), &pairs);
-    Ok(Scale::on_pattern(pattern, true, &entry))
+    Ok(Scale::on_pattern(pattern, Elsewhere::Completed, &entry))
 }
 
 /// tr(KD) - log |K| on one piece. A symmetric matrix on the graph is a vector of its rows, each
@@ -243,7 +272,7 @@ mod tests {
     use std::f64::consts::PI;
 
     fn on_edges(graph: &Graph, entry: impl Fn(usize, usize) -> f64) -> Scale {
-        Scale::on_pattern(graph.clone(), false, &entry)
+        Scale::on_pattern(graph.clone(), Elsewhere::Equal(0.0), &entry)
     }
 
     fn assert_completes(graph: &Graph, given: &Scale) {
@@ -286,6 +315,16 @@ mod tests {
                 assert_completes(&graph, &on_edges(&graph, |u, v| whole.get(u, v)));
             }
         }
+    }
+
+    #[test]
+    fn a_large_lattice_with_equal_correlations_needs_no_factor() {
+        let (graph, executor) = (grid(23, 23), Executor::unmonitored(1));
+        let given = on_edges(&graph, |u, v| if u == v { 2.0 } else { 0.8 });
+        let whole = complete_on(&graph, &given, &executor).unwrap();
+        assert!(whole.known().is_none() && (whole.get(0, 100) - 0.8).abs() < 1e-15);
+        require_definite(&whole, &Vec::from_iter(0..300), &executor).unwrap();
+        assert_completes(&graph, &given);
     }
 
     #[test]

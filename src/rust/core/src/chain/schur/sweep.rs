@@ -20,8 +20,8 @@ pub enum Halt {
     Indefinite,
     /// Rounding made it so.
     Rounding,
-    /// D is not positive definite on these vertices, which are a clique.
-    Scale(Vec<usize>),
+    /// D has no positive definite completion.
+    Scale,
     Interrupted,
 }
 
@@ -35,7 +35,7 @@ impl From<Halt> for Failure {
     fn from(halt: Halt) -> Self {
         match halt {
             Halt::Interrupted => Self::Interrupted,
-            Halt::Scale(_) => Self::Refused("`D` is too nearly singular on a clique".into()),
+            Halt::Scale => Self::Refused("`D` is too nearly singular on a clique".into()),
             Halt::Indefinite | Halt::Rounding => Self::Refused(
                 "K is singular at double precision, as the degrees of freedom are too few or `D` is \
                  too nearly singular"
@@ -175,20 +175,17 @@ impl<'a> SchurChain<'a> {
         Ok(())
     }
 
-    /// Makes the next set the present one, and gives the one before with it.
-    fn push(sets: &mut Vec<Set>, depth: &mut usize) -> usize {
-        *depth += 1;
-        if sets.len() == *depth {
-            sets.push(Set::default());
+    /// Makes the next set the present one, and gives its number.
+    fn push(&mut self) -> usize {
+        self.depth += 1;
+        if self.sets.len() == self.depth {
+            self.sets.push(Set::default());
         }
-        *depth
+        self.depth
     }
 
     fn enter(&mut self, q: usize) {
-        let (front, depth) = (
-            &self.route.fronts[q],
-            Self::push(&mut self.sets, &mut self.depth),
-        );
+        let (front, depth) = (&self.route.fronts[q], self.push());
         let [separator, set] = adjacent(&mut self.sets, depth);
         let (n, own) = (front.vertices.len(), front.own);
         set.vertices.clone_from(&front.vertices);
@@ -216,7 +213,7 @@ impl<'a> SchurChain<'a> {
 
     fn narrow(&mut self, order: &[usize], dropped: usize) -> Result<(), Halt> {
         order[..dropped].iter().for_each(|&i| self.raise(i));
-        let depth = Self::push(&mut self.sets, &mut self.depth);
+        let depth = self.push();
         let ([wide, set], n) = (adjacent(&mut self.sets, depth), order.len());
         self.work.resize(self.work.len().max(n * n), 0.0);
         for (i, row) in self.work.chunks_exact_mut(n).take(n).enumerate() {
@@ -291,7 +288,7 @@ impl<'a> SchurChain<'a> {
         let (root, g) = work.split_at_mut(m * m);
         upper(m).for_each(|(i, j)| root[i * m + j] = scale[self.place(i, j)]);
         if !eliminate(root, m, m) {
-            return Err(Halt::Scale(self.sets[self.depth].vertices.clone()));
+            return Err(Halt::Scale);
         }
         for i in (0..m).rev() {
             let (row, later) = g[i * m..].split_at_mut(m);

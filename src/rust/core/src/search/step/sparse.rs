@@ -4,7 +4,7 @@ use super::layout::Memory;
 use crate::chain::schur::{Halt, Route, SchurChain};
 use crate::chain::{Fresh, Noise};
 use crate::error::Failure;
-use crate::model::{check_delta, Layout};
+use crate::model::{check_delta, Elsewhere, Layout};
 use crate::numeric::random::Stream;
 use crate::reduce::complete_on;
 use crate::search::saved::Envelope;
@@ -116,7 +116,7 @@ impl FixedGraph {
                 let trace = layout.trace(&chain.k, law.1);
                 if !trace.is_normal() || trace < 0.0 {
                     chain.factor(executor)?;
-                    return Err(Halt::Scale(Vec::new()));
+                    return Err(Halt::Scale);
                 }
                 let edges = chain.k.len() - layout.order();
                 let freedom = layout.order() as f64 * law.0 + 2.0 * edges as f64;
@@ -138,7 +138,7 @@ impl FixedGraph {
                 "state",
                 "is damaged: its `precision` is not positive definite",
             ),
-            Halt::Rounding | Halt::Scale(_) => improper(),
+            Halt::Rounding | Halt::Scale => improper(),
             Halt::Interrupted => Error::Interrupted,
         })?;
         memory.steps += 1;
@@ -196,7 +196,7 @@ pub(super) fn check_posterior(
     let graph = layout.graph();
     match complete_on(
         &graph,
-        &Scale::on_pattern(graph.clone(), false, &entry),
+        &Scale::on_pattern(graph.clone(), Elsewhere::Equal(0.0), &entry),
         executor,
     ) {
         Err(Error::NotPositiveDefinite { .. }) => Err(improper()),
