@@ -79,6 +79,6 @@ test_that("the second prior is matched by name, and named in messages", {
   expect_refusal(gwish_ratio(ring(4), D2 = NA * diag(4)), "`D2` must be finite")
   expect_refusal(gwish_ratio(ring(4), D2 = matrix(1, 4, 4)), "`D2` is not positive definite")
   expect_refusal(gwish_ratio(ring(4), delta2 = 0), "`delta2` must be above 0")
-  expect_refusal(gwish_ratio(ring(4), delta = 1:2, delta2 = 1:3), "`delta2` has 3")
+  expect_refusal(gwish_ratio(ring(4), delta = 1:2, delta2 = 1:3), "2 in `delta`, not 3")
   expect_output(print(gwish_ratio(ring(4), delta2 = 4:5, details = TRUE)), "delta2 = 5")
 })

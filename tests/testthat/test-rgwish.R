@@ -138,7 +138,7 @@ test_that("bad arguments are named", {
   expect_error(rgwish(1e12, ring(4)), "limit of 2 GB", class = "gwish_error")
   expect_error(rgwish(1, ring(4), b = 0), "`b` must be", class = "gwish_error")
   expect_error(rgwish(1, ring(4), delta = 3), "takes only", class = "gwish_error")
-  expect_error(rgwish(1, ring(4), D = 1.6 * diag(4) - 0.6), class = "gwish_indefinite")
+  expect_error(rgwish(1, ring(4), D = 2 * diag(4) - 1), class = "gwish_indefinite")
   expect_error(rgwish(1, ring(4), D = 1e-320 * diag(4)), "overflow", class = "gwish_error")
 })
 

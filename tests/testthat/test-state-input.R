@@ -69,7 +69,7 @@ test_that("a damaged state is refused", {
     expect_refusal(step_with(state), "`state` is damaged")
   }
   expect_refusal(print(with("memory", raw(9))), "`state` is damaged")
-  expect_refusal(step_with(with("format", 2L)), "later version")
+  expect_refusal(step_with(with("format", 3L)), "later version")
   expect_refusal(step_with(unclass(stepped)), "must be a result of `gwish_state()`")
 })
 

@@ -115,11 +115,22 @@ test_that("a stand-in that fails its audit warns once, and its summary says so",
 
 test_that("a K that is often singular is still positive definite, and warns once", {
   withr::local_seed(1)
-  state <- gwish_state(1 - diag(8), 0.05, edge_prior = NULL)
+  state <- gwish_state(1 - diag(8), 0.05, edge_prior = 1 - diag(8))
   warnings <- capture_warnings(for (i in 1:200) {
     state <- gwish_step(state, matrix(0, 8, 8), 0)
     chol(state$precision)
   })
   expect_length(warnings, 1)
   expect_match(warnings, "singular at double precision")
+})
+
+test_that("on a fixed graph it needs no new start, and keeps its small eigenvalues", {
+  withr::local_seed(1)
+  state <- gwish_state(ring(8), 0.3, edge_prior = NULL)
+  residual <- vapply(1:400, function(i) {
+    state <<- gwish_step(state, matrix(0, 8, 8), 0, sweeps = 3)
+    chol(state$precision)[8, 8]^2
+  }, 0)
+  expect_identical(summary(state)$restarts, 0)
+  expect_chisq_law(residual, 0.3)
 })

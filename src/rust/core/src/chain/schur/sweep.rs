@@ -133,6 +133,11 @@ impl<'a> SchurChain<'a> {
                 }
             }
         }
+        // An update can leave K barely positive definite, along a direction that its vertex is
+        // hardly part of.
+        for (v, size) in self.sizes.iter().enumerate() {
+            self.k[self.route.layout.diagonal(v)] += RIDGE * size;
+        }
         Ok(())
     }
 
