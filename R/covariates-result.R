@@ -15,7 +15,8 @@ adjustment_fields <- function(sample) {
   without_nulls(c(sample$adjustment[c("covariates", "weights")], list(id = sample$id_given)))
 }
 
-# The arguments that give a result's covariates, weights and id again, if they were columns of `data`.
+# The arguments that give a result's covariates, weights and id again, if they were columns of
+# `data`.
 adjustment_arguments <- function(result) {
   covariates <- result[["covariates"]]
   list(
@@ -72,7 +73,8 @@ with_latent_means <- function(fields, setup, margins) {
   means <- matrix(utils::tail(margins, count * fields$p), count) * rep(setup$units, each = count)
   dense <- matrix(0, lift$columns, fields$p)
   intercepts <- means[levels, , drop = FALSE]
-  average <- c(tabulate(design$levels) %*% intercepts) / length(design$levels)
+  w <- times(rep(1, length(design$levels)), setup$problem$data$weights)
+  average <- c(crossprod(group_sums(w, design$levels, length(levels)), intercepts)) / sum(w)
   fields$covariates$average <- average
   if (fields$model == "gaussian") {
     fields$centre <- stats::setNames(average, setup$names)
@@ -121,7 +123,7 @@ fitted_means <- function(fit, table, covariates = NULL, arg = "data",
 }
 
 # For the `table` that a search was given: its `weights`, which add up to the effective number of
-# rows, or NULL; its `df`; the design's `levels`, one a row; and a function that gives the
+# rows, or NULL; its `df`; the `design`; and a function that gives the
 # `residuals` of any matrix with the table's rows, and keeps its gaps. `covariates` and `weights`
 # are needed only if they were no columns of the table.
 residual_maker <- function(fit, table, covariates = NULL, weights = NULL, arg = "data",
@@ -140,7 +142,7 @@ residual_maker <- function(fit, table, covariates = NULL, weights = NULL, arg = 
   }
   solver <- factorise_design(design, w)
   list(
-    weights = w, df = remaining_df(solver, fit$mean == "unknown"), levels = design$levels,
+    weights = w, df = checked_freedom(solver, is_centred(fit))$df, design = design,
     residuals = function(y) least_squares_seen(solver, y)$residuals
   )
 }

@@ -170,8 +170,10 @@ CHECKS <- list( # nolint: cyclocomp_linter.
     terms = function(f) list(cure = order_cure(f))
   ),
   serial = list(
-    on = "treated", level = "note",
-    find = function(x) if (!is.null(x$serial)) c(x[c("serial", "inflation")], order_context(x)),
+    on = "treated", level = "remark",
+    find = function(x) {
+      if (isTRUE(x$serial > SERIAL$usual)) c(x[c("serial", "inflation")], order_context(x))
+    },
     words = c(
       "Each row of `data` is like the next, with a correlation of {serial}, as in a series in time",
       "or the repeated measures of a person. So the rows count as their number over {inflation}."
@@ -276,7 +278,10 @@ CHECKS <- list( # nolint: cyclocomp_linter.
   ),
   correlation_as_sums = list(
     on = "scatter", level = "warning", class = "gwish_scale",
-    find = function(x) if (!x$rules$standardize && x$correlation && x$rules$scale != "auto") list(),
+    find = function(x) {
+      units_matter <- x$rules$scale != "auto" || isTRUE(x$rules$density)
+      if (!x$rules$standardize && x$correlation && units_matter) list()
+    },
     words = "`S` looks like a correlation matrix, but is taken as sums of squares and products.",
     cure = c("For standardised data, pass `(n - 1) * S`.", PEARSON, RAW_TABLE)
   ),
@@ -347,7 +352,7 @@ CHECKS <- list( # nolint: cyclocomp_linter.
     cure = "Use `model = \"copula\"`, or rely on `permutations`."
   ),
   empty_rows = list(
-    on = "rows", level = "remark", find = function(x) if (any(x$empty)) list(rows = sum(x$empty)),
+    on = "rows", level = "remark", find = function(x) find_empty_rows(x),
     words = "No value at all was given in {rows}.",
     terms = function(f) list(rows = count_of(f$rows, "row"))
   )
