@@ -31,7 +31,8 @@ as_precisions <- function(K, p, names) {
     return(list(precision_entries(K, p, names, "K")))
   }
   if (is_graph_list(K)) {
-    return(map_steps(length(K), function(i) precision_entries(K[[i]], p, names, list_label(K, i, "K"))))
+    read <- function(i) precision_entries(K[[i]], p, names, list_label(K, i, "K"))
+    return(map_steps(length(K), read))
   }
   precision_array(K, p, names)
 }

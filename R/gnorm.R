@@ -9,8 +9,8 @@ ITERATIONS_IN_CAP <- 1e4
 #' It differs from BDgraph 2.72 in these ways:
 #'
 #' * `iter` is not a number of draws. It sets the accuracy, `0.5 / sqrt(iter)`, which is about what
-#'   BDgraph reaches with that many on a small graph. It is 0.05 by default, and holds on hard graphs
-#'   too. Graphs with a closed form are exact whatever it is.
+#'   BDgraph reaches with that many on a small graph. It is 0.05 by default, and holds on hard
+#'   graphs too. Graphs with a closed form are exact whatever it is.
 #' * Unless `seed` is `NULL`, calls repeat exactly, and R's random numbers are left alone.
 #' * `b` may be any number above 0. BDgraph needs at least 3, and its sampler drops the fraction.
 #' * A matrix with only its lower triangle filled is read as that graph, where BDgraph sees no

@@ -42,9 +42,10 @@ check_scale <- function(scale, arg) {
 
 # An inverse is written out.
 read_scale <- function(D, arg = "D") {
-  if (is.object(D) && is_inverse(D)) {
-    return(invert_scale(read_inverted(D, arg), arg))
-  }
+  if (is_inverse(D)) invert_scale(read_inverted(D, arg), arg) else read_matrix(D, arg)
+}
+
+read_matrix <- function(D, arg) {
   sparse <- is_sparse(D)
   if (sparse) {
     D <- as_general_sparse(D, arg)

@@ -30,10 +30,10 @@ SMALL_INVERSE <- 50L
 #' gwish_const(W, D = solve(Q))
 #' @export
 gwish_inverse <- function(Q) {
-  if (missing(Q) || is_inverse(Q)) {
-    abort("`Q` must be a symmetric, positive definite matrix.")
+  if (missing(Q)) {
+    abort("`Q` is missing. It must be a symmetric, positive definite matrix.")
   }
-  check_scale(read_scale(Q, "Q"), "Q")
+  check_scale(read_matrix(Q, "Q"), "Q")
   structure(list(Q = Q, format = 1L), class = "gwish_inverse")
 }
 
@@ -65,7 +65,7 @@ read_inverted <- function(D, arg) {
   if (!is.list(D) || !identical(D$format, 1L)) {
     abort("`%s` is damaged, or from a later version of gwishart.", arg)
   }
-  read_scale(D$Q, arg)
+  read_matrix(D$Q, arg)
 }
 
 # The inverse of the scale `q`, on the edges of some `graphs`; or, without them, written out.

@@ -113,8 +113,8 @@ ratio_sides <- function(g1, g2, scales, two_priors) {
   read_sides(g1, g2, vertices)
 }
 
-# The distinct `graphs` and `scales` of some ratios, and the `graph` and the `scale` of each of their
-# terms. The `centre` is the graph that is in all of several ratios, if there is one.
+# The distinct `graphs` and `scales` of some ratios, and the `graph` and the `scale` of each of
+# their terms. The `centre` is the graph that is in all of several ratios, if there is one.
 ratio_terms <- function(given, count, label) {
   count <- min(count, count_recycled(given[setdiff(names(given), c("delta", "delta2"))]))
   if (count == 0L) {

@@ -22,9 +22,9 @@ MAX_DRAWN_ENTRIES <- 2.5e8
 #' `rgwish()` takes two numbers from R's random stream, and so follows [set.seed()]. The draws do
 #' not depend on `threads`. The result may hold up to 250 million numbers.
 #'
-#' Draws have the right law at any `b`, up to rounding. But for `b` below about 0.5 that law has many
-#' matrices whose smallest eigenvalue is below rounding. An exact draw may then be singular at double
-#' precision. The Gibbs sampler keeps that eigenvalue at about 1e-13 of the diagonal.
+#' Draws have the right law at any `b`, up to rounding. But for `b` below about 0.5 that law has
+#' many matrices whose smallest eigenvalue is below rounding. An exact draw may then be singular at
+#' double precision. The Gibbs sampler keeps that eigenvalue at about 1e-13 of the diagonal.
 #'
 #' @param n The number of draws.
 #' @param adj An adjacency matrix, or any other form of graph in [gwish_inputs]. If both triangles

@@ -51,8 +51,10 @@ prepare_state <- function(state, before, arg = "state$graph") {
   c(given, native(rs_prepare(graph, before$route, as_scale(given$D, graph, arg)), graph$names, arg))
 }
 
-sparse_step <- function(state, S, n, delta, D, sweeps) {
-  variables <- sparse_variables(state)
+sparse_step <- function(state, variables, S, n, delta, D, sweeps) {
+  if (!is.null(state[["edge_prior"]])) {
+    return(dense_step(as_dense_state(state), variables, S, n, delta, D, sweeps))
+  }
   class <- oldClass(state)
   state <- unclass(state)
   state$delta <- as_delta(if (is.null(delta)) state[["delta"]] else delta, single = TRUE)

@@ -26,9 +26,9 @@ STATE_FORMAT <- 2L
 #' about 1; for others, put their rough variances on the diagonal of `D`.
 #'
 #' A step takes two numbers from R's random stream, and so follows [set.seed()]. It runs on one
-#' thread. If the graph moves, it takes up to 3,000 variables, and a time that grows with the cube of
-#' their number. If `delta + n` is then below about 1, \eqn{K} is often singular at double precision,
-#' and its smallest eigenvalues come out too large.
+#' thread. If the graph moves, it takes up to 3,000 variables, and a time that grows with the cube
+#' of their number. If `delta + n` is then below about 1, \eqn{K} is often singular at double
+#' precision, and its smallest eigenvalues come out too large.
 #'
 #' @section A fixed graph:
 #' With `edge_prior = NULL`, only the entries of `D` and `S` on the diagonal and the edges count. So
@@ -36,8 +36,8 @@ STATE_FORMAT <- 2L
 #'
 #' On more than 500 vertices the state is then sparse: `graph` and `precision` are symmetric
 #' matrices of the Matrix package, and nothing dense is made. A sweep takes about as long as ten
-#' sparse Cholesky factors of \eqn{K}. The state keeps the plan of a sweep and the checked entries of
-#' `D`, and makes them again only when the graph or `D` changes.
+#' sparse Cholesky factors of \eqn{K}. The state keeps the plan of a sweep and the checked entries
+#' of `D`, and makes them again only when the graph or `D` changes.
 #'
 #' @section The stand-in and its audit:
 #' Moving an edge needs a ratio of the prior's normalizing constants. On up to six variables the
@@ -118,17 +118,16 @@ gwish_state <- function(g, delta = 3, D = NULL, edge_prior = 0.2, sparse = NULL)
 #' @export
 gwish_step <- function(state, S, n, delta = NULL, D = NULL, sweeps = 1) {
   is_sparse <- !missing(state) && is_sparse_state(state)
-  if (is_sparse && !is.null(.subset2(state, "edge_prior"))) {
-    return(gwish_step(as_dense_state(state), S, n, delta, D, sweeps))
-  }
-  variables <- if (!is_sparse) state_variables(state)
+  variables <- if (is_sparse) sparse_variables(state) else state_variables(state)
   if (missing(S) || missing(n)) {
     abort("A step needs `S`, the sums of products of the rows, and `n`, their number.")
   }
   check_step_counts(n, sweeps)
-  if (is_sparse) {
-    return(sparse_step(state, S, n, delta, D, sweeps))
-  }
+  step <- if (is_sparse) sparse_step else dense_step
+  step(state, variables, S, n, delta, D, sweeps)
+}
+
+dense_step <- function(state, variables, S, n, delta, D, sweeps) {
   prior <- state_prior(
     if (is.null(delta)) .subset2(state, "delta") else delta,
     if (is.null(D)) .subset2(state, "D") else D,

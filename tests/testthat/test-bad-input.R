@@ -38,7 +38,8 @@ bad_scales <- function() {
     lapply(list(NA, NaN, Inf, 1e3, -1e300), function(x) replace(D, c(2, 5), x)),
     list(
       1, 1:4, diag(3), diag(5), D[, -1], D[0, 0], -D, 0 * D, D * 1i, D > 0, chol(D),
-      matrix(1, 4, 4), replace(D, 3, NA), matrix(NA_integer_, 4, 4), list(list(D)), stats::as.dist(D),
+      matrix(1, 4, 4), replace(D, 3, NA), matrix(NA_integer_, 4, 4), list(list(D)),
+      stats::as.dist(D),
       named(letters[2:5]), named(c("a", "a", "b", "c")), named(c("a", "b", "c", NA))
     )
   )

@@ -8,7 +8,8 @@ neighbours_of <- function(adj) {
 }
 
 test_that("graphs, scales and degrees of freedom are recycled, and name the values", {
-  scales <- list(flat = NULL, cars = cars_scale(6), car = gwish_inverse(car_precision(ring(6), 0.5)))
+  car <- gwish_inverse(car_precision(ring(6), 0.5))
+  scales <- list(flat = NULL, cars = cars_scale(6), car = car)
   graphs <- list(house(), ring(6), diag(6))
   one <- function(g, delta, D) gwish_const(g, delta, D)
   expect_identical(gwish_const(house(), 4, scales), vapply(scales, one, 0, g = house(), delta = 4))
@@ -29,7 +30,7 @@ test_that("graphs, scales and degrees of freedom are recycled, and name the valu
 test_that("errors name the element at fault", {
   expect_refusal(gwish_const(ring(4), 1:3, list(NULL, NULL)), "one for each of the 2 in `D`, not 3")
   expect_refusal(gwish_const(ring(4), D = list(NULL, diag(3))), "`D[[2]]` is 3 x 3")
-  expect_refusal(gwish_const(ring(2), D = list(NULL, b = matrix(1:4, 2))), "`D[[\"b\"]]` must be sym")
+  expect_refusal(gwish_const(ring(2), D = list(NULL, b = matrix(1:4, 2))), "`D[[\"b\"]]` must be")
   expect_refusal(gwish_const(ring(4), D = list(NULL, matrix(1, 4, 4))), "For `D[[2]]`")
   expect_refusal(gwish_ratio(list(ring(4), ring(5)), ring(4)), "For `g1[[2]]`: `g1` has 5 vertices")
   expect_refusal(gwish_ratio(ring(4), list(ring(4), "a")), "`g2[[2]]`")
