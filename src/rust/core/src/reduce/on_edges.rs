@@ -10,7 +10,7 @@ use crate::graph::{decompose, Cover};
 use crate::model::Elsewhere;
 use crate::numeric::sparse::Chordal;
 use crate::{Error, Executor, Graph, Interrupted, Reason, Scale};
-use nalgebra::DVector;
+use nalgebra::{DVector, Matrix2};
 use std::collections::VecDeque;
 
 /// Above this many vertices, a completion by equal correlations is tried first.
@@ -19,6 +19,8 @@ const LARGE: usize = 500;
 const NEAR: f64 = 0.25;
 /// It is the limited-memory BFGS method, and remembers so many steps.
 const MEMORY: usize = 30;
+/// It has two guesses at the inverse Hessian, which take turns of this many steps.
+const TURN: usize = 150;
 /// It gives up after so many multiplications or steps, or when no step as long as this descends.
 const MOST_WORK: f64 = 6e10;
 const MOST_STEPS: usize = 20_000;
@@ -187,6 +189,22 @@ impl<'a> Dual<'a> {
         product
     }
 
+    /// The sum over the edges e of Σ_e⁻¹ X_e Σ_e⁻¹, for their 2 × 2 blocks. Where the ends of each edge
+    /// are nearly collinear, this map is far nearer to the inverse of the Hessian.
+    fn edgewise(&self, point: &Point, x: &DVector<f64>) -> DVector<f64> {
+        let (sigma, mut product) = (&point.sigma, DVector::zeros(x.len()));
+        for (e, &(u, v)) in self.places.iter().enumerate().filter(|(_, (u, v))| u != v) {
+            let (a, b, across) = (u.min(v), u.max(v), sigma.entry(u, v));
+            let adjugate = Matrix2::new(sigma.diagonal[b], -across, -across, sigma.diagonal[a]);
+            let inverse = adjugate / adjugate.determinant();
+            let block =
+                inverse * Matrix2::new(x[self.starts[a]], x[e], x[e], x[self.starts[b]]) * inverse;
+            product[e] = block.m12;
+            product[self.starts[u]] += if u == a { block.m11 } else { block.m22 };
+        }
+        product
+    }
+
     /// The multiplications in one step.
     fn step_work(&self) -> f64 {
         let widths = self
@@ -209,7 +227,8 @@ impl<'a> Dual<'a> {
         }
         let mut next = self.at(identity, f64::INFINITY, executor)?;
         let mut history: VecDeque<[DVector<f64>; 2]> = VecDeque::new();
-        for _ in 0..MOST_STEPS.min((MOST_WORK / self.step_work()) as usize) {
+        let (mut by_edges, mut stalls) = (false, 0);
+        for step in 1..MOST_STEPS.min((MOST_WORK / self.step_work()) as usize) {
             let Some(point) = next.take() else {
                 return Ok(None);
             };
@@ -221,18 +240,21 @@ impl<'a> Dual<'a> {
             if gradient.dot(&self.sandwich(k, gradient)) < NEAR {
                 return Ok(Some(point.sigma));
             }
-            let direction = self.direction(&point, &history);
+            let direction = self.direction(&point, &history, by_edges);
+            by_edges ^= step % TURN == 0;
             let (slope, mut length) = (direction.dot(gradient), 1.0);
             while next.is_none() && length > SHORTEST && slope > 0.0 {
                 let enough = point.value - 1e-4 * length * slope;
                 next = self.at(k - &direction * length, enough, executor)?;
                 length *= 0.5;
             }
-            match &next {
-                Some(next) => history.push_front([&next.k - k, &next.gradient - gradient]),
-                // Rounding may have spoilt what was remembered.
-                None if !history.is_empty() => (history, next) = (VecDeque::new(), Some(point)),
-                None => {}
+            if let Some(next) = &next {
+                history.push_front([&next.k - k, &next.gradient - gradient]);
+                stalls = 0;
+            } else if stalls < 2 {
+                // Rounding may have spoilt what was remembered, so each guess gets a fresh try.
+                (history, next) = (VecDeque::new(), Some(point));
+                (by_edges, stalls) = (!by_edges, stalls + 1);
             }
             history.retain(|[step, change]| step.dot(change) > 0.0);
             history.truncate(MEMORY);
@@ -245,16 +267,25 @@ impl<'a> Dual<'a> {
 
     /// An estimate of the inverse Hessian times the gradient, from the latest steps and the changes
     /// of the gradient in them (Nocedal's two loops).
-    fn direction(&self, point: &Point, history: &VecDeque<[DVector<f64>; 2]>) -> DVector<f64> {
+    fn direction(
+        &self,
+        point: &Point,
+        history: &VecDeque<[DVector<f64>; 2]>,
+        by_edges: bool,
+    ) -> DVector<f64> {
+        let guess = |x: &DVector<f64>| match by_edges {
+            true => self.edgewise(point, x),
+            false => self.sandwich(&point.k, x),
+        };
         let (mut rest, mut shares) = (point.gradient.clone(), Vec::new());
         for [step, change] in history {
             let share = step.dot(&rest) / step.dot(change);
             rest.axpy(-share, change, 1.0);
             shares.push(share);
         }
-        let mut direction = self.sandwich(&point.k, &rest);
+        let mut direction = guess(&rest);
         if let Some([step, change]) = history.front() {
-            direction *= step.dot(change) / change.dot(&self.sandwich(&point.k, change));
+            direction *= step.dot(change) / change.dot(&guess(change));
         }
         for ([step, change], share) in history.iter().zip(shares).rev() {
             let excess = change.dot(&direction) / step.dot(change);
