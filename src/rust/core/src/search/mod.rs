@@ -6,7 +6,6 @@
 //! chain's position, so it is the same on any thread or machine.
 
 mod collect;
-mod decisive;
 mod difference;
 mod group_walker;
 mod memory;
@@ -35,8 +34,7 @@ pub use collect::Kept;
 pub use difference::{differences, LogEstimate};
 pub use memory::{check_memory, Placement};
 pub use model::{
-    ask_for, Alignment, Comparison, Data, Design, DifferencePrior, Direction, Prior, Problem,
-    Reading, Table, Unexplored,
+    ask_for, Comparison, Data, Design, DifferencePrior, Prior, Problem, Reading, Table, Unexplored,
 };
 pub use predict::{expected_scores, fill_gaps};
 pub use regressions::{fit_rows, residual_shares, RowFit, WeightedRows};
