@@ -22,5 +22,7 @@ pub const LATENT_VALUES: usize = 250_000_000;
 pub const PATH_PAIRS: usize = 25_000;
 /// Most rows in one table of quadrature, which then takes about 3 GB while it is made.
 pub const QUADRATURE_ROWS: f64 = 1e8;
+/// Most work in the shortest run of a cluster expansion, at an `effort` of up to 1: about five minutes.
+pub const CLUSTER_WORK: f64 = 3e11;
 /// Without a `tol`, a larger error than this is a fault of the result.
 pub const NOTABLE_ERROR: f64 = 0.05;

@@ -13,9 +13,7 @@ mod simple;
 mod walk;
 
 pub use cover::{Clique, Cover};
-#[cfg(test)]
-pub use fill_width::fill_widths;
-pub use fill_width::narrow_cover;
+pub use fill_width::{fill_widths, narrow_cover};
 pub use flip::FlipGraph;
 pub use frontier_order::Rule;
 pub use greedy::greedy_cover;
