@@ -28,11 +28,14 @@
 #' or infinite value is an error that names it. [gwish_search()] takes missing values, and ordinal
 #' and binary columns. [gwish_inputs] says how tables from files are read.
 #'
-#' The prior depends on the units of the data, and so does the answer: `D = NULL` suits variables
-#' whose variances are near 1. With `D = NULL`, a warning of class `gwish_scale` says that a
-#' variance is outside 1/20 to 20, or their geometric mean outside 1/8 to 8. Pass
-#' `standardize = TRUE`, or a `D` on the scale of the data. Any `D`, the identity too, is taken as
-#' meant.
+#' With `D = "auto"` the prior takes its scale from the data, so their units change no Bayes factor
+#' or posterior probability. Any other `D` is taken as meant: `NULL`, the identity, suits variables
+#' whose variances are near 1, or `standardize = TRUE`.
+#'
+#' An evidence is the Gaussian density of the rows as they are. [gwish_bf()] and [gwish_posterior()]
+#' first allow for skewed columns, wild rows and rows that are not independent, as a search does:
+#' see [gwish_defaults]. With `model = "gaussian"` they do not, and a log Bayes factor is then
+#' always the difference of two log evidences.
 #'
 #' If the columns have names, each graph and `D` that has names is matched to them, and must have
 #' the same ones. A graph or `D` without names is taken in the order of the columns.
@@ -41,12 +44,15 @@
 #'
 #' @inheritSection gwish_const Many graphs
 #' @param g A graph, in any of the forms in [gwish_inputs], or a plain list of graphs.
-#' @param g1,g2 Two graphs on the same variables.
+#' @param g1,g2 Two graphs on the same variables, or plain lists of them. For a list of the graphs
+#'   that are one edge away from the other, the prior's ratios are found together: see
+#'   [gwish_ratio()].
 #' @param data A numeric matrix, data frame or time series with a row for each observation, or a
 #'   `sim` of BDgraph or huge. Leave it out if `S` is given.
 #' @param delta The degrees of freedom of the prior, BDgraph's `df.prior`: any number above 0. May
 #'   be a vector; with a list of graphs, one value or one for each graph.
-#' @param D The scale matrix of the prior. `NULL` is the identity.
+#' @param D The scale matrix of the prior. `"auto"` is a diagonal one that suits the data (see
+#'   [gwish_defaults]), and `NULL` is the identity.
 #' @param ... Any of `tol`, `method`, `effort`, `seed` and `threads`, as in [gwish_const()]; `tol`
 #'   applies to each whole result. For `gwish_bf()`, also `delta`, `D`, `mean`, `S` and `n`.
 #' @param mean Whether the mean of the rows is `"unknown"` or `"zero"`. See below.
@@ -56,9 +62,14 @@
 #'   For weighted rows `n` may be fractional, and for none it is 0. With an unknown mean it is 0 or
 #'   at least 1. See [gwish_data].
 #' @param log Whether to return the logarithm.
-#' @param standardize Whether to divide each column by its standard deviation, so that units do not
-#'   matter. The result is that of `scale(data)`; with `mean = "zero"`, nothing is centred, and it
-#'   is that of `scale(data, center = FALSE)`. `D` then refers to the standardised columns.
+#' @param standardize Whether to divide each column by its standard deviation. The result is that of
+#'   `scale(data)`; with `mean = "zero"`, nothing is centred, and it is that of
+#'   `scale(data, center = FALSE)`. `D` then refers to the standardised columns.
+#' @param model `"auto"` [treats the rows][gwish_defaults] as they call for, and `"gaussian"` takes
+#'   them as they are.
+#' @param id The independent units, such as persons, if each has several rows: the name of a column
+#'   of `data`, which then leaves the network, or a value for each row. Left out, it is the first
+#'   factor among the `covariates` that has ten levels or more. See [gwish_defaults].
 #' @param details Whether to return the error too.
 #' @param covariates What to adjust for: a one-sided formula on columns of `data`, which then leave
 #'   the network; or a table with the same rows. See [gwish_covariates].
@@ -80,11 +91,12 @@
 #' # How far the Bayes factor depends on the prior
 #' gwish_bf(cycle, complete, x, delta = c(1, 3, 10))
 #' @export
-gwish_evidence <- function(g, data, delta = 3, D = NULL, ..., mean = c("unknown", "zero"),
+gwish_evidence <- function(g, data, delta = 3, D = "auto", ..., mean = c("unknown", "zero"),
                            S = NULL, n = NULL, log = TRUE, standardize = FALSE, details = FALSE,
                            covariates = NULL, weights = NULL) {
   check_flag(log, "log")
   check_flag(details, "details")
+  check_no_treatment(...names())
   model <- as_model(
     data, delta, D, ...,
     mean = mean, S = S, n = n, standardize = standardize, covariates = covariates, weights = weights
@@ -106,21 +118,49 @@ gwish_evidence <- function(g, data, delta = 3, D = NULL, ..., mean = c("unknown"
 #' @rdname gwish_evidence
 #' @export
 gwish_bf <- function(g1, g2, data, ..., log = TRUE, standardize = FALSE, details = FALSE,
-                     covariates = NULL, weights = NULL) {
+                     covariates = NULL, weights = NULL, model = c("auto", "gaussian"), id = NULL) {
   check_flag(log, "log")
   check_flag(details, "details")
   model <- as_model(
     data, ...,
-    standardize = standardize, covariates = covariates, weights = weights
+    standardize = standardize, covariates = covariates, weights = weights, id = id,
+    likelihood = as_exact_model(model)
   )
-  model <- match_model(model, read_pair(g1, g2, model$names), pair_label)
+  sides <- read_sides(g1, g2, model$names)
+  given <- c(sides, list(delta = model$delta))
+  count <- count_recycled(given)
+  sizes <- lengths(sides)
+  model <- match_model(model, unname(c(sides$g1, sides$g2)), function(k) {
+    if (k <= sizes[1L]) element_label(given, "g1", k) else element_label(given, "g2", k - sizes[1L])
+  })
+  graph <- rbind(rep_len(seq_len(sizes[1L]), count), sizes[1L] + rep_len(seq_len(sizes[2L]), count))
+  if (count > 1L && sum(sizes == 1L) == 1L) {
+    centre <- model$graphs[[graph[sizes == 1L, 1L]]]
+    model$options <- around_centre(model$options, centre, model$graphs, model$delta)
+  }
   results <- evaluate_updates(
     model,
-    sum = rep(seq_along(model$delta), each = 2L), sign = c(1, -1), graph = 1:2,
-    delta = rep(model$delta, each = 2L), label = delta_label(model$delta)
+    sum = rep(seq_len(count), each = 2L), sign = c(1, -1), graph = graph,
+    delta = rep(rep_len(model$delta, count), each = 2L), label = value_label(given),
+    spread = count > 1L
   )
-  quantity <- "Bayes factor of `g1` against `g2`"
-  as_estimate(results, quantity, model$delta, log, details, model$options$tol)
+  as_estimate(
+    results, "Bayes factor of `g1` against `g2`", model$delta, log, details, model$options$tol,
+    recycled_names(given, count)
+  )
+}
+
+check_no_treatment <- function(names) {
+  given <- intersect(c("model", "id"), names)
+  if (length(given) > 0L) {
+    abort(
+      paste(
+        "`%s` does not apply: an evidence is the Gaussian density of independent rows. To compare",
+        "graphs on other rows, use `gwish_bf()` or `gwish_posterior()`."
+      ),
+      given[1L]
+    )
+  }
 }
 
 # The results of `evaluate_sums()` for `count` evidences; graphs and `delta` are recycled.
@@ -142,12 +182,14 @@ log_evidences <- function(model, count, label, check = TRUE) {
 
 # As `evaluate_sums()`, with log C(delta + df, D + S) - log C(delta, D) for each term.
 evaluate_updates <- function(model, sum, sign, graph, delta, ...) {
-  posterior <- list(p = model$p, values = add_scale(model$S, model$prior))
+  updated <- function(prior) list(prior, list(p = model$p, values = add_scale(model$S, prior)))
+  scales <- do.call(c, lapply(model$priors, updated))
+  prior <- if (length(model$priors) == 1L) 1L else match(delta, unique(model$delta))
   withCallingHandlers(
     evaluate_sums(
-      model$graphs, list(model$prior, posterior), model$options, rbind(delta, delta + model$df),
+      model$graphs, scales, model$options, rbind(delta, delta + model$df),
       sum = rep(sum, each = 2L), sign = rbind(-sign, sign), graph = rep(graph, each = 2L),
-      scale = 1:2, graph_label = model$label, ...
+      scale = rbind(2L * prior - 1L, 2L * prior), graph_label = model$label, ...
     ),
     gwish_indefinite = function(error) blame_data(error, model)
   )
@@ -156,7 +198,7 @@ evaluate_updates <- function(model, sum, sign, graph, delta, ...) {
 # Where D is positive definite and D + S is not, D has been lost in the rounding of a singular S.
 blame_data <- function(error, model) {
   vertices <- error$vertices
-  D <- dense_scale(model$prior)[vertices, vertices, drop = FALSE]
+  D <- dense_scale(model$priors[[1L]])[vertices, vertices, drop = FALSE]
   if (has_cholesky(stats::cov2cor(D) - diag(1e-12, nrow(D)))) {
     abort(
       paste(

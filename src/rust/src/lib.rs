@@ -17,11 +17,13 @@ mod formula;
 mod moments;
 mod plain;
 mod predict;
+mod regressions;
 mod rows;
 mod search;
 mod search_data;
 mod search_result;
 mod session;
+mod sparse_step;
 mod step;
 mod sums;
 
@@ -37,9 +39,11 @@ extendr_module! {
     use moments;
     use plain;
     use predict;
+    use regressions;
     use search;
     use search_data;
     use session;
+    use sparse_step;
     use step;
     use sums;
 }

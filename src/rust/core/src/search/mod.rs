@@ -15,6 +15,7 @@ mod moves;
 mod pairs;
 mod predict;
 mod prior_ratio;
+mod regressions;
 mod round;
 mod run;
 mod saved;
@@ -38,9 +39,10 @@ pub use model::{
     Table, Unexplored,
 };
 pub use predict::{expected_scores, fill_gaps};
+pub use regressions::{fit_rows, residual_shares, RowFit, WeightedRows};
 pub use round::Round;
 pub use run::Run;
 pub use saved::{from_bytes, to_bytes};
 pub use settings::Settings;
-pub use step::{Doubt, Memory, RatioSource, State, Step, StepPrior, StepReport};
+pub use step::{Doubt, FixedGraph, Memory, RatioSource, State, Step, StepPrior, StepReport};
 pub use summary::{GroupSummary, PairSummary};
