@@ -17,8 +17,10 @@
 #   make install-time   cold installs of this tree and of the git revision BASE, by default 0.2.0
 #   make bench     time and error beside BDgraph::gnorm
 #   make honesty   how often estimates miss by more than their errors say. SEEDS=40
-#                  It runs these two first, for hard searches against independent truths:
+#                  It runs these three first. Two hold hard searches to independent truths:
 #   make honesty-search, make honesty-gaps   complete data, COUNT=400; and heavy gaps, SEEDS=20
+#   make honesty-clusters   the cluster expansion on varied sparse graphs, COUNT=200
+#   make lattices  lattices of up to a million vertices and a map: values, errors, time and memory
 #   make posterior all graphs on six variables, beside BDgraph::gnorm
 #   make loops     gnorm and single draws on random graphs, beside BDgraph; lists of neighbours,
 #                  densities, and steps on a fixed graph. SEEDS=1 picks the graphs.
@@ -53,8 +55,8 @@ export LC_ALL := C.UTF-8
 endif
 
 .NOTPARALLEL:
-BENCHMARKS := alarms bench compare covariates honesty honesty-gaps honesty-search large latent loops \
-	loops-steps moments paper posterior scaling search steps empirical-bayes
+BENCHMARKS := alarms bench compare covariates honesty honesty-clusters honesty-gaps honesty-search \
+	large latent lattices loops loops-steps moments paper posterior scaling search steps empirical-bayes
 .PHONY: demo test test-current test-arm lint-workflow release install document test-r lint-r lint-rust \
 	test-rust generated check install-time bench-install setup-test clean $(BENCHMARKS)
 
@@ -127,7 +129,7 @@ bench-install:
 $(BENCHMARKS): bench-install
 	$(call with_library,$(BENCH_LIB)) Rscript bench/$@.R
 
-honesty: honesty-search honesty-gaps
+honesty: honesty-search honesty-gaps honesty-clusters
 loops: loops-steps
 steps: empirical-bayes
 

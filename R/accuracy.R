@@ -2,16 +2,17 @@
 #'
 #' @description
 #' A graph is split at its clique separators into prime pieces. By default a piece is computed
-#' deterministically to 1e-9 where that is cheap, and is otherwise sampled, to a total standard
-#' error of 0.001, within a cap on the work of about a second. Where that would leave an error
-#' above 0.03, the cap rises with the size of the piece: to about 5 seconds of one core for 1,000
-#' edges, and at most 40. [gwish_details()] shows how each piece was computed and how well.
+#' deterministically to 1e-9 where that is cheap, and is otherwise sampled or expanded in clusters,
+#' to a total error of 0.001, within a cap on the work of about a second. Where that would leave an
+#' error above 0.03, the cap rises with the size of the piece: to about 5 seconds of one core for
+#' 1,000 edges, and at most 40. [gwish_details()] shows how each piece was computed and how well.
 #'
 #' @section What the error means:
 #' Errors are absolute errors of the logarithm, so 0.001 is 0.1% of the constant itself. The error
-#' is an upper estimate for a deterministic piece, one standard error for a sampled piece, and `NA`
-#' for the Laplace approximation. The total adds the deterministic errors to the standard error of
-#' the sum of the sampled pieces.
+#' is an upper estimate for an exact piece, one standard error for a sampled piece, and `NA` for the
+#' Laplace approximation. For a cluster expansion it is an estimate of what the expansion leaves
+#' out: the true error is as a rule smaller, and very seldom three times as large. The total adds
+#' the deterministic errors to the standard error of the sum of the sampled pieces.
 #'
 #' @section The accuracy warning:
 #' A warning of class `gwish_accuracy` says that
@@ -38,6 +39,7 @@
 #' | `method` | how it works | suits |
 #' |---|---|---|
 #' | `"quadrature"` | Fourier integral over the fill edges | cycles, wheels, strips, small graphs |
+#' | `"clusters"` | exact constants of small regions, added up | lattices and maps of any size |
 #' | `"cholesky"` | importance sampling of the Cholesky factor | posteriors, dense graphs |
 #' | `"growth"` | particles, adding one vertex at a time | sparse graphs with a diagonal `D` |
 #' | `"path"` | Gibbs samplers, along a path from `delta = Inf` | pieces of 500 edges or more |
@@ -48,6 +50,12 @@
 #' For two graphs that differ in up to 16 edges, [gwish_ratio()] and [gwish_bf()] can also flip
 #' those edges in a Gibbs sampler, and so need neither constant. `"auto"` does that where it is more
 #' accurate. Between two priors, [gwish_ratio()] likewise integrates the slope of the log constant.
+#'
+#' `"clusters"` needs a sparse graph, and reads `D` only on the diagonal and the edges. Regions of
+#' one shape with the same correlations are integrated once, so a regular lattice costs little more
+#' than a small one, however its vertices are numbered. It does not use `seed`, and it also gives
+#' ratios and moments. It refuses where its terms do not fall off: on graphs with many short cycles,
+#' or at a small `delta` or with correlations near 1.
 #'
 #' With a `tol` below 1e-4, which sampling seldom reaches, quadrature may take twice the cap.
 #'
@@ -93,7 +101,7 @@ check_accuracy <- function(results, options, label = NULL) {
     sprintf(" In all, %d of the %d values fall short.", length(poor), length(results$error))
   }
   message <- accuracy_message(
-    results$error[worst], results$exact[worst], results$doubt[worst], options, which_one
+    lapply(results[c("error", "exact", "sampled", "doubt")], `[`, worst), options, which_one
   )
   if (identical(sys.function(user_frame()), gnorm)) {
     message <- paste(message, "For `effort` and `method`, call `gwish_const()`.")
@@ -104,7 +112,9 @@ check_accuracy <- function(results, options, label = NULL) {
   )
 }
 
-accuracy_message <- function(error, exact, doubt, options, which_one) {
+accuracy_message <- function(result, options, which_one) {
+  error <- result$error
+  doubt <- result$doubt
   if (!is.na(doubt)) {
     return(sprintf(
       "The error estimate%s, %s, may be too small%s. Raise `effort`, or try another `method`.",
@@ -120,8 +130,10 @@ accuracy_message <- function(error, exact, doubt, options, which_one) {
   target <- if (is.null(options$tol)) NOTABLE_ERROR else options$tol
   # A standard error falls with the square root of the work.
   effort <- signif(1.5 * options$effort * (error / target)^2, 1)
-  advice <- if (exact) {
+  advice <- if (result$exact) {
     "Rounding, memory or the cap on the work limits it: loosen `tol`, or raise `effort`."
+  } else if (!result$sampled) {
+    "It comes from a cluster expansion, which more `effort` improves only slowly: loosen `tol`."
   } else if (effort <= 1e4) {
     sprintf("Raise `effort` to about %g, or loosen `tol`.", effort)
   } else {

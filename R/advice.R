@@ -13,7 +13,7 @@ clock <- function() {
 
 # Counts the `results` of a call that took `seconds`, and had no `tol`.
 count_sampling <- function(results, seconds) {
-  sampled <- sum(!results$exact & !is.na(results$error))
+  sampled <- sum(results$sampled)
   if (sampled > 0L) {
     advice$spent <- advice$spent + c(sampled, seconds)
     if (all(advice$spent >= ADVICE_AFTER)) {

@@ -46,8 +46,8 @@
 #' @param tol The absolute error wanted in the logarithm. `NULL` is
 #'   `getOption("gwishart.tol")`; if that is not set, it asks for 1e-9 where a deterministic method
 #'   is cheap, and a standard error of 0.001 otherwise. A loose `tol`, such as 0.05, is far quicker.
-#' @param method `"auto"`, `"exact"`, or one of `"quadrature"`, `"cholesky"`, `"growth"`, `"path"`,
-#'   `"laplace"`, `"series"` and `"clique_removal"`. See [gwish_accuracy].
+#' @param method `"auto"`, `"exact"`, or one of `"quadrature"`, `"clusters"`, `"cholesky"`,
+#'   `"growth"`, `"path"`, `"laplace"`, `"series"` and `"clique_removal"`. See [gwish_accuracy].
 #' @param effort Multiplies the cap on the work, which is about a second for each value, and more
 #'   for a large and hard piece: see [gwish_accuracy].
 #' @param seed A whole number that seeds the samplers; R's own random numbers are then left alone.

@@ -46,9 +46,10 @@ print_pieces <- function(pieces, n) {
 NEGLIGIBLE_ERROR <- 1e-6
 
 # What `verdict()` needs, for a table of values.
-worst_case <- function(table, tol) {
+worst_case <- function(table, tol, sampled = NULL) {
   list(
-    reliable = all(table$reliable), error = max(0, table$error), exact = all(table$exact), tol = tol
+    reliable = all(table$reliable), error = max(0, table$error), exact = all(table$exact),
+    sampled = sampled, tol = tol
   )
 }
 
@@ -63,6 +64,8 @@ verdict <- function(x) {
     "Exact: nothing was sampled or approximated."
   } else if (x$exact) {
     "Deterministic: nothing was sampled, and the error is an upper estimate."
+  } else if (isFALSE(x$sampled)) {
+    "Deterministic: the error is an estimate of what a cluster expansion leaves out."
   } else {
     "Sampled: the error is one standard error, and the diagnostics are good."
   }

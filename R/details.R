@@ -13,7 +13,8 @@
 #'
 #' * `log_const`: the logarithm of the constant.
 #' * `error`: its absolute error, as [gwish_accuracy] defines it.
-#' * `exact`: `TRUE` if nothing was sampled, and the Laplace approximation was not used.
+#' * `exact`: `TRUE` if nothing was sampled, expanded in clusters or left to Laplace's method.
+#' * `sampled`: `TRUE` if any piece was sampled.
 #' * `reliable`: `FALSE` if a diagnostic distrusts `error`.
 #' * `pieces`: a data frame with a row for each prime piece and each separator, described below.
 #'   `as.data.frame()` returns it.
@@ -35,8 +36,8 @@
 #' * `draws`, `ess`, `pareto_k`: for a sampler, its draws, their effective number, and the shape of
 #'   the tail of their weights.
 #' * `nodes`, `fill_width`: for quadrature, the most nodes on one fill edge, and the most fill edges
-#'   integrated together. For a series, `nodes` counts its terms, and for a path, its values of
-#'   `delta`.
+#'   integrated together. For a series, `nodes` counts its terms; for a path, its values of
+#'   `delta`; and for clusters, the distinct regions that were integrated.
 #'
 #' @examples
 #' # A 5-cycle with a triangle on one side
@@ -62,6 +63,7 @@ gwish_details <- function(g, delta = 3, D = NULL, ...) {
       log_const = results$value,
       error = results$error,
       exact = results$exact,
+      sampled = results$sampled,
       reliable = is.na(results$doubt),
       pieces = piece_table(rows, vertex_sets, graph$names),
       vertex_sets = vertex_sets,
@@ -94,9 +96,11 @@ piece_table <- function(rows, vertex_sets, names) {
 
 diagnostics_text <- function(rows) {
   series <- rows$method == "series"
+  clusters <- rows$method == "clusters"
   parts <- list(
     "fill width %.0f" = rows$fill_width,
-    "%.0f nodes" = replace(rows$nodes, series, NA),
+    "%.0f nodes" = replace(rows$nodes, series | clusters, NA),
+    "%.0f regions" = replace(rows$nodes, !clusters, NA),
     "%.0f terms" = replace(rows$nodes, !series, NA),
     "%.0f draws" = rows$draws,
     "ESS %.0f" = rows$ess,

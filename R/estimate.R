@@ -7,8 +7,9 @@
 #' * `value`: what the function returns without `details`.
 #' * `error`: the absolute error of its logarithm, as [gwish_accuracy] defines it. With
 #'   `log = FALSE`, that is the relative error of `value`.
-#' * `exact`: `TRUE` if nothing was sampled, and the Laplace approximation was not used.
+#' * `exact`: `TRUE` if nothing was sampled, expanded in clusters or left to Laplace's method.
 #' * `reliable`: `FALSE` if a diagnostic distrusts `error`.
+#' * `sampled`: `TRUE` if any of the values was sampled.
 #' * `quantity`: what was computed, in words. `delta`, `log`, `tol`: as used; and `delta2`, for a
 #'   ratio between two priors.
 #'
@@ -39,7 +40,7 @@ as_estimate <- function(results, quantity, delta, log, details, tol, names = NUL
   structure(
     c(
       list(value = value), lapply(accuracy, stats::setNames, names),
-      list(quantity = quantity, delta = delta, log = log, tol = tol)
+      list(quantity = quantity, delta = delta, log = log, tol = tol, sampled = any(results$sampled))
     ),
     class = "gwish_estimate"
   )
@@ -68,7 +69,7 @@ print.gwish_estimate <- function(x, n = 10, ...) {
   names(columns)[3L] <- if (x$log) "Error" else "Relative error"
   print_columns(if (nrow(table) > 1L) columns else columns[-1L], right = names(columns)[-1L])
   print_rest(table, shown, "value")
-  cat("\n", verdict(worst_case(table, x$tol)), "\n", sep = "")
+  cat("\n", verdict(worst_case(table, x$tol, x$sampled)), "\n", sep = "")
   invisible(x)
 }
 

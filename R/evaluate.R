@@ -11,8 +11,8 @@
 #   check                    whether to warn of poor accuracy; if not, call check_accuracy() later
 #   spread                   whether to use the workers of the user's future::plan(), if any
 #
-# The result has one element for each sum in `value`, `error`, `exact`, `doubt` (NA, or why the
-# error is not to be trusted) and, if asked for, `rows`.
+# The result has one element for each sum in `value`, `error`, `exact`, `sampled`, `doubt` (NA, or
+# why the error is not to be trusted) and, if asked for, `rows`.
 evaluate_sums <- function(graphs, scales, options, delta, sum = 1L, sign = 1, graph = 1L,
                           scale = 1L, label = NULL, graph_label = function(i) "g", rows = FALSE,
                           check = TRUE, spread = FALSE) {

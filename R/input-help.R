@@ -172,6 +172,7 @@ NULL
 #' | groups, and variables times groups, for [gwish_compare()] | 10, and 1,000 |
 #' | numbers in the draws of `rgwish()` | 250,000,000 |
 #' | for path sampling with correlations in `D`: vertices and edges, or else non-edges | 25,000 |
+#' | for a cluster expansion: vertices whose surroundings differ, times `effort` | about 100,000 |
 #' | memory for one table of quadrature: 0.32 GB times `effort`, up to | 3.2 GB |
 #' | entries in the sparse Cholesky factor of a prime piece, or of an inverse's `Q` | 20,000,000 |
 #' | rows of a [gwish_inverse()] that is written out | 10,000 |
@@ -182,12 +183,16 @@ NULL
 #' sparse Matrix or a [gwish_inverse()]: none is ever made dense. The limit on a sparse factor is
 #' that of a square lattice of about 650 by 650.
 #'
-#' Well inside the limits, time and accuracy run out first. A prime piece of 1,000 edges takes some
-#' seconds, and its constant has an error of about 0.1, with a [gwish_accuracy] warning. One of
-#' 10,000 edges takes up to 40 seconds of one core, and a prior's error is then about 1. Ratios and
-#' Bayes factors of graphs that differ in a few edges are far more accurate than that.
+#' Lattices and maps are expanded in clusters, with an error in proportion to their size. At
+#' `delta = 3` that is about 1e-6 for each vertex of a square lattice if `D` is diagonal, and 1e-5
+#' with correlations of 0.4. It grows quickly as `delta` falls or the correlations rise.
 #'
-#' The hardest pieces have over 500 vertices and, unlike a grid, no narrow shape. Path sampling then
+#' On other graphs, time and accuracy run out well inside the limits. A prime piece of 1,000 edges
+#' takes some seconds, and its constant has an error of about 0.1, with a [gwish_accuracy] warning.
+#' One of 10,000 edges takes up to 40 seconds of one core, and a prior's error is then about 1.
+#' Ratios and Bayes factors of graphs that differ in a few edges are far more accurate than that.
+#'
+#' The hardest pieces have over 500 vertices and, unlike a map, no narrow shape. Path sampling then
 #' needs a higher `effort` or `method = "path"`, and refuses if its shortest run would take more
 #' than about five minutes, as it does from about 1,500 vertices.
 #'

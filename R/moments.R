@@ -15,8 +15,9 @@ MOST_DENSE_MEAN <- 2000L
 #'
 #' @details
 #' Both means add up over the prime pieces of the graph, less its separators. They are exact on the
-#' pieces whose constant has a closed form or comes by quadrature, and otherwise come from Gibbs
-#' samplers. With a diagonal `D`, \eqn{E K} is exact on any graph.
+#' pieces whose constant has a closed form or comes by quadrature. Otherwise they come from Gibbs
+#' samplers or, on lattices, maps and other sparse graphs, as the derivatives of a cluster
+#' expansion. With a diagonal `D`, \eqn{E K} is exact on any graph.
 #'
 #' `tol` applies to the error of `log_det`, and to that of each entry of `precision` as a share of
 #' \eqn{\sqrt{E K_{uu} E K_{vv}}}{sqrt(E K_uu E K_vv)}. Without it, exact pieces come to about 1e-8,
@@ -29,8 +30,8 @@ MOST_DENSE_MEAN <- 2000L
 #' @param g A graph, in any of the forms in [gwish_inputs].
 #' @param delta The degrees of freedom, BDgraph's `b`: one number above 0, up to 1e7.
 #' @param ... Any of `tol`, `method`, `effort`, `seed` and `threads`, as in [gwish_const()].
-#'   `method` may be `"auto"`, `"exact"`, `"quadrature"` or `"path"`, which samples every piece that
-#'   is not complete.
+#'   `method` may be `"auto"`, `"exact"`, `"quadrature"`, `"clusters"` or `"path"`, which samples
+#'   every piece that is not complete.
 #' @param sparse Whether the matrices are to be sparse ones of the Matrix package. `NULL` makes them
 #'   so above 2,000 vertices.
 #'
@@ -40,7 +41,7 @@ MOST_DENSE_MEAN <- 2000L
 #' * `error`: a list of the absolute errors of those two. An error is an upper estimate where
 #'   nothing was sampled. Otherwise it is a standard error, or at a vertex of several sampled pieces
 #'   or one that is joined to all others, a bound on it.
-#' * `exact`: `TRUE` if nothing was sampled.
+#' * `exact`: `TRUE` if nothing was sampled, and no cluster expansion was used.
 #' * `reliable`: `FALSE` if a diagnostic distrusts `error`. There is then a [gwish_accuracy]
 #'   warning, as there is if the errors miss `tol`.
 #' * `format`: the version of this layout.
@@ -68,7 +69,7 @@ gwish_moments <- function(g, delta = 3, D = NULL, ..., sparse = NULL) {
   names <- if (is.null(graph$names)) scale$names else graph$names
   found <- native(rs_moments(graph, delta, scale, options), names)
   worst <- max(found$log_det_error, found$relative_error)
-  check_accuracy(list(error = worst, exact = found$exact, doubt = found$doubt), options)
+  check_accuracy(c(list(error = worst), found[c("exact", "sampled", "doubt")]), options)
   on_graph <- function(values) matrix_on_graph(values, found$edges, names, sparse)
   list(
     precision = on_graph(found$precision), log_det = found$log_det,

@@ -7,7 +7,8 @@
 #' to the difference.
 #'
 #' If what is left is large, and the graphs differ in up to 16 edges, the ratio is sampled directly,
-#' an edge at a time. Its error is then far below that of either constant.
+#' an edge at a time; or on a sparse graph, it is expanded in clusters around those edges. Its error
+#' is then far below that of either constant.
 #'
 #' @section Two priors:
 #' With `delta2` or `D2`, the second constant has a prior of its own, and `g2` may be left out if
@@ -16,7 +17,8 @@
 #' step between them, as a Metropolis step or an optimiser on `delta` or `D` needs: over a step of
 #' 1e-6, it still gives the slope to a fraction of a percent. Where the priors are so far apart that
 #' two constants do better, those are used. A change of units, such as `D2 = 2 * D`, is exact on any
-#' graph.
+#' graph. On lattices and maps, one cluster expansion serves both priors, and its error shrinks with
+#' the step in the same way.
 #'
 #' If the graphs differ too, in up to 16 edges, the edges are changed first and then the prior. Each
 #' of the two steps keeps its own small error.

@@ -5,17 +5,18 @@
 \title{Accuracy, methods and repeatability}
 \description{
 A graph is split at its clique separators into prime pieces. By default a piece is computed
-deterministically to 1e-9 where that is cheap, and is otherwise sampled, to a total standard
-error of 0.001, within a cap on the work of about a second. Where that would leave an error
-above 0.03, the cap rises with the size of the piece: to about 5 seconds of one core for 1,000
-edges, and at most 40. \code{\link[=gwish_details]{gwish_details()}} shows how each piece was computed and how well.
+deterministically to 1e-9 where that is cheap, and is otherwise sampled or expanded in clusters,
+to a total error of 0.001, within a cap on the work of about a second. Where that would leave an
+error above 0.03, the cap rises with the size of the piece: to about 5 seconds of one core for
+1,000 edges, and at most 40. \code{\link[=gwish_details]{gwish_details()}} shows how each piece was computed and how well.
 }
 \section{What the error means}{
 
 Errors are absolute errors of the logarithm, so 0.001 is 0.1\% of the constant itself. The error
-is an upper estimate for a deterministic piece, one standard error for a sampled piece, and \code{NA}
-for the Laplace approximation. The total adds the deterministic errors to the standard error of
-the sum of the sampled pieces.
+is an upper estimate for an exact piece, one standard error for a sampled piece, and \code{NA} for the
+Laplace approximation. For a cluster expansion it is an estimate of what the expansion leaves
+out: the true error is as a rule smaller, and very seldom three times as large. The total adds
+the deterministic errors to the standard error of the sum of the sampled pieces.
 }
 
 \section{The accuracy warning}{
@@ -46,6 +47,7 @@ gives an error where they cannot finish. The others force one method on every pr
 is not complete, or say why it does not apply.\tabular{lll}{
    \code{method} \tab how it works \tab suits \cr
    \code{"quadrature"} \tab Fourier integral over the fill edges \tab cycles, wheels, strips, small graphs \cr
+   \code{"clusters"} \tab exact constants of small regions, added up \tab lattices and maps of any size \cr
    \code{"cholesky"} \tab importance sampling of the Cholesky factor \tab posteriors, dense graphs \cr
    \code{"growth"} \tab particles, adding one vertex at a time \tab sparse graphs with a diagonal \code{D} \cr
    \code{"path"} \tab Gibbs samplers, along a path from \code{delta = Inf} \tab pieces of 500 edges or more \cr
@@ -58,6 +60,12 @@ is not complete, or say why it does not apply.\tabular{lll}{
 For two graphs that differ in up to 16 edges, \code{\link[=gwish_ratio]{gwish_ratio()}} and \code{\link[=gwish_bf]{gwish_bf()}} can also flip
 those edges in a Gibbs sampler, and so need neither constant. \code{"auto"} does that where it is more
 accurate. Between two priors, \code{\link[=gwish_ratio]{gwish_ratio()}} likewise integrates the slope of the log constant.
+
+\code{"clusters"} needs a sparse graph, and reads \code{D} only on the diagonal and the edges. Regions of
+one shape with the same correlations are integrated once, so a regular lattice costs little more
+than a small one, however its vertices are numbered. It does not use \code{seed}, and it also gives
+ratios and moments. It refuses where its terms do not fall off: on graphs with many short cycles,
+or at a small \code{delta} or with correlations near 1.
 
 With a \code{tol} below 1e-4, which sampling seldom reaches, quadrature may take twice the cap.
 }

@@ -40,8 +40,8 @@ both \code{D} and the graph have names, they are matched by name.}
 \code{getOption("gwishart.tol")}; if that is not set, it asks for 1e-9 where a deterministic method
 is cheap, and a standard error of 0.001 otherwise. A loose \code{tol}, such as 0.05, is far quicker.}
 
-\item{method}{\code{"auto"}, \code{"exact"}, or one of \code{"quadrature"}, \code{"cholesky"}, \code{"growth"}, \code{"path"},
-\code{"laplace"}, \code{"series"} and \code{"clique_removal"}. See \link{gwish_accuracy}.}
+\item{method}{\code{"auto"}, \code{"exact"}, or one of \code{"quadrature"}, \code{"clusters"}, \code{"cholesky"},
+\code{"growth"}, \code{"path"}, \code{"laplace"}, \code{"series"} and \code{"clique_removal"}. See \link{gwish_accuracy}.}
 
 \item{effort}{Multiplies the cap on the work, which is about a second for each value, and more
 for a large and hard piece: see \link{gwish_accuracy}.}

@@ -35,7 +35,8 @@ A list of class \code{gwish_details}, which holds plain R data only:
 \itemize{
 \item \code{log_const}: the logarithm of the constant.
 \item \code{error}: its absolute error, as \link{gwish_accuracy} defines it.
-\item \code{exact}: \code{TRUE} if nothing was sampled, and the Laplace approximation was not used.
+\item \code{exact}: \code{TRUE} if nothing was sampled, expanded in clusters or left to Laplace's method.
+\item \code{sampled}: \code{TRUE} if any piece was sampled.
 \item \code{reliable}: \code{FALSE} if a diagnostic distrusts \code{error}.
 \item \code{pieces}: a data frame with a row for each prime piece and each separator, described below.
 \code{as.data.frame()} returns it.
@@ -58,8 +59,8 @@ The columns of \code{pieces} are
 \item \code{draws}, \code{ess}, \code{pareto_k}: for a sampler, its draws, their effective number, and the shape of
 the tail of their weights.
 \item \code{nodes}, \code{fill_width}: for quadrature, the most nodes on one fill edge, and the most fill edges
-integrated together. For a series, \code{nodes} counts its terms, and for a path, its values of
-\code{delta}.
+integrated together. For a series, \code{nodes} counts its terms; for a path, its values of
+\code{delta}; and for clusters, the distinct regions that were integrated.
 }
 }
 \description{

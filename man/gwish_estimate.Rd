@@ -32,8 +32,9 @@ each \code{delta} or graph.
 \item \code{value}: what the function returns without \code{details}.
 \item \code{error}: the absolute error of its logarithm, as \link{gwish_accuracy} defines it. With
 \code{log = FALSE}, that is the relative error of \code{value}.
-\item \code{exact}: \code{TRUE} if nothing was sampled, and the Laplace approximation was not used.
+\item \code{exact}: \code{TRUE} if nothing was sampled, expanded in clusters or left to Laplace's method.
 \item \code{reliable}: \code{FALSE} if a diagnostic distrusts \code{error}.
+\item \code{sampled}: \code{TRUE} if any of the values was sampled.
 \item \code{quantity}: what was computed, in words. \code{delta}, \code{log}, \code{tol}: as used; and \code{delta2}, for a
 ratio between two priors.
 }

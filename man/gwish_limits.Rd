@@ -17,6 +17,7 @@ Past these limits a call stops at once with an error of class \code{gwish_error}
    groups, and variables times groups, for \code{\link[=gwish_compare]{gwish_compare()}} \tab 10, and 1,000 \cr
    numbers in the draws of \code{rgwish()} \tab 250,000,000 \cr
    for path sampling with correlations in \code{D}: vertices and edges, or else non-edges \tab 25,000 \cr
+   for a cluster expansion: vertices whose surroundings differ, times \code{effort} \tab about 100,000 \cr
    memory for one table of quadrature: 0.32 GB times \code{effort}, up to \tab 3.2 GB \cr
    entries in the sparse Cholesky factor of a prime piece, or of an inverse's \code{Q} \tab 20,000,000 \cr
    rows of a \code{\link[=gwish_inverse]{gwish_inverse()}} that is written out \tab 10,000 \cr
@@ -28,12 +29,16 @@ be very large. Give such a graph as an igraph object or a sparse Matrix, and \co
 sparse Matrix or a \code{\link[=gwish_inverse]{gwish_inverse()}}: none is ever made dense. The limit on a sparse factor is
 that of a square lattice of about 650 by 650.
 
-Well inside the limits, time and accuracy run out first. A prime piece of 1,000 edges takes some
-seconds, and its constant has an error of about 0.1, with a \link{gwish_accuracy} warning. One of
-10,000 edges takes up to 40 seconds of one core, and a prior's error is then about 1. Ratios and
-Bayes factors of graphs that differ in a few edges are far more accurate than that.
+Lattices and maps are expanded in clusters, with an error in proportion to their size. At
+\code{delta = 3} that is about 1e-6 for each vertex of a square lattice if \code{D} is diagonal, and 1e-5
+with correlations of 0.4. It grows quickly as \code{delta} falls or the correlations rise.
 
-The hardest pieces have over 500 vertices and, unlike a grid, no narrow shape. Path sampling then
+On other graphs, time and accuracy run out well inside the limits. A prime piece of 1,000 edges
+takes some seconds, and its constant has an error of about 0.1, with a \link{gwish_accuracy} warning.
+One of 10,000 edges takes up to 40 seconds of one core, and a prior's error is then about 1.
+Ratios and Bayes factors of graphs that differ in a few edges are far more accurate than that.
+
+The hardest pieces have over 500 vertices and, unlike a map, no narrow shape. Path sampling then
 needs a higher \code{effort} or \code{method = "path"}, and refuses if its shortest run would take more
 than about five minutes, as it does from about 1,500 vertices.
 

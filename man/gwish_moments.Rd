@@ -16,8 +16,8 @@ the edges alone, or a \code{\link[=gwish_inverse]{gwish_inverse()}}. \code{NULL}
 both \code{D} and the graph have names, they are matched by name.}
 
 \item{...}{Any of \code{tol}, \code{method}, \code{effort}, \code{seed} and \code{threads}, as in \code{\link[=gwish_const]{gwish_const()}}.
-\code{method} may be \code{"auto"}, \code{"exact"}, \code{"quadrature"} or \code{"path"}, which samples every piece that
-is not complete.}
+\code{method} may be \code{"auto"}, \code{"exact"}, \code{"quadrature"}, \code{"clusters"} or \code{"path"}, which samples
+every piece that is not complete.}
 
 \item{sparse}{Whether the matrices are to be sparse ones of the Matrix package. \code{NULL} makes them
 so above 2,000 vertices.}
@@ -30,7 +30,7 @@ A list:
 \item \code{error}: a list of the absolute errors of those two. An error is an upper estimate where
 nothing was sampled. Otherwise it is a standard error, or at a vertex of several sampled pieces
 or one that is joined to all others, a bound on it.
-\item \code{exact}: \code{TRUE} if nothing was sampled.
+\item \code{exact}: \code{TRUE} if nothing was sampled, and no cluster expansion was used.
 \item \code{reliable}: \code{FALSE} if a diagnostic distrusts \code{error}. There is then a \link{gwish_accuracy}
 warning, as there is if the errors miss \code{tol}.
 \item \code{format}: the version of this layout.
@@ -48,8 +48,9 @@ are no slopes: their errors do not shrink with the step.
 }
 \details{
 Both means add up over the prime pieces of the graph, less its separators. They are exact on the
-pieces whose constant has a closed form or comes by quadrature, and otherwise come from Gibbs
-samplers. With a diagonal \code{D}, \eqn{E K} is exact on any graph.
+pieces whose constant has a closed form or comes by quadrature. Otherwise they come from Gibbs
+samplers or, on lattices, maps and other sparse graphs, as the derivatives of a cluster
+expansion. With a diagonal \code{D}, \eqn{E K} is exact on any graph.
 
 \code{tol} applies to the error of \code{log_det}, and to that of each entry of \code{precision} as a share of
 \eqn{\sqrt{E K_{uu} E K_{vv}}}{sqrt(E K_uu E K_vv)}. Without it, exact pieces come to about 1e-8,

@@ -15,6 +15,7 @@ fn rs_moments(graph: Robj, delta: f64, scale: Robj, options: Robj) -> Robj {
         let MomentReport {
             moments,
             exact,
+            sampled,
             doubt,
         } = with_executor(threads, |executor| {
             Ok(moments(&graph, delta, &scale, &options, executor)?)
@@ -29,6 +30,7 @@ fn rs_moments(graph: Robj, delta: f64, scale: Robj, options: Robj) -> Robj {
             log_det = moments.ln_det.value,
             log_det_error = moments.ln_det.error,
             exact = exact,
+            sampled = sampled,
             doubt = rows::strings([doubt.as_deref()].into_iter())
         ))
     })

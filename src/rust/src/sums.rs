@@ -55,6 +55,7 @@ pub fn to_r(results: &[(Report, Option<String>)], keep_rows: bool) -> Robj {
         value = reports().map(|report| report.value).collect_robj(),
         error = rows::numbers(reports().map(|report| report.error)),
         exact = reports().map(|report| report.exact).collect_robj(),
+        sampled = reports().map(|report| report.sampled).collect_robj(),
         doubt = rows::strings(doubts),
         rows = rows.map_or_else(Robj::default, Robj::from)
     )

@@ -10,6 +10,7 @@
 
 pub mod cholesky;
 pub mod clique_removal;
+pub mod clusters;
 pub mod flip;
 mod fourier;
 pub mod growth;
@@ -31,6 +32,8 @@ pub enum Method {
     Complete,
     ClosedForm,
     Solved(Solver),
+    /// Deterministic, but cut off: of a piece, or of a difference.
+    Clusters,
     Sampled(Sampling),
     /// The difference of two constants, without either.
     Direct(Contrast),
@@ -69,6 +72,8 @@ pub enum Sampling {
 pub enum Accuracy {
     /// It is an upper estimate. Such errors add up.
     Exact,
+    /// It is an estimate of what an expansion leaves out. Such errors add up too.
+    Truncated,
     /// It is a standard error. Such errors add in squares.
     Sampled,
     /// There is none.
@@ -83,6 +88,7 @@ impl Method {
             Self::Solved(Solver::Quadrature) => "quadrature",
             Self::Solved(Solver::Series) => "series",
             Self::Solved(Solver::Laplace) => "laplace",
+            Self::Clusters => "clusters",
             Self::Sampled(Sampling::Cholesky) => "cholesky",
             Self::Sampled(Sampling::Growth) => "growth",
             Self::Sampled(Sampling::Path) => "path",
@@ -98,6 +104,7 @@ impl Method {
             Self::Complete | Self::ClosedForm => Accuracy::Exact,
             Self::Solved(Solver::Quadrature | Solver::Series) => Accuracy::Exact,
             Self::Solved(Solver::Laplace) => Accuracy::Unknown,
+            Self::Clusters => Accuracy::Truncated,
             Self::Direct(Contrast::ExactSlope) => Accuracy::Exact,
             Self::Sampled(_) | Self::Direct(Contrast::Flip | Contrast::SampledSlope) => {
                 Accuracy::Sampled
@@ -115,7 +122,7 @@ pub struct Diagnostics {
     pub ess: Option<f64>,
     /// The tail shape of the weights.
     pub pareto_k: Option<f64>,
-    /// Most nodes on one fill edge, or the terms of a series.
+    /// Most nodes on one fill edge, the terms of a series, or the distinct regions of an expansion.
     pub nodes: Option<usize>,
     /// Most fill edges that are integrated over together.
     pub fill_width: Option<usize>,

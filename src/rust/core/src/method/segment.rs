@@ -112,6 +112,11 @@ impl Segment {
         &self.graph
     }
 
+    /// δ and R at t = 0, and at t = 1.
+    pub fn ends(&self) -> [(f64, &Scale); 2] {
+        [0, 1].map(|end| (self.deltas[end], &self.correlations[end]))
+    }
+
     pub fn delta(&self, place: f64) -> f64 {
         let [from, to] = self.deltas;
         (from + place * self.step.delta).clamp(from.min(to), from.max(to))

@@ -131,7 +131,7 @@ pub fn evaluate_around(
             let errors = ratio
                 .error
                 .zip(others.error)
-                .filter(|_| !ratio.exact && !others.exact);
+                .filter(|_| ratio.sampled && others.sampled);
             let mut whole = doubted_rows(ratio).plus(others);
             // Two independent standard errors add in squares.
             whole.error = errors.map(|(a, b)| a.hypot(b)).or(whole.error);
@@ -161,6 +161,7 @@ fn sampled(
         value: neighbour.sign * value,
         error: Some(ratio.error),
         exact: false,
+        sampled: true,
         reliable: true,
         rows: Vec::new(),
     })

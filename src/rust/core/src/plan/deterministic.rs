@@ -115,7 +115,7 @@ fn goal(piece: &Piece, options: &Options, weight: f64, share: f64) -> Goal {
             let wide_budget = (WIDE_CAP_SHARE_WITH_TOL * cap).min(sampling + SAMPLER_START);
             (ACCEPTABLE_WITH_TOL, CAP_SHARE_WITH_TOL * cap, wide_budget)
         }
-        (Choice::Exact | Choice::Solver(_) | Choice::Sampler(_), tol) => {
+        (Choice::Exact | Choice::Solver(_) | Choice::Sampler(_) | Choice::Clusters, tol) => {
             let acceptable = tol.map_or(ACCEPTABLE, |_| ACCEPTABLE_WITHOUT_SAMPLER);
             (acceptable, WITHOUT_SAMPLER * cap, WITHOUT_SAMPLER * cap)
         }

@@ -159,15 +159,17 @@ impl Ledger {
             .chain(tasks)
     }
 
-    /// The errors that add in full: of the closed forms, and of the exact answers so far.
+    /// The errors that add in full: of the closed forms, and of the deterministic answers so far.
     pub(super) fn error_bound(&self) -> f64 {
         self.errors(Accuracy::Exact)
+            .chain(self.errors(Accuracy::Truncated))
             .fold(0.0, |sum, error| sum + error)
     }
 
     /// No task may be open.
     pub(super) fn close(mut self) -> Report {
         let bound = self.error_bound();
+        let sampled = self.errors(Accuracy::Sampled).any(|error| error > 0.0);
         let variance: f64 = self.errors(Accuracy::Sampled).map(|e| e.powi(2)).sum();
         for need in &self.uses {
             if let Some(answer) = &self.tasks[need.task].answer {
@@ -187,6 +189,7 @@ impl Ledger {
             exact: rows
                 .iter()
                 .all(|row| row.method.accuracy() == Accuracy::Exact),
+            sampled,
             reliable: rows.iter().all(|row| row.diagnostics.doubt.is_none()),
             rows,
         }
@@ -199,8 +202,8 @@ fn enter(row: &mut Row, answer: &Answer, names: &[usize]) {
     let (method, estimate) = (answer.method, &answer.found);
     row.value += estimate.value;
     row.error = match method.accuracy() {
-        Accuracy::Exact | Accuracy::Sampled => row.error.map(|error| error + estimate.error),
         Accuracy::Unknown => None,
+        _ => row.error.map(|error| error + estimate.error),
     };
     let theirs = &estimate.diagnostics;
     let mut fill_edges = std::mem::take(&mut row.diagnostics.fill_edges);
@@ -220,12 +223,13 @@ fn roughness(method: Method) -> u8 {
         Method::Solved(Solver::Quadrature) => 2,
         Method::Solved(Solver::Series) => 3,
         Method::Direct(Contrast::ExactSlope) => 4,
-        Method::Solved(Solver::Laplace) => 5,
-        Method::Sampled(Sampling::Cholesky) => 6,
-        Method::Sampled(Sampling::Growth) => 7,
-        Method::Sampled(Sampling::Path) => 8,
-        Method::Sampled(Sampling::CliqueRemoval) => 9,
-        Method::Direct(Contrast::Flip | Contrast::SampledSlope) => 10,
+        Method::Clusters => 5,
+        Method::Solved(Solver::Laplace) => 6,
+        Method::Sampled(Sampling::Cholesky) => 7,
+        Method::Sampled(Sampling::Growth) => 8,
+        Method::Sampled(Sampling::Path) => 9,
+        Method::Sampled(Sampling::CliqueRemoval) => 10,
+        Method::Direct(Contrast::Flip | Contrast::SampledSlope) => 11,
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod allowance;
 mod around;
+mod clusters;
 mod completing;
 mod deterministic;
 mod job;

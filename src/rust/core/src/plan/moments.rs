@@ -1,12 +1,14 @@
-//! E K and E log |K| of a graph: closed forms, then quadrature, then chains. See
+//! E K and E log |K| of a graph: closed forms, then quadrature, then clusters or chains. See
 //! docs/methods/moments.md.
 
+use super::clusters::{self, Part};
 use super::ledger::validate;
 use super::sampling::{Aim, AIM};
 use super::task::{Answer, Task, TaskList};
 use super::{allowance, deterministic, Options};
 use crate::error::{Attempt, Failure};
-use crate::method::path::moments::MomentSampler;
+use crate::method::clusters::{Clusters, SLOPE_WORK};
+use crate::method::path::{self, moments::MomentSampler};
 use crate::method::quadrature::{self, MOMENT_AMPLIFICATION};
 use crate::method::{Accuracy, Method, PieceMoments, Sampling};
 use crate::model::Moments;
@@ -29,8 +31,9 @@ const START_WORK_PER_EDGE: f64 = 5_000.0;
 #[derive(Debug, Clone, PartialEq)]
 pub struct MomentReport {
     pub moments: Moments,
-    /// Nothing was sampled.
+    /// Nothing was sampled or cut off.
     pub exact: bool,
+    pub sampled: bool,
     /// Why the errors are not to be trusted; `None` if they are.
     pub doubt: Option<String>,
 }
@@ -45,15 +48,78 @@ pub fn moments(
 ) -> Result<MomentReport, Error> {
     let reduce = |scale: &Scale| Reduced::new(graph, delta, scale, options, executor);
     let mut reduced = with_completion(graph, scale, executor, reduce)?;
+    let fallbacks = expand(&mut reduced.tasks, options, executor)?;
     if options.choice.runs_chains() {
         let exact = reduced.tasks.iter().filter_map(counted_error).sum();
         let aim = Aim::after(options.sampled_target(), exact, reduced.work, options);
         sample(&mut reduced.tasks, aim, options, executor)?;
     }
+    for (task, found) in fallbacks {
+        let Task { piece, answer, .. } = &mut reduced.tasks[task];
+        let error = |of: &PieceMoments| worst_error(of, piece.graph());
+        let trusted = answer.as_ref().filter(|run| run.found.doubt.is_none());
+        if trusted.is_none_or(|run| error(&found) < error(&run.found)) {
+            let method = Method::Clusters;
+            *answer = Some(Answer { method, found });
+        }
+    }
     reduced.finish(options)
 }
 
-/// The same, or a refusal where it would sample.
+/// The larger of the two errors that the target is for.
+fn worst_error(found: &PieceMoments, graph: &Graph) -> f64 {
+    let moments = &found.moments;
+    moments.ln_det.error.max(moments.relative_error(graph))
+}
+
+/// Offers the cluster expansion the open tasks on which it leads, or is cheaper than chains would be.
+/// It answers those on which chains could not do better, and gives what it found for the others.
+fn expand(
+    tasks: &mut [Task<PieceMoments>],
+    options: &Options,
+    executor: &Executor,
+) -> Result<Vec<(usize, PieceMoments)>, Interrupted> {
+    let open = tasks.iter().filter(|task| task.is_open());
+    let edges: usize = open.map(|task| task.piece.graph().size()).sum();
+    let (target, mut fallbacks) = (options.sampled_target(), Vec::new());
+    for (index, task) in tasks.iter_mut().enumerate() {
+        let (piece, graph) = (&task.piece, task.piece.graph());
+        if !(task.is_open() && clusters::applies(graph, target, options)) {
+            continue;
+        }
+        let part = Part::new(graph, task.coefficient, edges, target, options);
+        // The variance of log |K| in a sweep is about that of the path's whole integral.
+        let difficulty = path::forecast(piece);
+        let by_chains = (difficulty / part.allowance).sqrt().max(part.target);
+        let work = (difficulty / part.target.powi(2)).min(part.allowance);
+        let attempt = Clusters::of_piece(piece, executor).and_then(|expansion| {
+            let rival = if clusters::leads(&expansion, graph, options) {
+                clusters::UNRIVALLED
+            } else {
+                (by_chains, work / SLOPE_WORK)
+            };
+            if expansion.least_work() > rival.1 {
+                return Ok(None);
+            }
+            let goal = part.of_slopes().goal(&expansion, rival, options);
+            expansion.moments(piece, &goal, executor).map(Some)
+        });
+        let method = Method::Clusters;
+        match attempt {
+            Ok(Some(found))
+                if options.choice.is_forced() || worst_error(&found, graph) <= by_chains =>
+            {
+                task.answer = Some(Answer { method, found });
+            }
+            Ok(found) => fallbacks.extend(found.map(|found| (index, found))),
+            Err(Failure::Refused(reason)) => task.refusals.push((method, reason)),
+            Err(Failure::Interrupted) => return Err(Interrupted),
+        }
+    }
+    Ok(fallbacks)
+}
+
+/// [`moments`], or a refusal where it would sample.
 pub(super) fn exact(
     graph: &Graph,
     delta: f64,
@@ -92,7 +158,7 @@ impl Reduced {
         validate(graph, delta, scale)?;
         if !options.choice.gives_moments() {
             let cause =
-                "must be \"auto\", \"exact\", \"quadrature\" or \"path\": no other gives moments";
+                "must be \"auto\", \"exact\", \"quadrature\", \"clusters\" or \"path\": no other gives moments";
             return Err(Error::invalid("method", cause));
         }
         let Taped { tape, leftovers } =
@@ -126,7 +192,7 @@ impl Reduced {
             let (Some(answer), Some(error)) = (&task.answer, counted_error(task)) else {
                 return Err(task.refusal(options.choice));
             };
-            if answer.method.accuracy() == Accuracy::Exact {
+            if answer.method.accuracy() != Accuracy::Sampled {
                 bound += error;
             } else {
                 sampled = Some(error.hypot(sampled.unwrap_or(0.0)));
@@ -143,9 +209,11 @@ impl Reduced {
                 "is so small that the mean of K overflows",
             ));
         }
+        let mut answers = self.tasks.iter().flat_map(|task| &task.answer);
         Ok(MomentReport {
             moments,
-            exact: sampled.is_none(),
+            exact: answers.all(|answer| answer.method.accuracy() == Accuracy::Exact),
+            sampled: sampled.is_some(),
             doubt: found.iter().find_map(|piece| piece.doubt.clone()),
         })
     }

@@ -21,14 +21,17 @@ pub enum Choice {
     Solver(Solver),
     /// Likewise.
     Sampler(Sampling),
+    /// Likewise.
+    Clusters,
 }
 
 impl Choice {
     /// Those that a caller can ask for.
-    const ALL: [Self; 9] = [
+    const ALL: [Self; 10] = [
         Self::Auto,
         Self::Exact,
         Self::Solver(Solver::Quadrature),
+        Self::Clusters,
         Self::Sampler(Sampling::Cholesky),
         Self::Sampler(Sampling::Growth),
         Self::Sampler(Sampling::Path),
@@ -41,6 +44,7 @@ impl Choice {
         match self {
             Self::Auto => "auto",
             Self::Exact => "exact",
+            Self::Clusters => Method::Clusters.name(),
             Self::Solver(solver) => Method::Solved(solver).name(),
             Self::Sampler(sampling) => Method::Sampled(sampling).name(),
         }
@@ -50,13 +54,13 @@ impl Choice {
     pub(super) fn is_forced(self) -> bool {
         match self {
             Self::Auto | Self::Exact => false,
-            Self::Solver(_) | Self::Sampler(_) => true,
+            Self::Solver(_) | Self::Sampler(_) | Self::Clusters => true,
         }
     }
 
     /// Whether it allows a method that gives moments, and so slopes.
     pub(super) fn gives_moments(self) -> bool {
-        self.solver() == Some(Solver::Quadrature) || self.runs_chains()
+        self.solver() == Some(Solver::Quadrature) || self == Self::Clusters || self.runs_chains()
     }
 
     /// Whether it allows Gibbs samplers.
@@ -69,7 +73,7 @@ impl Choice {
         match self {
             Self::Auto | Self::Exact => Some(Solver::Quadrature),
             Self::Solver(solver) => Some(solver),
-            Self::Sampler(_) => None,
+            Self::Sampler(_) | Self::Clusters => None,
         }
     }
 
@@ -78,7 +82,7 @@ impl Choice {
         match self {
             Self::Auto if identity => vec![Sampling::Growth, Sampling::Cholesky, Sampling::Path],
             Self::Auto => vec![Sampling::Cholesky, Sampling::Path],
-            Self::Exact | Self::Solver(_) => Vec::new(),
+            Self::Exact | Self::Solver(_) | Self::Clusters => Vec::new(),
             Self::Sampler(sampling) => vec![sampling],
         }
     }

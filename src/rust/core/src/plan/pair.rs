@@ -41,7 +41,8 @@ impl<'a> Pair<'a> {
         let pair = |(plus, term): (usize, &Term<'a>)| {
             let mut alike = (0..terms.len()).filter(|&t| t != plus && terms[t].has_law_of(term));
             let minus = alike.next().filter(|_| alike.next().is_none())?;
-            if choice != Choice::Auto || (term.sign, terms[minus].sign) != (1.0, -1.0) {
+            let is_allowed = matches!(choice, Choice::Auto | Choice::Clusters);
+            if !is_allowed || (term.sign, terms[minus].sign) != (1.0, -1.0) {
                 return None;
             }
             let difference = Difference {
@@ -135,6 +136,15 @@ impl<'a> Pair<'a> {
             Gap::Priors(segment) => Some(segment),
             Gap::Edges { .. } => None,
         }
+    }
+
+    /// The vertices of its rows, in increasing order.
+    pub fn support(&self, ledger: &Ledger) -> Vec<usize> {
+        let rows = self.rows.iter().map(|&row| &ledger.rows()[row]);
+        let mut vertices: Vec<usize> = rows.flat_map(|row| row.vertices.clone()).collect();
+        vertices.sort_unstable();
+        vertices.dedup();
+        vertices
     }
 
     /// The error of the difference, by the exact results that its rows have.

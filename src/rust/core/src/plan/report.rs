@@ -12,6 +12,8 @@ pub struct Report {
     pub error: Option<f64>,
     /// Nothing was sampled or approximated.
     pub exact: bool,
+    /// Some part was sampled.
+    pub sampled: bool,
     /// No diagnostic distrusts `error`. When false, the caller must warn whatever `error` says.
     pub reliable: bool,
     pub rows: Vec<Row>,
@@ -24,6 +26,7 @@ impl Report {
         self.value += other.value;
         self.error = self.error.zip(other.error).map(|(a, b)| a + b);
         self.exact &= other.exact;
+        self.sampled |= other.sampled;
         self.reliable &= other.reliable;
         self.rows.extend(other.rows);
         self

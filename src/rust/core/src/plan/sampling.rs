@@ -5,6 +5,7 @@
 //! by earlier runs on other streams, so a run never stops on what it has seen.
 
 use super::allowance::{self, STRUGGLING};
+use super::clusters::Rival;
 use super::job::{Job, Owner};
 use super::pair::{Gap, Pair};
 use super::pilot::Field;
@@ -24,6 +25,8 @@ const BEFORE_DIFFERENCES: f64 = 0.25;
 const CLEARLY_BETTER: f64 = 10.0;
 /// The rest of their tuning can lower their error by this factor.
 const NEAR_RIVAL: f64 = 3.0;
+/// Tuning may lower the error that a first pilot foretells by this factor.
+const BEFORE_TUNING: f64 = 4.0;
 /// No flip has a difficulty much below this, so constants that are easier are left alone.
 const LEAST_FLIP_DIFFICULTY: f64 = 1e3;
 /// Constants that take the place of a refused difference get at least this share of the budget.
@@ -58,17 +61,23 @@ impl Aim {
     }
 }
 
-/// Samples the open tasks, if the options allow. Gives the difference of each of the `pairs` that
-/// was sampled in place of its tasks.
+/// Samples the open tasks, if the options allow and their `rivals` do no better. Gives the difference
+/// of each of the `pairs` that was found in place of its tasks.
 pub(super) fn solve(
     tasks: &mut [Task],
     pairs: &[Pair],
+    mut rivals: Vec<Rival>,
     aim: Aim,
     options: &Options,
     executor: &Executor,
 ) -> Result<Vec<Option<Answer>>, Interrupted> {
     let open: Vec<_> = tasks.iter().enumerate().filter(|t| t.1.is_open()).collect();
     let mut phases = Phases::start(&open, pairs, aim, options, executor)?;
+    phases.contest(&mut rivals, BEFORE_TUNING, options)?;
+    if !rivals.is_empty() {
+        phases.tune(1.0)?;
+        phases.contest(&mut rivals, 1.0, options)?;
+    }
     phases.finish(options.effort)?;
 
     let outcome = |job: Job| (job.owner, job.answer, job.field.refusals);
@@ -87,6 +96,9 @@ pub(super) fn solve(
                 }
             }
         }
+    }
+    for rival in rivals {
+        rival.conclude(tasks, pairs, &mut differences);
     }
     Ok(differences)
 }
@@ -115,6 +127,17 @@ fn pilot<'a>(
     };
     let jobs = executor.map(tasks.len(), PILOT_WORK_PER_EDGE * total, start)?;
     jobs.into_iter().collect()
+}
+
+/// The root of a job's difficulty, by its pilots or by path sampling.
+fn least_price(job: &Job) -> f64 {
+    let by_path = job.field.piece().map_or(f64::INFINITY, path::forecast);
+    let own = if job.field.is_empty() {
+        f64::INFINITY
+    } else {
+        job.difficulty()
+    };
+    own.min(by_path).sqrt()
 }
 
 /// What follows the pilots, for the sampled pieces of one sum.
@@ -174,6 +197,36 @@ impl<'a, 'b> Phases<'a, 'b> {
         Ok(())
     }
 
+    /// Retires the jobs whose `rivals` beat them, even if their errors fall by a factor of `margin`.
+    fn contest(
+        &mut self,
+        rivals: &mut [Rival],
+        margin: f64,
+        options: &Options,
+    ) -> Result<(), Interrupted> {
+        for rival in rivals {
+            let own = self.jobs.iter().position(|job| job.owner == rival.owner);
+            let price = match (own, rival.owner) {
+                (Some(job), _) => self.jobs[job].coefficient.abs() * least_price(&self.jobs[job]),
+                (None, Owner::Pair(pair)) => self.price_of_constants(&self.pairs[pair]),
+                (None, Owner::Task(_)) => 0.0,
+            };
+            if rival.has_won || !rival.beats(price, margin, self.pairs, options, self.executor)? {
+                continue;
+            }
+            rival.has_won = true;
+            match (own, rival.owner) {
+                (Some(job), _) => {
+                    self.jobs[job].coefficient = 0.0;
+                    self.idle.push(self.jobs.remove(job));
+                }
+                (None, Owner::Pair(pair)) => self.recount(&self.pairs[pair], -1.0),
+                (None, Owner::Task(_)) => {}
+            }
+        }
+        Ok(())
+    }
+
     /// The jobs of the constants of a pair, each with how often the pair counts it.
     fn constants<'p>(&'p self, pair: &'p Pair) -> impl Iterator<Item = (&'p Job<'a>, f64)> {
         self.jobs.iter().filter_map(|job| match job.owner {
@@ -184,15 +237,7 @@ impl<'a, 'b> Phases<'a, 'b> {
 
     /// The price of those constants, by their pilots or by path sampling.
     fn price_of_constants(&self, pair: &Pair) -> f64 {
-        let price = |(job, count): (&Job, f64)| {
-            let by_path = job.field.piece().map_or(f64::INFINITY, path::forecast);
-            let own = if job.field.is_empty() {
-                f64::INFINITY
-            } else {
-                job.difficulty()
-            };
-            count * own.min(by_path).sqrt()
-        };
+        let price = |(job, count): (&Job, f64)| count * least_price(job);
         self.constants(pair).map(price).sum()
     }
 

@@ -2,14 +2,14 @@
 //!
 //! [`Ledger::open`] cancels what the terms share and takes out the closed forms. [`deterministic`]
 //! offers each piece that is left to a solver. [`sampling`] takes those that were refused, or the
-//! difference of a [`Pair`] in their place. [`Ledger::close`] adds up.
+//! difference of a [`Pair`] in their place, unless [`clusters`] does better. [`Ledger::close`] adds up.
 
 use super::deterministic::{self, Memo};
 use super::ledger::{Ledger, Term};
 use super::pair::Pair;
 use super::sampling::{self, Aim};
 use super::task::Task;
-use super::{priors, Options, Report};
+use super::{clusters, priors, Options, Report};
 use crate::{Error, Executor};
 
 pub(super) fn solve(
@@ -25,9 +25,12 @@ pub(super) fn solve(
     let mut pairs = priors::settle_exact(pairs, &mut ledger, options, executor)?;
     if ledger.tasks.iter().any(Task::is_open) {
         let target = priors::sampled_target(&pairs, &ledger, options);
-        let aim = Aim::after(target, ledger.error_bound(), work, options);
         pairs.extend(Pair::of_graphs(terms, &ledger, options.choice));
-        let differences = sampling::solve(&mut ledger.tasks, &pairs, aim, options, executor)?;
+        let left = Aim::after(target, ledger.error_bound(), work, options).target;
+        let (pairs, rivals) = clusters::lead(pairs, &mut ledger, left, options, executor)?;
+        let aim = Aim::after(target, ledger.error_bound(), work, options);
+        let tasks = &mut ledger.tasks;
+        let differences = sampling::solve(tasks, &pairs, rivals, aim, options, executor)?;
         for (pair, difference) in pairs.iter().zip(differences) {
             if let Some(difference) = difference {
                 pair.settle(difference, &mut ledger);

@@ -3,17 +3,18 @@
 use super::expansion::Expansion;
 use super::family::Gain;
 use super::fit::{Fit, Row};
+use super::lakes::Lakes;
 use super::proxies::{Proxies, FINE};
 use crate::numeric::special::Sum;
 
 /// The error of a ratio between priors, or of a slope, is this many times that of a constant which
 /// misses as much: the fit changes with the prior too.
 pub const FOR_SLOPES: f64 = 2.0;
-/// A cycle that is too long to be seen changes its weight by up to this many times a step in the prior.
+/// A long cycle changes its weight by up to this many times a step in the prior.
 const LONG_CYCLE_SLOPE: f64 = 50.0;
-/// The expansion has not begun to converge if the regions miss more than this share of what they
-/// hold, unless all that they miss is negligible.
-const MOST_MISSED: f64 = 0.5;
+/// The expansion has not begun to converge if the regions miss more than this share of the weight,
+/// unless all that they miss is negligible.
+const MOST_MISSED: f64 = 0.25;
 const NEGLIGIBLE: f64 = 0.01;
 
 pub struct Assessment {
@@ -44,8 +45,11 @@ struct Account {
     weights: Proxies,
     /// What the regions miss within the smallest balls of each class, and last beyond those.
     missed: Vec<Proxies>,
-    /// The size of what they hold, apart from cliques.
-    held: f64,
+    of_lakes: f64,
+}
+
+fn size(missed: &[Proxies]) -> f64 {
+    missed.iter().map(Proxies::norm).sum()
 }
 
 impl Expansion<'_> {
@@ -54,7 +58,7 @@ impl Expansion<'_> {
         let accounts: Vec<_> = (0..laws.len()).map(|l| self.account(l, &counts)).collect();
         let step = laws[0].distance(&laws[laws.len() - 1]);
         let error_of = |missed: &[Proxies]| {
-            let (sum, size) = (missed.iter().sum(), missed.iter().map(|x| x.norm()).sum());
+            let (sum, size) = (missed.iter().sum(), size(missed));
             let each = accounts.iter().map(|account| account.fit.error(&sum, size));
             each.fold(0.0, f64::max)
         };
@@ -72,14 +76,14 @@ impl Expansion<'_> {
         let weights: Vec<_> = signed().map(|(sign, of)| sign * of.weights).collect();
         let (of_balls, shrinks) = self.horizon().error(&weights, share);
         let is_small = |account: &Account| {
-            let missed: f64 = account.missed.iter().map(|x| x.norm()).sum();
-            missed <= (MOST_MISSED * account.held).max(NEGLIGIBLE)
+            account.fit.missed_share <= MOST_MISSED || size(&account.missed) <= NEGLIGIBLE
         };
+        let of_lakes = accounts.iter().map(|account| account.of_lakes);
         let missed: Proxies = accounts[0].missed.iter().sum();
         let rounding: f64 = accounts.iter().map(|of| of.value.rounding()).sum();
         Assessment {
             value: signed().map(|(sign, of)| sign * of.value.value()).sum(),
-            of_regions,
+            of_regions: of_regions + share * of_lakes.fold(0.0, f64::max),
             of_balls,
             of_integrals: self.error_of_integrals(&counts) + rounding,
             converges: accounts.iter().all(is_small) && (shrinks || of_balls <= NEGLIGIBLE),
@@ -133,6 +137,7 @@ impl Expansion<'_> {
     fn account(&self, l: usize, counts: &[f64]) -> Account {
         let (law, total) = (&self.sweep.laws[l], self.horizon().totals[l]);
         let (units, mut rows, mut missed) = (law.units(), Vec::new(), Vec::new());
+        let (lakes, mut of_lakes, mut negative) = (Lakes::new(law), 0.0, 0.0);
         for (c, (class, family)) in self.classes().iter().zip(&self.families).enumerate() {
             let mut left = self.near.increments[c][l].within[0];
             for gain in &family.gains {
@@ -141,10 +146,13 @@ impl Expansion<'_> {
                 row.proxies.component_mul_assign(&units);
                 rows.extend((gain.region.length > 3).then_some(row));
             }
-            missed.push(class.count * left.component_mul(&units));
+            left.component_mul_assign(&units);
+            negative += class.count.abs() * (-left[3]).max(0.0);
+            of_lakes += class.count.abs() * lakes.at_vertex(family.patch.closure(), &left);
+            missed.push(class.count * left);
         }
         missed.push((total - self.near.totals[l]).component_mul(&units));
-        let fit = Fit::new(&rows);
+        let fit = Fit::new(&rows, size(&missed), negative);
         let weights = law.baseline() + fit.coefficients.component_mul(&units);
         let mut value: Sum = [weights.dot(&total)].into_iter().collect();
         for (shape, &count) in counts.iter().enumerate().filter(|entry| *entry.1 != 0.0) {
@@ -157,8 +165,8 @@ impl Expansion<'_> {
             value,
             fit,
             weights,
+            of_lakes: of_lakes + Lakes::in_regions(&rows, size(&missed)),
             missed,
-            held: rows.iter().map(|row| row.count * row.proxies.norm()).sum(),
         }
     }
 }

@@ -14,19 +14,27 @@ use crate::Executor;
 /// The size of the balls in which the regions lie, and of the largest balls for the proxies.
 pub const NEAR: usize = 40;
 const FARTHEST: usize = 640;
-/// The most vertices of a graph whose proxies are taken whole.
-const LARGEST_WHOLE: usize = 1_500;
 /// A vertex and its earlier neighbours are the first region. It may have so many vertices, and
 /// this forecast.
 const LARGEST_STAR: u32 = 16;
 const STAR_FORECAST: f64 = 1e7;
+pub const TOO_DENSE: &str = "the graph is not sparse enough: some vertex has too many neighbours";
 /// The forecasts of the first regions, for each class; and the factor from one round to the next.
 const FIRST_QUOTA: f64 = 3.0 * LEAST_WORK;
 const GROWTH: f64 = 1.6;
+/// An expansion that does not converge gives up after so many times the work of its first round.
+const DIVERGENT_RUNS: f64 = 3.0;
+/// The error for each vertex that the first round plans for.
+const FIRST_ERROR: f64 = 1e-6;
 /// Each integral aims at this share of the error for each vertex, within these bounds.
 const INTEGRAL_SHARE: f64 = 0.004;
 const LOOSEST_INTEGRAL: f64 = 2e-7;
 const FINEST_INTEGRAL: f64 = 1e-12;
+/// A graph is taken whole at once, if that adds no more than this share to the first round.
+const WHOLE_AT_ONCE: f64 = 0.5;
+/// Where the weights of long holes cancel against primes that no region holds, more regions miss
+/// more. They stop growing once their error has risen by this factor.
+const WORSE: f64 = 1.3;
 /// The balls grow before the regions do, if their error is above this share of the regions' error.
 /// Neither grows for less than the second share of the whole error.
 const BALLS_FIRST: f64 = 0.5;
@@ -52,7 +60,11 @@ pub struct Expansion<'a> {
 
 /// The work up to the first assessment.
 pub fn least_work(sweep: &Sweep, near: &Classes) -> f64 {
-    let shared = if sweep.laws[0].is_identity() { 0.3 } else { 1.0 };
+    let shared = if sweep.laws[0].is_identity() {
+        0.3
+    } else {
+        1.0
+    };
     let classes = near.classes.len();
     horizon::work_of_balls(sweep, NEAR, classes) + shared * FIRST_QUOTA * classes as f64
 }
@@ -66,7 +78,7 @@ impl<'a> Expansion<'a> {
             let mut family = Family::new(Patch::new(sweep.ball(class.site, NEAR).subgraph));
             let (set, length, forecast) = (family.patch.star(), 3, STAR_FORECAST);
             if set.count_ones() > LARGEST_STAR {
-                return refuse("the graph is not sparse enough: some vertex has too many neighbours");
+                return refuse(TOO_DENSE);
             }
             family.waiting.push(Region {
                 set,
@@ -82,7 +94,7 @@ impl<'a> Expansion<'a> {
             schedule: Schedule::new(sweep.laws.iter().all(|law| law.is_identity())),
             quota: FIRST_QUOTA * families.len() as f64,
             inflation: sweep.laws.len() as f64,
-            balls_are_final: sweep.names.len() <= NEAR,
+            balls_are_final: false,
             spent: sweep.classes_work(NEAR) + horizon::work_of_balls(sweep, NEAR, families.len()),
             near: Horizon::of_balls(sweep, near, executor)?,
             families,
@@ -110,20 +122,27 @@ impl<'a> Expansion<'a> {
 
     /// Spends work on the larger source of error, until the `goal` allows no more.
     pub fn grow(&mut self, goal: &Goal) -> Attempt<Assessment> {
-        self.add_regions(2.0 * self.quota + 1e7, LOOSEST_INTEGRAL)?;
-        self.integrate(LOOSEST_INTEGRAL)?;
-        let mut regions_are_final = false;
+        let target = self.target(goal.finest().max(FIRST_ERROR * self.sites()));
+        self.add_regions(2.0 * self.quota + STAR_FORECAST, target)?;
+        self.integrate(target)?;
+        if horizon::work_of_wholes(self.sweep) <= WHOLE_AT_ONCE * self.work() {
+            self.take_wholes()?;
+        }
+        let (first, mut regions_are_final) = (self.work(), false);
+        let mut least = f64::INFINITY;
         loop {
             let now = self.assess();
             let error = now.error();
-            if std::env::var("CLDEBUG").is_ok() { eprintln!("work {:.3} value {:.7} reg {:.1e} balls {:.1e} int {:.1e} conv {} shapes {} size {:?} infl {:.1} coef {:.2?}", self.work()*1e-9, now.value, now.of_regions, now.of_balls, now.of_integrals, now.converges, self.shapes.all.len(), self.horizon().classes.as_ref().map(|c| (c.size, c.classes.len())), self.inflation, now.fits[0].coefficients); } // DEBUG
             // Until the expansion converges, its error says nothing.
-            let judged = if now.converges { error } else { error.max(1.0) };
-            let room = goal.budget(judged) - self.work();
+            let budget = match now.converges {
+                true => goal.budget(error),
+                false => goal.budget(f64::MAX).min(DIVERGENT_RUNS * first),
+            };
+            let room = budget - self.work();
             self.executor.expect(room.min(4.0 * self.work()));
-            let truncation = (now.of_regions + now.of_balls).max(goal.finest());
-            let target = (INTEGRAL_SHARE * truncation / self.sites())
-                .clamp(FINEST_INTEGRAL, LOOSEST_INTEGRAL);
+            let target = self.target((now.of_regions + now.of_balls).max(goal.finest()));
+            least = least.min(now.of_regions);
+            regions_are_final |= now.of_regions > WORSE * least;
             let worth = |part: f64| room > 0.0 && part > WORTH_GROWING * error;
             let regions = !regions_are_final && worth(now.of_regions);
             let balls = !self.balls_are_final && worth(now.of_balls);
@@ -137,17 +156,19 @@ impl<'a> Expansion<'a> {
         }
     }
 
+    /// What each integral aims at, for this `error` of the sum.
+    fn target(&self, error: f64) -> f64 {
+        (INTEGRAL_SHARE * error / self.sites()).clamp(FINEST_INTEGRAL, LOOSEST_INTEGRAL)
+    }
+
     /// Doubles the balls, or takes the graph whole if that is no dearer. Says whether more may follow.
     fn widen_balls(&mut self, room: f64) -> Attempt<bool> {
-        let (sweep, order) = (self.sweep, self.sweep.names.len());
+        let sweep = self.sweep;
         let Some(last) = &self.horizon().classes else {
             return Ok(false);
         };
         let (size, fewest) = (2 * last.size, last.classes.len());
-        let whole = match order {
-            ..=LARGEST_WHOLE => (sweep.sites() / order) as f64 * horizon::work(sweep, order),
-            _ => f64::INFINITY,
-        };
+        let whole = horizon::work_of_wholes(sweep);
         let search = sweep.classes_work(size);
         let mut balls = search + horizon::work_of_balls(sweep, size, fewest);
         if size <= FARTHEST && balls <= room && (2.0 * balls < whole || whole > room) {
@@ -161,16 +182,25 @@ impl<'a> Expansion<'a> {
             }
         }
         if whole <= room {
-            self.far = Some(Horizon::of_wholes(sweep, self.executor)?);
-            self.spent += whole;
+            self.take_wholes()?;
         }
         Ok(false)
+    }
+
+    fn take_wholes(&mut self) -> Attempt<()> {
+        self.far = Some(Horizon::of_wholes(self.sweep, self.executor)?);
+        self.spent += horizon::work_of_wholes(self.sweep);
+        Ok(())
     }
 
     /// One round of regions, with their integrals to `target`. Says whether there were any.
     fn add_regions(&mut self, room: f64, target: f64) -> Attempt<bool> {
         let room = room / self.inflation;
-        let classes = self.near.classes.as_ref().map_or(&[][..], |all| &all.classes);
+        let classes = self
+            .near
+            .classes
+            .as_ref()
+            .map_or(&[][..], |all| &all.classes);
         let limits = (self.quota.min(0.5 * room), room);
         let admitted = (self.schedule).admit(&mut self.families, classes, limits, self.executor)?;
         if admitted == 0.0 {
@@ -190,9 +220,10 @@ impl<'a> Expansion<'a> {
         let mut work = 0.0;
         loop {
             let waiting: usize = self.families.iter().map(|f| f.waiting.len()).sum();
-            let added = (self.executor).map_mut(&mut self.families, 4e4 * waiting as f64, |_, f| {
-                f.add_waiting()
-            })?;
+            let added =
+                (self.executor).map_mut(&mut self.families, 4e4 * waiting as f64, |_, f| {
+                    f.add_waiting()
+                })?;
             for (family, gains) in self.families.iter_mut().zip(added) {
                 self.executor.check()?;
                 for Gain { region, terms } in gains {
@@ -222,7 +253,9 @@ impl<'a> Expansion<'a> {
                 values.find_map(|values| values.as_ref()?.as_ref().err())
             };
             if let Some(Failure::Refused(why)) = family.gains.first().and_then(refusal) {
-                return refuse(format!("quadrature refuses the neighbours of some vertex: {why}"));
+                return refuse(format!(
+                    "quadrature refuses the neighbours of some vertex: {why}"
+                ));
             }
             if let Some(index) = family.gains.iter().position(|g| refusal(g).is_some()) {
                 family.drop_gain(index);

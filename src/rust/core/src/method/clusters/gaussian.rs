@@ -180,7 +180,11 @@ impl Columns {
         let explained: f64 = (0..k).map(|i| slope(i) * row[i].1).sum();
         let in_place = row.iter().all(|&(u, entry)| r[v * p + u] == entry);
         let feasible = explained < 1.0 && (in_place || explained < 1.0 - 1e-9);
-        let shrink = if feasible { 1.0 } else { (0.9 / explained).sqrt() };
+        let shrink = if feasible {
+            1.0
+        } else {
+            (0.9 / explained).sqrt()
+        };
         let relaxation = if in_place { relaxation } else { 1.0 };
         self.column.clear();
         let old = &r[v * p..][..p];

@@ -10,6 +10,8 @@ use crate::Executor;
 /// more if that was not much less than the half before, whose ratio counts for at most the second.
 const LEAST_TAIL: f64 = 0.15;
 const SLOWEST: f64 = 0.85;
+/// The most vertices of a graph that is taken whole.
+const LARGEST_WHOLE: usize = 1_500;
 /// A cycle that is too long for a ball has others beside it, which no ball notices.
 const PARALLEL_CYCLES: f64 = 4.0;
 
@@ -20,6 +22,8 @@ pub struct Increment {
     pub within: [Proxies; 3],
     /// A bound on the weight of a cycle that closes at the vertex, but is too long for the ball.
     unseen: f64,
+    /// Whether the ball may leave out some earlier vertex.
+    is_cut: bool,
 }
 
 pub struct Horizon {
@@ -32,7 +36,7 @@ pub struct Horizon {
 }
 
 /// The work of the proxies of so many vertices, under all laws.
-pub fn work(sweep: &Sweep, order: usize) -> f64 {
+fn work(sweep: &Sweep, order: usize) -> f64 {
     let order = order.min(sweep.names.len());
     let size = (sweep.density() * order as f64) as usize;
     sweep.laws.iter().map(|law| law.work(order, size)).sum()
@@ -42,6 +46,14 @@ pub fn work(sweep: &Sweep, order: usize) -> f64 {
 pub fn work_of_balls(sweep: &Sweep, size: usize, classes: usize) -> f64 {
     let both = work(sweep, size.min(sweep.names.len() * 2 / 3)) + work(sweep, size / 2);
     2.0 * classes as f64 * both
+}
+
+/// That of [`Horizon::of_wholes`]; infinite if the graphs are too large.
+pub fn work_of_wholes(sweep: &Sweep) -> f64 {
+    match sweep.names.len() {
+        order @ ..=LARGEST_WHOLE => (sweep.sites() / order) as f64 * work(sweep, order),
+        _ => f64::INFINITY,
+    }
 }
 
 impl Horizon {
@@ -74,7 +86,8 @@ impl Horizon {
         let increments: Vec<Vec<Increment>> = increments.into_iter().collect::<Attempt<_>>()?;
         let total = |law: usize| {
             let each = classes.classes.iter().zip(&increments);
-            each.map(|(class, of)| class.count * of[law].within[0]).sum()
+            each.map(|(class, of)| class.count * of[law].within[0])
+                .sum()
         };
         Ok(Self {
             totals: (0..sweep.laws.len()).map(total).collect(),
@@ -90,7 +103,8 @@ impl Horizon {
         let classes = || classes.clone().zip(&self.increments);
         // The classes may add up, or cancel by chance.
         let step = |k: usize| {
-            let of_class = classes().map(|(class, increments)| {
+            let cut = classes().filter(|(_, increments)| increments[0].is_cut);
+            let of_class = cut.map(|(class, increments)| {
                 let each = increments.iter().zip(weights);
                 let step = each.map(|(of, w)| w.dot(&(of.within[k] - of.within[k + 1])));
                 class.count * step.sum::<f64>()
@@ -135,5 +149,9 @@ fn increment(ball: &Ball, size: usize, law: &Law, executor: &Executor) -> Attemp
         0 => 0.0,
         _ => law.long_cycle(&ball.subgraph, &ball.exits, executor)?,
     };
-    Ok(Increment { within, unseen })
+    Ok(Increment {
+        within,
+        unseen,
+        is_cut: subgraph.order == size,
+    })
 }

@@ -11,6 +11,7 @@ mod family;
 mod fit;
 mod gaussian;
 mod horizon;
+mod lakes;
 mod moments;
 mod patch;
 mod proxies;
@@ -28,8 +29,11 @@ use crate::error::{refuse, Attempt};
 use crate::model::Piece;
 use crate::{limits, Executor, Graph, Reason, Scale};
 use assess::Assessment;
-use expansion::{least_work, Expansion, NEAR};
+use expansion::{least_work, Expansion, NEAR, TOO_DENSE};
 use sweep::{Classes, Signed, Sweep};
+
+/// Every ball that holds a vertex goes through all its neighbours, so it may have only so many.
+const MOST_NEIGHBOURS: usize = 200;
 
 /// How far the expansion should go.
 #[derive(Debug, Clone, PartialEq)]
@@ -76,6 +80,10 @@ impl Clusters {
         priors: &[Signed<(f64, &Scale)>],
         executor: &Executor,
     ) -> Attempt<Self> {
+        let has_hub = |graph: &Graph| (0..graph.order()).any(|v| graph.degree(v) > MOST_NEIGHBOURS);
+        if graphs.iter().any(|(_, graph)| has_hub(graph)) {
+            return refuse(TOO_DENSE);
+        }
         let sweep = Sweep::new(graphs, priors, executor)?;
         executor.expect(sweep.classes_work(NEAR));
         let near = sweep.classes(NEAR, executor)?;
@@ -85,6 +93,16 @@ impl Clusters {
     pub fn of_piece(piece: &Piece, executor: &Executor) -> Attempt<Self> {
         let prior = (piece.delta(), piece.correlation());
         Self::new(&[(1.0, piece.graph())], &[(1.0, prior)], executor)
+    }
+
+    /// Whether most vertices have the same surroundings as some other.
+    pub fn is_regular(&self) -> bool {
+        2 * self.near.classes.len() <= self.sweep.names.len()
+    }
+
+    /// About the number of vertices across the graph.
+    pub fn breadth(&self) -> usize {
+        self.sweep.bandwidth()
     }
 
     /// The work of its shortest run.

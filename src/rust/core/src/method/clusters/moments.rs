@@ -1,7 +1,7 @@
 //! E K and E log |K| of a piece, as the gradient of its expansion with the fit held fixed.
 
 use super::assess::{Assessment, FOR_SLOPES};
-use super::expansion::{Expansion, NEAR};
+use super::expansion::Expansion;
 use super::horizon::{self, essential};
 use super::proxies::{Law, Proxies};
 use super::shapes::{attempt, Shape};
@@ -190,12 +190,15 @@ impl Totals<'_> {
     fn add_proxies(&mut self, law: &Law) -> Attempt<()> {
         let (sweep, executor) = (self.expansion.sweep, self.executor);
         let horizon = self.expansion.horizon().classes.as_ref();
-        let Some(classes) = horizon.filter(|_| sweep.names.len() > NEAR) else {
+        let Some(classes) = horizon else {
             let (whole, mut slopes) = (&sweep.wholes()[0].1, Slopes::default());
-            let mut found = law.slopes(whole, executor)?.into_iter().map(|missed| Slope {
-                missed,
-                ..Slope::default()
-            });
+            let mut found = law
+                .slopes(whole, executor)?
+                .into_iter()
+                .map(|missed| Slope {
+                    missed,
+                    ..Slope::default()
+                });
             slopes.add(whole, &|v| v, &mut found);
             self.add(&slopes, &Vec::from_iter(0..whole.order));
             return Ok(());

@@ -29,6 +29,14 @@ pub fn tally<K: PartialEq>(counts: &mut Vec<(K, i32)>, key: K, count: i32) {
     }
 }
 
+/// The length of the longest cycle that vertex 0 closes, where its neighbours fall into several
+/// groups and each is linked to another by a shortest path. It may be too long for the patch.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Closure {
+    Seen(usize),
+    AtLeast(usize),
+}
+
 pub struct Patch {
     edges: Vec<Edge>,
     adjacent: Vec<Set>,
@@ -84,6 +92,26 @@ impl Patch {
         reached
     }
 
+    pub fn closure(&self) -> Closure {
+        let (star, mut longest) = (self.adjacent[0], Closure::Seen(0));
+        let mut left = star;
+        while left != 0 {
+            let group = self.component(left);
+            let (mut reached, mut front, mut depth) = (1, group, 0);
+            while front != 0 && front & star & !group == 0 {
+                reached |= front;
+                (front, depth) = (self.around(front) & !reached, depth + 1);
+            }
+            longest = longest.max(match front {
+                _ if group == star => Closure::Seen(0),
+                0 => Closure::AtLeast(2 * depth),
+                _ => Closure::Seen(depth + 2),
+            });
+            left &= !group;
+        }
+        longest
+    }
+
     /// A part of `set` whose neighbours there are a clique that cuts it off, and that clique.
     fn cut(&self, set: Set) -> Option<(Set, Set)> {
         let simplicial = |&v: &usize| self.is_clique(self.adjacent[v] & set);
@@ -132,7 +160,9 @@ impl Patch {
         if self.is_clique(self.adjacent[0]) {
             return Vec::new();
         }
-        let distances: Vec<_> = (0..self.adjacent.len()).map(|v| self.distances(v)).collect();
+        let distances: Vec<_> = (0..self.adjacent.len())
+            .map(|v| self.distances(v))
+            .collect();
         let filled = |length: usize| {
             let holes = self.holes(length, &distances[0]).into_iter();
             holes.map(|hole| self.filled(&hole, &distances))

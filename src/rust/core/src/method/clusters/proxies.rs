@@ -34,7 +34,7 @@ pub struct Law {
     /// For each colour, its entries in R, T and Y.
     entries: Vec<[f64; 3]>,
     /// The mean of the squared correlations.
-    strength: f64,
+    pub strength: f64,
 }
 
 impl Law {
@@ -65,6 +65,11 @@ impl Law {
         Proxies::new(1.0 / n, 1.0 / n, freedom / n, 0.5 * chance * chance)
     }
 
+    /// The entry of Y on an edge of the mean strength.
+    pub fn typical_square(&self) -> f64 {
+        entries(self.strength.sqrt(), self.delta)[2]
+    }
+
     /// How far it is from another law on the same colours, in δ and in any correlation.
     pub fn distance(&self, other: &Self) -> f64 {
         let pairs = self.entries.iter().zip(&other.entries);
@@ -79,7 +84,11 @@ impl Law {
             let entries: Vec<f64> = colours.map(|colour| self.entries[colour][k]).collect();
             Completion::new(subgraph, &entries, tolerance, executor)
         };
-        Ok([complete(0, FINE)?, complete(1, COARSE)?, complete(2, COARSE)?])
+        Ok([
+            complete(0, FINE)?,
+            complete(1, COARSE)?,
+            complete(2, COARSE)?,
+        ])
     }
 
     /// R alone.
@@ -134,7 +143,11 @@ impl Law {
     pub fn slopes(&self, subgraph: &Subgraph, executor: &Executor) -> Attempt<Vec<Proxies>> {
         let [r, t, y] = self.completions(subgraph, executor)?;
         let of_limit = r.limit_slopes(subgraph)?;
-        let (of_r, of_t, of_y) = (r.slopes(subgraph)?, t.slopes(subgraph)?, y.slopes(subgraph)?);
+        let (of_r, of_t, of_y) = (
+            r.slopes(subgraph)?,
+            t.slopes(subgraph)?,
+            y.slopes(subgraph)?,
+        );
         let (mut slopes, mut in_delta) = (Vec::new(), Proxies::zeros());
         for (e, edge) in subgraph.edges.iter().enumerate() {
             let r = self.entries[edge.colour as usize][0];

@@ -139,7 +139,8 @@ impl Schedule {
         let forecasts = executor.map(new.len(), forecasting, |i| {
             forecast(new[i], identity, executor)
         })?;
-        self.forecasts.extend(new.into_iter().cloned().zip(forecasts));
+        self.forecasts
+            .extend(new.into_iter().cloned().zip(forecasts));
         let most = groups.iter().map(|entry| entry.1.count).reduce(f64::max);
         self.prospect = most.map_or(DECAY * self.prospect, |count| {
             count * DECAY.powi(length as i32 + 1) / LEAST_WORK

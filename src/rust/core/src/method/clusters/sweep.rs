@@ -112,6 +112,12 @@ impl Sweep {
         self.sides[0].graph.size() as f64 / self.names.len() as f64
     }
 
+    /// The most vertices between two neighbours in the order: about the length of the front.
+    pub fn bandwidth(&self) -> usize {
+        let edges = self.sides[0].graph.edges();
+        edges.map(|(u, v)| v - u).max().unwrap_or(0)
+    }
+
     /// The whole of each graph.
     pub fn wholes(&self) -> Vec<Signed<Subgraph>> {
         let whole = |Side { graph, colours, .. }: &Side| {
