@@ -31,7 +31,8 @@
 #'
 #' For a given graph, only its entries on the diagonal and the edges count. So it may have zeros
 #' elsewhere, even if it is then not positive definite: it is enough that some positive definite
-#' matrix has those entries. Where the graph is not given, as in a search, all of `D` counts.
+#' matrix has those entries, with a condition number below about 1e8. Where the graph is not given,
+#' as in a search, all of `D` counts.
 #'
 #' @section Names:
 #' A matrix is named by its columns, or failing that by its rows. A graph, `D` and the data are

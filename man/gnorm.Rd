@@ -32,8 +32,8 @@ G-Wishart normalizing constant, computed as \code{\link[=gwish_const]{gwish_cons
 It differs from BDgraph 2.72 in these ways:
 \itemize{
 \item \code{iter} is not a number of draws. It sets the accuracy, \code{0.5 / sqrt(iter)}, which is about what
-BDgraph reaches with that many on a small graph. It is 0.05 by default, and holds on hard graphs
-too. Graphs with a closed form are exact whatever it is.
+BDgraph reaches with that many on a small graph. It is 0.05 by default, and holds on hard
+graphs too. Graphs with a closed form are exact whatever it is.
 \item Unless \code{seed} is \code{NULL}, calls repeat exactly, and R's random numbers are left alone.
 \item \code{b} may be any number above 0. BDgraph needs at least 3, and its sampler drops the fraction.
 \item A matrix with only its lower triangle filled is read as that graph, where BDgraph sees no

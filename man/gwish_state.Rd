@@ -66,9 +66,9 @@ Nothing is centred or standardised. The default \code{D} suits variables whose s
 about 1; for others, put their rough variances on the diagonal of \code{D}.
 
 A step takes two numbers from R's random stream, and so follows \code{\link[=set.seed]{set.seed()}}. It runs on one
-thread. If the graph moves, it takes up to 3,000 variables, and a time that grows with the cube of
-their number. If \code{delta + n} is then below about 1, \eqn{K} is often singular at double precision,
-and its smallest eigenvalues come out too large.
+thread. If the graph moves, it takes up to 3,000 variables, and a time that grows with the cube
+of their number. If \code{delta + n} is then below about 1, \eqn{K} is often singular at double
+precision, and its smallest eigenvalues come out too large.
 }
 \section{A fixed graph}{
 
@@ -77,8 +77,8 @@ either may be given on those alone, as a sparse matrix, and \code{D} may be a \c
 
 On more than 500 vertices the state is then sparse: \code{graph} and \code{precision} are symmetric
 matrices of the Matrix package, and nothing dense is made. A sweep takes about as long as ten
-sparse Cholesky factors of \eqn{K}. The state keeps the plan of a sweep and the checked entries of
-\code{D}, and makes them again only when the graph or \code{D} changes.
+sparse Cholesky factors of \eqn{K}. The state keeps the plan of a sweep and the checked entries
+of \code{D}, and makes them again only when the graph or \code{D} changes.
 }
 
 \section{The stand-in and its audit}{

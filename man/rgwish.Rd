@@ -76,9 +76,9 @@ that the sampler cannot mix in a reasonable time, there is also a warning of cla
 \code{rgwish()} takes two numbers from R's random stream, and so follows \code{\link[=set.seed]{set.seed()}}. The draws do
 not depend on \code{threads}. The result may hold up to 250 million numbers.
 
-Draws have the right law at any \code{b}, up to rounding. But for \code{b} below about 0.5 that law has many
-matrices whose smallest eigenvalue is below rounding. An exact draw may then be singular at double
-precision. The Gibbs sampler keeps that eigenvalue at about 1e-13 of the diagonal.
+Draws have the right law at any \code{b}, up to rounding. But for \code{b} below about 0.5 that law has
+many matrices whose smallest eigenvalue is below rounding. An exact draw may then be singular at
+double precision. The Gibbs sampler keeps that eigenvalue at about 1e-13 of the diagonal.
 }
 \examples{
 adj <- matrix(0, 4, 4)
