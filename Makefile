@@ -134,6 +134,8 @@ $(BENCHMARKS): bench-install
 
 honesty: honesty-search honesty-gaps honesty-defaults honesty-clusters
 loops: loops-steps
+# BDgraph's idle threads would count as its time.
+loops: export OMP_NUM_THREADS := 1
 steps: empirical-bayes
 
 clean:

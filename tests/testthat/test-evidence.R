@@ -86,7 +86,7 @@ test_that("what cannot be matched is refused", {
 test_that("a singular D + S is blamed on the data, and a singular D on D", {
   x <- cars_data(3)
   collinear <- 1e12 * cbind(x, sum = x[, 1] + x[, 2])
-  score <- function() gwish_evidence(ring(4), collinear, D = diag(4))
+  score <- function() gwish_evidence(1 - diag(4), collinear, D = diag(4))
   expect_warning(expect_refusal(score(), "variables mpg, cyl, disp, sum"), "is determined by")
   expect_refusal(gwish_evidence(ring(3), x, D = matrix(1, 3, 3)), "`D` is not positive definite")
 })
