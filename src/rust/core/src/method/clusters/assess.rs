@@ -4,6 +4,7 @@ use super::expansion::Expansion;
 use super::family::Gain;
 use super::fit::{Fit, Row};
 use super::lakes::Lakes;
+use super::patch::Closure;
 use super::proxies::{Proxies, FINE};
 use crate::numeric::special::Sum;
 
@@ -12,9 +13,9 @@ use crate::numeric::special::Sum;
 pub const FOR_SLOPES: f64 = 2.0;
 /// A long cycle changes its weight by up to this many times a step in the prior.
 const LONG_CYCLE_SLOPE: f64 = 50.0;
-/// The expansion has not begun to converge if the regions miss more than this share of the weight,
-/// unless all that they miss is negligible.
-const MOST_MISSED: f64 = 0.25;
+/// The expansion has not begun to converge if the regions miss more than this share of what they
+/// hold, or if the error is above all of that; unless all that they miss is negligible.
+const MOST_MISSED: f64 = 0.3;
 const NEGLIGIBLE: f64 = 0.01;
 
 pub struct Assessment {
@@ -32,8 +33,9 @@ pub struct Assessment {
 }
 
 impl Assessment {
+    /// The first two have unrelated causes.
     pub fn error(&self) -> f64 {
-        self.of_regions + self.of_balls + self.of_integrals
+        self.of_regions.hypot(self.of_balls) + self.of_integrals
     }
 }
 
@@ -76,7 +78,9 @@ impl Expansion<'_> {
         let weights: Vec<_> = signed().map(|(sign, of)| sign * of.weights).collect();
         let (of_balls, shrinks) = self.horizon().error(&weights, share);
         let is_small = |account: &Account| {
-            account.fit.missed_share <= MOST_MISSED || size(&account.missed) <= NEGLIGIBLE
+            let (fit, missed) = (&account.fit, size(&account.missed));
+            let error = fit.error(&Proxies::zeros(), missed);
+            missed <= NEGLIGIBLE || missed <= MOST_MISSED * fit.held && error <= fit.held
         };
         let of_lakes = accounts.iter().map(|account| account.of_lakes);
         let missed: Proxies = accounts[0].missed.iter().sum();
@@ -147,8 +151,11 @@ impl Expansion<'_> {
                 rows.extend((gain.region.length > 3).then_some(row));
             }
             left.component_mul_assign(&units);
-            negative += class.count.abs() * (-left[3]).max(0.0);
-            of_lakes += class.count.abs() * lakes.at_vertex(family.patch.closure(), &left);
+            let closure = family.patch.closure();
+            if closure != Closure::Seen(0) {
+                negative += class.count.abs() * (-left[3]).max(0.0);
+            }
+            of_lakes += class.count.abs() * lakes.at_vertex(closure, &left);
             missed.push(class.count * left);
         }
         missed.push((total - self.near.totals[l]).component_mul(&units));

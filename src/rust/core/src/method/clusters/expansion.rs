@@ -26,6 +26,10 @@ const GROWTH: f64 = 1.6;
 const DIVERGENT_RUNS: f64 = 3.0;
 /// The error for each vertex that the first round plans for.
 const FIRST_ERROR: f64 = 1e-6;
+/// Quadrature may take many times its forecast, which therefore counts for at most this share of the
+/// work that is left. With less than the second share of the budget left, nothing more is begun.
+const DEAREST_SHARE: f64 = 0.05;
+const LEAST_ROOM: f64 = 0.05;
 /// Each integral aims at this share of the error for each vertex, within these bounds.
 const INTEGRAL_SHARE: f64 = 0.004;
 const LOOSEST_INTEGRAL: f64 = 2e-7;
@@ -52,6 +56,8 @@ pub struct Expansion<'a> {
     /// The forecasts of the next round, and the work that the last took for each unit of them.
     quota: f64,
     inflation: f64,
+    /// No shape is allowed work in proportion to a larger forecast than this.
+    dearest: f64,
     /// Whether the balls have stopped growing.
     balls_are_final: bool,
     spent: f64,
@@ -94,6 +100,7 @@ impl<'a> Expansion<'a> {
             schedule: Schedule::new(sweep.laws.iter().all(|law| law.is_identity())),
             quota: FIRST_QUOTA * families.len() as f64,
             inflation: sweep.laws.len() as f64,
+            dearest: STAR_FORECAST,
             balls_are_final: false,
             spent: sweep.classes_work(NEAR) + horizon::work_of_balls(sweep, NEAR, families.len()),
             near: Horizon::of_balls(sweep, near, executor)?,
@@ -143,7 +150,7 @@ impl<'a> Expansion<'a> {
             let target = self.target((now.of_regions + now.of_balls).max(goal.finest()));
             least = least.min(now.of_regions);
             regions_are_final |= now.of_regions > WORSE * least;
-            let worth = |part: f64| room > 0.0 && part > WORTH_GROWING * error;
+            let worth = |part: f64| room > LEAST_ROOM * budget && part > WORTH_GROWING * error;
             let regions = !regions_are_final && worth(now.of_regions);
             let balls = !self.balls_are_final && worth(now.of_balls);
             if balls && (!regions || now.of_balls > BALLS_FIRST * now.of_regions) {
@@ -195,6 +202,7 @@ impl<'a> Expansion<'a> {
 
     /// One round of regions, with their integrals to `target`. Says whether there were any.
     fn add_regions(&mut self, room: f64, target: f64) -> Attempt<bool> {
+        self.dearest = (DEAREST_SHARE * room).max(STAR_FORECAST);
         let room = room / self.inflation;
         let classes = self
             .near
@@ -229,7 +237,7 @@ impl<'a> Expansion<'a> {
                 for Gain { region, terms } in gains {
                     let number = |Term { set, shape, count }| Term {
                         set,
-                        shape: self.shapes.number(shape, region.forecast),
+                        shape: self.shapes.number(shape, region.forecast.min(self.dearest)),
                         count,
                     };
                     let terms = terms.into_iter().map(number).collect();

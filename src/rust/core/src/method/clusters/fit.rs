@@ -22,8 +22,8 @@ const NOISE: f64 = 0.02;
 const LEAST_SHARE: f64 = 0.1;
 const SLOW_SHARE: f64 = 0.7;
 
-/// Holes add to log |Y|, and the primes that are made of several holes take from it. Where a vertex
-/// misses more of those, the rows say little, and what it misses counts so many times over.
+/// Holes add to log |Y|, and the primes that are made of several holes take from it. Where a vertex that
+/// closes a bare cycle misses more of those, the rows say little, and that counts so many times over.
 const FOR_NEGATIVE: f64 = 5.0;
 
 /// Holes tell of what is missed from this length on. Where more is missed than they hold, as in three
@@ -44,8 +44,8 @@ pub struct Row {
 
 pub struct Fit {
     pub coefficients: Proxies,
-    /// The share of all weight that the regions miss, cliques apart.
-    pub missed_share: f64,
+    /// The size of the weights that the regions hold, cliques apart.
+    pub held: f64,
     covariance: Matrix4<f64>,
     /// The error of a prediction as a share of its size, in a direction that the rows have shown.
     share: f64,
@@ -86,7 +86,7 @@ impl Fit {
         Self {
             coefficients,
             covariance,
-            missed_share,
+            held,
             share: hidden * unlike * (least * (1.0 + squares).sqrt() + left.max(0.0).sqrt()),
         }
     }

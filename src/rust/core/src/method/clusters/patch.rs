@@ -30,7 +30,8 @@ pub fn tally<K: PartialEq>(counts: &mut Vec<(K, i32)>, key: K, count: i32) {
 }
 
 /// The length of the longest cycle that vertex 0 closes, where its neighbours fall into several
-/// groups and each is linked to another by a shortest path. It may be too long for the patch.
+/// groups and each is linked to another by a shortest path. It is 0 if there is one group, and may
+/// be too long for the patch.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Closure {
     Seen(usize),

@@ -22,6 +22,7 @@ const WIDEST: usize = 7;
 /// it expects to take this many forecasts, and may spend the second number on any.
 const WIDE_PATIENCE: f64 = 10.0;
 const PATIENCE: f64 = 200.0;
+const REFUSAL_WORK: f64 = 3.0;
 /// It settles for this many times its target, and a shape is done again once it is that far off.
 const SLACK: f64 = 10.0;
 const MOST_ROWS: f64 = 1e7;
@@ -111,6 +112,8 @@ impl Shapes {
             let each = laws.iter();
             let found = each.map(|law| shape.integrate(law, &mut work, executor));
             let found: Attempt<Vec<Values>> = found.collect();
+            // A refusal does not say what it took.
+            work += f64::from(found.is_err()) * REFUSAL_WORK * shape.forecast;
             if found.is_ok() || shape.values.is_none() {
                 shape.values = Some(found);
             } else {
