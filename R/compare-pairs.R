@@ -4,10 +4,9 @@
 #'
 #' @details
 #' The partial correlations and their difference average over graphs, and over whether the edge
-#' differs. So a doubtful difference is drawn towards zero. An edge that is common has one entry of
-#' the precision matrix in all groups, but each group has its own diagonal, so its partial
-#' correlations are close, and not equal. Judge by `difference_probs` whether an edge differs, and
-#' by the interval how much: with many rows, the interval of a common edge can miss zero.
+#' differs. So a doubtful difference is drawn towards zero. A common edge has one partial
+#' correlation in all groups. Judge by `difference_probs` whether an edge differs, and by the
+#' interval how much.
 #'
 #' @param x A result of [gwish_compare()].
 #' @param row.names,optional As in [as.data.frame()].
@@ -16,6 +15,7 @@
 #'
 #' * `from`, `to`: their names.
 #' * `edge_probs`, `difference_probs`, `difference_error`, `difference_log_bf`: as in `x`.
+#' * `bound`: whether that log Bayes factor is a bound, with the true value further from zero.
 #' * `partial_` and the name of each group: the posterior mean of its partial correlation.
 #' * With two groups, `difference`: that of the first less that of the second; and `lower` and
 #'   `upper`, its 95% credible interval.
@@ -38,6 +38,7 @@ compared_table <- function(x, pairs) {
   columns <- c(
     list(from = names[pairs[, 1]], to = names[pairs[, 2]]),
     lapply(unclass(x)[COMPARED_FIELDS], `[`, pairs),
+    list(bound = if (is_outdated(x)) logical(nrow(pairs)) else x$difference_bound[pairs]),
     stats::setNames(partials, paste0("partial_", x$groups))
   )
   if (length(x$groups) == 2L) {
@@ -52,7 +53,8 @@ compared_table <- function(x, pairs) {
 # draws with a unit diagonal.
 difference_quantiles <- function(draws, pairs, levels) {
   differences <- draws[[1L]]
-  differences$value <- drawn_edges(draws[[2L]])$partial - drawn_edges(draws[[1L]])$partial
+  apart <- drawn_edges(draws[[2L]])$partial - drawn_edges(draws[[1L]])$partial
+  differences$value <- apart * (abs(apart) > SAME_PARTIAL)
   differences$diagonal[] <- 1
   partial_quantiles(differences, pairs, levels)
 }
@@ -65,10 +67,16 @@ VERDICTS <- c("differs", "undecided", "common")
 difference_verdicts <- function(x, cut, bf) {
   check_cut(cut)
   check_bf(bf)
-  verdicts <- ifelse(x$difference_log_bf < -log(bf), "common", "undecided")
-  verdicts[x$difference_probs > cut & pmin(x$difference_log_bf, x$log_bf) > log(bf)] <- "differs"
+  log_bf <- known_log_bf(x$difference_log_bf)
+  verdicts <- ifelse(log_bf < -log(bf), "common", "undecided")
+  verdicts[x$difference_probs > cut & pmin(log_bf, x$log_bf) > log(bf)] <- "differs"
   verdicts[x$edge_probs <= cut] <- NA
   verdicts
+}
+
+# A Bayes factor that is not known is no evidence either way.
+known_log_bf <- function(log_bf) {
+  replace(log_bf, is.na(log_bf), 0)
 }
 
 # The pairs with one of these `verdicts`, the likeliest to differ first.

@@ -31,6 +31,7 @@ permutation_p_value <- function(read, fit, permutations, settings) {
   problem$data["groups"] <- list(NULL)
   with_stream(settings$seed, {
     study <- exchangeable_study(read, fit)
+    study$inflation <- fit$inflation
     # NA stands for the true groups.
     seeds <- c(NA, sample.int(.Machine$integer.max, permutations))
   })
@@ -60,6 +61,15 @@ exchangeable_study <- function(read, fit) {
     study$by_row$weights <- stats::ave(study$by_row$weights, read$group, FUN = kish_weights)
   }
   study
+}
+
+# The rows of a sample with mean 0 and variance 1, less what its covariates explain, and with NA in
+# the gaps.
+standard_rows <- function(sample) {
+  x <- column_matrix(if (is.null(sample$residuals)) sample$columns else sample$residuals)
+  w <- if (is.null(sample$by_row$weights)) 1 else kish_weights(sample$by_row$weights)
+  x <- x - rep(colSums(w * x, na.rm = TRUE) / colSums(w * !is.na(x)), each = nrow(x))
+  x / rep(sample$spread, each = nrow(x))
 }
 
 # A draw of the latent values behind a sample of ranks, at the thresholds that its margins suggest.
@@ -96,7 +106,8 @@ permuted_statistics <- function(study, group, problem, settings, seeds) {
 
 shuffled_data <- function(study, group) {
   for (try in seq_len(SHUFFLE_TRIES)) {
-    data <- tryCatch(regrouped_data(study, sample(group)), gwish_error = identity)
+    shuffled <- shuffled_groups(group, study$by_row$id)
+    data <- tryCatch(regrouped_data(study, shuffled), gwish_error = identity)
     if (!inherits(data, "gwish_error")) {
       return(data)
     }
@@ -117,5 +128,5 @@ regrouped_data <- function(study, group) {
       replace(x, rows[[g]], levels[ceiling(place * length(levels) / sum(!is.na(place)))])
     })
   }
-  group_data(group_samples(study, group))
+  group_data(group_samples(study, group), study$inflation)
 }

@@ -1,13 +1,12 @@
 # The result of a comparison, from what Rust found: see src/rust/src/search_result.rs.
 
-COMPARE_FORMAT <- 1L
+COMPARE_FORMAT <- 4L
 
 # `log_bf` is doubted if its standard error is above `least`, and above this `share` of its size.
 LOG_BF_ERROR <- c(least = 0.5, share = 0.1)
 
-# Above `unseen`, the sweeps have hardly met the values of K that favour a common edge. At
-# `saturated` they have met none that a double can tell from impossible.
-DECISIVE <- c(unseen = 8, saturated = 240)
+# Partial correlations that are closer than this are one, which rounding has set apart.
+SAME_PARTIAL <- 1e-13
 
 # `earlier` is the result that the chains went on from, if any.
 new_compare <- function(found, setup, settings, earlier = NULL) {
@@ -17,25 +16,25 @@ new_compare <- function(found, setup, settings, earlier = NULL) {
   differences <- found$indicators[[2L]]
   overall <- native(rs_compare_difference(setup$problem, settings, found$state, settings$threads))
   diagnostics <- search_diagnostics(found, setup, settings)
+  overall <- judged_overall(overall)
   diagnostics$log_bf_error <- overall$error
   diagnostics$problems <- c(diagnostics$problems, log_bf_problem(overall))
-  units <- setup$units / overall$multipliers
-  draws <- stats::setNames(compared_draws(found, units, earlier), fields$groups)
-  spreads <- setup$problem$data$spreads
-  evidence <- with_decisive(symmetric(differences$evidence), draws, units / spreads)
+  draws <- stats::setNames(compared_draws(found, setup$units, earlier), fields$groups)
   probs <- symmetric(differences$probabilities)
   # What the prior rules out is tallied under tiny odds, for the sake of its Bayes factor.
   probs <- pmin(probs, symmetric(edges$probabilities)) * !identical(fields$difference_prior, 0)
+  evidence <- resolved_differences(found, overall$counts, fields$difference_prior)
   partial <- vapply(found$groups, function(group) symmetric(group$partial, 1), probs)
   dimnames(partial)[[3L]] <- fields$groups
   structure(
     c(
       list(
-        format = COMPARE_FORMAT, log_bf = overall$log_bf,
+        format = COMPARE_FORMAT, log_bf = overall$log_bf, log_bf_bound = overall$bound,
         p_value = c(earlier$p_value, NA_real_)[1L],
         edge_probs = symmetric(edges$probabilities), edge_error = symmetric(edges$errors),
         difference_probs = probs, difference_error = symmetric(differences$errors),
-        difference_log_bf = evidence,
+        difference_log_bf = symmetric(evidence$log_bf),
+        difference_bound = symmetric(evidence$bound) > 0,
         partial = partial, size = matrix(found$size, ncol = settings$chains),
         differences = matrix(overall$counts, ncol = settings$chains),
         converged = length(diagnostics$problems) == 0L, diagnostics = diagnostics, draws = draws
@@ -50,8 +49,51 @@ new_compare <- function(found, setup, settings, earlier = NULL) {
   )
 }
 
+# For each pair, the `log_bf` of its differing and whether that is a `bound`, by the rule of
+# search-bounds.R. Only the sweeps in which it is an edge count. `counts` of the edges differed in
+# each sweep, under this `prior`.
+resolved_differences <- function(found, counts, prior) {
+  edges <- found$indicators[[1L]]$probabilities
+  differences <- found$indicators[[2L]]
+  estimate <- differences$evidence
+  # Where every edge must differ, the sums estimate the Bayes factor's inverse, with no error.
+  if (identical(prior, 1)) {
+    bound <- estimate > MOST_UNSEEN
+    return(list(log_bf = replace(estimate, bound, MOST_UNSEEN - 1), bound = bound))
+  }
+  log_prior_odds <- if (is.list(prior)) {
+    # A rival may take the place of a difference that goes, so these are the odds of one more.
+    log(mean((prior$a + counts) / (prior$b + pmax(found$size - counts - 1, 0))))
+  } else {
+    stats::qlogis(prior)
+  }
+  error <- differences$log_odds_errors
+  prob <- ifelse(edges > 0, pmin(differences$probabilities / edges, 1), 0)
+  judged <- resolved_bf(
+    estimate, prob, error, length(counts) * edges, log_prior_odds,
+    trusted = estimate < MOST_UNSEEN
+  )
+  # Every sweep weighs both links for every pair, so weak evidence needs no visits to either.
+  weak <- which(abs(estimate) < MOST_UNSEEN & error <= MOST_LOG_ERROR)
+  judged$log_bf[weak] <- estimate[weak]
+  judged$bound[weak] <- FALSE
+  judged
+}
+
+# The log Bayes factor that some edge differs, with whether it is `rough`. If a rough one is surely
+# very strong, what it is at least takes its place, as a `bound`.
+judged_overall <- function(overall) {
+  allowed <- max(LOG_BF_ERROR[["least"]], LOG_BF_ERROR[["share"]] * abs(overall$log_bf))
+  overall$rough <- overall$error > allowed
+  overall$bound <- overall$rough && overall$least > log(100)
+  if (overall$bound) {
+    overall$log_bf <- overall$least
+  }
+  overall
+}
+
 log_bf_problem <- function(overall) {
-  if (overall$error > max(LOG_BF_ERROR[["least"]], LOG_BF_ERROR[["share"]] * abs(overall$log_bf))) {
+  if (overall$rough && !overall$bound) {
     sprintf(
       "The log Bayes factor that some edge differs has a standard error of %s. Lower `tol`.",
       format_error(overall$error)
@@ -60,37 +102,15 @@ log_bf_problem <- function(overall) {
 }
 
 compared_draws <- function(found, units, earlier) {
-  values <- lapply(found$groups, function(group) group$draws$value)
-  differs <- Reduce(`|`, lapply(values[-1L], `!=`, values[[1L]]))
-  lapply(seq_along(values), function(g) {
-    later <- c(in_units(found$groups[[g]]$draws, units[, g]), list(differs = differs))
-    pooled_draws(earlier$draws[[g]], found$earlier_thinning, later)
+  draws <- Map(in_units, lapply(found$groups, `[[`, "draws"), split(units, col(units)))
+  first <- drawn_edges(draws[[1L]])$partial
+  differs <- logical(length(first))
+  for (other in draws[-1L]) {
+    differs <- differs | abs(drawn_edges(other)$partial - first) > SAME_PARTIAL
+  }
+  lapply(seq_along(draws), function(g) {
+    pooled_draws(earlier$draws[[g]], found$earlier_thinning, c(draws[[g]], list(differs = differs)))
   })
-}
-
-# The `evidence` on each difference, with that on the decisive ones from the prior density of their
-# contrasts at zero over the posterior density there (Savage and Dickey), which is taken as normal.
-# `units`, variables by groups, turn the draws into multiples of the prior's sd.
-with_decisive <- function(evidence, draws, units) {
-  pairs <- all_pairs(nrow(evidence))
-  pairs <- pairs[evidence[pairs] > DECISIVE[["unseen"]], , drop = FALSE]
-  if (nrow(pairs) == 0L || count_draws(draws[[1L]]) < 10L * length(draws)) {
-    return(evidence)
-  }
-  entries <- lapply(draws, pair_draws, pairs, "precision")
-  units <- units[pairs[, 1L], , drop = FALSE] * units[pairs[, 2L], , drop = FALSE]
-  basis <- stats::contr.poly(length(draws))
-  always <- colSums(differing_draws(draws, pairs) == 0) == 0
-  for (i in which(always)) {
-    contrasts <- sapply(entries, function(x) x[, i]) %*% (units[i, ] * basis)
-    spread <- stats::cov(contrasts)
-    square <- stats::mahalanobis(numeric(ncol(basis)), colMeans(contrasts), spread)
-    by_density <- max(DECISIVE[["unseen"]], (c(determinant(spread)$modulus) + square) / 2)
-    cells <- rbind(pairs[i, ], pairs[i, 2:1])
-    summed <- evidence[cells][1L]
-    evidence[cells] <- if (summed > DECISIVE[["saturated"]]) by_density else min(summed, by_density)
-  }
-  evidence
 }
 
 # Draws by `pairs`: 1 where they have an edge that differs, and otherwise 0.

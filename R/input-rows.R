@@ -41,7 +41,8 @@ find_identifier <- function(study) {
     groups <- row_groups(study$columns[[j]])
     if (j %in% grouping || is_identifier(groups)) {
       seen <- stats::na.omit(study$columns[[j]])
-      return(in_columns(j, name = names[j], count = length(unique(seen))))
+      repeats <- repeats_in_groups(study$columns[[j]], study$by_row$group)
+      return(in_columns(j, name = names[j], count = length(unique(seen)), repeats = repeats))
     }
   }
 }
@@ -144,12 +145,12 @@ order_context <- function(sample) {
 }
 
 order_cure <- function(finding) {
-  c(
-    if (!finding$counted) "The default `model` of `gwish_search()` and `gwish_bf()` allows for it. ",
-    if (!finding$persons) {
-      "If a column `id` says whose each row is, `covariates = ~ factor(id)` gives the network within persons."
-    }
+  allowed <- "The default `model` of `gwish_search()` and `gwish_bf()` allows for that. "
+  persons <- paste(
+    "If a column `id` says whose each row is, pass `covariates = ~ factor(id)` for the network",
+    "within persons."
   )
+  c(if (!finding$counted) allowed, if (!finding$persons) persons)
 }
 
 # What mice, SPSS, SAS, Stata and others call the number of an imputation, and of a row within it.

@@ -18,16 +18,15 @@
 #' In the copula a multiple of `D` has no effect. There the prior standard deviation of a weight is
 #' about `1 / sqrt(delta + d)`, for variables with `d` neighbours, so `delta` sets the width. It is
 #' taken no lower than 1, which allows a prior only a little wider than the default. The name of
-#' each setting has the width that was reached. The Gaussian model's default is wider still: see
-#' [gwish_latent].
+#' each setting has the width that was reached.
 #'
 #' Each search has its own Monte Carlo error, so a pair that lies right at a threshold can change
 #' sides by that alone. With a `future::plan()`, the searches are spread over its workers.
 #'
 #' @inheritParams gwish_check
 #' @param edge_prior Other edge priors: a vector of probabilities, or a list of any that
-#'   [gwish_search()] takes. By default, two with a quarter of the fit's odds and four times them.
-#'   Edges that the fit forbids or forces stay so, unless a matrix or a beta prior is given.
+#'   [gwish_search()] takes. By default, two with a quarter of the fit's prior odds and four times
+#'   them. Edges that the fit forbids or forces stay so, unless a matrix or a beta prior is given.
 #' @param width Other widths, as multiples of the fit's. For none of either, give `numeric()`.
 #' @inheritParams summary.gwish_search
 #' @param ... Controls for the searches: `chains`, `tol`, `effort`, `iter`, `seed` and `threads`. By
@@ -39,10 +38,12 @@
 #' * `changes`: a data frame of the pairs whose verdict changes: `from`, `to`, whether they are
 #'   `selected` `"always"`, `"sometimes"` or `"never"`, the classes of `evidence` that they fall in,
 #'   and the least and the most of their `prob` and `log_bf`.
-#' * `prob`, `log_bf`: matrices with a row for each of the `pairs`, and a column for each setting.
+#' * `prob`, `log_bf`, `bound`: matrices with a row for each of the `pairs`, and a column for each
+#'   setting. They are as in [as.data.frame.gwish_search()].
 #' * `variables`, `cut`, `bf`, `format`.
 #'
-#' `as.data.frame()` has a row for each setting and pair: `setting`, `from`, `to`, `prob`, `log_bf`.
+#' `as.data.frame()` has a row for each setting and pair: `setting`, `from`, `to`, `prob`, `log_bf`
+#' and `bound`.
 #' @seealso [plot.gwish_sensitivity()]; [update()][update.gwish_search] for one whole search.
 #' @examples
 #' sensitivity <- gwish_sensitivity(gwish_search(swiss))
@@ -158,8 +159,9 @@ refit_verdicts <- function(setup, settings, bf) {
 # For all pairs in order.
 pair_verdicts <- function(fit, bf) {
   pairs <- all_pairs(fit$p)
+  factors <- edge_bayes_factors(fit)
   list(
-    prob = fit$edge_probs[pairs], log_bf = edge_evidence(fit)[pairs],
+    prob = fit$edge_probs[pairs], log_bf = factors$log_bf[pairs], bound = factors$bound[pairs],
     code = evidence_codes(fit, bf)[pairs], converged = fit$converged
   )
 }
@@ -168,7 +170,7 @@ new_sensitivity <- function(found, variables, cut, bf) {
   gather <- function(name) do.call(cbind, lapply(found, `[[`, name))
   result <- list(
     prob = gather("prob"), log_bf = gather("log_bf"), pairs = all_pairs(length(variables)),
-    variables = variables, cut = cut, bf = bf
+    variables = variables, cut = cut, bf = bf, bound = gather("bound")
   )
   codes <- gather("code")
   count <- function(class) as.integer(colSums(codes == match(class, EVIDENCE)))
@@ -190,7 +192,10 @@ new_sensitivity <- function(found, variables, cut, bf) {
 changed_verdicts <- function(result, codes) {
   selected <- rowMeans(result$prob > result$cut)
   wavers <- selected > 0 & selected < 1
-  at <- which(wavers | rowSums(codes != codes[, 1L]) > 0L)
+  # A run that is too short to place a Bayes factor has not changed its verdict.
+  codes[is_unresolved(result, result$bf) & EVIDENCE[codes] != "fixed"] <- NA
+  all <- seq_len(nrow(codes))
+  at <- which(wavers | row_extreme(codes, all, pmin) != row_extreme(codes, all, pmax))
   classes <- function(i) paste(EVIDENCE[sort(unique(codes[i, ]))], collapse = ", ")
   changes <- data.frame(
     from = result$variables[result$pairs[at, 1L]], to = result$variables[result$pairs[at, 2L]],
@@ -204,7 +209,7 @@ changed_verdicts <- function(result, codes) {
 }
 
 row_extreme <- function(x, rows, extreme) {
-  do.call(extreme, lapply(seq_len(ncol(x)), function(k) unname(x[rows, k])))
+  do.call(extreme, c(lapply(seq_len(ncol(x)), function(k) unname(x[rows, k])), na.rm = TRUE))
 }
 
 #' @rdname gwish_sensitivity
@@ -214,9 +219,20 @@ row_extreme <- function(x, rows, extreme) {
 as.data.frame.gwish_sensitivity <- function(x,
                                             row.names = NULL, # nolint: object_name_linter.
                                             optional = FALSE, ...) {
+  x <- with_marked_bounds(x)
   data.frame(
     setting = rep(x$settings$setting, each = nrow(x$pairs)),
     from = x$variables[x$pairs[, 1L]], to = x$variables[x$pairs[, 2L]],
-    prob = c(x$prob), log_bf = c(x$log_bf), row.names = row.names
+    prob = c(x$prob), log_bf = c(x$log_bf), bound = c(x$bound), row.names = row.names
   )
+}
+
+# A result that was stored with no `bound` has rough figures for its decisive edges. What they show
+# is a Bayes factor above 100.
+with_marked_bounds <- function(x) {
+  if (is.null(x[["bound"]])) {
+    x$bound <- x$log_bf > log(100)
+    x$log_bf[x$bound] <- log(100)
+  }
+  x
 }

@@ -65,7 +65,7 @@ residual_shapes <- function(tables, fit) {
 # kurtosis, and the `p_value` of the worse of them (check-columns.R).
 pooled_shapes <- function(tables, matrices) {
   sums <- Reduce(`+`, Map(tables, matrices, f = function(rows, x) {
-    shape <- column_moments(x / sqrt(pmax(rows$spare, 1e-8)), rows$weights * (rows$spare > 0), rows$spare)
+    shape <- column_moments(x, rows$weights, rows$spare)
     judged <- shape$n >= LEAST_JUDGED_VALUES & is.finite(shape$kurtosis)
     n <- ifelse(judged, shape$n, LEAST_JUDGED_VALUES)
     # The kurtosis of two equal spikes is beyond the reach of its transformation.
@@ -83,22 +83,6 @@ pooled_shapes <- function(tables, matrices) {
   )
 }
 
-# The `skewness` and excess `kurtosis` of each column of `x`, and the number `n` of values that it
-# is worth, if its rows have these `weights` and each is worth its `spare` share of one.
-column_moments <- function(x, weights, spare) {
-  seen <- !is.na(x)
-  total <- c(crossprod(seen, weights))
-  mean_of <- function(y) c(crossprod(y, weights)) / total
-  x[!seen] <- 0
-  x <- (x - rep(mean_of(x), each = nrow(x))) * seen
-  x <- x / rep(sqrt(mean_of(x * x)), each = nrow(x))
-  squares <- x * x
-  list(
-    n = total * c(crossprod(seen, weights * spare)) / c(crossprod(seen, weights^2)),
-    skewness = mean_of(squares * x), kurtosis = mean_of(squares * squares) - 3
-  )
-}
-
 # For the `tried` columns, twice the log likelihood ratio of the other variables' being linear in a
 # column as it is, against their being linear in its scores. `raw` and `scored` are the two fits.
 linear_evidence <- function(rows, raw, scored, tried) {
@@ -111,7 +95,8 @@ linear_evidence <- function(rows, raw, scored, tried) {
     if (!isTRUE(sum(predicted^2) > 1e-8 * sums[2L, 2L])) {
       return(0)
     }
-    left <- pmax(1 - c(crossprod(x[, 1:2], predicted))^2 / diag(sums)[1:2] / sum(predicted^2), 1e-12)
+    explained <- c(crossprod(x[, 1:2], predicted))^2 / diag(sums)[1:2] / sum(predicted^2)
+    left <- pmax(1 - explained, 1e-12)
     rows$df * nrow(x) / nrow(rows$values) * log(left[2L] / left[1L])
   }, 0)
 }

@@ -59,8 +59,8 @@ over to the next, the evidence is overstated; earlier values can be given as cov
 
 No row is ever dropped for its covariates. Each of these is an error that names the cause.
 \itemize{
-\item A covariate is missing or infinite. Drop those rows, or fill the gaps; \code{addNA(site)} makes them
-a level of a factor.
+\item A covariate is missing or infinite. Drop those rows, or make it a variable, which may have
+gaps. A filled-in value, or a level for the gaps, leaves some of its effect in the network.
 \item A term is constant, or other terms determine it. But a term that is constant within the levels
 of a factor, as sex is within persons, is left out with a warning. So, with a note, are the
 redundant columns of a term that has others, as when a cell of an interaction is empty.
@@ -89,8 +89,14 @@ many independent rows, which no model of the data says. It aims at the populatio
 its probabilities and intervals are approximate. It knows nothing of clusters or strata, and
 clustered samples hold less information than it counts.
 
-Weights are refused with gaps and under the copula. They are not counts: a row that stands for
-several identical observations should be repeated.
+With covariates, the degrees of freedom are those that the weighted regression leaves, by
+Satterthwaite's rule. So a person with one row adds nothing under \code{~ factor(id)}, whatever the
+weight.
+
+Weights work with gaps and under the copula too. Each row's likelihood then counts by its weight,
+also for the means, the coefficients and the thresholds between levels. A row of weight 0 is left
+out. Weights are not counts: a row that stands for several identical observations should be
+repeated.
 }
 
 \section{In the result}{

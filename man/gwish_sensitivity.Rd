@@ -20,8 +20,8 @@ gwish_sensitivity(
 \item{fit}{A result of \code{\link[=gwish_search]{gwish_search()}}.}
 
 \item{edge_prior}{Other edge priors: a vector of probabilities, or a list of any that
-\code{\link[=gwish_search]{gwish_search()}} takes. By default, two with a quarter of the fit's odds and four times them.
-Edges that the fit forbids or forces stay so, unless a matrix or a beta prior is given.}
+\code{\link[=gwish_search]{gwish_search()}} takes. By default, two with a quarter of the fit's prior odds and four times
+them. Edges that the fit forbids or forces stay so, unless a matrix or a beta prior is given.}
 
 \item{width}{Other widths, as multiples of the fit's. For none of either, give \code{numeric()}.}
 
@@ -45,11 +45,13 @@ number of \code{edges} selected, the numbers of pairs with \code{evidence_for}, 
 \item \code{changes}: a data frame of the pairs whose verdict changes: \code{from}, \code{to}, whether they are
 \code{selected} \code{"always"}, \code{"sometimes"} or \code{"never"}, the classes of \code{evidence} that they fall in,
 and the least and the most of their \code{prob} and \code{log_bf}.
-\item \code{prob}, \code{log_bf}: matrices with a row for each of the \code{pairs}, and a column for each setting.
+\item \code{prob}, \code{log_bf}, \code{bound}: matrices with a row for each of the \code{pairs}, and a column for each
+setting. They are as in \code{\link[=as.data.frame.gwish_search]{as.data.frame.gwish_search()}}.
 \item \code{variables}, \code{cut}, \code{bf}, \code{format}.
 }
 
-\code{as.data.frame()} has a row for each setting and pair: \code{setting}, \code{from}, \code{to}, \code{prob}, \code{log_bf}.
+\code{as.data.frame()} has a row for each setting and pair: \code{setting}, \code{from}, \code{to}, \code{prob}, \code{log_bf}
+and \code{bound}.
 }
 \description{
 Runs a search again under other priors, one change at a time, and shows which verdicts on the
@@ -71,8 +73,7 @@ In the Gaussian model the data fix the scale of K, and a prior \code{w} times as
 In the copula a multiple of \code{D} has no effect. There the prior standard deviation of a weight is
 about \code{1 / sqrt(delta + d)}, for variables with \code{d} neighbours, so \code{delta} sets the width. It is
 taken no lower than 1, which allows a prior only a little wider than the default. The name of
-each setting has the width that was reached. The Gaussian model's default is wider still: see
-\link{gwish_latent}.
+each setting has the width that was reached.
 
 Each search has its own Monte Carlo error, so a pair that lies right at a threshold can change
 sides by that alone. With a \code{future::plan()}, the searches are spread over its workers.

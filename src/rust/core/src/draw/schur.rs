@@ -1,5 +1,4 @@
-//! The term of a piece from the Schur chain: at a small δ, and where the piece is too large for the
-//! other chains.
+//! The term of a piece from the Schur chain: at a small δ, and on a piece that is both large and wide.
 
 use super::source::{Matrices, Source, Term};
 use super::vertex::{Pace, BURN_IN};
@@ -12,6 +11,8 @@ use crate::Executor;
 
 /// A trial is long enough once it asks for no more than this many times its own length.
 const SETTLED: f64 = 1.25;
+/// About the relaxation time of a conditional autoregression, for a piece whose own is not yet known.
+const USUAL_RELAXATION: f64 = 5.0;
 
 pub(super) struct Schur {
     route: Route,
@@ -26,16 +27,23 @@ pub(super) struct Schur {
 }
 
 impl Schur {
+    /// About the work of its trials and of `count` draws in `blocks`.
+    pub fn forecast(route: &Route, mode: Option<&Mode>, count: usize, blocks: usize) -> f64 {
+        let relaxation = mode.map_or(USUAL_RELAXATION, Mode::relaxation);
+        Pace::at(route.work, relaxation).forecast(count + 1, blocks)
+    }
+
     /// Without the `mode`, which a large piece with correlations lacks, the mean of K over a trial
     /// takes its place. The trials grow until they are as long as that mean says they must be.
     pub fn new(
         piece: &Piece,
         separator: &[usize],
+        route: Route,
         mode: Option<&Mode>,
         executor: &Executor,
     ) -> Attempt<Self> {
         let (graph, delta) = (piece.graph(), piece.delta());
-        let (route, term) = (Route::new(graph, executor)?, Term::new(graph, separator)?);
+        let term = Term::new(graph, separator)?;
         let pairs = route.layout.pairs();
         let scale: Vec<f64> = pairs.map(|(u, v)| piece.correlation().get(u, v)).collect();
         let places = term.places().iter();
