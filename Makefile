@@ -17,12 +17,15 @@
 #   make install-time   cold installs of this tree and of the git revision BASE, by default 0.2.0
 #   make bench     time and error beside BDgraph::gnorm
 #   make honesty   how often estimates miss by more than their errors say. SEEDS=40
-#                  It runs these first, for searches against independent truths:
+#                  It runs these first, against independent truths:
 #   make honesty-search, make honesty-gaps   complete data, COUNT=400; and heavy gaps, SEEDS=20
 #   make honesty-defaults   false edges at the defaults, by size and law of the rows. SEEDS=5
+#   make honesty-clusters   the cluster expansion on varied sparse graphs, COUNT=200
 #   make defaults  the default priors: held-out rows, small real tables, a published comparison
+#   make lattices  lattices of up to a million vertices and a map: values, errors, time and memory
 #   make posterior all graphs on six variables, beside BDgraph::gnorm
-#   make loops     loose calls of gnorm on random graphs, beside BDgraph::gnorm. SEEDS=1 picks them.
+#   make loops     gnorm and single draws on random graphs, beside BDgraph; lists of neighbours,
+#                  densities, and steps on a fixed graph. SEEDS=1 picks the graphs.
 #                  First, make loops-steps: gwish_step beside bdgraph(iter = 1), and constants from C
 #   make steps     whether gwish_step keeps its law, STEPS=10000.
 #                  First, make empirical-bayes: the optimiser of the vignette own-model
@@ -54,8 +57,9 @@ export LC_ALL := C.UTF-8
 endif
 
 .NOTPARALLEL:
-BENCHMARKS := alarms bench compare covariates defaults honesty honesty-defaults honesty-gaps honesty-search \
-	large latent loops loops-steps moments paper posterior scaling search steps empirical-bayes
+BENCHMARKS := alarms bench compare covariates defaults honesty honesty-clusters honesty-defaults \
+	honesty-gaps honesty-search large latent lattices loops loops-steps moments paper posterior \
+	scaling search steps empirical-bayes
 .PHONY: demo test test-current test-arm lint-workflow release install document test-r lint-r lint-rust \
 	test-rust generated check install-time bench-install setup-test clean $(BENCHMARKS)
 
@@ -128,8 +132,10 @@ bench-install:
 $(BENCHMARKS): bench-install
 	$(call with_library,$(BENCH_LIB)) Rscript bench/$@.R
 
-honesty: honesty-search honesty-gaps honesty-defaults
+honesty: honesty-search honesty-gaps honesty-defaults honesty-clusters
 loops: loops-steps
+# BDgraph's idle threads would count as its time.
+loops: export OMP_NUM_THREADS := 1
 steps: empirical-bayes
 
 clean:

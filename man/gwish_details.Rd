@@ -17,8 +17,9 @@ gwish_details(g, delta = 3, D = NULL, ...)
 
 \item{delta}{The degrees of freedom, BDgraph's \code{b}: a number above 0, up to 1e7.}
 
-\item{D}{The symmetric, positive definite scale matrix, dense or sparse. \code{NULL} is the identity.
-If both \code{D} and the graph have names, they are matched by name.}
+\item{D}{The symmetric, positive definite scale matrix: dense, sparse, given on the diagonal and
+the edges alone, or a \code{\link[=gwish_inverse]{gwish_inverse()}}. \code{NULL} is the identity. Or a plain list of these. If
+both \code{D} and the graph have names, they are matched by name.}
 
 \item{...}{For \code{gwish_details()}, any of \code{tol}, \code{method}, \code{effort}, \code{seed} and \code{threads}, as in
 \code{\link[=gwish_const]{gwish_const()}}. The methods ignore it.}
@@ -34,7 +35,8 @@ A list of class \code{gwish_details}, which holds plain R data only:
 \itemize{
 \item \code{log_const}: the logarithm of the constant.
 \item \code{error}: its absolute error, as \link{gwish_accuracy} defines it.
-\item \code{exact}: \code{TRUE} if nothing was sampled, and the Laplace approximation was not used.
+\item \code{exact}: \code{TRUE} if nothing was sampled, expanded in clusters or left to Laplace's method.
+\item \code{sampled}: \code{TRUE} if any piece was sampled.
 \item \code{reliable}: \code{FALSE} if a diagnostic distrusts \code{error}.
 \item \code{pieces}: a data frame with a row for each prime piece and each separator, described below.
 \code{as.data.frame()} returns it.
@@ -57,8 +59,8 @@ The columns of \code{pieces} are
 \item \code{draws}, \code{ess}, \code{pareto_k}: for a sampler, its draws, their effective number, and the shape of
 the tail of their weights.
 \item \code{nodes}, \code{fill_width}: for quadrature, the most nodes on one fill edge, and the most fill edges
-integrated together. For a series, \code{nodes} counts its terms, and for a path, its values of
-\code{delta}.
+integrated together. For a series, \code{nodes} counts its terms; for a path, its values of
+\code{delta}; and for clusters, the distinct regions that were integrated.
 }
 }
 \description{

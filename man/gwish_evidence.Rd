@@ -72,7 +72,9 @@ the network; or a table with the same rows. See \link{gwish_covariates}.}
 \item{weights}{Sampling weights for complete Gaussian data: a number for each row, or the name of
 a column of \code{data}. They give a pseudo-posterior: see \link{gwish_covariates}.}
 
-\item{g1, g2}{Two graphs on the same variables.}
+\item{g1, g2}{Two graphs on the same variables, or plain lists of them. For a list of the graphs
+that are one edge away from the other, the prior's ratios are found together: see
+\code{\link[=gwish_ratio]{gwish_ratio()}}.}
 
 \item{model}{\code{"auto"} \link[=gwish_defaults]{treats the rows} as they call for, and \code{"gaussian"} takes
 them as they are.}
@@ -133,10 +135,13 @@ In a loop over graphs, pass \code{S} and \code{n}, so that the data are not summ
 
 \section{Many graphs}{
 
-A list of graphs is spread over the threads. If a \code{\link[future:plan]{future::plan()}} other than \code{sequential} is
-set, it is spread over that plan's workers too, each with up to \code{threads} threads. Each worker
+Lists and vectors give one value each, and an argument with a single element serves them all.
+Small pieces that several values share are computed once.
+
+The values are spread over the threads. If a \code{\link[future:plan]{future::plan()}} other than \code{sequential} is set,
+they are spread over that plan's workers too, each with up to \code{threads} threads. Each worker
 needs this version of the package. On machines of one kind, the results are the same to the last
-bit. An error or warning names the graph that caused it.
+bit. An error or warning names the element that caused it.
 
 Only work that is worth a job is sent. A list starts in this session, and moves to the workers if
 it is still far from done after \code{getOption("gwishart.job_seconds")}. That is 0.25 seconds for a

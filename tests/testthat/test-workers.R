@@ -53,12 +53,12 @@ test_that("the chains of a search give the same bits on workers", {
   expect_length(list.files(folder), 2)
 })
 
-test_that("a socket cluster shares a list, and is spared a single graph", {
+test_that("a socket cluster shares a list, and is spared a single value", {
   expected <- many_results(1)
   cluster <- local_cluster()
   folder <- withr::local_tempdir()
   trace_jobs(cluster, bquote(file.create(file.path(.(folder), Sys.getpid()))))
-  gwish_const(ring(5), 3:6)
+  gwish_const(ring(5))
   gwish_bf(house(), ring(6), cars_data())
   expect_length(list.files(folder), 0)
   expect_identical(many_results(2), expected)

@@ -23,6 +23,7 @@ mod search;
 mod search_data;
 mod search_result;
 mod session;
+mod sparse_step;
 mod step;
 mod sums;
 
@@ -42,6 +43,7 @@ extendr_module! {
     use search;
     use search_data;
     use session;
+    use sparse_step;
     use step;
     use sums;
 }

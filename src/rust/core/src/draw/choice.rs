@@ -3,12 +3,14 @@
 
 use super::clique::Bartlett;
 use super::reject::Rejection;
+use super::schur::Schur;
 use super::source::Source;
 use super::vertex::{Pace, Vertex};
 use super::windowed::Windowed;
+use crate::chain::schur::{Route, NEARLY_SINGULAR};
 use crate::chain::windowed::Window;
-use crate::chain::{Mode, SMALL_DELTA};
-use crate::error::{Attempt, Failure};
+use crate::chain::Mode;
+use crate::error::{refuse, Attempt, Failure};
 use crate::model::Piece;
 use crate::reduce::{completion, completion_within};
 use crate::Executor;
@@ -28,7 +30,7 @@ const MOST_TUNING: f64 = 3e7;
 const FEW_DRAWS: usize = 32;
 const ROUGH_TOLERANCE: f64 = 0.05;
 const ROUGH_WORK: f64 = 2e8;
-/// The windowed chain is not looked at if the vertex chain takes less work than this.
+/// The other chains are not looked at if the vertex chain takes less work than this.
 const QUICK: f64 = 3e7;
 
 /// The draws that are wanted, and the blocks in which they are made.
@@ -40,6 +42,9 @@ pub(super) struct Demand {
 
 /// A source; and if it is a chain, its thinning and whether it mixes.
 type Chosen = (Box<dyn Source>, Option<(usize, bool)>);
+
+/// What sets a chain up.
+type Start<'a> = Box<dyn FnOnce() -> Attempt<Chosen> + 'a>;
 
 pub(super) fn source(
     piece: &Piece,
@@ -66,10 +71,8 @@ pub(super) fn source(
         Err(Failure::Interrupted) => return Err(Failure::Interrupted),
         slow => slow.ok().filter(|exact| exact.work() <= DEAREST_DRAW),
     };
-    match (
-        chain(piece, separator, (mode.ok(), by_vertex), demand, executor),
-        exact,
-    ) {
+    let by_chain = chain(piece, separator, (mode.ok(), by_vertex), demand, executor);
+    match (by_chain, exact) {
         (Err(Failure::Refused(_)), Some(exact)) => Ok((Box::new(exact), None)),
         (Ok((chain, Some((_, mixed)))), Some(exact))
             if !mixed || exact.work() <= PREMIUM * chain.work() =>
@@ -81,7 +84,7 @@ pub(super) fn source(
 }
 
 fn suits_vertex_chain(piece: &Piece) -> bool {
-    piece.require_dense().is_ok() && piece.delta() >= SMALL_DELTA
+    piece.require_dense().is_ok() && piece.delta() >= NEARLY_SINGULAR
 }
 
 /// It leaves its completion for accept-reject, to which a rough one only costs efficiency.
@@ -97,7 +100,7 @@ fn mode(piece: &Piece, demand: Demand, executor: &Executor) -> Attempt<Mode> {
     Mode::new(piece, completion(piece, executor)?, executor)
 }
 
-/// The quicker chain, or the one that does not refuse. The vertex chain would take `by_vertex`.
+/// The quickest chain that does not refuse. The vertex chain would take `by_vertex`.
 fn chain(
     piece: &Piece,
     separator: &[usize],
@@ -105,36 +108,48 @@ fn chain(
     Demand { count, blocks }: Demand,
     executor: &Executor,
 ) -> Attempt<Chosen> {
+    let mode = mode.as_ref();
     let vertex = |mode: &Mode| -> Attempt<Chosen> {
-        let (source, pace) = (
-            Vertex::new(piece, separator, mode, executor)?,
-            Pace::new(piece, mode),
-        );
+        let source = Vertex::new(piece, separator, mode, executor)?;
+        let pace = Pace::new(piece, mode);
         Ok((Box::new(source), Some((pace.thinning, pace.mixed))))
     };
-    let windowed = |window: Attempt<Window>| -> Attempt<Chosen> {
-        let source = Windowed::new(piece, separator, window?, executor)?;
-        let report = (source.thinning, source.mixed);
+    if let Some(Ok(chosen)) = mode.filter(|_| by_vertex < QUICK).map(vertex) {
+        return Ok(chosen);
+    }
+    let mut chains: Vec<(f64, Start)> = Vec::new();
+    if let Some(mode) = mode.filter(|_| (QUICK..f64::INFINITY).contains(&by_vertex)) {
+        chains.push((by_vertex, Box::new(move || vertex(mode))));
+    }
+    let window = (piece.delta() >= NEARLY_SINGULAR).then(|| Window::new(piece, executor));
+    if let Some(Ok(window)) = window {
+        let relaxation = mode.map_or(1.0, |mode| window.relaxation(&mode.precision.diagonal));
+        let forecast = Windowed::forecast(&window, relaxation, count, blocks);
+        let start = move || -> Attempt<Chosen> {
+            let source = Windowed::new(piece, separator, window, executor)?;
+            let report = (source.thinning, source.mixed);
+            Ok((Box::new(source), Some(report)))
+        };
+        chains.push((forecast, Box::new(start)));
+    }
+    let route = Route::new(piece.graph(), executor);
+    let forecast = (route.as_ref()).map_or(f64::MAX, |route| {
+        Schur::forecast(route, mode, count, blocks)
+    });
+    let start = move || -> Attempt<Chosen> {
+        let source = Schur::new(piece, separator, route?, mode, executor)?;
+        let report = (source.pace.thinning, source.pace.mixed);
         Ok((Box::new(source), Some(report)))
     };
-    let Some(mode) = mode else {
-        return windowed(Window::new(piece, executor));
-    };
-    if by_vertex < QUICK {
-        return vertex(&mode).or_else(|_| windowed(Window::new(piece, executor)));
+    chains.push((forecast, Box::new(start)));
+
+    chains.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let mut chosen = refuse("no chain can draw it");
+    for (_, start) in chains {
+        chosen = start();
+        if !matches!(chosen, Err(Failure::Refused(_))) {
+            break;
+        }
     }
-    let window = Window::new(piece, executor);
-    let by_window = window.as_ref().map_or(f64::MAX, |window| {
-        Windowed::forecast(
-            window,
-            window.relaxation(&mode.precision.diagonal),
-            count,
-            blocks,
-        )
-    });
-    if window.is_ok() && by_window < by_vertex {
-        windowed(window).or_else(|_| vertex(&mode))
-    } else {
-        vertex(&mode).or_else(|_| windowed(window))
-    }
+    chosen
 }
