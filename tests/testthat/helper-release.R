@@ -24,6 +24,9 @@ with_upgrade <- function(inputs) {
   }
   plain <- list(D = NULL, model = "gaussian")
   c(inputs, list(
+    gnorm = function(adj, b, D, iter, tol = NULL) {
+      if (is.null(tol)) gwish_const(adj, b, D) else gnorm(adj, b, D, iter, tol)
+    },
     gwish_evidence = upgraded(gwish_evidence, list(D = NULL)),
     gwish_bf = upgraded(gwish_bf, plain),
     gwish_posterior = upgraded(gwish_posterior, c(plain, edge_prior = 0.5)),

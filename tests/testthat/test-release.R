@@ -10,9 +10,7 @@ test_that("the calls of 0.1.0 give their values, and say nothing", {
   for (i in seq_along(release$calls)) {
     call <- release$calls[[i]]
     value <- expect_silent(eval(call, inputs))
-    # gnorm() now aims at the accuracy that its `iter` implies.
-    tolerance <- if (identical(call[[1]], quote(gnorm))) 0.05 / abs(value) else 1e-9
-    expect_equal(value, release$values[[i]], tolerance = tolerance, label = deparse1(call))
+    expect_equal(value, release$values[[i]], tolerance = 1e-9, label = deparse1(call))
   }
 })
 
