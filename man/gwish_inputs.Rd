@@ -40,7 +40,8 @@ It must be finite, and symmetric up to rounding, as the result of \code{\link[ba
 
 For a given graph, only its entries on the diagonal and the edges count. So it may have zeros
 elsewhere, even if it is then not positive definite: it is enough that some positive definite
-matrix has those entries. Where the graph is not given, as in a search, all of \code{D} counts.
+matrix has those entries, with a condition number below about 1e8. Where the graph is not given,
+as in a search, all of \code{D} counts.
 }
 
 \section{Names}{

@@ -9,7 +9,7 @@ test_that("a missed `tol` warns, and still gives the value", {
 
 test_that("the warning says what was reached and what to do", {
   check <- function(error, ..., exact = FALSE, doubt = NA) {
-    results <- data.frame(error, exact, doubt)
+    results <- data.frame(error, exact, sampled = !exact, doubt)
     label <- if (length(error) > 1) function(i) sprintf("g[[%d]]", i)
     message <- tryCatch(
       check_accuracy(results, as_options(...), label),

@@ -6,7 +6,8 @@ made_up <- function(method, error, diagnostics, ...) {
   details$pieces[prime, c("method", "diagnostics")] <- list(method, diagnostics)
   details$pieces$error[prime] <- error * c(0.6, 0.8)
   details$pieces$vertices[prime] <- c("mpg, cyl, disp, hp", "Agriculture, Examination, disp, hp")
-  utils::modifyList(details, list(error = error, exact = method == "quadrature", ...))
+  exact <- method == "quadrature"
+  utils::modifyList(details, list(error = error, exact = exact, sampled = !exact, ...))
 }
 
 test_that("printing gives the input, the estimate and a verdict", {

@@ -5,7 +5,7 @@ local({
   shared <- list(
     R = character(),
     bench = c(
-      "bench/common.R", "bench/cases.R",
+      "bench/common.R", "bench/sparse-cases.R", "bench/cases.R",
       sprintf("tests/testthat/helper-%s.R", c("compare", "gaps", "latent", "linker", "steps"))
     ),
     tests = Sys.glob("tests/testthat/helper*.R"),

@@ -193,6 +193,11 @@ impl Rival {
         answer.map_or(f64::INFINITY, |answer| answer.found.error)
     }
 
+    /// What it adds to the error of the sum.
+    pub fn counted_error(&self) -> f64 {
+        self.times.abs() * self.error()
+    }
+
     /// Runs it before any pilot, if it [`leads`]. Says whether no sampler could do better.
     fn lead(
         &mut self,

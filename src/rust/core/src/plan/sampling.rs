@@ -215,6 +215,7 @@ impl<'a, 'b> Phases<'a, 'b> {
                 continue;
             }
             rival.has_won = true;
+            self.target = (self.target - rival.counted_error()).max(LEAST_SHARE * self.target);
             match (own, rival.owner) {
                 (Some(job), _) => {
                     self.jobs[job].coefficient = 0.0;

@@ -99,14 +99,14 @@ fn a_batch_names_its_first_failure() {
 
 #[test]
 fn a_looser_target_takes_fewer_draws() {
-    let (graph, scale) = (grid(6, 6), Scale::identity(36));
+    let (graph, scale) = (random_graph(24, 0.5, 1), Scale::identity(24));
     let draws = |tol| {
         within(tol, 1, 1, &[term(1.0, &graph, 3.0, &scale)]).rows[0]
             .diagnostics
             .draws
             .unwrap()
     };
-    assert!(draws(0.02) < 0.1 * draws(0.001));
+    assert!(draws(0.05) < 0.1 * draws(0.005));
 }
 
 #[test]
