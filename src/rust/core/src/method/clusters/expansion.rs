@@ -1,13 +1,11 @@
-//! Grows the regions and the balls, for as long as the goal asks and allows.
+//! The regions and the balls of an expansion, and the steps by which they grow.
 
-use super::assess::Assessment;
 use super::family::{Family, Gain, Region, Term};
 use super::horizon::{self, Horizon};
 use super::patch::Patch;
 use super::schedule::Schedule;
 use super::shapes::{Shapes, LEAST_WORK};
 use super::sweep::{Class, Classes, Sweep};
-use super::Goal;
 use crate::error::{refuse, Attempt, Failure};
 use crate::Executor;
 
@@ -22,27 +20,17 @@ pub const TOO_DENSE: &str = "the graph is not sparse enough: some vertex has too
 /// The forecasts of the first regions, for each class; and the factor from one round to the next.
 const FIRST_QUOTA: f64 = 3.0 * LEAST_WORK;
 const GROWTH: f64 = 1.6;
-/// An expansion that does not converge gives up after so many times the work of its first round.
-const DIVERGENT_RUNS: f64 = 3.0;
 /// The error for each vertex that the first round plans for.
 const FIRST_ERROR: f64 = 1e-6;
 /// Quadrature may take many times its forecast, which therefore counts for at most this share of the
-/// work that is left. With less than the second share of the budget left, nothing more is begun.
+/// work that is left.
 const DEAREST_SHARE: f64 = 0.05;
-const LEAST_ROOM: f64 = 0.05;
 /// Each integral aims at this share of the error for each vertex, within these bounds.
 const INTEGRAL_SHARE: f64 = 0.004;
 const LOOSEST_INTEGRAL: f64 = 2e-7;
 const FINEST_INTEGRAL: f64 = 1e-12;
 /// A graph is taken whole at once, if that adds no more than this share to the first round.
 const WHOLE_AT_ONCE: f64 = 0.5;
-/// Where the weights of long holes cancel against primes that no region holds, more regions miss
-/// more. They stop growing once their error has risen by this factor.
-const WORSE: f64 = 1.3;
-/// The balls grow before the regions do, if their error is above this share of the regions' error.
-/// Neither grows for less than the second share of the whole error.
-const BALLS_FIRST: f64 = 0.5;
-const WORTH_GROWING: f64 = 0.15;
 
 pub struct Expansion<'a> {
     pub sweep: &'a Sweep,
@@ -58,8 +46,6 @@ pub struct Expansion<'a> {
     inflation: f64,
     /// No shape is allowed work in proportion to a larger forecast than this.
     dearest: f64,
-    /// Whether the balls have stopped growing.
-    balls_are_final: bool,
     spent: f64,
     executor: &'a Executor<'a>,
 }
@@ -101,7 +87,6 @@ impl<'a> Expansion<'a> {
             quota: FIRST_QUOTA * families.len() as f64,
             inflation: sweep.laws.len() as f64,
             dearest: STAR_FORECAST,
-            balls_are_final: false,
             spent: sweep.classes_work(NEAR) + horizon::work_of_balls(sweep, NEAR, families.len()),
             near: Horizon::of_balls(sweep, near, executor)?,
             families,
@@ -127,49 +112,24 @@ impl<'a> Expansion<'a> {
         self.spent + self.schedule.spent
     }
 
-    /// Spends work on the larger source of error, until the `goal` allows no more.
-    pub fn grow(&mut self, goal: &Goal) -> Attempt<Assessment> {
-        let target = self.target(goal.finest().max(FIRST_ERROR * self.sites()));
+    /// The first round, for a sum of which no error below `finest` is wanted.
+    pub fn begin(&mut self, finest: f64) -> Attempt<()> {
+        let target = self.target(finest.max(FIRST_ERROR * self.sites()));
         self.add_regions(2.0 * self.quota + STAR_FORECAST, target)?;
         self.integrate(target)?;
         if horizon::work_of_wholes(self.sweep) <= WHOLE_AT_ONCE * self.work() {
             self.take_wholes()?;
         }
-        let (first, mut regions_are_final) = (self.work(), false);
-        let mut least = f64::INFINITY;
-        loop {
-            let now = self.assess();
-            let error = now.error();
-            // Until the expansion converges, its error says nothing.
-            let budget = match now.converges {
-                true => goal.budget(error),
-                false => goal.budget(f64::MAX).min(DIVERGENT_RUNS * first),
-            };
-            let room = budget - self.work();
-            self.executor.expect(room.min(4.0 * self.work()));
-            let target = self.target((now.of_regions + now.of_balls).max(goal.finest()));
-            least = least.min(now.of_regions);
-            regions_are_final |= now.of_regions > WORSE * least;
-            let worth = |part: f64| room > LEAST_ROOM * budget && part > WORTH_GROWING * error;
-            let regions = !regions_are_final && worth(now.of_regions);
-            let balls = !self.balls_are_final && worth(now.of_balls);
-            if balls && (!regions || now.of_balls > BALLS_FIRST * now.of_regions) {
-                self.balls_are_final = !self.widen_balls(room)?;
-            } else if regions {
-                regions_are_final = !self.add_regions(room, target)?;
-            } else if !(worth(now.of_integrals) && self.integrate(target)? > 0.0) {
-                return Ok(now);
-            }
-        }
+        Ok(())
     }
 
     /// What each integral aims at, for this `error` of the sum.
-    fn target(&self, error: f64) -> f64 {
+    pub fn target(&self, error: f64) -> f64 {
         (INTEGRAL_SHARE * error / self.sites()).clamp(FINEST_INTEGRAL, LOOSEST_INTEGRAL)
     }
 
     /// Doubles the balls, or takes the graph whole if that is no dearer. Says whether more may follow.
-    fn widen_balls(&mut self, room: f64) -> Attempt<bool> {
+    pub fn widen_balls(&mut self, room: f64) -> Attempt<bool> {
         let sweep = self.sweep;
         let Some(last) = &self.horizon().classes else {
             return Ok(false);
@@ -201,7 +161,7 @@ impl<'a> Expansion<'a> {
     }
 
     /// One round of regions, with their integrals to `target`. Says whether there were any.
-    fn add_regions(&mut self, room: f64, target: f64) -> Attempt<bool> {
+    pub fn add_regions(&mut self, room: f64, target: f64) -> Attempt<bool> {
         self.dearest = (DEAREST_SHARE * room).max(STAR_FORECAST);
         let room = room / self.inflation;
         let classes = self
@@ -224,7 +184,7 @@ impl<'a> Expansion<'a> {
 
     /// Adds the regions that wait, and integrates their shapes. A region that needs a shape which
     /// quadrature refuses is left to the proxies. Gives the work.
-    fn integrate(&mut self, target: f64) -> Attempt<f64> {
+    pub fn integrate(&mut self, target: f64) -> Attempt<f64> {
         let mut work = 0.0;
         loop {
             let waiting: usize = self.families.iter().map(|f| f.waiting.len()).sum();

@@ -10,6 +10,8 @@ use std::f64::consts::LN_2;
 /// Each column moves this many times as far as its best place. Any number below 2 raises log |R|.
 const OVER_RELAXATION: f64 = 1.25;
 const MOST_SWEEPS: usize = 3000;
+/// See [`Columns::margin`]. It falls with each sweep, or strong correlations would never be reached.
+const FIRST_MARGIN: f64 = 0.1;
 /// The sweeps that are usual, for forecasts of the work.
 const USUAL_SWEEPS: f64 = 25.0;
 
@@ -52,9 +54,10 @@ impl Completion {
         }
         let mut columns = Columns::default();
         let mut relaxation = 1.0;
-        for _ in 0..MOST_SWEEPS {
+        for sweep in 0..MOST_SWEEPS {
             executor.check()?;
             let r = matrix.as_mut_slice();
+            columns.margin = FIRST_MARGIN / (1.0 + 0.5 * sweep as f64).powi(2);
             let update = |v: usize| columns.update(r, p, v, &rows[v], relaxation);
             let moved = (0..p).map(update).fold(0.0, f64::max);
             if moved < tolerance {
@@ -148,6 +151,8 @@ fn free_pairs(subgraph: &Subgraph) -> Vec<(usize, usize)> {
 struct Columns {
     system: Vec<f64>,
     column: Vec<f64>,
+    /// The variance that a vertex keeps, given its neighbours, while its entries are not in place.
+    margin: f64,
 }
 
 impl Columns {
@@ -179,11 +184,11 @@ impl Columns {
         let slope = |i: usize| a[i * (k + 1) + k] / a[i * (k + 1) + i];
         let explained: f64 = (0..k).map(|i| slope(i) * row[i].1).sum();
         let in_place = row.iter().all(|&(u, entry)| r[v * p + u] == entry);
-        let feasible = explained < 1.0 && (in_place || explained < 1.0 - 1e-9);
+        let feasible = explained < 1.0 && (in_place || explained < 1.0 - self.margin);
         let shrink = if feasible {
             1.0
         } else {
-            (0.9 / explained).sqrt()
+            ((1.0 - self.margin) / explained).sqrt()
         };
         let relaxation = if in_place { relaxation } else { 1.0 };
         self.column.clear();

@@ -10,6 +10,7 @@ mod expansion;
 mod family;
 mod fit;
 mod gaussian;
+mod goal;
 mod horizon;
 mod lakes;
 mod moments;
@@ -22,6 +23,7 @@ mod sweep;
 #[cfg(test)]
 mod tests;
 
+pub use goal::Goal;
 pub use moments::SLOPE_WORK;
 
 use super::{Diagnostics, Estimate, PieceMoments};
@@ -34,37 +36,6 @@ use sweep::{Classes, Signed, Sweep};
 
 /// Every ball that holds a vertex goes through all its neighbours, so it may have only so many.
 const MOST_NEIGHBOURS: usize = 200;
-
-/// How far the expansion should go.
-#[derive(Debug, Clone, PartialEq)]
-pub struct Goal {
-    /// Pairs of an error and some work: while it is above that error, it may take that work.
-    pub tiers: Vec<(f64, f64)>,
-    /// The error that another method is expected to reach. While it is above that, it may take no
-    /// more than the work beside it.
-    pub rival: (f64, f64),
-    /// Multiplies [`limits::CLUSTER_WORK`].
-    pub effort: f64,
-}
-
-impl Goal {
-    /// The work that it may take in all, when it has this `error`.
-    fn budget(&self, error: f64) -> f64 {
-        let open = self.tiers.iter().filter(|tier| error > tier.0);
-        let budget = open.map(|tier| tier.1).fold(0.0, f64::max);
-        if error > self.rival.0 {
-            budget.min(self.rival.1)
-        } else {
-            budget
-        }
-    }
-
-    /// No smaller error is of any use.
-    fn finest(&self) -> f64 {
-        let errors = self.tiers.iter().map(|tier| tier.0);
-        errors.fold(f64::INFINITY, f64::min)
-    }
-}
 
 /// A sum of log constants, whose vertices have been sorted into classes.
 pub struct Clusters {
@@ -154,7 +125,7 @@ impl Clusters {
         }
         executor.expect(2.0 * least);
         let mut expansion = Expansion::new(&self.sweep, self.near, executor)?;
-        let found = expansion.grow(goal)?;
+        let found = goal.pursue(&mut expansion, executor)?;
         if !(found.converges && found.value.is_finite() && found.error().is_finite()) {
             return refuse(
                 "its expansion does not converge: the graph has too many short cycles, or `delta` \

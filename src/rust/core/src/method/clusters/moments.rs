@@ -16,8 +16,8 @@ use std::ops::{AddAssign, Mul};
 
 /// Slopes take about this many times the work of the values.
 pub const SLOPE_WORK: f64 = 4.0;
-/// What one edge misses can be small by chance, so each takes this share of the mean error too.
-const MEAN_SHARE: f64 = 0.5;
+/// What one edge misses can be small by chance, so each takes this many times the mean error too.
+const MEAN_SHARE: f64 = 1.5;
 /// The balls are taken to miss at least this share of what their outer halves add to a slope.
 const BALL_SHARE: f64 = 0.5;
 

@@ -4,9 +4,11 @@ use super::subgraph::{Edge, Subgraph};
 use super::*;
 use crate::error::Failure;
 use crate::graph::decompose;
+use crate::numeric::special::ln_complete_constant;
 use crate::plan::Choice;
 use crate::testing::{correlated, cycle, exact, graph_where, grid, prior, random_graph};
 use crate::{moments, Options};
+use nalgebra::DMatrix;
 
 /// Its first round, or what a few hundredths of a second allow.
 const FIRST_ROUND: f64 = 0.0;
@@ -84,11 +86,19 @@ fn it_meets_quadrature_within_an_error_that_is_small() {
 
 #[test]
 fn a_cycle_that_no_ball_holds_is_in_the_error() {
-    let ring = cycle(100);
-    let piece = Piece::new(ring.clone(), 3.0, on_edges(&ring, 0.96));
-    let truth = crate::testing::evaluate_one(&ring, 3.0, piece.correlation(), &Options::default());
-    let Estimate { value, error, .. } = expand(&piece, FIRST_ROUND);
-    let miss = (value - truth.unwrap().value).abs();
+    let entry = |k: usize| {
+        (0.95f64.powi(k as i32) + 0.95f64.powi(60 - k as i32)) / (1.0 + 0.95f64.powi(60))
+    };
+    let around = Scale::from_matrix(DMatrix::from_fn(60, 60, |u, v| entry(u.abs_diff(v))));
+    let of_ring = exact(&Piece::new(cycle(60), 3.0, around), 1e-5);
+    // A tail makes the graph too large to be taken whole.
+    let edges: Vec<_> = (1..1600).map(|v| (v - 1, v)).chain([(0, 59)]).collect();
+    let (graph, r) = (Graph::from_edges(1600, &edges), entry(1));
+    let of_edge =
+        ln_complete_constant(2, 3.0, (1.0 - r * r).ln()) - ln_complete_constant(1, 3.0, 0.0);
+    let scale = on_edges(&graph, r);
+    let Estimate { value, error, .. } = expand(&Piece::new(graph, 3.0, scale), FIRST_ROUND);
+    let miss = (value - of_ring - 1540.0 * of_edge).abs();
     assert!(miss > 1e-3 && miss < error, "{miss} {error}");
 }
 
@@ -141,7 +151,7 @@ fn differences_have_errors_in_proportion() {
     let (graph, scale, truth) = (piece.graph(), piece.correlation(), exact(&piece, 1e-10));
     let sum = |graphs: &[Signed<&Graph>], priors: &[Signed<(f64, &Scale)>]| {
         let clusters = Clusters::new(graphs, priors, &executor).unwrap();
-        clusters.sum(&goal(3.0 * SHORT), &executor).unwrap()
+        clusters.sum(&goal(FIRST_ROUND), &executor).unwrap()
     };
     let alone = sum(&[(1.0, graph)], &[(1.0, (3.0, scale))]);
 
@@ -151,7 +161,8 @@ fn differences_have_errors_in_proportion() {
         &[(1.0, (3.0, scale)), (-1.0, (3.001, &nearby))],
     );
     let miss = step.value - truth + exact(&Piece::new(graph.clone(), 3.001, nearby), 1e-10);
-    assert!(miss.abs() < 2.0 * step.error && step.error < 0.3 * alone.error);
+    assert!(miss.abs() < 2.0 * step.error, "{miss} {step:?}");
+    assert!(step.error < 0.3 * alone.error, "{step:?} {alone:?}");
 
     let kept: Vec<_> = graph.edges().filter(|&edge| edge != (19, 22)).collect();
     let fewer = Graph::from_edges(45, &kept);
