@@ -17,6 +17,9 @@ const MAX_DEGREE: usize = 100;
 /// The search gives up once two greedy rules stall with more vertices than this left, unless the
 /// graph is sparse enough to have treewidth 2.
 const STALLED: usize = 12;
+/// A cover of a graph covers each part of it too. So a large graph is given up if so many vertices
+/// around one of its own have none, which spares a lattice of a million vertices half a minute.
+const SAMPLE_ORDER: usize = 2_000;
 /// About what one step of the search costs, in nodes of quadrature.
 const SEARCH_STEP: f64 = 20.0;
 
@@ -42,6 +45,11 @@ pub fn narrow_cover(
     executor: &Executor,
 ) -> Option<Cover> {
     let p = graph.order();
+    if p > 4 * SAMPLE_ORDER {
+        let mut sample: Vec<usize> = graph.breadth_first(p / 2).take(SAMPLE_ORDER).collect();
+        sample.sort_unstable();
+        narrow_cover(&graph.induced(&sample), nodes, widest, executor)?;
+    }
     let mut best = (f64::INFINITY, usize::MAX, None);
     let mut offer = |order: Vec<usize>| {
         if order.len() == p {
