@@ -6,7 +6,7 @@ set -eu
 commands="Rscript:r-base-core cc:build-essential xz:xz-utils"
 case $1 in
   demo) packages="" ;;
-  bench) packages="BDgraph huge igraph Matrix psych Rcpp withr" ;;
+  bench) packages="BDgraph huge igraph MASS Matrix psych Rcpp spData withr" ;;
   test)
     commands="$commands pandoc:pandoc qpdf:qpdf checkbashisms:devscripts file:file"
     packages="codetools jsonlite lintr pkgload roxygen2"
