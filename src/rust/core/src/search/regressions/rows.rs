@@ -8,8 +8,10 @@ use crate::error::Interrupted;
 use crate::executor::Executor;
 use nalgebra::{Cholesky, DMatrix, DVector, Dyn};
 
-/// With gaps, the fit is repeated until no regression's variance moves by this share...
+/// With gaps, the fit is repeated until no regression's variance moves by the first share, and no
+/// standardised covariance by the second or by half its standard error...
 const SETTLED: f64 = 0.02;
+const SETTLED_COVARIANCE: f64 = 0.005;
 /// ...or this many times.
 const MOST_PASSES: usize = 20;
 /// Rows are summed in blocks of this many, between which an interrupt is heard.
@@ -172,6 +174,13 @@ fn add_products(
     Ok(())
 }
 
+/// The largest change of a covariance, in the standard deviations that its variables have `now`.
+fn largest_move(before: &DMatrix<f64>, now: &DMatrix<f64>) -> f64 {
+    let spreads = now.diagonal().map(f64::sqrt);
+    let moves = (now - before).component_div(&(&spreads * spreads.transpose()));
+    moves.iter().map(|x| x.abs()).fold(0.0, f64::max)
+}
+
 /// Fits the law, by the EM algorithm if there are gaps.
 pub fn fit_rows(rows: &WeightedRows, executor: &Executor) -> Result<RowFit, Interrupted> {
     let (count, order) = (rows.weights.len(), rows.given.len());
@@ -202,7 +211,8 @@ pub fn fit_rows(rows: &WeightedRows, executor: &Executor) -> Result<RowFit, Inte
         gaps.filter_map(|(row, missing)| (!missing.is_empty()).then_some(Gaps { row, missing }));
     let gaps: Vec<Gaps> = gaps.collect();
 
-    let mut earlier = vec![0.0; order];
+    let (mut earlier, mut earlier_covariance) = (vec![0.0; order], DMatrix::zeros(order, order));
+    let least_move = SETTLED_COVARIANCE.max(0.5 / rows.df.sqrt());
     for pass in 1.. {
         add_products(&table, &weights, &mut sums, executor)?;
         let covariance = std::mem::replace(&mut sums, DMatrix::zeros(order, order));
@@ -213,7 +223,8 @@ pub fn fit_rows(rows: &WeightedRows, executor: &Executor) -> Result<RowFit, Inte
             row.fill(&precision, &mut table, weights[row.row], &mut sums);
         }
         let now: Vec<f64> = precision.diagonal().iter().copied().collect();
-        let settled = (earlier.iter().zip(&now)).all(|(a, b)| (a / b - 1.0).abs() < SETTLED);
+        let settled = (earlier.iter().zip(&now)).all(|(a, b)| (a / b - 1.0).abs() < SETTLED)
+            && largest_move(&earlier_covariance, &covariance) < least_move;
         if gaps.is_empty() || settled || pass == MOST_PASSES {
             let (mut residuals, distances) = residuals_of(&table, &law, &now, rows.given);
             for row in &gaps {
@@ -230,7 +241,7 @@ pub fn fit_rows(rows: &WeightedRows, executor: &Executor) -> Result<RowFit, Inte
         if rows.centre {
             recentre(&mut table, &weights, &mut mean);
         }
-        earlier = now;
+        (earlier, earlier_covariance) = (now, covariance);
     }
     unreachable!("the last pass returns")
 }
