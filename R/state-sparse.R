@@ -51,9 +51,9 @@ prepare_state <- function(state, before, arg = "state$graph") {
   c(given, native(rs_prepare(graph, before$route, as_scale(given$D, graph, arg)), graph$names, arg))
 }
 
-sparse_step <- function(state, variables, S, n, delta, D, sweeps) {
+step_sparse_state <- function(state, variables, S, n, delta, D, sweeps) {
   if (!is.null(state[["edge_prior"]])) {
-    return(dense_step(as_dense_state(state), variables, S, n, delta, D, sweeps))
+    return(step_dense_state(as_dense_state(state), variables, S, n, delta, D, sweeps))
   }
   class <- oldClass(state)
   state <- unclass(state)

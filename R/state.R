@@ -123,11 +123,11 @@ gwish_step <- function(state, S, n, delta = NULL, D = NULL, sweeps = 1) {
     abort("A step needs `S`, the sums of products of the rows, and `n`, their number.")
   }
   check_step_counts(n, sweeps)
-  step <- if (is_sparse) sparse_step else dense_step
+  step <- if (is_sparse) step_sparse_state else step_dense_state
   step(state, variables, S, n, delta, D, sweeps)
 }
 
-dense_step <- function(state, variables, S, n, delta, D, sweeps) {
+step_dense_state <- function(state, variables, S, n, delta, D, sweeps) {
   prior <- state_prior(
     if (is.null(delta)) .subset2(state, "delta") else delta,
     if (is.null(D)) .subset2(state, "D") else D,

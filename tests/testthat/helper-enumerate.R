@@ -1,9 +1,5 @@
 # Exact Bayes factors of edges, from the evidences of all graphs.
 
-log_sum <- function(x) {
-  max(x) + log(sum(exp(x - max(x))))
-}
-
 # The matrix of the log Bayes factors that `gwish_search(..., edge_prior)` estimates, for one
 # probability or a beta prior.
 enumerated_bf <- function(..., edge_prior) {

@@ -77,7 +77,7 @@ test_that("Rust reads lists by name", {
   sums <- function(f) {
     native(rs_sums(list(f(graph)), list(f(scale)), f(terms), f(as_options()), FALSE))
   }
-  expect_named(sums(identity), c("value", "error", "exact", "doubt", "rows"))
+  expect_named(sums(identity), c("value", "error", "exact", "sampled", "doubt", "rows"))
   expect_identical(sums(function(x) c(list(more = 0), rev(unclass(x)))), sums(identity))
   expect_refusal(sums(unname), "a list lacks")
 })

@@ -48,11 +48,12 @@ test_that("lists and vectors give what single calls give", {
 test_that("a Bayes factor is the difference of two evidences", {
   x <- cars_data()
   evidence <- function(g) gwish_evidence(g, x, 3:4, cars_scale(6), mean = "zero")
+  bf <- function(...) gwish_bf(house(), ring(6), ..., model = "gaussian")
   expect_equal(
-    gwish_bf(house(), ring(6), x, delta = 3:4, D = cars_scale(6), mean = "zero"),
+    bf(x, delta = 3:4, D = cars_scale(6), mean = "zero"),
     evidence(house()) - evidence(ring(6))
   )
-  expect_equal(gwish_bf(house(), ring(6), S = 31 * cov(x), n = 32), gwish_bf(house(), ring(6), x))
+  expect_equal(bf(S = 31 * cov(x), n = 32), bf(x))
   expect_identical(gwish_bf(lattice(8, 8), lattice(8, 8), scale(sin(outer(1:9, 1:64)))), 0)
 })
 

@@ -14,7 +14,8 @@ test_that("a list of edges takes its vertices from the data, or from D", {
     expect_identical(gwish_evidence(form, x), expected)
   }
   expect_identical(gwish_bf(edges[0, ], edges[1:2, ], x), -gwish_bf(edges[1:2, ], diag(6), x))
-  expect_identical(gwish_posterior(x, list(edges))$graphs$log_evidence, expected)
+  posterior <- gwish_posterior(x, list(edges), model = "gaussian")
+  expect_identical(posterior$graphs$log_evidence, expected)
   expect_identical(gwish_details(edges, 9, crossprod(x))$graph, as_graph(house(colnames(x))))
   expect_refusal(gwish_evidence(rbind(edges, c("mpg", "gear")), x), "an edge at \"gear\"")
   expect_refusal(gwish_evidence(cbind(edges, prob = 0.01), x), "not every row need be an edge")

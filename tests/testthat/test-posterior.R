@@ -13,7 +13,7 @@ test_that("the iris posterior has the values of an independent NumPy prototype",
 
 test_that("each row's graph comes back, and the rows add up to the edge probabilities", {
   x <- cars_data(4)
-  posterior <- gwish_posterior(x, delta = 4, edge_prior = 0.2)
+  posterior <- gwish_posterior(x, delta = 4, edge_prior = 0.2, model = "gaussian")
   table <- as.data.frame(posterior)
   graphs <- lapply(1:64, as.matrix, x = posterior)
   evidence <- gwish_evidence(graphs, x, 4)
@@ -70,7 +70,10 @@ test_that("a bad prior is refused", {
 
 test_that("a sampled graph carries its error", {
   graphs <- list(ring(6), matrix(1, 6, 6))
-  posterior <- gwish_posterior(cars_data(), graphs, method = "cholesky", tol = 0.01)
+  posterior <- gwish_posterior(
+    cars_data(), graphs,
+    method = "cholesky", tol = 0.01, model = "gaussian"
+  )
   table <- posterior$graphs[order(posterior$graphs$index), ]
   expect_identical(table$exact, c(FALSE, TRUE))
   expect_gt(table$error[1], 1e-6)

@@ -21,7 +21,14 @@ local({
     unlist(lapply(files, lintr::lint), recursive = FALSE)
   }
 
-  lints <- unlist(lapply(names(shared), lint_folder), recursive = FALSE)
+  # R lets a later file replace an earlier one's function in silence.
+  defined <- unlist(lapply(Sys.glob(c("R/*.R", "tests/testthat/helper*.R")), function(file) {
+    assignments <- Filter(function(e) is.call(e) && identical(e[[1]], quote(`<-`)), parse(file))
+    vapply(assignments, function(e) deparse1(e[[2]]), "")
+  }))
+  twice <- sprintf("%s is defined twice", defined[duplicated(defined)])
+
+  lints <- c(twice, unlist(lapply(names(shared), lint_folder), recursive = FALSE))
   lapply(lints, print)
   cat(length(lints), "lints\n")
   quit(status = as.integer(length(lints) > 0))

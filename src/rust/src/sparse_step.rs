@@ -111,7 +111,7 @@ fn read_memory(memory: &Robj, order: usize) -> Outcome<Memory> {
     )?)
 }
 
-/// `NULL` if what was `prepared` cannot be read. `sparse_step()` describes what is `given`.
+/// `NULL` if what was `prepared` cannot be read. `step_sparse_state()` describes what is `given`.
 #[extendr]
 fn rs_sparse_step(prepared: Robj, given: Robj) -> Robj {
     guard(|| {
