@@ -73,8 +73,8 @@
 #' @param details Whether to return the error too.
 #' @param covariates What to adjust for: a one-sided formula on columns of `data`, which then leave
 #'   the network; or a table with the same rows. See [gwish_covariates].
-#' @param weights Sampling weights for complete Gaussian data: a number for each row, or the name of
-#'   a column of `data`. They give a pseudo-posterior: see [gwish_covariates].
+#' @param weights Sampling weights: a number for each row, or the name of a column of `data`. They
+#'   give a pseudo-posterior: see [gwish_covariates].
 #'
 #' @return A number, or a vector with one for each `delta` or graph; with `details = TRUE`, a
 #'   [gwish_estimate]. A value that misses its accuracy comes with a [gwish_accuracy] warning.

@@ -69,8 +69,8 @@ at least 1. See \link{gwish_data}.}
 \item{covariates}{What to adjust for: a one-sided formula on columns of \code{data}, which then leave
 the network; or a table with the same rows. See \link{gwish_covariates}.}
 
-\item{weights}{Sampling weights for complete Gaussian data: a number for each row, or the name of
-a column of \code{data}. They give a pseudo-posterior: see \link{gwish_covariates}.}
+\item{weights}{Sampling weights: a number for each row, or the name of a column of \code{data}. They
+give a pseudo-posterior: see \link{gwish_covariates}.}
 
 \item{g1, g2}{Two graphs on the same variables, or plain lists of them. For a list of the graphs
 that are one edge away from the other, the prior's ratios are found together: see

@@ -48,8 +48,8 @@ that the edges share. \code{"auto"} is \code{list(a = 1, b = p)} for \code{p} va
 \item{covariates}{What to adjust for: a one-sided formula on columns of \code{data}, which then leave
 the network; or a table with the same rows. See \link{gwish_covariates}.}
 
-\item{weights}{Sampling weights for complete Gaussian data: a number for each row, or the name of
-a column of \code{data}. They give a pseudo-posterior: see \link{gwish_covariates}.}
+\item{weights}{Sampling weights: a number for each row, or the name of a column of \code{data}. They
+give a pseudo-posterior: see \link{gwish_covariates}.}
 
 \item{model}{\code{"auto"} \link[=gwish_defaults]{treats the rows} as they call for, and \code{"gaussian"} takes
 them as they are.}

@@ -70,8 +70,8 @@ takes it from R's stream.}
 \item{covariates}{What to adjust for: a one-sided formula on columns of \code{data}, which then leave
 the network; or a table with the same rows. See \link{gwish_covariates}.}
 
-\item{weights}{Sampling weights for complete Gaussian data: a number for each row, or the name of
-a column of \code{data}. They give a pseudo-posterior: see \link{gwish_covariates}.}
+\item{weights}{Sampling weights: a number for each row, or the name of a column of \code{data}. They
+give a pseudo-posterior: see \link{gwish_covariates}.}
 
 \item{id}{The independent units, such as persons, if each has several rows: the name of a column
 of \code{data}, which then leaves the network, or a value for each row. Left out, it is the first
