@@ -5,6 +5,8 @@
 source("bench/common.R")
 source("bench/sparse-cases.R")
 
+# The constants of the error were set on earlier cases than this.
+FIRST_CASE <- 1001L
 SETTINGS <- list("the default" = list(), "tol = 1" = list(tol = 1))
 
 examine <- function(i) {
@@ -43,6 +45,7 @@ report <- function(runs) {
 }
 
 show_machine()
-runs <- do.call(rbind, over_cores(seq_len(as.integer(setting("COUNT", 200))), examine))
+cases <- seq(FIRST_CASE, length.out = as.integer(setting("COUNT", 200)))
+runs <- do.call(rbind, over_cores(cases, examine))
 honest <- vapply(split(runs, runs$setting), report, NA)
 quit(status = as.integer(!all(honest)))

@@ -28,7 +28,7 @@ test_that("a near twin is no misfit, but losing it is", {
     for (case in list(list(0.06), list(0.06, D = NULL), list(0.005, model = "copula"))) {
       twins <- cbind(x, twin = x$V1 + case[[1]] * noise)
       fit <- suppressWarnings(do.call(gwish_search, c(list(twins, iter = 200), case[-1])))
-      p_value <- function(rows) suppressWarnings(gwish_check(fit, rows, 50))$p_value
+      p_value <- function(rows) suppressWarnings(gwish_check(fit, rows))$p_value
       expect_gt(p_value(twins), 0.05)
       expect_lt(p_value(transform(twins, twin = V1 + 0.4 * noise)), 0.05)
     }
