@@ -66,7 +66,8 @@ pub struct ProbeLength {
 }
 
 impl ProbeLength {
-    /// On a graph of `size` edges. A prior chain forgets its start in about 1 + degree/δ sweeps.
+    /// On a graph of `size` edges. It allows a prior chain 1 + degree/δ sweeps to forget its start,
+    /// which is ample: at D = I a sweep or two are enough.
     pub fn new(prior: &Prior, size: usize) -> Self {
         let order = prior.order as f64;
         let slowness = 2.0 * size as f64 / order / prior.law.delta.max(1.0);
